@@ -1,0 +1,112 @@
+//! Values that move without clicks, and say when they have stopped.
+
+use super::{Span, seconds_to_ticks};
+
+/// A value given once a tick and joined up with straight lines.
+#[derive(Clone, Copy, Debug)]
+pub struct Ramp {
+    from: f32,
+    to: f32,
+}
+
+impl Ramp {
+    /// A ramp at rest.
+    #[inline]
+    pub const fn at(value: f32) -> Self {
+        Self { from: value, to: value }
+    }
+
+    /// Starts a tick that ends on `value`.
+    #[inline]
+    pub fn advance(&mut self, value: f32) {
+        *self = Self { from: self.to, to: value };
+    }
+
+    /// The value at the end of this tick.
+    #[inline]
+    pub fn value(&self) -> f32 {
+        self.to
+    }
+
+    /// The value at each frame of this tick.
+    #[inline(always)]
+    pub fn span(&self) -> Span {
+        Span::ramp(self.from, self.to)
+    }
+}
+
+/// A setting that reaches each new target in a fixed time, and then costs nothing.
+#[derive(Clone, Copy, Debug)]
+pub struct Glide {
+    ramp: Ramp,
+    target: f32,
+    ticks_left: u32,
+    ticks: u32,
+}
+
+impl Glide {
+    /// Rests at `value`, and takes `time_s` for each move.
+    pub fn new(value: f32, time_s: f32, rate_hz: f32) -> Self {
+        let ticks = seconds_to_ticks(time_s, rate_hz);
+        Self { ramp: Ramp::at(value), target: value, ticks_left: 0, ticks }
+    }
+
+    /// Heads for `target`. Repeating a target changes nothing.
+    #[inline]
+    pub fn set(&mut self, target: f32) {
+        if target != self.target {
+            self.target = target;
+            self.ticks_left = self.ticks;
+        }
+    }
+
+    /// Jumps to the target.
+    #[inline]
+    pub fn settle(&mut self) {
+        self.ramp = Ramp::at(self.target);
+        self.ticks_left = 0;
+    }
+
+    /// Starts the next tick, and tells whether the value moves in it.
+    #[inline]
+    pub fn tick(&mut self) -> bool {
+        let Some(ticks_after) = self.ticks_left.checked_sub(1) else {
+            self.ramp = Ramp::at(self.target);
+            return false;
+        };
+        let share_left = ticks_after as f32 / self.ticks_left as f32;
+        self.ramp.advance(self.target + (self.value() - self.target) * share_left);
+        self.ticks_left = ticks_after;
+        true
+    }
+
+    /// Ticks each of `glides`, and tells whether any moves.
+    #[inline]
+    pub fn tick_all<const N: usize>(glides: [&mut Self; N]) -> bool {
+        glides.into_iter().fold(false, |moved, glide| glide.tick() | moved)
+    }
+
+    /// The value at the end of this tick.
+    #[inline]
+    pub fn value(&self) -> f32 {
+        self.ramp.value()
+    }
+
+    /// Where the value is heading.
+    #[inline]
+    pub fn target(&self) -> f32 {
+        self.target
+    }
+
+    /// Whether the value is `value` all through this tick.
+    #[inline]
+    pub fn rests_at(&self, value: f32) -> bool {
+        self.ramp.from == value && self.ramp.to == value
+    }
+
+    /// The value at each frame of this tick.
+    #[inline(always)]
+    pub fn span(&self) -> Span {
+        self.ramp.span()
+    }
+}

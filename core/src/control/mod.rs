@@ -1,0 +1,27 @@
+//! The control tick, and the ramps that carry settings from one tick to the next.
+//!
+//! ```
+//! use windharp_core::control::{Glide, Span};
+//!
+//! let mut gain = Glide::new(0.0, 0.02, 48_000.0);
+//! gain.set(1.0);
+//! while gain.tick() {
+//!     let faded = Span::splat(0.5) * gain.span();
+//!     assert!(faded.peak() <= 0.5);
+//! }
+//! assert_eq!(gain.value(), 1.0);
+//! ```
+
+mod glide;
+mod span;
+
+pub use glide::{Glide, Ramp};
+pub use span::Span;
+
+/// Frames in a control tick, at every rate.
+pub const TICK: usize = 32;
+
+/// The whole number of ticks nearest to a time, and at least one.
+pub fn seconds_to_ticks(seconds: f32, rate_hz: f32) -> u32 {
+    ((seconds * rate_hz / TICK as f32).round() as u32).max(1)
+}

@@ -1,0 +1,23 @@
+//! Level: measuring it, following it and bounding it.
+//!
+//! ```
+//! use windharp_core::dynamics::{CEILING, restrain};
+//!
+//! let mut samples = [0.5, -1.9, 400.0];
+//! restrain(&mut samples);
+//! assert_eq!(samples[..2], [0.5, -1.9]);
+//! assert!(samples[2] < CEILING);
+//! ```
+
+mod follower;
+mod safety;
+
+pub use follower::Follower;
+pub use safety::{CEILING, KNEE, LOUDEST_INPUT, discard_faults, restrain};
+
+/// The largest magnitude, or NaN if any sample is NaN.
+#[inline(always)]
+pub fn peak(samples: &[f32]) -> f32 {
+    // Magnitudes sort as their bits do, NaN last, and an integer maximum vectorises.
+    f32::from_bits(samples.iter().fold(0, |top, x| top.max(x.abs().to_bits() as i32)) as u32)
+}

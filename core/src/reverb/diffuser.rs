@@ -1,0 +1,59 @@
+//! Allpasses before the tank, which turn each echo into a short burst.
+
+use crate::control::{Ramp, Span};
+use crate::delay::Allpass;
+use crate::units::{decay_gain, seconds_to_frames};
+
+const STAGES: usize = 4;
+/// For each channel. No length is near a simple multiple of another.
+const LENGTHS_S: [[f32; STAGES]; 2] =
+    [[0.00131, 0.00293, 0.00547, 0.00883], [0.00149, 0.00269, 0.00601, 0.00821]];
+/// Higher gains ring more than they smear.
+const FULLEST_GAIN: f32 = 0.8;
+/// An allpass may ring for this share of the decay time, or short decays would come out long.
+const RING_SHARE: f32 = 0.5;
+
+/// The gain of an allpass of `length_s` at a diffusion from 0 to 1.
+pub(super) fn allpass_gain(diffusion: f32, length_s: f32, decay_s: f32) -> f32 {
+    (FULLEST_GAIN * diffusion).min(decay_gain(length_s, RING_SHARE * decay_s))
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct Diffuser {
+    chains: [[Allpass; STAGES]; 2],
+    gains: [Ramp; STAGES],
+}
+
+impl Diffuser {
+    pub fn new(rate_hz: f32) -> Self {
+        let allpass = |length_s| {
+            let mut allpass = Allpass::new(length_s, 0.0, rate_hz);
+            allpass.set_delay(seconds_to_frames(length_s, rate_hz));
+            allpass
+        };
+        Self { chains: LENGTHS_S.map(|chain| chain.map(allpass)), gains: [Ramp::at(0.0); STAGES] }
+    }
+
+    /// Sets the gains that the next tick ramps to.
+    pub fn refresh(&mut self, diffusion: f32, decay_s: f32) {
+        for (gain, length_s) in self.gains.iter_mut().zip(LENGTHS_S[0]) {
+            gain.advance(allpass_gain(diffusion, length_s, decay_s));
+        }
+    }
+
+    pub fn reset(&mut self) {
+        self.chains.iter_mut().flatten().for_each(Allpass::reset);
+        self.gains = self.gains.map(|gain| Ramp::at(gain.value()));
+    }
+
+    #[inline(always)]
+    pub fn process(&mut self, [mut left, mut right]: [Span; 2]) -> [Span; 2] {
+        for (stage, ramp) in self.gains.iter_mut().enumerate() {
+            let gain = ramp.span();
+            ramp.advance(ramp.value());
+            left = self.chains[0][stage].process(left, gain);
+            right = self.chains[1][stage].process(right, gain);
+        }
+        [left, right]
+    }
+}

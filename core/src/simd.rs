@@ -1,0 +1,129 @@
+//! Vector lanes, with the instruction set chosen at run time.
+//!
+//! A kernel is one `#[inline(always)]` function, generic over [`Simd`], that is entered through
+//! `fearless_simd::dispatch!`. Everything that it calls is inlined too, or it would be compiled
+//! for the baseline instruction set.
+
+use fearless_simd::Level;
+use fearless_simd::prelude::*;
+
+/// Lanes in the widest vector of any instruction set.
+pub(crate) const MOST_LANES: usize = 16;
+
+/// A vector of `f32` of any width.
+pub(crate) trait Lanes<S: Simd>: SimdFloat<S, Element = f32> {
+    /// The vector that starts at `values[first]`.
+    #[inline(always)]
+    fn load(simd: S, values: &[f32], first: usize) -> Self {
+        Self::from_slice(simd, &values[first..][..Self::LEN])
+    }
+
+    /// Writes the vector from `values[first]` on.
+    #[inline(always)]
+    fn save(self, values: &mut [f32], first: usize) {
+        self.store_slice(&mut values[first..][..Self::LEN]);
+    }
+}
+
+impl<S: Simd, V: SimdFloat<S, Element = f32>> Lanes<S> for V {}
+
+/// An instruction set that this processor has.
+#[derive(Clone, Copy, Debug)]
+pub struct InstructionSet {
+    name: &'static str,
+    pub(crate) level: Level,
+}
+
+impl InstructionSet {
+    /// Each one that this processor has, narrowest first.
+    pub fn available() -> impl Iterator<Item = Self> {
+        let best = Level::new();
+        #[cfg(target_arch = "x86_64")]
+        let levels = [
+            ("SSE2", best.as_sse2().map(Level::Sse2)),
+            ("SSE4.2", best.as_sse4_2().map(Level::Sse4_2)),
+            ("AVX2", best.as_avx2().map(Level::Avx2)),
+            ("AVX-512", best.as_avx512().map(Level::Avx512)),
+        ];
+        #[cfg(not(target_arch = "x86_64"))]
+        let levels = [(if cfg!(target_arch = "aarch64") { "NEON" } else { "scalar" }, Some(best))];
+        levels.into_iter().filter_map(|(name, level)| Some(Self { name, level: level? }))
+    }
+
+    /// The widest one that this processor has.
+    pub fn best() -> Self {
+        Self::available().last().unwrap_or(Self { name: "baseline", level: Level::baseline() })
+    }
+
+    /// The usual name, such as `AVX2`.
+    pub fn name(self) -> &'static str {
+        self.name
+    }
+}
+
+/// Swaps rows and lanes of the square that the first `V::LEN` vectors make.
+#[inline(always)]
+pub(crate) fn transpose<S: Simd, V: Lanes<S>>(mut rows: [V; MOST_LANES]) -> [V; MOST_LANES] {
+    let half = V::LEN / 2;
+    for _ in 0..V::LEN.ilog2() {
+        let before = rows;
+        for row in 0..half {
+            (rows[2 * row], rows[2 * row + 1]) = before[row].interleave(before[row + half]);
+        }
+    }
+    rows
+}
+
+/// `2^x` to about one part in ten million, for `x` within 126 of zero. Exact for whole `x`.
+#[inline(always)]
+pub(crate) fn exp2<S: Simd, V: Lanes<S>>(simd: S, x: V) -> V {
+    use std::f32::consts::LN_2;
+    /// Adding this leaves the nearest whole number, biased as an exponent, in the lowest bits.
+    const ROUNDER: f32 = (3 << 22) as f32 + 127.0;
+    const TAYLOR: [f32; 7] = [1. / 720., 1. / 120., 1. / 24., 1. / 6., 0.5, 1., 1.];
+    let rounded = x + ROUNDER;
+    let rest = (x - (rounded - ROUNDER)) * LN_2;
+    let mut series = V::splat(simd, 1.0 / 5040.0);
+    for coefficient in TAYLOR {
+        series = series.mul_add(rest, coefficient);
+    }
+    series * V::from_bits(rounded.to_bits() << 23)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use fearless_simd::dispatch;
+
+    fn check_transpose<S: Simd>(simd: S) {
+        let rows = std::array::from_fn(|row| S::f32s::from_fn(simd, |i| (100 * row + i) as f32));
+        let turned = transpose(rows);
+        for (row, vector) in turned.iter().enumerate().take(S::f32s::LEN) {
+            let column: Vec<f32> = (0..S::f32s::LEN).map(|i| (100 * i + row) as f32).collect();
+            assert_eq!(vector.as_slice(), column);
+        }
+    }
+
+    fn check_exp2<S: Simd>(simd: S) {
+        for step in -3000..3000 {
+            let x = step as f32 * 0.0123;
+            let got = f64::from(exp2(simd, S::f32s::splat(simd, x))[0]);
+            assert!((got / f64::from(x).exp2() - 1.0).abs() < 2e-7, "2^{x} gave {got}");
+        }
+        assert_eq!(exp2(simd, S::f32s::splat(simd, 0.0))[0], 1.0);
+    }
+
+    #[test]
+    fn transpose_swaps_rows_and_lanes() {
+        for set in InstructionSet::available() {
+            dispatch!(set.level, simd => check_transpose(simd));
+        }
+    }
+
+    #[test]
+    fn exp2_matches_double_precision() {
+        for set in InstructionSet::available() {
+            dispatch!(set.level, simd => check_exp2(simd));
+        }
+    }
+}

@@ -1,0 +1,44 @@
+//! Conversions between the units that musicians and signals use.
+
+/// The pitch of A4 in standard tuning.
+pub const CONCERT_A_HZ: f32 = 440.0;
+/// The MIDI number of A4.
+pub const A4_NOTE: f32 = 69.0;
+/// How many times an amplitude halves while it falls 60 dB.
+pub const HALVINGS_IN_60_DB: f32 = 3.0 * std::f32::consts::LOG2_10;
+
+/// The amplitude ratio of a level in decibels.
+#[inline]
+pub fn db_to_gain(db: f32) -> f32 {
+    (db * (HALVINGS_IN_60_DB / 60.0)).exp2()
+}
+
+/// The level of an amplitude ratio. Silence gives -240 dB, so the result is always finite.
+#[inline]
+pub fn gain_to_db(gain: f32) -> f32 {
+    20.0 * gain.max(1e-12).log10()
+}
+
+/// The frequency of a MIDI note, which may be fractional, in standard tuning.
+#[inline]
+pub fn note_to_hz(note: f32) -> f32 {
+    CONCERT_A_HZ * ((note - A4_NOTE) / 12.0).exp2()
+}
+
+/// The fractional MIDI note of a frequency in standard tuning.
+#[inline]
+pub fn hz_to_note(hz: f32) -> f32 {
+    A4_NOTE + 12.0 * (hz / CONCERT_A_HZ).log2()
+}
+
+/// The gain that, applied once every `period_s`, makes a sound fall 60 dB in `decay_s`.
+#[inline]
+pub fn decay_gain(period_s: f32, decay_s: f32) -> f32 {
+    (-HALVINGS_IN_60_DB * period_s / decay_s).exp2()
+}
+
+/// The nearest whole number of frames.
+#[inline]
+pub fn seconds_to_frames(seconds: f32, rate_hz: f32) -> usize {
+    (seconds * rate_hz + 0.5) as usize
+}

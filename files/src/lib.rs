@@ -1,0 +1,14 @@
+//! The files that Windharp reads and writes.
+//!
+//! Readers know a file by its content, forgive what other programs commonly get wrong, and
+//! otherwise name the file, the line and the cause. Writers replace a file only once the new one
+//! is complete.
+
+pub mod audio;
+mod error;
+pub mod names;
+mod pending;
+pub mod text;
+
+pub use error::{Error, Result};
+pub use pending::{PendingFile, write_whole};

@@ -1,0 +1,58 @@
+//! Writing a file so that a failure loses nothing.
+
+use crate::{Error, Result, refuse};
+use std::fs::{self, File};
+use std::io::Write;
+use std::path::{Path, PathBuf};
+use tempfile::NamedTempFile;
+
+/// A file that takes its target's place on [`Self::commit`], and vanishes if it is dropped first.
+#[derive(Debug)]
+pub struct PendingFile {
+    draft: NamedTempFile,
+    target: PathBuf,
+}
+
+impl PendingFile {
+    /// Starts a draft beside `target`, since a rename is atomic only within one file system.
+    pub fn create(target: &Path) -> Result<Self> {
+        let create = || {
+            // Following a link keeps it a link.
+            let target = fs::canonicalize(target).unwrap_or_else(|_| target.to_owned());
+            let existing = fs::metadata(&target).ok();
+            match &existing {
+                Some(old) if !old.is_file() => refuse!("this is not a regular file"),
+                Some(old) if old.permissions().readonly() => refuse!("the file is read-only"),
+                _ => {}
+            }
+            let folder = target.parent().filter(|folder| *folder != Path::new(""));
+            let draft = tempfile::Builder::new()
+                .prefix(".windharp-")
+                .make_in(folder.unwrap_or(Path::new(".")), |path| File::create_new(path))?;
+            if let Some(old) = existing {
+                draft.as_file().set_permissions(old.permissions())?;
+            }
+            Ok(Self { draft, target })
+        };
+        create().map_err(|error: Error| error.in_file(target))
+    }
+
+    /// The draft.
+    pub fn file(&mut self) -> &mut File {
+        self.draft.as_file_mut()
+    }
+
+    /// Puts the draft on the disk, and then in the target's place.
+    pub fn commit(self) -> Result<()> {
+        let Self { draft, target } = self;
+        let commit = || draft.as_file().sync_all().and_then(|()| Ok(draft.persist(&target)?));
+        commit().map(drop).map_err(|error| Error::from(error).in_file(&target))
+    }
+}
+
+/// Replaces `target` with `bytes`, or leaves it as it was.
+pub fn write_whole(target: &Path, bytes: &[u8]) -> Result<()> {
+    let mut pending = PendingFile::create(target)?;
+    pending.file().write_all(bytes).map_err(|error| Error::from(error).in_file(target))?;
+    pending.commit()
+}

@@ -6,8 +6,10 @@
 
 pub mod audio;
 mod error;
+pub mod model;
 pub mod names;
 mod pending;
+pub mod streson;
 pub mod text;
 
 pub use error::{Error, Result};

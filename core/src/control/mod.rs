@@ -12,10 +12,16 @@
 //! assert_eq!(gain.value(), 1.0);
 //! ```
 
+mod envelope;
+mod exchange;
 mod glide;
+mod lfo;
 mod span;
 
+pub use envelope::{Adsr, Envelope};
+pub use exchange::Exchange;
 pub use glide::{Glide, Ramp};
+pub use lfo::{Lfo, Wave};
 pub use span::Span;
 
 /// Frames in a control tick, at every rate.

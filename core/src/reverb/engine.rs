@@ -9,7 +9,7 @@ use super::settings::scale_of;
 use super::stir::Motion;
 use super::tank::{AnyTank, Scene, Tank};
 use super::{Algorithm, LONGEST_PRE_DELAY_S, Lines, Settings};
-use crate::control::{Glide, Ramp, Span, TICK};
+use crate::control::{Exchange, Glide, Ramp, Span, TICK};
 use crate::denormal::FlushDenormals;
 use crate::dynamics::Follower;
 use crate::filter::{Cut, Side};
@@ -57,9 +57,7 @@ pub struct Reverb {
     cuts: [Cut; 2],
     input_level: Follower,
     duck_gain: Ramp,
-    /// Input trades places with output here, so the rest only ever sees whole ticks.
-    exchange: [Span; 2],
-    exchanged: usize,
+    exchange: Exchange,
 }
 
 impl Reverb {
@@ -106,8 +104,7 @@ impl Reverb {
             cuts: [Cut::new(Side::Low, rate_hz), Cut::new(Side::High, rate_hz)],
             input_level: Follower::new(DUCK_ATTACK_S, DUCK_RELEASE_S, rate_hz / TICK as f32),
             duck_gain: Ramp::at(1.0),
-            exchange: [Span::ZERO; 2],
-            exchanged: 0,
+            exchange: Exchange::SILENT,
         };
         reverb.reset();
         reverb
@@ -133,7 +130,7 @@ impl Reverb {
         self.tanks.iter_mut().for_each(|tank| tank.reset(&self.scene));
         self.cuts.iter_mut().for_each(Cut::reset);
         self.input_level.reset();
-        (self.duck_gain, self.exchange, self.exchanged) = (Ramp::at(1.0), [Span::ZERO; 2], 0);
+        (self.duck_gain, self.exchange) = (Ramp::at(1.0), Exchange::SILENT);
     }
 
     /// Replaces the input with the reverb. The channels have equal lengths.
@@ -229,23 +226,12 @@ impl Reverb {
 
     #[inline(always)]
     fn exchange_and_run(&mut self, left: &mut [f32], right: &mut [f32]) {
-        let (frames, mut done) = (left.len().min(right.len()), 0);
-        while done < frames {
-            let count = (TICK - self.exchanged).min(frames - done);
-            for (held, channel) in self.exchange.iter_mut().zip([&mut *left, &mut *right]) {
-                match channel[done..].first_chunk_mut() {
-                    Some(tick) if count == TICK => (*tick, held.0) = (held.0, *tick),
-                    _ => held[self.exchanged..][..count]
-                        .swap_with_slice(&mut channel[done..][..count]),
-                }
-            }
-            done += count;
-            self.exchanged = (self.exchanged + count) % TICK;
-            if self.exchanged == 0 {
-                self.control();
-                self.exchange = self.run_tick(self.exchange);
-            }
+        let (mut channels, mut exchange) = ([left, right], self.exchange.clone());
+        while let Some(tick) = exchange.trade(&mut channels) {
+            self.control();
+            *tick = self.run_tick(*tick);
         }
+        self.exchange = exchange;
     }
 
     #[inline(always)]

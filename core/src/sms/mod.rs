@@ -1,0 +1,1 @@
+//! Sound as sinusoids plus noise: analysis, the model, and synthesis.

@@ -1,0 +1,1 @@
+//! Strings that ring: a bank of delay loops, and the instruments made of it.

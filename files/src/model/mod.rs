@@ -1,0 +1,1 @@
+//! Resynth models: the Windharp format, and SDIF.

@@ -1,0 +1,1 @@
+//! The string lists of SndObj's `streson` program.

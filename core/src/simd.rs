@@ -27,6 +27,41 @@ pub(crate) trait Lanes<S: Simd>: SimdFloat<S, Element = f32> {
 
 impl<S: Simd, V: SimdFloat<S, Element = f32>> Lanes<S> for V {}
 
+/// One value for each unit of a bank, placed so that no vector straddles a cache line.
+#[derive(Clone, Copy, Debug)]
+#[repr(align(64))]
+pub(crate) struct Row<const N: usize>(pub [f32; N]);
+
+impl<const N: usize> Row<N> {
+    pub const ZERO: Self = Self([0.0; N]);
+}
+
+/// The vector that starts at `first` in each of `rows`.
+#[inline(always)]
+pub(crate) fn load_rows<S: Simd, V: Lanes<S>, const N: usize, const ROWS: usize>(
+    simd: S,
+    rows: &[Row<N>; ROWS],
+    first: usize,
+) -> [V; ROWS] {
+    let mut vectors = [V::splat(simd, 0.0); ROWS];
+    for row in 0..ROWS {
+        vectors[row] = V::load(simd, &rows[row].0, first);
+    }
+    vectors
+}
+
+/// Writes each vector to its row, from `first` on.
+#[inline(always)]
+pub(crate) fn save_rows<S: Simd, V: Lanes<S>, const N: usize, const ROWS: usize>(
+    vectors: [V; ROWS],
+    rows: &mut [Row<N>; ROWS],
+    first: usize,
+) {
+    for row in 0..ROWS {
+        vectors[row].save(&mut rows[row].0, first);
+    }
+}
+
 /// An instruction set that this processor has.
 #[derive(Clone, Copy, Debug)]
 pub struct InstructionSet {
@@ -72,6 +107,22 @@ pub(crate) fn transpose<S: Simd, V: Lanes<S>>(mut rows: [V; MOST_LANES]) -> [V; 
         }
     }
     rows
+}
+
+/// Mixes a bank down. Lane `n` of the results is the sum of the even lanes of `frames[n]`, and
+/// that of its odd lanes. There are at least `V::LEN` frames.
+#[inline(always)]
+pub(crate) fn sum_lanes<S: Simd, V: Lanes<S>>(frames: &[V]) -> (V, V) {
+    let mut sums = [frames[0]; MOST_LANES];
+    sums[..V::LEN].copy_from_slice(&frames[..V::LEN]);
+    for step in 1..V::LEN.ilog2() {
+        let half = V::LEN >> step;
+        for row in 0..half {
+            let (low, high) = sums[row].interleave(sums[row + half]);
+            sums[row] = low + high;
+        }
+    }
+    sums[0].interleave(sums[1])
 }
 
 /// `2^x` to about one part in ten million, for `x` within 126 of zero. Exact for whole `x`.

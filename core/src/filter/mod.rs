@@ -16,16 +16,23 @@
 //! ```
 
 mod cut;
+mod resonators;
 mod svf;
 
 pub use cut::{Cut, Side};
+pub use resonators::{MOST_RESONATORS, Resonator, ResonatorBank};
 pub use svf::{Svf, SvfCoefficients, SvfOutputs};
 
 /// The highest corner frequency, as a share of the rate. At one half, [`warp`] is infinite.
 const HIGHEST_CORNER: f32 = 0.49;
 
 /// A frequency on the scale where a digital filter behaves as its analogue prototype does.
-#[inline]
+#[inline(always)]
 pub fn warp(hz: f32, rate_hz: f32) -> f32 {
-    (std::f32::consts::PI * (hz / rate_hz).min(HIGHEST_CORNER)).tan()
+    // The tangent, from a Padé fraction of the half angle: as exact as `tan`, and it vectorises.
+    let half = std::f32::consts::FRAC_PI_2 * (hz / rate_hz).min(HIGHEST_CORNER);
+    let square = half * half;
+    let sine = half * (945.0 + square * (square - 105.0));
+    let cosine = 945.0 + square * (15.0 * square - 420.0);
+    2.0 * sine * cosine / ((cosine - sine) * (cosine + sine))
 }

@@ -3,6 +3,9 @@
 //! Its states are the integrators' own, so it stays quiet when its corner moves fast and stays
 //! accurate far below the rate, where a direct-form biquad does neither.
 
+use crate::simd::Lanes;
+use fearless_simd::Simd;
+
 /// What one corner frequency and damping work out to.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct SvfCoefficients {
@@ -23,6 +26,14 @@ impl SvfCoefficients {
             coupling: corner * scale,
             low_gain: corner * corner * scale,
         }
+    }
+
+    /// The form that [`advance`] takes.
+    ///
+    /// No such set lets the state grow, and so no blend of two does: they are safe to ramp.
+    #[inline(always)]
+    pub(crate) fn steps(&self) -> [f32; 3] {
+        [-2.0 * self.band_loss, 2.0 * self.coupling, 2.0 * self.low_gain]
     }
 }
 
@@ -55,4 +66,15 @@ impl Svf {
         (self.band, self.low) = (band + band_step, low + low_step);
         SvfOutputs { low, band, high: input - c.damping * band - low }
     }
+}
+
+/// Runs one frame of a section in each lane, and returns twice its band-pass output.
+///
+/// `state` is the band and low integrators, and `drive` is the input less the low one.
+#[inline(always)]
+pub(crate) fn advance<S: Simd, V: Lanes<S>>(state: &mut [V; 2], drive: V, steps: [V; 3]) -> V {
+    let ([band, low], [band_gain, coupling, low_gain]) = (*state, steps);
+    state[0] = coupling.mul_add(drive, band_gain.mul_add(band, band));
+    state[1] = low_gain.mul_add(drive, coupling.mul_add(band, low));
+    band + state[0]
 }

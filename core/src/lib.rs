@@ -14,6 +14,8 @@ pub mod dynamics;
 pub mod filter;
 pub mod measure;
 pub mod notes;
+pub mod oscillator;
+pub mod patch;
 pub mod random;
 pub mod reverb;
 pub mod simd;

@@ -1,0 +1,1 @@
+//! Band-limited oscillators and noise.

@@ -1,0 +1,1 @@
+//! Units linked into a graph.

@@ -1,0 +1,174 @@
+//! From pitch, decay and tone to a loop's coefficients, for sixteen strings at once.
+//!
+//! With `t = tan(w/2)`, a first-order allpass that delays the bass by `D` frames lags by
+//! `2 atan(D t)`, and a one-pole low-pass is `(1 + jt) / (1 + jEt)`. Lag, group delay and gain at
+//! the fundamental therefore have closed forms, and pitch and decay come out exact.
+
+use super::wire::{Course, GROUP, Quality, Row};
+use crate::simd::{Lanes, exp2};
+use crate::units::HALVINGS_IN_60_DB;
+use fearless_simd::prelude::*;
+use std::f32::consts::{LN_2, PI};
+
+/// Allpasses that make the treble travel faster, as it does on a stiff string.
+pub(super) const STIFF_SECTIONS: usize = 3;
+/// The share of the period that each of them takes at full stiffness.
+const STIFFEST_SHARE: f32 = 0.056;
+/// At brightness 0 the treble loss is this many nepers a second at [`TREBLE_HZ`].
+const DULLEST_PER_S: f32 = 400.0;
+const TREBLE_HZ: f32 = 4000.0;
+const BRIGHTNESS_HALVINGS: f32 = 10.0;
+/// The low-pass causes at most this share of the fundamental's loss, so that 0 Hz decays too.
+const MOST_TREBLE_SHARE: f32 = 0.75;
+/// At full coupling a string gives the bridge this many nepers a second.
+const BRIDGE_LOSS_PER_S: f32 = 5.0;
+/// Nearer to the bridge than this, the pickup's comb fades out instead of thinning the sound.
+const NEAREST_PICKUP: f32 = 0.04;
+
+/// The place and the depth of the comb that a pickup makes.
+pub(super) fn comb(pickup: f32) -> (f32, f32) {
+    (pickup.max(NEAREST_PICKUP), (pickup / NEAREST_PICKUP).min(1.0))
+}
+
+/// The coefficients of a group.
+#[derive(Clone, Copy, Debug, Default)]
+#[repr(align(64))]
+pub(super) struct Design {
+    pub period: Row,
+    /// Whole frames of delay.
+    pub tap: [i32; GROUP],
+    /// The allpass that supplies the fraction of a frame.
+    pub tuning: Row,
+    pub stiffness: Row,
+    /// The low-pass is `keep * last + feed * input`.
+    pub keep: Row,
+    pub feed: Row,
+    pub bridge: Row,
+    pub drive: Row,
+    pub pan: Row,
+    pub ears: [Row; 2],
+    pub pickup_tap: [i32; GROUP],
+    /// What is taken from the sound at `pickup_tap`, and one frame further back.
+    pub pickup: [Row; 2],
+}
+
+impl Design {
+    /// Takes one string's coefficients from `other`.
+    pub fn adopt(&mut self, other: &Self, lane: usize) {
+        (self.tap[lane], self.pickup_tap[lane]) = (other.tap[lane], other.pickup_tap[lane]);
+        let rows = [
+            (&mut self.period, &other.period),
+            (&mut self.tuning, &other.tuning),
+            (&mut self.stiffness, &other.stiffness),
+            (&mut self.keep, &other.keep),
+            (&mut self.feed, &other.feed),
+            (&mut self.bridge, &other.bridge),
+            (&mut self.drive, &other.drive),
+            (&mut self.pan, &other.pan),
+        ];
+        let pairs = self.ears.iter_mut().zip(&other.ears);
+        let pairs = pairs.chain(self.pickup.iter_mut().zip(&other.pickup));
+        rows.into_iter().chain(pairs).for_each(|(own, new)| own[lane] = new[lane]);
+    }
+
+    #[inline(always)]
+    pub fn refresh<S: Simd>(&mut self, simd: S, course: &Course, rate_hz: f32) {
+        for first in (0..GROUP).step_by(S::f32s::LEN) {
+            let period = exp2(simd, S::f32s::load(simd, course.row(Quality::Log2Period), first));
+            period.save(&mut self.period, first);
+            self.close_loop(simd, course, first, rate_hz);
+            self.place(simd, course, first, rate_hz);
+        }
+    }
+
+    #[inline(always)]
+    fn close_loop<S: Simd>(&mut self, simd: S, course: &Course, first: usize, rate_hz: f32) {
+        let load = |row: &Row| S::f32s::load(simd, row, first);
+        let (one, period) = (S::f32s::splat(simd, 1.0), load(&self.period));
+        let cycles = exp2(simd, -load(course.row(Quality::Log2Period)));
+        let half_angle = cycles * PI;
+        let t = tan(half_angle);
+        let (t2, cot) = (t * t, t.recip());
+
+        let halvings_per_frame =
+            exp2(simd, -load(course.row(Quality::Log2Decay))) * (HALVINGS_IN_60_DB / rate_hz);
+        let loss = halvings_per_frame * period * LN_2;
+        let dullness = exp2(simd, load(course.row(Quality::Brightness)) * -BRIGHTNESS_HALVINGS);
+        let treble_loss = dullness * cycles * (DULLEST_PER_S * rate_hz / (TREBLE_HZ * TREBLE_HZ));
+        let treble_loss = treble_loss.min(loss * MOST_TREBLE_SHARE).min(0.5);
+        let smear = (treble_loss * 2.0).mul_add(cot.mul_add(cot, 1.0), 1.0).sqrt();
+
+        // Partials stretch in proportion to D^3 - D. One step of Newton's method finds D.
+        let reach = period * load(course.row(Quality::Stiffness)) * STIFFEST_SHARE;
+        let guess = reach.mul_add(reach, 1.0).sqrt();
+        let stiff = guess - reach * reach * (guess - reach) / (guess * guess * 3.0 - 1.0);
+
+        let sections = STIFF_SECTIONS as f32;
+        let half_lag = atan(stiff * t).mul_add(sections, atan(smear * t) * 0.5);
+        let rest = period - half_lag * period * (1.0 / PI) + 0.5;
+        // The tuning allpass rings least when it supplies between a half and one and a half frames.
+        let tap = (rest - 0.5).floor().max(1.0);
+        let fraction = tan((rest - tap).max(0.1) * half_angle) * cot;
+
+        let delays = group_delay(stiff, t2).mul_add(sections, group_delay(fraction, t2));
+        let trip = group_delay(smear, t2).mul_add(0.5, delays) + tap - 0.5;
+        let kept = exp2(simd, -(halvings_per_frame * trip).min(40.0));
+        let bass_gain = (kept * treble_loss.mul_add(2.0, 1.0).sqrt()).min(1.0 - f32::EPSILON);
+        let keep = (smear - 1.0) / (smear + 1.0);
+
+        tap.to_int::<S::i32s>().store_slice(&mut self.tap[first..][..S::f32s::LEN]);
+        ((one - fraction) / (one + fraction)).save(&mut self.tuning, first);
+        ((one - stiff) / (one + stiff)).save(&mut self.stiffness, first);
+        keep.save(&mut self.keep, first);
+        (bass_gain * (one - keep)).save(&mut self.feed, first);
+        // The echoes of an impulse then hold as much energy as it did.
+        let even = (one - kept * kept).max(0.0).sqrt() / kept.max(0.25);
+        (load(course.row(Quality::Drive)) * even).save(&mut self.drive, first);
+    }
+
+    #[inline(always)]
+    fn place<S: Simd>(&mut self, simd: S, course: &Course, first: usize, rate_hz: f32) {
+        let load = |row: &Row| S::f32s::load(simd, row, first);
+        let period = load(&self.period);
+        let grip = (period * (BRIDGE_LOSS_PER_S / rate_hz)).sqrt();
+        (load(course.row(Quality::Coupling)) * grip).save(&mut self.bridge, first);
+
+        let pickup = load(course.row(Quality::Pickup));
+        let depth = (pickup * (1.0 / NEAREST_PICKUP)).min(1.0);
+        let frames = pickup.max(NEAREST_PICKUP) * period;
+        let whole = frames.floor();
+        whole.to_int::<S::i32s>().store_slice(&mut self.pickup_tap[first..][..S::f32s::LEN]);
+        let further = (frames - whole) * depth;
+        (depth - further).save(&mut self.pickup[0], first);
+        further.save(&mut self.pickup[1], first);
+
+        let pan = load(course.row(Quality::Pan));
+        let power = pan.mul_add(pan, 1.0) * depth.mul_add(depth, 1.0);
+        let gain = load(course.row(Quality::Gain)) / power.sqrt();
+        pan.save(&mut self.pan, first);
+        (gain - gain * pan).save(&mut self.ears[0], first);
+        (gain + gain * pan).save(&mut self.ears[1], first);
+    }
+}
+
+/// Of an allpass that delays the bass by `frames`, where `t2` is the square of `t`.
+#[inline(always)]
+fn group_delay<S: Simd, V: Lanes<S>>(frames: V, t2: V) -> V {
+    frames * (t2 + 1.0) / (frames * frames).mul_add(t2, 1.0)
+}
+
+/// Padé's approximant, good to single precision up to 1.
+#[inline(always)]
+fn tan<S: Simd, V: Lanes<S>>(x: V) -> V {
+    let x2 = x * x;
+    x * (x2 - 105.0).mul_add(x2, 945.0) / x2.mul_add(15.0, -420.0).mul_add(x2, 945.0)
+}
+
+/// Padé's approximant, within 3e-6 up to 0.75 and 0.001 up to 1.5. Only a string that dies
+/// within a few periods goes beyond the first.
+#[inline(always)]
+fn atan<S: Simd, V: Lanes<S>>(x: V) -> V {
+    let x2 = x * x;
+    let above = x2.mul_add(231.0, 1190.0).mul_add(x2, 1155.0);
+    x * above / x2.mul_add(25.0, 525.0).mul_add(x2, 1575.0).mul_add(x2, 1155.0)
+}

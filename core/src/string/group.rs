@@ -1,0 +1,165 @@
+//! Sixteen strings: their state, and what changes in it from tick to tick.
+
+use super::design::{Design, STIFF_SECTIONS};
+use super::lines::scaled;
+use super::wire::{Course, GROUP, Row};
+use crate::control::{Span, TICK};
+use crate::simd::{Lanes, MOST_LANES};
+use fearless_simd::prelude::*;
+
+/// A string's level is averaged over this time and its period.
+const LEVEL_S: f32 = 0.008;
+
+/// What the loop's filters remember.
+#[derive(Clone, Copy, Debug, Default)]
+#[repr(align(64))]
+pub(super) struct Memory {
+    /// The last input of each allpass, and then the last output of the last one.
+    pub allpasses: [Row; STIFF_SECTIONS + 2],
+    pub low_pass: Row,
+    /// The sum of the squares in this tick.
+    pub energy: Row,
+}
+
+/// Each `u16` is a set of strings, one bit for each.
+#[derive(Clone, Debug)]
+pub(super) struct Group {
+    pub course: Course,
+    /// The coefficients at the start and at the end of this tick.
+    pub from: Design,
+    pub to: Design,
+    /// The state at the start of this tick, and as far as it has been rendered.
+    pub committed: Memory,
+    pub memory: Memory,
+    /// The mean square.
+    pub power: Row,
+    /// The drive at the start and at the end of this tick, eased off where a string is loud.
+    pub drive: [Row; 2],
+    /// What plucks and hammers add in this tick.
+    pub forces: [Span; GROUP],
+    pub sounding: u16,
+    pub stopping: u16,
+    /// Strings that jump to their coefficients.
+    pub fresh: u16,
+    /// Bit `n` says that some string's tap is `n`, and so short that it reads what it just wrote.
+    pub short_taps: u16,
+    pub gliding: bool,
+    pub ramping: bool,
+    pub struck: bool,
+    pub coupled: bool,
+    pub combed: bool,
+}
+
+impl Group {
+    pub fn new() -> Self {
+        Self {
+            course: Course::default(),
+            from: Design::default(),
+            to: Design::default(),
+            committed: Memory::default(),
+            memory: Memory::default(),
+            power: Row::default(),
+            drive: Default::default(),
+            forces: [Span::ZERO; GROUP],
+            sounding: 0,
+            stopping: 0,
+            fresh: 0,
+            short_taps: 0,
+            gliding: false,
+            ramping: false,
+            struck: false,
+            coupled: false,
+            combed: false,
+        }
+    }
+
+    /// Scales everything that one string holds outside its delay line.
+    pub fn scale(&mut self, lane: usize, gain: f32) {
+        let Memory { allpasses, low_pass, .. } = &mut self.committed;
+        allpasses.iter_mut().chain([low_pass]).for_each(|row| row[lane] = scaled(row[lane], gain));
+        self.power[lane] = scaled(self.power[lane], gain * gain);
+        self.forces[lane] = self.forces[lane] * gain;
+    }
+
+    /// Brings the coefficients up to date, and tells whether any were computed.
+    ///
+    /// Glides move only when a tick `begins`. A string takes half its drive at a power of
+    /// `1 / restraint`.
+    #[inline(always)]
+    pub fn prepare<S: Simd>(
+        &mut self,
+        simd: S,
+        begins: bool,
+        restraint: f32,
+        rate_hz: f32,
+    ) -> bool {
+        let moves = begins && self.gliding;
+        if moves {
+            self.gliding = self.course.tick(simd, &self.to.period);
+            self.ramping = true;
+        }
+        let refreshes = moves || self.fresh != 0;
+        if refreshes {
+            self.to.refresh(simd, &self.course, rate_hz);
+            for lane in members(std::mem::take(&mut self.fresh)) {
+                self.from.adopt(&self.to, lane);
+                self.drive[0][lane] = self.to.drive[lane];
+            }
+            self.survey();
+        }
+        for first in (0..GROUP).step_by(S::f32s::LEN) {
+            let excess = (S::f32s::load(simd, &self.power, first) * restraint).min(1e6);
+            let drive = S::f32s::load(simd, &self.to.drive, first) / excess.mul_add(excess, 1.0);
+            drive.save(&mut self.drive[1], first);
+        }
+        self.memory = self.committed;
+        refreshes
+    }
+
+    /// Notes which parts of the kernel this group needs.
+    #[inline(always)]
+    fn survey(&mut self) {
+        let (mut short_taps, mut coupled, mut combed) = (0_u32, 0, 0);
+        for design in [&self.from, &self.to] {
+            for lane in 0..GROUP {
+                short_taps |= 1 << design.tap[lane].clamp(0, MOST_LANES as i32);
+                coupled |= design.bridge[lane].to_bits();
+                combed |= (design.pickup[0][lane] + design.pickup[1][lane]).to_bits();
+            }
+        }
+        (self.short_taps, self.coupled, self.combed) =
+            (short_taps as u16, coupled != 0, combed != 0);
+    }
+
+    /// Makes the rendered tick the past.
+    #[inline(always)]
+    pub fn commit<S: Simd>(&mut self, simd: S, rate_hz: f32) {
+        for first in (0..GROUP).step_by(S::f32s::LEN) {
+            let load = |row: &Row| S::f32s::load(simd, row, first);
+            let frames = load(&self.to.period) + LEVEL_S * rate_hz;
+            let change = load(&self.memory.energy) - load(&self.power) * TICK as f32;
+            (load(&self.power) + change / frames).save(&mut self.power, first);
+        }
+        self.committed = Memory { energy: Row::default(), ..self.memory };
+        self.drive[0] = self.drive[1];
+        if std::mem::take(&mut self.ramping) {
+            self.from = self.to;
+            if !self.gliding {
+                self.survey();
+            }
+        }
+        if std::mem::take(&mut self.struck) {
+            self.forces.fill(Span::ZERO);
+        }
+    }
+}
+
+/// The positions of the bits that are set, lowest first.
+#[inline(always)]
+pub(super) fn members(mut set: u16) -> impl Iterator<Item = usize> {
+    std::iter::from_fn(move || {
+        let lowest = (set != 0).then_some(set.trailing_zeros() as usize);
+        set &= set.wrapping_sub(1);
+        lowest
+    })
+}

@@ -1,0 +1,251 @@
+//! One trip along the strings: delay, bridge, allpasses, loss, and back into the delay.
+//!
+//! Delay lines have time along the lanes, and recursive filters need strings along them, so the
+//! work goes in squares that are turned over and back.
+//!
+//! A changing length crossfades between whole taps while the tuning allpass ramps the other way.
+//! Their sum moves evenly, and a string at rest loses nothing to interpolation.
+
+use super::design::{Design, STIFF_SECTIONS};
+use super::group::{Group, members};
+use super::lines::{Lines, Window};
+use super::wire::{GROUP, Row};
+use crate::control::{Span, TICK};
+use crate::simd::{Lanes, MOST_LANES, transpose};
+use fearless_simd::prelude::*;
+
+/// A vector's worth of frames of all that the strings share.
+struct Moment<S: Simd> {
+    simd: S,
+    frame: usize,
+    /// How far through the tick each frame is.
+    rise: S::f32s,
+    /// The middle and the side of the input.
+    input: Option<[S::f32s; 2]>,
+    bridge: S::f32s,
+    ears: [S::f32s; 2],
+}
+
+/// Renders one tick of every group that sounds. `input` is the middle and the side.
+#[inline(always)]
+pub(super) fn render<S: Simd>(
+    simd: S,
+    groups: &mut [Group],
+    lines: &mut Lines,
+    input: Option<&[Span; 2]>,
+    output: &mut [Span; 2],
+) {
+    let zero = S::f32s::splat(simd, 0.0);
+    for frame in (0..TICK).step_by(S::f32s::LEN) {
+        let load = |span: &Span| S::f32s::load(simd, &span.0, frame);
+        let input = input.map(|[mid, side]| [load(mid), load(side)]);
+        let rise = load(&Span::RISE);
+        let mut moment = Moment { simd, frame, rise, input, bridge: zero, ears: [zero; 2] };
+        moment.move_bridge(groups, lines);
+        for (index, group) in groups.iter_mut().enumerate().filter(|(_, g)| g.sounding != 0) {
+            let window = &mut lines.window(index, frame);
+            for first in (0..GROUP).step_by(S::f32s::LEN) {
+                match (group.ramping, group.short_taps & below(S::f32s::LEN) != 0) {
+                    (false, false) => moment.square::<false, false>(group, window, first),
+                    (false, true) => moment.square::<false, true>(group, window, first),
+                    (true, false) => moment.square::<true, false>(group, window, first),
+                    (true, true) => moment.square::<true, true>(group, window, first),
+                }
+            }
+        }
+        for (index, group) in groups.iter().enumerate() {
+            if group.sounding != 0 && group.combed {
+                moment.comb(group, &lines.window(index, frame));
+            }
+        }
+        moment.ears[0].save(&mut output[0].0, frame);
+        moment.ears[1].save(&mut output[1].0, frame);
+    }
+}
+
+/// The set of the numbers below `count`.
+#[inline(always)]
+fn below(count: usize) -> u16 {
+    ((1_u32 << count) - 1) as u16
+}
+
+impl<S: Simd> Moment<S> {
+    #[inline(always)]
+    fn ramp<const RAMP: bool>(&self, from: f32, to: f32) -> S::f32s {
+        if RAMP { self.rise.mul_add(to - from, from) } else { S::f32s::splat(self.simd, to) }
+    }
+
+    /// The wave that arrives at the bridge.
+    #[inline(always)]
+    fn arriving<const RAMP: bool>(&self, group: &Group, window: &Window, lane: usize) -> S::f32s {
+        let new = window.read(self.simd, lane, group.to.tap[lane]);
+        if !RAMP {
+            return new;
+        }
+        let old = window.read(self.simd, lane, group.from.tap[lane]);
+        (new - old).mul_add(self.rise, old)
+    }
+
+    /// How firmly a string holds the bridge. One whose wave is not yet written cannot.
+    #[inline(always)]
+    fn grip<const RAMP: bool>(&self, Group { from, to, .. }: &Group, lane: usize) -> S::f32s {
+        if from.tap[lane].min(to.tap[lane]) < MOST_LANES as i32 {
+            return S::f32s::splat(self.simd, 0.0);
+        }
+        self.ramp::<RAMP>(from.bridge[lane], to.bridge[lane])
+    }
+
+    /// The bridge is a scattering junction with a resistive load, so it can never add energy.
+    #[inline(always)]
+    fn move_bridge(&mut self, groups: &[Group], lines: &mut Lines) {
+        let (mut force, mut load) = (self.bridge, self.bridge);
+        for (index, group) in groups.iter().enumerate() {
+            if group.sounding != 0 && group.coupled {
+                let window = &lines.window(index, self.frame);
+                for lane in 0..GROUP {
+                    let (grip, wave) = if group.ramping {
+                        (self.grip::<true>(group, lane), self.arriving::<true>(group, window, lane))
+                    } else {
+                        let wave = self.arriving::<false>(group, window, lane);
+                        (self.grip::<false>(group, lane), wave)
+                    };
+                    (force, load) = (grip.mul_add(wave, force), grip.mul_add(grip, load));
+                }
+            }
+        }
+        self.bridge = force / load.mul_add(-0.5, -1.0);
+    }
+
+    /// `wave`, with what the input adds to a string.
+    #[inline(always)]
+    fn driven<const RAMP: bool>(&self, group: &Group, lane: usize, wave: S::f32s) -> S::f32s {
+        let Some([mid, side]) = self.input else { return wave };
+        let heard = side.mul_add(self.ramp::<RAMP>(group.from.pan[lane], group.to.pan[lane]), mid);
+        heard.mul_add(self.ramp::<true>(group.drive[0][lane], group.drive[1][lane]), wave)
+    }
+
+    #[inline(always)]
+    fn square<const RAMP: bool, const SHORT: bool>(
+        &mut self,
+        group: &mut Group,
+        window: &mut Window,
+        first: usize,
+    ) {
+        let (simd, width) = (self.simd, S::f32s::LEN);
+        let mut square = [S::f32s::splat(simd, 0.0); MOST_LANES];
+        if SHORT {
+            // A short string reads what enters it now from the line, and its echo from the square.
+            for lane in first..first + width {
+                let force = S::f32s::load(simd, &group.forces[lane].0, self.frame);
+                window.write::<S>(lane, self.driven::<RAMP>(group, lane, force));
+            }
+        }
+        for (lane, wave) in (first..).zip(&mut square[..width]) {
+            *wave = self.arriving::<RAMP>(group, window, lane);
+        }
+        if group.coupled {
+            for (lane, wave) in (first..).zip(&mut square[..width]) {
+                *wave = self.grip::<RAMP>(group, lane).mul_add(self.bridge, *wave);
+            }
+        }
+        square = transpose(square);
+        self.filter::<RAMP, SHORT>(group, first, &mut square);
+        square = transpose(square);
+        if group.struck {
+            for (lane, wave) in (first..).zip(&mut square[..width]) {
+                *wave += S::f32s::load(simd, &group.forces[lane].0, self.frame);
+            }
+        }
+        let mut ears = self.ears;
+        for (lane, &wave) in (first..).zip(&square[..width]) {
+            for (side, ear) in ears.iter_mut().enumerate() {
+                let gain =
+                    self.ramp::<RAMP>(group.from.ears[side][lane], group.to.ears[side][lane]);
+                *ear = wave.mul_add(gain, *ear);
+            }
+            window.write::<S>(lane, self.driven::<RAMP>(group, lane, wave));
+        }
+        self.ears = ears;
+    }
+
+    /// Runs the loop's filters over a square that has strings along its lanes.
+    #[inline(always)]
+    fn filter<const RAMP: bool, const SHORT: bool>(
+        &self,
+        group: &mut Group,
+        first: usize,
+        square: &mut [S::f32s; MOST_LANES],
+    ) {
+        let (simd, width) = (self.simd, S::f32s::LEN);
+        let load = |row: &Row| S::f32s::load(simd, row, first);
+        let terms =
+            |d: &Design| [load(&d.tuning), load(&d.stiffness), load(&d.keep), load(&d.feed)];
+        let taps = |design: &Design| S::i32s::from_slice(simd, &design.tap[first..][..width]);
+        let (from, to) = (terms(&group.from), terms(&group.to));
+        let memory = &mut group.memory;
+        let (mut low_pass, mut energy) = (load(&memory.low_pass), load(&memory.energy));
+        let mut last = [low_pass; STIFF_SECTIONS + 2];
+        for (vector, row) in last.iter_mut().zip(&memory.allpasses) {
+            *vector = load(row);
+        }
+        for frame in 0..width {
+            let rise = Span::RISE[(self.frame + frame) % TICK];
+            let mut now = to;
+            if RAMP {
+                for term in 0..now.len() {
+                    now[term] = (to[term] - from[term]).mul_add(rise, from[term]);
+                }
+            }
+            let [tuning, stiffness, keep, feed] = now;
+            let mut wave = square[frame];
+            if SHORT {
+                let (mut old, mut new) = (S::f32s::splat(simd, 0.0), S::f32s::splat(simd, 0.0));
+                for tap in members(group.short_taps & below(frame + 1)) {
+                    let echo = square[(frame - tap) % MOST_LANES];
+                    old = taps(&group.from).simd_eq(tap as i32).select(echo, old);
+                    new = taps(&group.to).simd_eq(tap as i32).select(echo, new);
+                }
+                wave += if RAMP { (new - old).mul_add(rise, old) } else { new };
+            }
+            for section in 0..=STIFF_SECTIONS {
+                let coefficient = if section == 0 { tuning } else { stiffness };
+                let passed = (wave - last[section + 1]).mul_add(coefficient, last[section]);
+                (last[section], wave) = (wave, passed);
+            }
+            last[STIFF_SECTIONS + 1] = wave;
+            low_pass = low_pass.mul_add(keep, wave * feed);
+            energy = low_pass.mul_add(low_pass, energy);
+            square[frame] = low_pass;
+        }
+        for (vector, row) in last.iter().zip(&mut memory.allpasses) {
+            vector.save(row, first);
+        }
+        low_pass.save(&mut memory.low_pass, first);
+        energy.save(&mut memory.energy, first);
+    }
+
+    /// A pickup also hears the wave that runs the other way, which is older and upside down.
+    #[inline(always)]
+    fn comb(&mut self, group: &Group, window: &Window) {
+        let mut heard = self.returning(&group.to, window);
+        if group.ramping {
+            for (new, old) in heard.iter_mut().zip(self.returning(&group.from, window)) {
+                *new = (*new - old).mul_add(self.rise, old);
+            }
+        }
+        self.ears = [self.ears[0] - heard[0], self.ears[1] - heard[1]];
+    }
+
+    #[inline(always)]
+    fn returning(&self, design: &Design, window: &Window) -> [S::f32s; 2] {
+        let [mut left, mut right] = [S::f32s::splat(self.simd, 0.0); 2];
+        for lane in 0..GROUP {
+            let tap = design.pickup_tap[lane];
+            let near = window.read(self.simd, lane, tap) * design.pickup[0][lane];
+            let wave = window.read(self.simd, lane, tap + 1).mul_add(design.pickup[1][lane], near);
+            left = wave.mul_add(design.ears[0][lane], left);
+            right = wave.mul_add(design.ears[1][lane], right);
+        }
+        [left, right]
+    }
+}

@@ -1,0 +1,252 @@
+//! The whole instrument, from notes to sound.
+//!
+//! The strings have no input, so each tick of them is rendered before it is due. A note that
+//! lands inside a tick has that tick rendered again.
+
+use super::hands::Hands;
+use super::player::Player;
+use super::{Body, Settings};
+use crate::control::{Glide, Span, TICK, seconds_to_ticks};
+use crate::denormal::FlushDenormals;
+use crate::filter::ResonatorBank;
+use crate::notes::{Note, Tuning};
+use crate::simd::InstructionSet;
+use crate::string::strings::{self, Strings};
+use crate::string::{AIM_INTERVAL_S, LONGEST_GAP_S, LOWEST_HZ, StringView, tilted_s, within};
+use std::f32::consts::TAU;
+
+const GLIDE_S: f32 = 0.04;
+/// A slide can leave a small offset in a loop.
+const OFFSET_CUT_HZ: f32 = 3.0;
+const BODY_DECAY_S: f32 = 0.7;
+const SYMPATHETIC_STRINGS: usize = 24;
+const SYMPATHETIC_TILT: f32 = 0.4;
+const SYMPATHETIC_GAIN: f32 = 0.5;
+
+/// A plucked instrument. Its output does not depend on how the frames are divided among calls.
+pub struct Pluck {
+    /// Whether the settings have changed since they were last passed on.
+    marked: bool,
+    ticks_to_aim: u32,
+    aim_ticks: u32,
+    ticks_to_gather: u32,
+    refreshes: u64,
+
+    hands: Hands,
+    player: Player,
+    rendered: [Span; 2],
+    offsets: [f32; 2],
+    offset_share: f32,
+    sympathetic: Strings,
+    sympathy: Glide,
+    body: ResonatorBank,
+    /// The kind, amount and size that `body` is tuned for.
+    voiced: (Body, f32, f32),
+    /// Ticks until a body that was taken away has faded.
+    body_ticks: u32,
+    glide_ticks: u32,
+    direct: Glide,
+}
+
+impl Pluck {
+    /// A silent instrument with the default settings.
+    pub fn new(rate_hz: f32) -> Self {
+        Self::with_instruction_set(rate_hz, InstructionSet::best())
+    }
+
+    /// The same on a given instruction set, for tests and benchmarks.
+    pub fn with_instruction_set(rate_hz: f32, instructions: InstructionSet) -> Self {
+        let mut pluck = Self {
+            marked: false,
+            ticks_to_aim: 0,
+            aim_ticks: seconds_to_ticks(AIM_INTERVAL_S, rate_hz),
+            ticks_to_gather: 0,
+            refreshes: 0,
+            hands: Hands::new(rate_hz),
+            player: Player::new(rate_hz, instructions),
+            rendered: [Span::ZERO; 2],
+            offsets: [0.0; 2],
+            offset_share: TAU * OFFSET_CUT_HZ / rate_hz,
+            sympathetic: Strings::with_instruction_set(rate_hz, instructions),
+            sympathy: Glide::new(0.0, GLIDE_S, rate_hz),
+            body: ResonatorBank::with_instruction_set(GLIDE_S, rate_hz, instructions),
+            voiced: (Body::None, 0.0, 0.0),
+            body_ticks: 0,
+            glide_ticks: seconds_to_ticks(GLIDE_S, rate_hz),
+            direct: Glide::new(1.0, GLIDE_S, rate_hz),
+        };
+        pluck.reset();
+        pluck
+    }
+
+    /// Takes new settings. Notes that sound glide to them.
+    pub fn set(&mut self, settings: &Settings) {
+        self.marked |= *settings != self.player.settings;
+        self.player.settings = *settings;
+    }
+
+    /// Tunes the sympathetic strings. Notes bring their own pitch.
+    pub fn set_tuning(&mut self, tuning: &Tuning) {
+        self.sympathetic.set_tuning(tuning);
+    }
+
+    /// Falls silent, lets go of every key, and jumps to the settings.
+    pub fn reset(&mut self) {
+        self.hands.reset();
+        self.player.reset();
+        self.aim();
+        self.sympathy.settle();
+        self.direct.settle();
+        self.sympathetic.reset();
+        self.body.reset();
+        (self.ticks_to_aim, self.ticks_to_gather, self.offsets) = (0, 0, [0.0; 2]);
+    }
+
+    /// Takes one event, on the next frame.
+    pub fn note(&mut self, note: Note) {
+        let _flush = FlushDenormals::enable();
+        self.hands.note(note, &mut self.player);
+        if note == Note::ChokeAll {
+            self.sympathetic.note(note);
+        }
+    }
+
+    /// Overwrites both channels, which have equal lengths.
+    pub fn process(&mut self, left: &mut [f32], right: &mut [f32]) {
+        let _flush = FlushDenormals::enable();
+        let (mut done, frames) = (0, left.len().min(right.len()));
+        while done < frames {
+            let frame = self.player.frame;
+            if frame == 0 {
+                self.control();
+            }
+            let count = self.hands.strum((frames - done).min(TICK - frame), &mut self.player);
+            if std::mem::take(&mut self.player.disturbed) || frame == 0 {
+                self.player.bank.render(None, &mut self.rendered);
+            }
+            self.finish(frame, [&mut left[done..][..count], &mut right[done..][..count]]);
+            done += count;
+            self.player.frame = (frame + count) % TICK;
+            if self.player.frame == 0 {
+                self.player.bank.advance();
+            }
+        }
+    }
+
+    /// How long the sound takes to fall 60 dB once the keys are up, at most.
+    pub fn tail_s(&self) -> f32 {
+        let settings = &self.player.settings;
+        let ratio = if settings.second_string > 0.0 { settings.second_decay_ratio } else { 1.0 };
+        let at = |hz| tilted_s(settings.decay_s, settings.decay_tilt, hz);
+        let strings_s = (at(LOWEST_HZ).max(at(20_000.0)) * ratio.max(1.0)).min(settings.release_s);
+        let sympathy_s = if settings.sympathy > 0.0 { self.sympathetic.tail_s() } else { 0.0 };
+        let body_s = if settings.body == Body::None { 0.0 } else { BODY_DECAY_S };
+        LONGEST_GAP_S + strings_s + sympathy_s + body_s
+    }
+
+    /// The longest that the output can be silent while sound is still to come.
+    pub fn longest_gap_s(&self) -> f32 {
+        // A note whose gain is 0 for now still rings.
+        let ringing = self.player.view().next().is_some();
+        if ringing || self.hands.is_strumming() { f32::INFINITY } else { LONGEST_GAP_S }
+    }
+
+    /// How often coefficients have been computed. It stands still while settings and notes do.
+    pub fn refreshes(&self) -> u64 {
+        self.refreshes + self.player.bank.refreshes() + self.sympathetic.refreshes()
+    }
+
+    /// Each note that sounds. Its `number` is its key.
+    pub fn view(&self) -> impl Iterator<Item = StringView> {
+        self.player.view()
+    }
+
+    fn control(&mut self) {
+        self.ticks_to_aim = self.ticks_to_aim.saturating_sub(1);
+        if self.marked && self.ticks_to_aim == 0 {
+            self.aim();
+        }
+        if self.ticks_to_gather == 0 {
+            self.ticks_to_gather = self.aim_ticks;
+            self.player.gather();
+        }
+        self.ticks_to_gather -= 1;
+        if self.voiced.0 == Body::None {
+            self.body_ticks = self.body_ticks.saturating_sub(1);
+        }
+        Glide::tick_all([&mut self.sympathy, &mut self.direct]);
+    }
+
+    fn aim(&mut self) {
+        let settings = self.player.settings;
+        (self.marked, self.ticks_to_aim) = (false, self.aim_ticks);
+        self.refreshes += 1;
+        self.player.aim();
+
+        self.sympathetic.set(&strings::Settings {
+            layout: settings.sympathy_layout,
+            count: SYMPATHETIC_STRINGS,
+            root: settings.sympathy_root,
+            decay_s: settings.sympathy_decay_s,
+            decay_tilt: SYMPATHETIC_TILT,
+            brightness: settings.brightness,
+            stiffness: settings.stiffness,
+            spread: settings.spread,
+            ..strings::Settings::default()
+        });
+        if settings.sympathy > 0.0 && self.sympathy.rests_at(0.0) {
+            self.sympathetic.reset();
+        }
+        self.sympathy.set(SYMPATHETIC_GAIN * within(settings.sympathy, 0.0, 1.0));
+
+        let wanted = (settings.body, settings.body_amount, settings.body_size);
+        if std::mem::replace(&mut self.voiced, wanted) != wanted {
+            let voicing = settings.body.voicing(settings.body_amount, settings.body_size);
+            self.body.set(voicing.as_ref().map_or(&[], |(_, resonators)| resonators));
+            self.direct.set(voicing.map_or(1.0, |(direct, _)| direct));
+            self.body_ticks = self.glide_ticks + 2;
+        }
+    }
+
+    /// Takes the strings' sound from `frame` of this tick on through the rest of the instrument.
+    fn finish(&mut self, frame: usize, [left, right]: [&mut [f32]; 2]) {
+        let (count, mut offsets) = (left.len(), self.offsets);
+        let strings = self.rendered[0][frame..].iter().zip(&self.rendered[1][frame..]);
+        for ((left, right), (l, r)) in left.iter_mut().zip(right.iter_mut()).zip(strings) {
+            (*left, *right) = (l - offsets[0], r - offsets[1]);
+            let kept = 1.0 - self.offset_share;
+            offsets = [
+                offsets[0] * kept + l * self.offset_share,
+                offsets[1] * kept + r * self.offset_share,
+            ];
+        }
+        self.offsets = offsets;
+
+        let [mut added_left, mut added_right] = [Span::ZERO; 2];
+        let (added_left, added_right) = (&mut added_left[..count], &mut added_right[..count]);
+        if !self.sympathy.rests_at(0.0) {
+            added_left.copy_from_slice(left);
+            added_right.copy_from_slice(right);
+            self.sympathetic.process(added_left, added_right);
+            add_scaled(left, added_left, &self.sympathy.span()[frame..]);
+            add_scaled(right, added_right, &self.sympathy.span()[frame..]);
+        }
+        if self.body_ticks > 0 {
+            let mut bridge = Span::ZERO;
+            for (mid, (l, r)) in bridge.iter_mut().zip(left.iter().zip(right.iter())) {
+                *mid = 0.5 * (l + r);
+            }
+            self.body.process(&bridge[..count], added_left, added_right);
+            add_scaled(added_left, left, &self.direct.span()[frame..]);
+            add_scaled(added_right, right, &self.direct.span()[frame..]);
+            left.copy_from_slice(added_left);
+            right.copy_from_slice(added_right);
+        }
+    }
+}
+
+fn add_scaled(sum: &mut [f32], samples: &[f32], gains: &[f32]) {
+    for (sum, (sample, gain)) in sum.iter_mut().zip(samples.iter().zip(gains)) {
+        *sum += sample * gain;
+    }
+}

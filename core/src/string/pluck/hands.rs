@@ -1,0 +1,147 @@
+//! From keys to strokes: at once, by sliding, or one after another.
+
+use super::player::Player;
+use crate::notes::Note;
+use crate::string::presses::{Press, Presses};
+use crate::string::within;
+use crate::units::seconds_to_frames;
+
+const SLOWEST_STRUM_S: f32 = 1.0;
+/// A key that goes down this soon after a strum's last string still belongs to that strum.
+const STRUM_GAP_S: f32 = 0.05;
+
+/// How keys become strokes.
+///
+/// A strum starts on the frame of its first key, with no wait for the others. Each later stroke
+/// takes the lowest, or the highest, of the keys that are waiting by then.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Playing {
+    /// Each key plucks its own string.
+    #[default]
+    Poly,
+    /// One string. A key that overlaps another slides to its pitch, and back when it comes up.
+    Legato,
+    /// A chord is plucked from its lowest note, as a guitarist's downstroke does.
+    StrumDown,
+    /// A chord is plucked from its highest note.
+    StrumUp,
+    /// Down, then up.
+    StrumAlternate,
+}
+
+pub(super) struct Hands {
+    rate_hz: f32,
+    held: Presses,
+    /// Keys that the strum has not reached. One that comes up first is plucked all the same.
+    waiting: Presses,
+    /// Frames since the strum's last stroke.
+    rested_frames: usize,
+    next_is_up: bool,
+    going_up: bool,
+}
+
+impl Hands {
+    pub fn new(rate_hz: f32) -> Self {
+        let (held, waiting) = (Presses::new(), Presses::new());
+        Self {
+            rate_hz,
+            held,
+            waiting,
+            rested_frames: usize::MAX,
+            next_is_up: false,
+            going_up: false,
+        }
+    }
+
+    pub fn reset(&mut self) {
+        self.held.clear();
+        self.waiting.clear();
+        (self.rested_frames, self.next_is_up) = (usize::MAX, false);
+    }
+
+    pub fn note(&mut self, note: Note, player: &mut Player) {
+        match note {
+            Note::Start { id, key, velocity, expression } => {
+                self.start(Press { id, key, velocity, expression }, player);
+            }
+            Note::Change(id, expression) => {
+                self.held.change(id, expression);
+                self.waiting.change(id, expression);
+                player.change(id, expression);
+            }
+            Note::Release(id) => {
+                self.held.remove(id);
+                let legato = player.settings.playing == Playing::Legato;
+                if !(legato && self.held.last().is_some_and(|below| player.slide(id, below))) {
+                    player.release(id);
+                }
+            }
+            Note::Choke(id) => {
+                self.held.remove(id);
+                self.waiting.remove(id);
+                player.choke(Some(id));
+            }
+            Note::ChokeAll => {
+                self.reset();
+                player.choke(None);
+            }
+            Note::Pedal(_) => {}
+        }
+    }
+
+    fn start(&mut self, press: Press, player: &mut Player) {
+        match player.settings.playing {
+            Playing::Poly => player.pluck(&press),
+            Playing::Legato => {
+                // The same key twice is a repeat under the pedal, not a slide.
+                let last = self.held.last().filter(|last| last.key != press.key);
+                if !last.is_some_and(|last| player.slide(last.id, &press)) {
+                    player.pluck(&press);
+                }
+            }
+            strum => {
+                let gap_s = STRUM_GAP_S + within(player.settings.strum_s, 0.0, SLOWEST_STRUM_S);
+                if self.waiting.is_empty() && self.rested_frames > self.frames(gap_s) {
+                    let alternates = strum == Playing::StrumAlternate;
+                    self.going_up = strum == Playing::StrumUp || alternates && self.next_is_up;
+                    self.next_is_up = !self.going_up;
+                }
+                self.waiting.add(press);
+            }
+        }
+        self.held.add(press);
+    }
+
+    /// Plays the strokes that are due, and lets up to `frames` pass, as far as the next one.
+    /// Returns how many passed.
+    pub fn strum(&mut self, mut frames: usize, player: &mut Player) -> usize {
+        while let Some(press) = self.next_in_strum() {
+            let interval = self.frames(within(player.settings.strum_s, 0.0, SLOWEST_STRUM_S));
+            if self.rested_frames < interval {
+                frames = frames.min(interval - self.rested_frames);
+                break;
+            }
+            self.waiting.remove(press.id);
+            self.rested_frames = 0;
+            player.pluck(&press);
+            if !self.held.has(press.id) {
+                player.release(press.id);
+            }
+        }
+        self.rested_frames = self.rested_frames.saturating_add(frames);
+        frames
+    }
+
+    pub fn is_strumming(&self) -> bool {
+        !self.waiting.is_empty()
+    }
+
+    fn next_in_strum(&self) -> Option<Press> {
+        let order = |press: &&Press| if self.going_up { u8::MAX - press.key } else { press.key };
+        self.waiting.iter().min_by_key(order).copied()
+    }
+
+    fn frames(&self, seconds: f32) -> usize {
+        seconds_to_frames(seconds, self.rate_hz)
+    }
+}

@@ -1,0 +1,165 @@
+//! The voices, and the strings of the bank that each one holds.
+
+use super::voice::Voice;
+use super::{MOST_VOICES, Playing, Settings};
+use crate::notes::{Expression, NoteId, Phase, Voices};
+use crate::simd::InstructionSet;
+use crate::string::presses::Press;
+use crate::string::{Bank, CHOKE_S, StringView, within};
+
+/// The spare ones let stolen notes fade.
+const SLOTS: usize = MOST_VOICES + 16;
+/// A bend is followed this quickly, which smooths the steps of a wheel.
+const BEND_S: f32 = 0.008;
+/// A voice ends below this level (-110 dB).
+const SILENT: f32 = 3e-6;
+/// The hardest stroke stops this much of a string's motion, so repeats cannot pile up.
+const MOST_CAUGHT: f32 = 0.85;
+const LEAST_CAUGHT: f32 = 0.4;
+
+pub(super) struct Player {
+    pub bank: Bank,
+    pub settings: Settings,
+    /// The frame of the present tick on which notes land.
+    pub frame: usize,
+    /// Whether the tick has to be rendered again from that frame on.
+    pub disturbed: bool,
+    slots: Voices<SLOTS>,
+    voices: [Voice; SLOTS],
+}
+
+/// Second strings lie apart from first ones, so that they cost nothing while they are not used.
+fn strings_of(slot: usize) -> [usize; 2] {
+    [slot, SLOTS + slot]
+}
+
+impl Player {
+    pub fn new(rate_hz: f32, instructions: InstructionSet) -> Self {
+        Self {
+            bank: Bank::with_instruction_set(2 * SLOTS, rate_hz, instructions),
+            settings: Settings::default(),
+            frame: 0,
+            disturbed: false,
+            slots: Voices::default(),
+            voices: [Voice::IDLE; SLOTS],
+        }
+    }
+
+    pub fn reset(&mut self) {
+        self.bank.reset();
+        self.slots.reset();
+        (self.frame, self.disturbed) = (0, false);
+    }
+
+    /// Passes the settings on to every note that sounds.
+    pub fn aim(&mut self) {
+        self.slots.set_limit(self.limit());
+        (0..SLOTS).for_each(|slot| self.update(slot, BEND_S));
+    }
+
+    /// Plucks the string that is still ringing for this key, or else a new one.
+    pub fn pluck(&mut self, press: &Press) {
+        self.slots.set_limit(self.limit());
+        let slot = if let Some(slot) = self.slots.find_key(press.key) {
+            self.slots.hand_over(slot, press.id, press.key);
+            let caught = within(press.velocity, LEAST_CAUGHT, MOST_CAUGHT);
+            for string in strings_of(slot) {
+                self.bank.catch(string, 1.0 - caught, self.frame);
+            }
+            slot
+        } else {
+            let slot = self.slots.start(press.id, press.key);
+            strings_of(slot).into_iter().for_each(|string| self.bank.cut(string, self.frame));
+            slot
+        };
+        let voice = Voice::new(press.expression, self.settings.second_string);
+        self.voices[slot] = voice;
+        self.update(slot, BEND_S);
+        let strokes = voice.strokes(&self.settings, press);
+        for (string, stroke) in strings_of(slot).into_iter().zip(strokes).take(voice.strings()) {
+            self.bank.strike(string, &stroke, self.frame);
+        }
+        self.disturbed = true;
+        self.fade_stolen();
+    }
+
+    /// Slides the string of the note `from` to another note, and tells whether it still rang.
+    pub fn slide(&mut self, from: NoteId, to: &Press) -> bool {
+        let Some(slot) = self.slots.find(from) else { return false };
+        self.slots.hand_over(slot, to.id, to.key);
+        self.voices[slot] = Voice::new(to.expression, self.voices[slot].second);
+        self.update(slot, self.settings.slide_s.max(BEND_S));
+        true
+    }
+
+    pub fn change(&mut self, id: NoteId, expression: Expression) {
+        if let Some(slot) = self.slots.find(id) {
+            self.voices[slot].expression = expression;
+            self.update(slot, BEND_S);
+        }
+    }
+
+    pub fn release(&mut self, id: NoteId) {
+        if let Some(slot) = self.slots.release(id) {
+            self.update(slot, BEND_S);
+        }
+    }
+
+    /// Chokes one note, or all of them.
+    pub fn choke(&mut self, id: Option<NoteId>) {
+        match id {
+            Some(id) => _ = self.slots.choke(id),
+            None => self.slots.choke_all(),
+        }
+        self.fade_stolen();
+    }
+
+    /// Takes back the voices that have fallen silent.
+    pub fn gather(&mut self) {
+        for slot in 0..SLOTS {
+            let strings = strings_of(slot);
+            if self.slots.phase(slot) != Phase::Free
+                && strings.iter().all(|&string| self.bank.is_below(string, SILENT))
+            {
+                strings.into_iter().for_each(|string| self.bank.cut(string, 0));
+                self.slots.free(slot);
+            }
+        }
+    }
+
+    pub fn view(&self) -> impl Iterator<Item = StringView> {
+        let sounding = |&slot: &usize| self.bank.is_sounding(slot);
+        (0..SLOTS).filter(sounding).map(|slot| StringView {
+            number: self.slots.key(slot).into(),
+            pitch_hz: self.bank.pitch_hz(slot),
+            level: self.bank.level(slot).hypot(self.bank.level(SLOTS + slot)),
+            open: self.slots.phase(slot) == Phase::Held,
+        })
+    }
+
+    fn limit(&self) -> usize {
+        let most = if self.settings.playing == Playing::Legato { 1 } else { MOST_VOICES };
+        self.settings.voices.min(most)
+    }
+
+    fn fade_stolen(&mut self) {
+        for slot in 0..SLOTS {
+            if self.slots.phase(slot) == Phase::Fading {
+                self.update(slot, BEND_S);
+            }
+        }
+    }
+
+    fn update(&mut self, slot: usize, glide_s: f32) {
+        let (phase, voice) = (self.slots.phase(slot), &self.voices[slot]);
+        let strings = strings_of(slot);
+        let kept = if phase >= Phase::Released { voice.strings() } else { 0 };
+        if kept > 0 {
+            let wires = voice.wires(&self.settings, phase == Phase::Held, glide_s);
+            for (&string, wire) in strings[..kept].iter().zip(&wires) {
+                self.bank.set(string, wire);
+            }
+        }
+        strings[kept..].iter().for_each(|&string| self.bank.stop(string, CHOKE_S));
+    }
+}

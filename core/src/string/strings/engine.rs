@@ -1,0 +1,241 @@
+//! The whole box, from input to wet output.
+//!
+//! A wet sound that came a tick late would cancel the dry one at some pitches. So a tick whose
+//! input has only partly arrived is rendered at once, and again when there is more.
+
+use super::governor::Governor;
+use super::rack::{RETUNE_S, Rack};
+use super::wind::Wind;
+use super::{HandString, Keys, MOST_STRINGS, Settings};
+use crate::control::{Span, TICK, seconds_to_ticks};
+use crate::denormal::FlushDenormals;
+use crate::filter::{Cut, Side};
+use crate::notes::{Note, Tuning};
+use crate::simd::InstructionSet;
+use crate::string::{
+    AIM_INTERVAL_S, Bank, CHOKE_S, LONGEST_GAP_S, LOWEST_HZ, StringView, Stroke, within,
+};
+use fearless_simd::dispatch;
+
+/// A loop also resonates at 0 Hz, which a real string does not. The input is cut this far below
+/// the lowest string.
+const RUMBLE_RATIO: f32 = 0.5;
+const HIGHEST_RUMBLE_HZ: f32 = 400.0;
+
+/// Sympathetic strings. The output is wet only, and does not depend on how the input is divided.
+pub struct Strings {
+    rate_hz: f32,
+    instructions: InstructionSet,
+    settings: Settings,
+    /// Whether anything has changed since the strings were last aimed.
+    marked: bool,
+    ticks_to_aim: u32,
+    /// Ticks until choked strings have faded, and can be started again.
+    choking_ticks: u32,
+    refreshes: u64,
+
+    rack: Rack,
+    bank: Bank,
+    /// The low cut, the high cut and the rumble filter.
+    cuts: [Cut; 3],
+    wind: Wind,
+    governor: Governor,
+    /// This tick's input, as far as `frame`, and its wind.
+    input: [Span; 2],
+    blown: [Span; 2],
+    frame: usize,
+}
+
+impl Strings {
+    /// Silent strings with the default settings.
+    pub fn new(rate_hz: f32) -> Self {
+        Self::with_instruction_set(rate_hz, InstructionSet::best())
+    }
+
+    /// The same on a given instruction set, for tests and benchmarks.
+    pub fn with_instruction_set(rate_hz: f32, instructions: InstructionSet) -> Self {
+        let settings = Settings::default();
+        let mut strings = Self {
+            rate_hz,
+            instructions,
+            settings,
+            marked: false,
+            ticks_to_aim: 0,
+            choking_ticks: 0,
+            refreshes: 0,
+            rack: Rack::new(),
+            bank: Bank::with_instruction_set(MOST_STRINGS, rate_hz, instructions),
+            cuts: [Side::Low, Side::High, Side::Low].map(|side| Cut::new(side, rate_hz)),
+            wind: Wind::new(&settings, rate_hz),
+            governor: Governor::new(rate_hz),
+            input: [Span::ZERO; 2],
+            blown: [Span::ZERO; 2],
+            frame: 0,
+        };
+        strings.reset();
+        strings
+    }
+
+    /// Glides to new settings.
+    pub fn set(&mut self, settings: &Settings) {
+        self.marked |= *settings != self.settings;
+        self.settings = *settings;
+    }
+
+    /// Gives the keys of every layout new pitches.
+    pub fn set_tuning(&mut self, tuning: &Tuning) {
+        self.marked |= *tuning != self.rack.tuning;
+        self.rack.tuning = *tuning;
+    }
+
+    /// Sets the strings of [`super::Layout::ByHand`]. Those past [`MOST_STRINGS`] are left out.
+    pub fn set_by_hand(&mut self, strings: &[HandString]) {
+        let strings = &strings[..strings.len().min(MOST_STRINGS)];
+        self.marked |= strings != self.rack.by_hand;
+        self.rack.by_hand.clear();
+        self.rack.by_hand.extend_from_slice(strings);
+    }
+
+    /// Falls silent, lets go of every key, and jumps to the settings.
+    pub fn reset(&mut self) {
+        self.rack.keyboard.clear();
+        self.bank.reset();
+        self.aim();
+        self.cuts.iter_mut().for_each(Cut::reset);
+        self.wind = Wind::new(&self.settings, self.rate_hz);
+        self.governor.reset();
+        (self.ticks_to_aim, self.choking_ticks, self.frame) = (0, 0, 0);
+        self.input = [Span::ZERO; 2];
+    }
+
+    /// Moves dampers or tunes a string, as [`Settings::keys`] says.
+    pub fn note(&mut self, note: Note) {
+        self.rack.keyboard.note(note, self.settings.count);
+        if note == Note::ChokeAll {
+            (0..MOST_STRINGS).for_each(|string| self.bank.stop(string, CHOKE_S));
+            self.choking_ticks = seconds_to_ticks(RETUNE_S, self.rate_hz) + 1;
+            self.marked = true;
+        } else if self.settings.keys != Keys::Ignored {
+            self.marked = true;
+            if !matches!(note, Note::Change(..)) {
+                self.ticks_to_aim = 0;
+            }
+        }
+    }
+
+    /// Plucks the string with this [`StringView::number`], if there is one, at a velocity up to 1.
+    pub fn pluck(&mut self, string: usize, velocity: f32) {
+        if self.rack.is_open(string).is_some() {
+            let velocity = within(velocity, 0.0, 1.0);
+            let full = Stroke::default();
+            let stroke = Stroke { level: full.level * velocity, hardness: 0.5 * velocity, ..full };
+            self.bank.catch(string, 1.0 - 0.75 * velocity, self.frame);
+            self.bank.strike(string, &stroke, self.frame);
+        }
+    }
+
+    /// Replaces the input with the sound of the strings. The channels have equal lengths.
+    pub fn process(&mut self, left: &mut [f32], right: &mut [f32]) {
+        let _flush = FlushDenormals::enable();
+        dispatch!(self.instructions.level, _simd => self.run([left, right]));
+    }
+
+    /// How long the slowest string takes to fall 60 dB once the input stops.
+    pub fn tail_s(&self) -> f32 {
+        self.longest_gap_s() + self.rack.longest_decay_s.max(self.settings.decay_s)
+    }
+
+    /// The longest that the output can be silent while sound is still to come.
+    pub fn longest_gap_s(&self) -> f32 {
+        if self.settings.wind > 0.0 { f32::INFINITY } else { LONGEST_GAP_S }
+    }
+
+    /// How often coefficients have been computed. It stands still while the settings and keys do.
+    pub fn refreshes(&self) -> u64 {
+        self.refreshes + self.bank.refreshes() + self.cuts.iter().map(Cut::refreshes).sum::<u64>()
+    }
+
+    /// Each string, in the order of its layout.
+    pub fn view(&self) -> impl Iterator<Item = StringView> {
+        (0..MOST_STRINGS).filter_map(|number| {
+            let open = self.rack.is_open(number).filter(|_| self.bank.is_sounding(number))?;
+            let (pitch_hz, level) = (self.bank.pitch_hz(number), self.bank.level(number));
+            Some(StringView { number, pitch_hz, level, open })
+        })
+    }
+
+    fn aim(&mut self) {
+        let settings = self.settings;
+        (self.marked, self.ticks_to_aim) = (false, seconds_to_ticks(AIM_INTERVAL_S, self.rate_hz));
+        self.refreshes += 1;
+        self.rack.string_up(&settings, &mut self.bank);
+        self.cuts[0].set(settings.low_cut_hz);
+        self.cuts[1].set(settings.high_cut_hz);
+        // The next note may be lower than any so far.
+        let lowest_hz = if settings.keys == Keys::Tune { LOWEST_HZ * 4.0 } else { f32::MAX };
+        let rumble_hz = RUMBLE_RATIO * lowest_hz.min(self.rack.lowest_hz);
+        self.cuts[2].set(Some(within(rumble_hz, RUMBLE_RATIO * LOWEST_HZ, HIGHEST_RUMBLE_HZ)));
+        self.wind.set(&settings);
+        self.governor.set(self.rack.longest_decay_s, self.rack.sharing);
+    }
+
+    #[inline(always)]
+    fn run(&mut self, mut channels: [&mut [f32]; 2]) {
+        let (mut done, frames) = (0, channels[0].len().min(channels[1].len()));
+        while done < frames {
+            if self.frame == 0 {
+                self.begin_tick();
+            }
+            let (first, count) = (self.frame, (frames - done).min(TICK - self.frame));
+            for (span, channel) in self.input.iter_mut().zip(&channels) {
+                copy(&channel[done..][..count], &mut span[first..][..count]);
+            }
+            self.frame = (first + count) % TICK;
+            let output = self.render(self.frame == 0);
+            for (span, channel) in output.iter().zip(&mut channels) {
+                copy(&span[first..][..count], &mut channel[done..][..count]);
+            }
+            done += count;
+        }
+    }
+
+    #[inline(always)]
+    fn begin_tick(&mut self) {
+        self.ticks_to_aim = self.ticks_to_aim.saturating_sub(1);
+        self.choking_ticks = self.choking_ticks.saturating_sub(1);
+        if self.marked && self.ticks_to_aim == 0 && self.choking_ticks == 0 {
+            self.aim();
+        }
+        self.blown = self.wind.blow();
+        self.bank.set_saturation(self.governor.saturation());
+    }
+
+    /// Only a `whole` tick leaves a trace in the state.
+    #[inline(always)]
+    fn render(&mut self, whole: bool) -> [Span; 2] {
+        let mut spare = (!whole).then(|| self.cuts.clone());
+        let [low_cut, high_cut, rumble] = spare.as_mut().unwrap_or(&mut self.cuts);
+        let mut input = self.input;
+        low_cut.process(&mut input);
+        high_cut.process(&mut input);
+        input = [input[0] + self.blown[0], input[1] + self.blown[1]];
+        rumble.process(&mut input);
+
+        let (gain, mut output) = (self.governor.input_gain(), [Span::ZERO; 2]);
+        self.bank.render(Some(&Bank::mid_side(&[input[0] * gain, input[1] * gain])), &mut output);
+        if whole {
+            self.bank.advance();
+            self.governor.listen(&input, &output);
+        }
+        output
+    }
+}
+
+/// A whole tick, which is the usual case, is copied in a few moves and with no call.
+#[inline(always)]
+fn copy(from: &[f32], to: &mut [f32]) {
+    match (from.first_chunk::<TICK>(), to.first_chunk_mut()) {
+        (Some(from), Some(to)) => *to = *from,
+        _ => to.copy_from_slice(from),
+    }
+}

@@ -1,0 +1,125 @@
+//! Which strings there are, and what each is like, given the settings and the keyboard.
+
+use super::keys::Keyboard;
+use super::layout::lay_out;
+use super::{HandString, Keys, MOST_STRINGS, Settings};
+use crate::notes::Tuning;
+use crate::random::Random;
+use crate::string::{Bank, Wire, lift, tilted_s, within};
+
+/// The shortest retuning, and the fade of a string that is taken away.
+pub(super) const RETUNE_S: f32 = 0.03;
+/// Felt takes the treble first.
+const DAMPER_DULLING: f32 = 0.25;
+/// A chord's worth of open strings is as loud as a full box, and one string is quieter.
+const FEWEST_SHARING: usize = 4;
+/// Steps of the golden ratio keep neighbours apart, and any number of strings balanced.
+const PAN_STEP: i32 = 0x61C8_8647;
+/// A released string that notes had tuned is given up below this level.
+const SILENT: f32 = 1e-6;
+
+/// A string before the settings that all strings share.
+#[derive(Clone, Copy, Debug)]
+struct Place {
+    string: HandString,
+    pan: f32,
+    open: bool,
+}
+
+#[derive(Debug)]
+pub(super) struct Rack {
+    pub tuning: Tuning,
+    pub by_hand: Vec<HandString>,
+    pub keyboard: Keyboard,
+    laid_out: Vec<HandString>,
+    places: [Option<Place>; MOST_STRINGS],
+    /// The number of strings among which the input is shared.
+    pub sharing: f32,
+    pub lowest_hz: f32,
+    pub longest_decay_s: f32,
+}
+
+impl Rack {
+    pub fn new() -> Self {
+        Self {
+            tuning: Tuning::default(),
+            by_hand: Vec::with_capacity(MOST_STRINGS),
+            keyboard: Keyboard::new(),
+            laid_out: Vec::with_capacity(MOST_STRINGS),
+            places: [None; MOST_STRINGS],
+            sharing: 1.0,
+            lowest_hz: 0.0,
+            longest_decay_s: 0.0,
+        }
+    }
+
+    /// Whether a string's damper is lifted, if there is such a string.
+    pub fn is_open(&self, string: usize) -> Option<bool> {
+        self.places.get(string)?.map(|place| place.open)
+    }
+
+    /// Starts, changes and stops the bank's strings to match.
+    pub fn string_up(&mut self, settings: &Settings, bank: &mut Bank) {
+        self.find_places(settings, bank);
+        let present = self.places.iter().flatten().count();
+        let open = self.places.iter().flatten().filter(|place| place.open).count();
+        let most = if settings.keys == Keys::Tune { settings.count } else { present };
+        self.sharing = open.max(most.clamp(1, FEWEST_SHARING)) as f32;
+        (self.lowest_hz, self.longest_decay_s) = (f32::MAX, 0.0);
+        let shared = Wire {
+            glide_s: settings.glide_s.max(RETUNE_S),
+            brightness: settings.brightness,
+            stiffness: settings.stiffness,
+            pickup: settings.position,
+            coupling: settings.coupling,
+            drive: self.sharing.sqrt().recip(),
+            ..Wire::default()
+        };
+        let mut scatter = Random::new(3);
+        for (index, place) in self.places.iter().enumerate() {
+            let detune_octaves = scatter.bipolar() * settings.detune_cents / 1200.0;
+            let Some(Place { string, pan, open }) = *place else {
+                bank.stop(index, RETUNE_S);
+                continue;
+            };
+            let pitch_hz = string.pitch_hz * lift(string.pitch_hz) * detune_octaves.exp2();
+            let side = PAN_STEP.wrapping_mul(index as i32) as f32 / i32::MAX as f32;
+            let mut wire = Wire {
+                pitch_hz,
+                decay_s: tilted_s(settings.decay_s, settings.decay_tilt, pitch_hz),
+                gain: within(string.level, 0.0, 4.0),
+                pan: pan + side * settings.spread,
+                ..shared
+            };
+            self.lowest_hz = self.lowest_hz.min(pitch_hz);
+            self.longest_decay_s = self.longest_decay_s.max(wire.decay_s);
+            if !open {
+                let damped = (1.0 - settings.release_s / wire.decay_s).max(0.0);
+                wire.brightness -= DAMPER_DULLING * damped;
+                (wire.decay_s, wire.drive) = (wire.decay_s.min(settings.release_s), 0.0);
+            }
+            bank.set(index, &wire);
+        }
+    }
+
+    fn find_places(&mut self, settings: &Settings, bank: &Bank) {
+        self.places.fill(None);
+        if settings.keys == Keys::Tune {
+            let claims = self.keyboard.claims.iter_mut().take(settings.count.max(1));
+            for (index, (place, claim)) in self.places.iter_mut().zip(claims).enumerate() {
+                *claim = claim.filter(|claim| claim.held || !bank.is_below(index, SILENT));
+                *place = claim.map(|claim| {
+                    let note = claim.press.expression;
+                    let string = HandString { pitch_hz: note.pitch_hz, level: note.gain };
+                    Place { string, pan: note.pan, open: claim.held }
+                });
+            }
+            return;
+        }
+        lay_out(settings, &self.tuning, &self.by_hand, &mut self.laid_out);
+        for (place, &string) in self.places.iter_mut().zip(&self.laid_out) {
+            let open = settings.keys == Keys::Ignored || self.keyboard.lifts(string.pitch_hz);
+            *place = Some(Place { string, pan: 0.0, open });
+        }
+    }
+}

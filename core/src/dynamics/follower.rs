@@ -1,5 +1,10 @@
 //! An envelope follower.
 
+/// The share of the way that a lag with a time constant of `time_s` goes in one step.
+pub(crate) fn lag_share(time_s: f32, rate_hz: f32) -> f32 {
+    -(-1.0 / (time_s.max(1e-9) * rate_hz)).exp_m1()
+}
+
 /// Follows a level, rising and falling at different speeds.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Follower {
@@ -11,8 +16,20 @@ pub struct Follower {
 impl Follower {
     /// Times are time constants, and `rate_hz` is how often [`Self::follow`] is called.
     pub fn new(attack_s: f32, release_s: f32, rate_hz: f32) -> Self {
-        let share = |time_s: f32| -(-1.0 / (time_s * rate_hz)).exp_m1();
-        Self { attack_share: share(attack_s), release_share: share(release_s), level: 0.0 }
+        let mut follower = Self::default();
+        follower.set_times(attack_s, release_s, rate_hz);
+        follower
+    }
+
+    /// Changes the times, and keeps the level.
+    pub fn set_times(&mut self, attack_s: f32, release_s: f32, rate_hz: f32) {
+        self.attack_share = lag_share(attack_s, rate_hz);
+        self.release_share = lag_share(release_s, rate_hz);
+    }
+
+    /// Jumps to a level.
+    pub fn jump_to(&mut self, level: f32) {
+        self.level = level;
     }
 
     /// Takes one step towards `level`, and returns the envelope.

@@ -9,10 +9,13 @@
 //! assert!(samples[2] < CEILING);
 //! ```
 
+mod crossfade;
 mod follower;
 mod safety;
 
+pub(crate) use crossfade::Crossfade;
 pub use follower::Follower;
+pub(crate) use follower::lag_share;
 pub use safety::{CEILING, KNEE, LOUDEST_INPUT, discard_faults, restrain};
 
 /// The largest magnitude, or NaN if any sample is NaN.

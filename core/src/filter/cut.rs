@@ -1,7 +1,10 @@
 //! A tone control that removes one end of the spectrum.
 
-use super::{Svf, SvfCoefficients, warp};
-use crate::control::{Glide, Ramp, Span, TICK};
+use super::cascade::Cascade;
+use super::section::Section;
+use super::warp;
+use crate::control::{Glide, Span};
+use crate::simd::InstructionSet;
 use std::f32::consts::SQRT_2;
 
 const GLIDE_S: f32 = 0.03;
@@ -22,9 +25,7 @@ pub struct Cut {
     rate_hz: f32,
     corner_log2_hz: Glide,
     engaged: Glide,
-    corner: Ramp,
-    coefficients: SvfCoefficients,
-    channels: [Svf; 2],
+    cascade: Box<Cascade<1>>,
     refreshes: u64,
 }
 
@@ -37,9 +38,7 @@ impl Cut {
             rate_hz,
             corner_log2_hz: Glide::new(open_hz.log2(), GLIDE_S, rate_hz),
             engaged: Glide::new(0.0, GLIDE_S, rate_hz),
-            corner: Ramp::at(0.0),
-            coefficients: SvfCoefficients::default(),
-            channels: Default::default(),
+            cascade: Box::new(Cascade::new(InstructionSet::best())),
             refreshes: 0,
         };
         cut.reset();
@@ -58,8 +57,8 @@ impl Cut {
     pub fn reset(&mut self) {
         self.corner_log2_hz.settle();
         self.engaged.settle();
-        self.channels = Default::default();
         self.refresh();
+        self.cascade.reset();
     }
 
     /// How often coefficients have been computed.
@@ -68,47 +67,25 @@ impl Cut {
     }
 
     fn refresh(&mut self) {
-        self.corner.advance(warp(self.corner_log2_hz.value().exp2(), self.rate_hz));
-        self.coefficients = SvfCoefficients::new(self.corner.value(), SQRT_2);
+        let corner = warp(self.corner_log2_hz.value().exp2(), self.rate_hz);
+        let dry = 1.0 - self.engaged.value();
+        let (high, low) = if self.side == Side::Low { (1.0, dry) } else { (dry, 1.0) };
+        self.cascade
+            .aim(&[Section { corner, damping: SQRT_2, mix: [high, SQRT_2 * dry, low] }], None);
         self.refreshes += 1;
     }
 
     /// Filters one tick in place.
-    #[inline(always)]
-    pub fn process(&mut self, stereo: &mut [Span; 2]) {
-        self.engaged.tick();
-        let sweeping = self.corner_log2_hz.tick();
-        if sweeping {
+    #[inline]
+    pub fn process(&mut self, [left, right]: &mut [Span; 2]) {
+        let was_off = self.engaged.rests_at(0.0);
+        if Glide::tick_all([&mut self.engaged, &mut self.corner_log2_hz]) {
             self.refresh();
         }
-        if self.engaged.rests_at(0.0) {
-            self.channels = Default::default();
-            return;
+        if !self.engaged.rests_at(0.0) {
+            self.cascade.process(&mut left.0, &mut right.0);
+        } else if !was_off {
+            self.cascade.reset();
         }
-        let filtered = if sweeping {
-            let corners = self.corner.span();
-            self.filter(stereo, |frame| SvfCoefficients::new(corners[frame], SQRT_2))
-        } else {
-            let coefficients = self.coefficients;
-            self.filter(stereo, |_| coefficients)
-        };
-        for (span, filtered) in stereo.iter_mut().zip(filtered) {
-            *span = span.blend(filtered, self.engaged.span());
-        }
-    }
-
-    #[inline(always)]
-    fn filter(&mut self, input: &[Span; 2], at: impl Fn(usize) -> SvfCoefficients) -> [Span; 2] {
-        let (mut output, mut channels) = ([Span::ZERO; 2], self.channels);
-        for frame in 0..TICK {
-            let coefficients = at(frame);
-            for channel in 0..2 {
-                let bands = channels[channel].next(input[channel][frame], &coefficients);
-                output[channel][frame] =
-                    if self.side == Side::Low { bands.high } else { bands.low };
-            }
-        }
-        self.channels = channels;
-        output
     }
 }

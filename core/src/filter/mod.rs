@@ -1,26 +1,52 @@
-//! Filter sections.
+//! Filter sections, and a whole filter built on them.
+//!
+//! ```text
+//! in -> drive -> sections, comb or formants -> out
+//!                  ^ cutoff and morph <- LFO + envelope follower + last note
+//! ```
 //!
 //! ```
-//! use windharp_core::control::Span;
-//! use windharp_core::filter::{Cut, Side};
+//! use windharp_core::filter::{Design, Filter, Response, Settings, Shape};
 //!
-//! let mut rumble_filter = Cut::new(Side::Low, 48_000.0);
-//! rumble_filter.set(Some(80.0));
+//! let settings = Settings { shape: Shape::HighPass, cutoff_hz: 80.0, ..Settings::default() };
+//! let mut rumble_filter = Filter::new(48_000.0);
+//! rumble_filter.set(&settings);
 //! rumble_filter.reset();
-//! let mut stereo = [Span::ZERO; 2];
-//! for _ in 0..300 {
-//!     stereo = [Span::splat(1.0); 2];
-//!     rumble_filter.process(&mut stereo);
-//! }
-//! assert!(stereo[0].peak() < 1e-4);
+//! let (mut left, mut right) = (vec![1.0; 9600], vec![1.0; 9600]);
+//! rumble_filter.process(&mut left, &mut right, None);
+//! assert!(left[9599].abs() < 1e-4);
+//!
+//! let designs = [Design::of(&settings, 48_000.0); 2];
+//! let editable = Settings { shape: Shape::ZPlane, ..settings };
+//! let corner_db = Response::new(&editable, &designs, 48_000.0).gain_db(80.0, 1.0);
+//! assert!((corner_db + 3.01).abs() < 0.01);
 //! ```
 
+mod cascade;
+mod classic;
+mod comb;
+mod convert;
 mod cut;
+mod design;
+mod drive;
+mod engine;
+mod leap;
+mod modulation;
+mod path;
 mod resonators;
+mod response;
+mod section;
+mod settings;
 mod svf;
+mod vowel;
+mod zplane;
 
 pub use cut::{Cut, Side};
+pub use design::{Design, MOST_PAIRS, Pair};
+pub use engine::{Filter, Position};
 pub use resonators::{MOST_RESONATORS, Resonator, ResonatorBank};
+pub use response::Response;
+pub use settings::{CUTOFF_RANGE_HZ, Depth, MOST_ORDERS, NEUTRAL_CUTOFF_HZ, Settings, Shape};
 pub use svf::{Svf, SvfCoefficients, SvfOutputs};
 
 /// The highest corner frequency, as a share of the rate. At one half, [`warp`] is infinite.

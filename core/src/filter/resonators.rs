@@ -1,5 +1,6 @@
 //! A bank of two-pole resonators on one input, for bodies and formants.
 
+use super::section::Section;
 use super::svf::advance;
 use super::{HIGHEST_CORNER, SvfCoefficients, warp};
 use crate::control::TICK;
@@ -34,12 +35,19 @@ impl Resonator {
         Self { hz, bandwidth_hz: HALVINGS_IN_60_DB * LN_2 / (PI * decay_s), gains }
     }
 
-    /// The warped corner, the damping that gives the true decay there, and the gains.
-    pub(super) fn tuned(&self, rate_hz: f32) -> (f32, f32, [f32; 2]) {
+    /// The band-pass that has this centre and decay at `rate_hz`, with the left gain.
+    pub(super) fn section(&self, rate_hz: f32) -> Section {
+        let mut section = self.unit_section(rate_hz);
+        section.amplify(self.gains[0]);
+        section
+    }
+
+    fn unit_section(&self, rate_hz: f32) -> Section {
         let corner = warp(self.hz.max(1.0), rate_hz);
         let loss = warp(self.bandwidth_hz.max(NARROWEST_HZ).min(0.25 * rate_hz), rate_hz);
+        let damping = loss * (corner + corner.recip());
         let audible = f32::from(self.hz < HIGHEST_CORNER * rate_hz);
-        (corner, loss * (corner + corner.recip()), self.gains.map(|gain| gain * audible))
+        Section { corner, damping, mix: [0.0, damping * audible, 0.0] }
     }
 }
 
@@ -101,9 +109,9 @@ impl ResonatorBank {
             let mut target = self.target.each_ref().map(|row| row.0[lane]);
             target[3..].fill(0.0);
             if let Some(resonator) = resonators.get(lane) {
-                let (corner, damping, gains) = resonator.tuned(self.rate_hz);
+                let Section { corner, damping, mix } = resonator.unit_section(self.rate_hz);
                 target[..3].copy_from_slice(&SvfCoefficients::new(corner, damping).steps());
-                target[3..].copy_from_slice(&gains.map(|gain| 0.5 * damping * gain));
+                target[3..].copy_from_slice(&resonator.gains.map(|gain| 0.5 * mix[1] * gain));
             }
             for (row, new) in target.into_iter().enumerate() {
                 let (target, slope) = (&mut self.target[row].0[lane], &mut self.slope[row].0[lane]);

@@ -1,0 +1,131 @@
+//! Many frames of a resting cascade in one step.
+//!
+//! A filter is linear, so its next outputs and its next state are each a weighted sum of the
+//! inputs and the present state. Those sums have no feedback to wait for, and fill whole vectors.
+
+use super::cascade::DEPTH;
+use crate::simd::Row;
+use fearless_simd::{f32x8, f32x16, prelude::*};
+
+/// Frames in one step.
+const LEAP: usize = 16;
+const STATES: usize = 2 * DEPTH;
+/// The inputs, then the states.
+const CAUSES: usize = LEAP + STATES;
+
+#[derive(Clone, Debug)]
+pub(super) struct Leap {
+    to_output: [Row<LEAP>; CAUSES],
+    /// Changes rather than new values, which keeps a low corner precise.
+    to_change: [[f32; STATES]; CAUSES],
+    /// For each channel, as it was at the start of this step.
+    pub states: [[f32; STATES]; 2],
+    /// The input of a step that a block ended in, and how much of it has come.
+    pending: [[f32; LEAP]; 2],
+    filled: usize,
+}
+
+impl Leap {
+    pub const ZERO: Self = Self {
+        to_output: [Row::ZERO; CAUSES],
+        to_change: [[0.0; STATES]; CAUSES],
+        states: [[0.0; STATES]; 2],
+        pending: [[0.0; LEAP]; 2],
+        filled: 0,
+    };
+
+    /// Finds the weights by running the sections on each cause alone.
+    pub fn prepare(&mut self, sections: [[f32; 6]; DEPTH]) {
+        (self.pending, self.filled) = (Self::ZERO.pending, 0);
+        let alone =
+            |cause: usize| -> [f64; CAUSES] { std::array::from_fn(|i| f64::from(i == cause)) };
+        let mut signal: [_; LEAP] = std::array::from_fn(alone);
+        for (section, coefficients) in sections.into_iter().enumerate() {
+            let [band_gain, coupling, low_gain, of_drive, of_band, of_low] =
+                coefficients.map(f64::from);
+            let starts = [alone(LEAP + 2 * section), alone(LEAP + 2 * section + 1)];
+            let [mut bands, mut lows] = starts;
+            for frame in &mut signal {
+                for ((sample, band), low) in frame.iter_mut().zip(&mut bands).zip(&mut lows) {
+                    let drive = *sample - *low;
+                    *sample = of_drive * drive + of_band * *band + of_low * *low;
+                    *low += low_gain * drive + coupling * *band;
+                    *band += coupling * drive + band_gain * *band;
+                }
+            }
+            for (cause, change) in self.to_change.iter_mut().enumerate() {
+                change[2 * section] = (bands[cause] - starts[0][cause]) as f32;
+                change[2 * section + 1] = (lows[cause] - starts[1][cause]) as f32;
+            }
+        }
+        self.to_output = std::array::from_fn(|cause| Row(signal.map(|frame| frame[cause] as f32)));
+    }
+
+    /// Filters in place. The channels have equal lengths.
+    #[inline(always)]
+    pub fn run<S: Simd>(&mut self, simd: S, left: &mut [f32], right: &mut [f32]) {
+        let head = ((LEAP - self.filled) % LEAP).min(left.len());
+        let ((left_head, left), (right_head, right)) =
+            (left.split_at_mut(head), right.split_at_mut(head));
+        self.run_part(simd, [left_head, right_head]);
+        let ((lefts, left_tail), (rights, right_tail)) =
+            (left.as_chunks_mut(), right.as_chunks_mut());
+        for (left, right) in lefts.iter_mut().zip(rights) {
+            self.states = self.step(simd, [left, right]);
+        }
+        self.run_part(simd, [left_tail, right_tail]);
+    }
+
+    /// No output depends on a later input, so an unfinished step gives the very same frames.
+    #[inline(always)]
+    fn run_part<S: Simd>(&mut self, simd: S, channels: [&mut [f32]; 2]) {
+        let part = self.filled..self.filled + channels[0].len();
+        if part.is_empty() {
+            return;
+        }
+        for (pending, channel) in self.pending.iter_mut().zip(&channels) {
+            pending[part.clone()].copy_from_slice(channel);
+        }
+        let mut outputs = self.pending;
+        let states = self.step(simd, outputs.each_mut());
+        for (channel, output) in channels.into_iter().zip(&outputs) {
+            channel.copy_from_slice(&output[part.clone()]);
+        }
+        self.filled = part.end % LEAP;
+        if self.filled == 0 {
+            self.states = states;
+        }
+    }
+
+    /// Filters one step in place, and returns the states after it.
+    #[inline(always)]
+    fn step<S: Simd>(&self, simd: S, blocks: [&mut [f32; LEAP]; 2]) -> [[f32; STATES]; 2] {
+        let mut outputs = [f32x16::splat(simd, 0.0); 2];
+        // Two partial sums halve the time for which the next step waits on this one.
+        let mut changes = [[f32x8::splat(simd, 0.0); 2]; 2];
+        for first in (0..CAUSES).step_by(2) {
+            for (part, change) in changes.iter_mut().enumerate() {
+                let cause = first + part;
+                let to_output = f32x16::load_array_ref(simd, &self.to_output[cause].0);
+                let to_change = f32x8::load_array_ref(simd, &self.to_change[cause]);
+                for side in 0..2 {
+                    let value = if cause < LEAP {
+                        blocks[side][cause]
+                    } else {
+                        self.states[side][cause - LEAP]
+                    };
+                    let value = f32x16::splat(simd, value);
+                    outputs[side] = to_output.mul_add(value, outputs[side]);
+                    change[side] = to_change.mul_add(value.split().0, change[side]);
+                }
+            }
+        }
+        let mut states = self.states;
+        for side in 0..2 {
+            let change = changes[0][side] + changes[1][side];
+            outputs[side].store_array(blocks[side]);
+            (f32x8::load_array_ref(simd, &states[side]) + change).store_array(&mut states[side]);
+        }
+        states
+    }
+}

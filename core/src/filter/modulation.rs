@@ -1,0 +1,222 @@
+//! Glides, the LFO, the envelope follower and key tracking, summed once a tick.
+
+use super::settings::{Depth, Point, Settings, legal_cutoff};
+use crate::control::{Glide, Lfo, TICK, Wave};
+use crate::dynamics::{Follower, peak};
+use crate::notes::{Note, NoteId};
+use crate::units::{db_to_gain, gain_to_db, note_to_hz};
+
+pub(super) const GLIDE_S: f32 = 0.03;
+const KEY_GLIDE_S: f32 = 0.008;
+/// Two lags of this time constant round off a modulator's steps.
+const LAG_S: f32 = 0.0015;
+const FASTEST_LFO_HZ: f32 = 50.0;
+const ENVELOPE_TRAVEL_DB: f32 = 48.0;
+const MIDDLE_C: f32 = 60.0;
+
+#[derive(Clone, Copy, Debug)]
+struct Lag([Follower; 2]);
+
+impl Lag {
+    fn follow(&mut self, value: f32) -> f32 {
+        self.0.iter_mut().fold(value, |value, stage| stage.follow(value))
+    }
+}
+
+/// One modulator's depths, on their way to the settings.
+#[derive(Clone, Copy, Debug)]
+struct Route {
+    octaves: Glide,
+    morph: Glide,
+}
+
+impl Route {
+    fn set(&mut self, depth: Depth) {
+        self.octaves.set(depth.octaves.clamp(-12.0, 12.0));
+        self.morph.set(depth.morph.clamp(-1.0, 1.0));
+    }
+
+    fn is_open(&self) -> bool {
+        !(self.octaves.rests_at(0.0) && self.morph.rests_at(0.0))
+    }
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct Modulation {
+    rate_hz: f32,
+    cutoff_log2_hz: Glide,
+    resonance: Glide,
+    width_octaves: Glide,
+    gain_db: Glide,
+    morph: Glide,
+
+    lfo: Lfo,
+    lfo_hz: f32,
+    wave: Wave,
+    stereo_cycles: Glide,
+    lfo_route: Route,
+    lfo_lags: [Lag; 2],
+
+    follower: Follower,
+    follower_gain: f32,
+    /// The peak of this tick so far.
+    heard: f32,
+    envelope_route: Route,
+    envelope_lag: Lag,
+
+    key_tracking: Glide,
+    key_octaves: Glide,
+    last_note: Option<NoteId>,
+}
+
+impl Modulation {
+    pub fn new(rate_hz: f32) -> Self {
+        let glide = Glide::new(0.0, GLIDE_S, rate_hz);
+        let route = Route { octaves: glide, morph: glide };
+        let lag = Lag([Follower::new(LAG_S, LAG_S, rate_hz / TICK as f32); 2]);
+        Self {
+            rate_hz,
+            cutoff_log2_hz: glide,
+            resonance: glide,
+            width_octaves: glide,
+            gain_db: glide,
+            morph: glide,
+            lfo: Lfo::default(),
+            lfo_hz: 0.0,
+            wave: Wave::Sine,
+            stereo_cycles: glide,
+            lfo_route: route,
+            lfo_lags: [lag; 2],
+            follower: Follower::default(),
+            follower_gain: 1.0,
+            heard: 0.0,
+            envelope_route: route,
+            envelope_lag: lag,
+            key_tracking: glide,
+            key_octaves: Glide::new(0.0, KEY_GLIDE_S, rate_hz),
+            last_note: None,
+        }
+    }
+
+    pub fn set(&mut self, settings: &Settings) {
+        let point = settings.point();
+        self.cutoff_log2_hz.set(point.cutoff_hz.log2());
+        self.resonance.set(point.resonance);
+        self.width_octaves.set(point.width_octaves);
+        self.gain_db.set(point.gain_db);
+        self.morph.set(point.morph);
+        self.wave = settings.lfo_wave;
+        self.set_lfo_rate(settings.lfo_rate_hz);
+        self.stereo_cycles.set(settings.lfo_stereo_cycles);
+        self.lfo_route.set(settings.lfo_depth);
+        let ticks_per_s = self.rate_hz / TICK as f32;
+        self.follower.set_times(
+            settings.envelope_attack_s,
+            settings.envelope_release_s,
+            ticks_per_s,
+        );
+        self.follower_gain = db_to_gain(settings.envelope_gain_db);
+        self.envelope_route.set(settings.envelope_depth);
+        self.key_tracking.set(settings.key_tracking);
+    }
+
+    pub fn set_lfo_rate(&mut self, hz: f32) {
+        self.lfo_hz = hz.clamp(0.0, FASTEST_LFO_HZ);
+        self.lfo.set(self.lfo_hz, self.rate_hz);
+    }
+
+    /// Jumps to the settings and to the start of the LFO, and returns where that is.
+    pub fn reset(&mut self) -> [Point; 2] {
+        self.key_octaves.set(0.0);
+        self.glides().into_iter().for_each(Glide::settle);
+        self.lfo.locate(0.0);
+        let swings = self.swings();
+        for (lag, swing) in self.lfo_lags.iter_mut().zip(swings) {
+            lag.0.iter_mut().for_each(|stage| stage.jump_to(swing));
+        }
+        self.envelope_lag.0.iter_mut().chain([&mut self.follower]).for_each(Follower::reset);
+        (self.heard, self.last_note) = (0.0, None);
+        self.points(swings, 0.0)
+    }
+
+    /// Puts the LFO at `cycles` when `frames_left` of this tick are still to come.
+    pub fn locate(&mut self, cycles: f64, frames_left: usize) {
+        self.lfo.locate(cycles + frames_left as f64 * f64::from(self.lfo_hz / self.rate_hz));
+    }
+
+    pub fn note(&mut self, note: Note) {
+        let (id, expression) = match note {
+            Note::Start { id, expression, .. } => (id, expression),
+            Note::Change(id, expression) if self.last_note == Some(id) => (id, expression),
+            _ => return,
+        };
+        self.last_note = Some(id);
+        self.key_octaves.set((expression.pitch_hz / note_to_hz(MIDDLE_C)).log2());
+    }
+
+    /// Gives the follower some of this tick.
+    pub fn listen(&mut self, [left, right]: [&[f32]; 2]) {
+        if self.envelope_route.is_open() {
+            self.heard = self.heard.max(peak(left)).max(peak(right));
+        }
+    }
+
+    /// Starts a tick in which nothing moves.
+    pub fn skip_tick(&mut self) {
+        self.lfo.tick();
+    }
+
+    /// Starts a tick, and returns where each channel ends it, unless everything is at rest.
+    pub fn tick(&mut self) -> Option<[Point; 2]> {
+        self.lfo.tick();
+        let glided = Glide::tick_all(self.glides());
+        let (mut swings, mut envelope) = ([0.0; 2], 0.0);
+        if self.lfo_route.is_open() {
+            let [left, right] = self.swings();
+            swings = [self.lfo_lags[0].follow(left), self.lfo_lags[1].follow(right)];
+        }
+        if self.envelope_route.is_open() {
+            let level = self.follower.follow(std::mem::take(&mut self.heard) * self.follower_gain);
+            let travel = (1.0 + gain_to_db(level) / ENVELOPE_TRAVEL_DB).clamp(0.0, 1.0);
+            envelope = self.envelope_lag.follow(travel);
+        }
+        let moving = glided || self.lfo_route.is_open() || self.envelope_route.is_open();
+        moving.then(|| self.points(swings, envelope))
+    }
+
+    fn swings(&self) -> [f32; 2] {
+        let (left, ahead) = (self.lfo.value(self.wave, 0.0), self.stereo_cycles.value());
+        [left, if ahead == 0.0 { left } else { self.lfo.value(self.wave, ahead) }]
+    }
+
+    fn points(&self, swings: [f32; 2], envelope: f32) -> [Point; 2] {
+        let log2_hz = self.cutoff_log2_hz.value()
+            + self.key_tracking.value() * self.key_octaves.value()
+            + self.envelope_route.octaves.value() * envelope;
+        let morph = self.morph.value() + self.envelope_route.morph.value() * envelope;
+        swings.map(|swing| Point {
+            cutoff_hz: legal_cutoff((log2_hz + self.lfo_route.octaves.value() * swing).exp2()),
+            resonance: self.resonance.value(),
+            width_octaves: self.width_octaves.value(),
+            gain_db: self.gain_db.value(),
+            morph: (morph + self.lfo_route.morph.value() * swing).clamp(0.0, 1.0),
+        })
+    }
+
+    fn glides(&mut self) -> [&mut Glide; 12] {
+        [
+            &mut self.cutoff_log2_hz,
+            &mut self.resonance,
+            &mut self.width_octaves,
+            &mut self.gain_db,
+            &mut self.morph,
+            &mut self.stereo_cycles,
+            &mut self.lfo_route.octaves,
+            &mut self.lfo_route.morph,
+            &mut self.envelope_route.octaves,
+            &mut self.envelope_route.morph,
+            &mut self.key_tracking,
+            &mut self.key_octaves,
+        ]
+    }
+}

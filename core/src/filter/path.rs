@@ -1,0 +1,106 @@
+//! One stereo filter of a fixed structure.
+
+use super::cascade::{Cascade, DEPTH};
+use super::comb::{SweptComb, Teeth};
+use super::section::MOST_SECTIONS;
+use super::settings::{Point, Settings, Shape};
+use super::zplane::Plan;
+use super::{ResonatorBank, classic, vowel};
+use crate::control::TICK;
+use crate::simd::InstructionSet;
+
+/// What cannot glide, and so changes by a crossfade to another path.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) struct Structure {
+    pub shape: Shape,
+    order: usize,
+    sections_used: u16,
+}
+
+impl Structure {
+    pub fn new(settings: &Settings, plan: &Plan) -> Self {
+        let sections_used = if settings.shape == Shape::ZPlane { plan.used } else { 0 };
+        Self { shape: settings.shape, order: settings.order_in_use(), sections_used }
+    }
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct Path {
+    rate_hz: f32,
+    pub structure: Structure,
+    pub plan: Plan,
+    cascade: Cascade<{ MOST_SECTIONS / DEPTH }>,
+    combs: [SweptComb; 2],
+    formants: [ResonatorBank; 2],
+}
+
+impl Path {
+    pub fn new(rate_hz: f32, instructions: InstructionSet) -> Self {
+        let (plan, tick_s) = (Plan::default(), TICK as f32 / rate_hz);
+        Self {
+            rate_hz,
+            structure: Structure::new(&Settings::default(), &plan),
+            plan,
+            cascade: Cascade::new(instructions),
+            combs: [(); 2].map(|()| SweptComb::new(rate_hz)),
+            formants: [(); 2]
+                .map(|()| ResonatorBank::with_instruction_set(tick_s, rate_hz, instructions)),
+        }
+    }
+
+    /// Starts from silence with a new structure.
+    pub fn start(&mut self, structure: Structure, plan: &Plan, points: &[Point; 2]) {
+        (self.structure, self.plan) = (structure, *plan);
+        self.aim(points);
+        match structure.shape {
+            Shape::Comb | Shape::NegativeComb => self.combs.iter_mut().for_each(SweptComb::reset),
+            Shape::Vowel => self.formants.iter_mut().for_each(ResonatorBank::reset),
+            _ => self.cascade.reset(),
+        }
+    }
+
+    /// Ramps to `points` over the next tick.
+    pub fn aim(&mut self, points: &[Point; 2]) {
+        let (Structure { shape, order, .. }, rate_hz) = (self.structure, self.rate_hz);
+        match shape {
+            Shape::Comb | Shape::NegativeComb => {
+                for (comb, point) in self.combs.iter_mut().zip(points) {
+                    comb.aim(Teeth::new(shape, point, rate_hz));
+                }
+            }
+            Shape::Vowel => {
+                for (bank, point) in self.formants.iter_mut().zip(points) {
+                    bank.set(&vowel::formants(point));
+                }
+            }
+            _ => {
+                let chain = |point| match shape {
+                    Shape::ZPlane => self.plan.sections(point, rate_hz),
+                    _ => classic::sections(shape, order, point, rate_hz),
+                };
+                let (left, right) =
+                    (chain(&points[0]), (points[0] != points[1]).then(|| chain(&points[1])));
+                self.cascade.aim(left.sections(), right.as_ref().map(|chain| chain.sections()));
+            }
+        }
+    }
+
+    pub fn process(&mut self, left: &mut [f32], right: &mut [f32]) {
+        match self.structure.shape {
+            Shape::Comb | Shape::NegativeComb => {
+                self.combs[0].process(left);
+                self.combs[1].process(right);
+            }
+            Shape::Vowel => {
+                let (mut input, mut unused) = ([0.0; TICK], [0.0; TICK]);
+                for (bank, channel) in self.formants.iter_mut().zip([left, right]) {
+                    for part in channel.chunks_mut(TICK) {
+                        input[..part.len()].copy_from_slice(part);
+                        bank.process(&input, part, &mut unused);
+                    }
+                }
+            }
+            _ => self.cascade.process(left, right),
+        }
+    }
+}

@@ -1,0 +1,85 @@
+//! The curve that an editor draws.
+
+use super::comb::Teeth;
+use super::section::{Chain, Section};
+use super::settings::{Settings, Shape};
+use super::zplane::Plan;
+use super::{Design, classic, vowel};
+use crate::units::gain_to_db;
+use realfft::num_complex::Complex64;
+use std::f64::consts::PI;
+
+#[derive(Clone, Debug)]
+enum Form {
+    Series(Chain),
+    Parallel(Chain),
+    Comb(Teeth),
+}
+
+/// The frequency response of a [`Filter`](super::Filter), without its drive or modulation.
+///
+/// To follow the modulation, put [`Filter::positions`](super::Filter::positions) in the settings.
+#[derive(Clone, Debug)]
+pub struct Response {
+    rate_hz: f32,
+    form: Form,
+}
+
+impl Response {
+    /// Works out the same coefficients as the filter does.
+    pub fn new(settings: &Settings, designs: &[Design; 2], rate_hz: f32) -> Self {
+        Self::of_plan(settings, &Plan::new(designs), rate_hz)
+    }
+
+    pub(super) fn of_plan(settings: &Settings, plan: &Plan, rate_hz: f32) -> Self {
+        let (shape, point) = (settings.shape, settings.point());
+        let form = match shape {
+            Shape::Comb | Shape::NegativeComb => Form::Comb(Teeth::new(shape, &point, rate_hz)),
+            Shape::Vowel => {
+                let mut chain = Chain::EMPTY;
+                for formant in vowel::formants(&point) {
+                    let Section { corner, damping, mix } = formant.section(rate_hz);
+                    chain.push(corner, damping, mix);
+                }
+                Form::Parallel(chain)
+            }
+            Shape::ZPlane => Form::Series(plan.sections(&point, rate_hz)),
+            _ => Form::Series(classic::sections(shape, settings.order_in_use(), &point, rate_hz)),
+        };
+        Self { rate_hz, form }
+    }
+
+    /// The gain at `hz` of `wet` times the output plus `1 - wet` times the input.
+    pub fn gain_db(&self, hz: f32, wet: f32) -> f32 {
+        let half_angle = PI * f64::from(hz / self.rate_hz).min(0.5);
+        let warped = half_angle.tan();
+        let of = |section: &Section| section.response(warped);
+        let filtered: Complex64 = match &self.form {
+            Form::Series(chain) => chain.sections().iter().map(of).product(),
+            Form::Parallel(chain) => chain.sections().iter().map(of).sum(),
+            Form::Comb(teeth) => teeth.response(2.0 * half_angle),
+        };
+        gain_to_db((filtered * f64::from(wet) + f64::from(1.0 - wet)).norm() as f32)
+    }
+
+    /// How long the slowest resonance takes to fall 60 dB.
+    pub(super) fn ringing_s(&self) -> f32 {
+        const NEPERS_IN_60_DB: f32 = 3.0 * std::f32::consts::LN_10;
+        let frames = |&Section { corner, damping, .. }: &Section| {
+            // An overdamped section is as slow as the lower of its two real poles.
+            let spread = if damping > 2.0 { damping } else { 1.0 / damping };
+            NEPERS_IN_60_DB * spread * (corner + corner.recip())
+        };
+        let frames = match &self.form {
+            Form::Series(chain) => {
+                let each = chain.sections().iter().map(frames);
+                each.map(|frames| frames * frames).sum::<f32>().sqrt()
+            }
+            Form::Parallel(chain) => chain.sections().iter().map(frames).fold(0.0, f32::max),
+            Form::Comb(teeth) => {
+                teeth.delay_frames * (1.0 - NEPERS_IN_60_DB / teeth.feedback.abs().ln())
+            }
+        };
+        frames / self.rate_hz
+    }
+}

@@ -6,9 +6,12 @@
 
 pub mod audio;
 mod error;
+pub mod midi;
 pub mod model;
 pub mod names;
+pub mod patch;
 mod pending;
+pub mod scala;
 pub mod streson;
 pub mod text;
 

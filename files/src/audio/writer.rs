@@ -98,7 +98,7 @@ impl Writer {
     pub fn create(path: &Path, container: Container, format: Format) -> Result<Self> {
         let create = || {
             let Format { rate_hz, channels, encoding } = format.checked()?;
-            if container == Container::Svx && rate_hz > u16::MAX.into() {
+            if container == Container::Svx && rate_hz > u32::from(u16::MAX) {
                 refuse!("8SVX holds rates up to {} Hz, not {rate_hz} Hz", u16::MAX);
             }
             let encoding = container.nearest_encoding(encoding);

@@ -1,0 +1,48 @@
+//! One file for each command.
+
+mod analyze;
+mod completions;
+mod convert;
+mod live;
+mod params;
+mod presets;
+mod render;
+mod resynth;
+mod run;
+
+use anyhow::Result;
+
+/// Renders, plays and converts sound with Windharp's plugins.
+#[derive(clap::Parser, Debug)]
+#[command(name = "windharp", version, max_term_width = 100, after_help = EXAMPLE)]
+pub(crate) enum Arguments {
+    Render(Box<render::Arguments>),
+    Live(live::Arguments),
+    Params(params::Arguments),
+    Presets(presets::Arguments),
+    Convert(convert::Arguments),
+    Analyze(analyze::Arguments),
+    Resynth(resynth::Arguments),
+    Run(run::Arguments),
+    Completions(completions::Arguments),
+}
+
+const EXAMPLE: &str =
+    "Example:\n  windharp render reverb -i voice.wav -o wet.wav --preset Cathedral";
+const PLUGIN_HELP: &str = "filter, reverb, strings, pluck, vocoder, resynth, patch or patch-synth";
+
+impl Arguments {
+    pub fn run(self) -> Result<()> {
+        match self {
+            Self::Render(command) => command.run(),
+            Self::Live(command) => command.run(),
+            Self::Params(command) => command.run(),
+            Self::Presets(command) => command.run(),
+            Self::Convert(command) => command.run(),
+            Self::Analyze(command) => command.run(),
+            Self::Resynth(command) => command.run(),
+            Self::Run(command) => command.run(),
+            Self::Completions(command) => command.run(),
+        }
+    }
+}

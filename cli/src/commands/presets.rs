@@ -1,0 +1,32 @@
+//! `windharp presets`.
+
+use crate::find_plugin;
+use anyhow::Result;
+use std::io::{IsTerminal, Write};
+use windharp_kit::preset::Library;
+
+/// List a plugin's presets, and your own. A pipe gets the names alone
+#[derive(clap::Args, Debug)]
+#[command(after_help = "Example:\n  windharp presets reverb")]
+pub(crate) struct Arguments {
+    #[arg(help = super::PLUGIN_HELP)]
+    plugin: String,
+}
+
+impl Arguments {
+    pub fn run(self) -> Result<()> {
+        let (entries, mut out) =
+            (Library::new(find_plugin(&self.plugin)?).entries(), std::io::stdout().lock());
+        let width = entries.iter().map(|entry| entry.name.chars().count()).max().unwrap_or(0);
+        for entry in &entries {
+            if out.is_terminal() {
+                let about =
+                    entry.path().map_or(entry.about.clone(), |path| path.display().to_string());
+                writeln!(out, "{:width$}  {about}", entry.name)?;
+            } else {
+                writeln!(out, "{}", entry.name)?;
+            }
+        }
+        Ok(())
+    }
+}

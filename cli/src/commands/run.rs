@@ -1,0 +1,11 @@
+//! `windharp run`.
+
+/// Not written yet
+#[derive(clap::Args, Debug)]
+pub(crate) struct Arguments {}
+
+impl Arguments {
+    pub fn run(self) -> anyhow::Result<()> {
+        anyhow::bail!("run is not written yet")
+    }
+}

@@ -1,0 +1,5 @@
+//! The `windharp` command.
+
+fn main() -> std::process::ExitCode {
+    windharp::main()
+}

@@ -1,0 +1,41 @@
+//! Every plugin. One that is listed here gets the commands and the shared tests.
+
+use nice_plug::wrapper::standalone::nice_export_standalone_with_args;
+use windharp_files::{Result, names};
+use windharp_kit::host::Wrapper;
+use windharp_kit::{Listed, Plugin};
+
+pub(crate) struct Listing {
+    pub plugin: &'static Plugin,
+    /// Runs the framework's standalone with these arguments, and tells whether it ended well.
+    pub standalone: fn(Vec<String>) -> bool,
+}
+
+const fn listing<T: Listed>() -> Listing {
+    Listing { plugin: T::PLUGIN, standalone: nice_export_standalone_with_args::<Wrapper<T>, _> }
+}
+
+static LISTINGS: [Listing; 8] = [
+    listing::<windharp_filter::Filter>(),
+    listing::<windharp_reverb::Reverb>(),
+    listing::<windharp_strings::Strings>(),
+    listing::<windharp_pluck::Pluck>(),
+    listing::<windharp_vocoder::Vocoder>(),
+    listing::<windharp_resynth::Resynth>(),
+    listing::<windharp_patch::Patch>(),
+    listing::<windharp_patch::PatchSynth>(),
+];
+
+/// Every plugin.
+pub fn plugins() -> impl Iterator<Item = &'static Plugin> {
+    LISTINGS.iter().map(|listing| listing.plugin)
+}
+
+/// The plugin that a user means, or an error with the nearest names.
+pub fn find_plugin(typed: &str) -> Result<&'static Plugin> {
+    Ok(find_listing(typed)?.plugin)
+}
+
+pub(crate) fn find_listing(typed: &str) -> Result<&'static Listing> {
+    Ok(&LISTINGS[names::find("plugin", typed, plugins().map(|plugin| plugin.key))?])
+}

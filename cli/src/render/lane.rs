@@ -1,0 +1,52 @@
+//! Automation from the command line.
+
+use crate::sound::param_and_rest;
+use anyhow::{Context, Result, bail};
+use windharp_kit::Plugin;
+
+const FORM: &str = "--automate takes ID=SECONDS:VALUE,SECONDS:VALUE";
+
+/// One parameter's points, in order of time. Two at one time make a jump.
+#[derive(Debug)]
+pub(crate) struct Lane {
+    pub index: usize,
+    points: Vec<(f64, f32)>,
+    /// A line between two choices would pass through others, so each holds until the next.
+    holds: bool,
+}
+
+impl Lane {
+    pub fn parse(plugin: &Plugin, argument: &str) -> Result<Self> {
+        let (index, list) = param_and_rest(plugin, argument, FORM)?;
+        let param = &plugin.params[index];
+        let point = |text: &str| {
+            let (time, value) =
+                text.split_once(':').with_context(|| format!("{FORM}, not {text:?}"))?;
+            let time_s = time
+                .trim()
+                .parse::<f64>()
+                .ok()
+                .filter(|time_s| time_s.is_finite() && *time_s >= 0.0);
+            let time_s = time_s.with_context(|| {
+                format!("{time:?} is no time in seconds, in the lane of {}", param.id)
+            })?;
+            Ok((time_s, param.parse(value)?))
+        };
+        let points: Vec<(f64, f32)> = list.split(',').map(point).collect::<Result<_>>()?;
+        if !points.is_sorted_by_key(|(time_s, _)| *time_s) {
+            bail!("the times go backwards in the lane of {}", param.id);
+        }
+        Ok(Self { index, points, holds: param.choices().is_some() })
+    }
+
+    pub fn value_at(&self, time_s: f64) -> f32 {
+        let passed = self.points.partition_point(|(point_s, _)| *point_s <= time_s);
+        let (from_s, from) = self.points[passed.saturating_sub(1)];
+        match self.points.get(passed) {
+            Some(&(to_s, to)) if passed > 0 && !self.holds => {
+                from + (to - from) * ((time_s - from_s) / (to_s - from_s)) as f32
+            }
+            _ => from,
+        }
+    }
+}

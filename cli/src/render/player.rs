@@ -1,0 +1,116 @@
+//! A host's part in a render: notes, automation, tempo, and the clock on the plugin.
+
+use super::Lane;
+use std::collections::VecDeque;
+use std::time::{Duration, Instant};
+use windharp_files::midi::{Message, Song};
+use windharp_kit::{Event, Processor};
+
+/// Automation moves at multiples of this frame.
+const GRID: u64 = 32;
+const CONTROLLER: u8 = 0xB0;
+/// Sustain, sostenuto, and all notes off.
+const RELEASES: [u8; 3] = [64, 66, 123];
+
+pub(crate) struct Player {
+    processor: Processor,
+    rate_hz: f64,
+    lanes: Vec<Lane>,
+    /// What is still to come, each with its frame.
+    messages: VecDeque<(u64, Message)>,
+    frame: u64,
+    /// The tempo, and the frame and the song position at which it began.
+    tempo: (f64, u64, f64),
+    pub process_time: Duration,
+    pub worst_block_time: Duration,
+}
+
+impl Player {
+    pub fn new(
+        processor: Processor,
+        rate_hz: f64,
+        lanes: Vec<Lane>,
+        song: Option<&Song>,
+        tempo_bpm: f64,
+    ) -> Self {
+        let mut messages = VecDeque::new();
+        if let Some(song) = song {
+            // A file may end with keys or pedals down.
+            let releases = (0..16)
+                .flat_map(|channel| RELEASES.map(|number| [CONTROLLER | channel, number, 0]));
+            let releases = releases.map(|bytes| (song.length_s, Message::Channel(bytes)));
+            let timed = song.messages.iter().copied().chain(releases);
+            messages.extend(
+                timed.map(|(time_s, message)| ((time_s * rate_hz).round() as u64, message)),
+            );
+        }
+        let (process_time, worst_block_time) = Default::default();
+        let mut player = Self {
+            processor,
+            rate_hz,
+            lanes,
+            messages,
+            frame: 0,
+            tempo: (tempo_bpm, 0, 0.0),
+            process_time,
+            worst_block_time,
+        };
+        player.change_tempo(tempo_bpm);
+        player
+    }
+
+    pub fn processor(&self) -> &Processor {
+        &self.processor
+    }
+
+    pub fn rate_hz(&self) -> f64 {
+        self.rate_hz
+    }
+
+    /// The frames played so far.
+    pub fn frame(&self) -> u64 {
+        self.frame
+    }
+
+    /// Does what a plugin does in one call from a host.
+    pub fn play_block(&mut self, [left, right]: [&mut [f32]; 2], sidechain: [&[f32]; 2]) {
+        let (started, mut done) = (Instant::now(), 0);
+        while done < left.len() {
+            let undisturbed = self.deliver().min((left.len() - done) as u64);
+            let span = done..done + undisturbed as usize;
+            let side = sidechain.map(|side| &side[span.clone()]);
+            (done, self.frame) = (span.end, self.frame + undisturbed);
+            self.processor.process([&mut left[span.clone()], &mut right[span]], side, None);
+        }
+        let elapsed = started.elapsed();
+        self.process_time += elapsed;
+        self.worst_block_time = self.worst_block_time.max(elapsed);
+    }
+
+    /// Delivers the events of this frame, and returns the frames until the next.
+    fn deliver(&mut self) -> u64 {
+        if self.frame.is_multiple_of(GRID) {
+            for lane in &self.lanes {
+                self.processor.set(lane.index, lane.value_at(self.frame as f64 / self.rate_hz));
+            }
+        }
+        while let Some((_, message)) = self.messages.pop_front_if(|(frame, _)| *frame <= self.frame)
+        {
+            match message {
+                Message::Tempo(tempo_bpm) => self.change_tempo(tempo_bpm),
+                Message::Channel(bytes) => Event::from_midi(0, &bytes)
+                    .into_iter()
+                    .for_each(|event| self.processor.play(event)),
+            }
+        }
+        let to_message = self.messages.front().map_or(u64::MAX, |(frame, _)| frame - self.frame);
+        if self.lanes.is_empty() { to_message } else { to_message.min(GRID - self.frame % GRID) }
+    }
+
+    fn change_tempo(&mut self, tempo_bpm: f64) {
+        let (old_bpm, since, beats) = self.tempo;
+        let beats = beats + (self.frame - since) as f64 / self.rate_hz * old_bpm / 60.0;
+        self.tempo = (tempo_bpm, self.frame, beats);
+        self.processor.set_transport(tempo_bpm, Some(beats));
+    }
+}

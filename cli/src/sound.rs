@@ -1,0 +1,86 @@
+//! The options that choose a plugin's sound.
+
+use crate::output::Bar;
+use anyhow::{Context, Result, bail};
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+use windharp_kit::job::Job;
+use windharp_kit::preset::{self, Library};
+use windharp_kit::{Plugin, Sound};
+
+const PROGRESS_STEPS: u64 = 1000;
+
+/// They apply in this order, over the defaults.
+#[derive(clap::Args, Debug)]
+pub(crate) struct SoundOptions {
+    /// A factory preset, one of your own, or a preset file
+    #[arg(long, value_name = "NAME|FILE")]
+    preset: Option<PathBuf>,
+    /// A sound, model, patch or tuning. `windharp params` lists a plugin's slots
+    #[arg(long, value_name = "[SLOT=]FILE")]
+    load: Vec<PathBuf>,
+    /// A parameter, such as decay=2.5 or cutoff=1.2kHz
+    #[arg(long, value_name = "ID=VALUE")]
+    set: Vec<String>,
+}
+
+impl SoundOptions {
+    pub fn sound(&self, plugin: &'static Plugin) -> Result<Sound> {
+        let mut sound = Sound::new(plugin);
+        if let Some(wanted) = &self.preset {
+            let found = Library::new(plugin).find(&wanted.to_string_lossy());
+            let names_a_file =
+                wanted.is_file() || wanted.extension().is_some() || wanted.components().count() > 1;
+            sound = match found {
+                Err(_) if names_a_file => preset::apply_file(plugin, &sound, wanted)?,
+                found => found?.apply(plugin, &sound)?,
+            };
+        }
+        for argument in &self.load {
+            let (slot, path) = slot_and_path(plugin, argument)?;
+            let text = import(plugin, slot, path)?;
+            sound.set_document(plugin, slot, &text).map_err(|error| error.in_file(path))?;
+            (plugin.slots[slot].loaded)(&text, &mut sound.values);
+        }
+        for argument in &self.set {
+            let (index, value) = param_and_rest(plugin, argument, "--set takes ID=VALUE")?;
+            sound.values.set(index, plugin.params[index].parse(value)?);
+        }
+        Ok(sound)
+    }
+}
+
+/// Splits `id=rest`, and finds the parameter.
+pub(crate) fn param_and_rest<'a>(
+    plugin: &Plugin,
+    argument: &'a str,
+    form: &str,
+) -> Result<(usize, &'a str)> {
+    let (id, rest) =
+        argument.split_once('=').with_context(|| format!("{form}, not {argument:?}"))?;
+    Ok((plugin.find_param(id.trim())?, rest))
+}
+
+fn slot_and_path<'a>(plugin: &Plugin, argument: &'a Path) -> Result<(usize, &'a Path)> {
+    if plugin.slots.is_empty() {
+        bail!("{} takes no --load; a preset file goes after --preset", plugin.key);
+    }
+    // A file's own name may hold an equals sign.
+    match argument.to_str().and_then(|text| text.split_once('=')).filter(|_| !argument.exists()) {
+        Some((slot, path)) => Ok((plugin.find_slot(slot)?, Path::new(path))),
+        None => Ok((0, argument)),
+    }
+}
+
+fn import(plugin: &Plugin, slot: usize, path: &Path) -> Result<String> {
+    let (import, owned) = (plugin.slots[slot].import, path.to_owned());
+    let mut job = Job::start(move |progress| import(&owned, progress));
+    let bar = Bar::new("Reading", Some(PROGRESS_STEPS));
+    loop {
+        match job.poll() {
+            Some(text) => return Ok(text?),
+            None => bar.set((job.share() * PROGRESS_STEPS as f32) as u64),
+        }
+        std::thread::sleep(Duration::from_millis(2));
+    }
+}

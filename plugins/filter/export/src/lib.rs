@@ -1,0 +1,1 @@
+//! Windharp Filter as a CLAP and VST3 library.

@@ -1,0 +1,213 @@
+//! The knob: drag, shift for fine, wheel, double-click to reset, and a click on its value to type.
+
+use super::widgets::fitted_text;
+use super::{Controls, theme};
+use crate::param::{Scale, Unit};
+use egui::{
+    Align, Align2, CursorIcon, Event, Key, MouseWheelUnit, Pos2, Rect, Response, Sense, Shape,
+    Stroke, TextEdit, Ui, UiBuilder, Vec2, WidgetInfo, pos2, text::CCursor, text::CCursorRange,
+    vec2,
+};
+use std::f32::consts::PI;
+
+/// The room that a knob needs, with its label and value.
+pub const KNOB_SIZE: Vec2 = vec2(68.0, 78.0);
+
+const DIAMETER: f32 = 44.0;
+const SWEEP: f32 = 1.5 * PI;
+/// Points of dragging for the whole range.
+const TRAVEL: f32 = 220.0;
+/// What shift multiplies a movement by.
+pub(crate) const FINE: f32 = 0.1;
+const WHEEL_STEP: f32 = 0.02;
+const POINTS_IN_A_WHEEL_CLICK: f32 = 40.0;
+const WHEEL_PAUSE_S: f64 = 0.3;
+
+/// What a [`dial`] shows. Each number is a position from 0 to 1.
+#[derive(Clone, Copy, Debug)]
+pub struct Turn {
+    /// Where the knob stands.
+    pub position: f32,
+    /// Where modulation has taken it.
+    pub modulated: f32,
+    /// Where its arc begins.
+    pub origin: f32,
+}
+
+/// A bare knob for any number. It returns the position that it has been dragged to.
+pub fn dial(ui: &Ui, response: &Response, turn: Turn) -> Option<f32> {
+    let (centre, radius) = (response.rect.center(), response.rect.size().min_elem() / 2.0 - 2.0);
+    let at = |position: f32, radius: f32| {
+        centre + Vec2::angled(PI / 2.0 + (2.0 * PI - SWEEP) / 2.0 + SWEEP * position) * radius
+    };
+    let arc = |from: f32, to: f32, stroke: Stroke| {
+        let points: Vec<Pos2> =
+            (0..=32).map(|step| at(egui::lerp(from..=to, step as f32 / 32.0), radius)).collect();
+        ui.painter().add(Shape::line(points, stroke));
+    };
+    let (accent, active) =
+        (ui.visuals().selection.stroke.color, response.hovered() || response.dragged());
+    arc(0.0, 1.0, Stroke::new(2.5, theme::LINE));
+    if (turn.position - turn.origin).abs() > 1e-3 {
+        arc(turn.origin, turn.position, Stroke::new(2.5, accent));
+    }
+    ui.painter().circle_filled(
+        centre,
+        radius * 0.74,
+        if active { theme::LINE } else { theme::RAISED },
+    );
+    let pointer = [0.3, 0.68].map(|reach| at(turn.position, radius * reach));
+    ui.painter().line_segment(pointer, Stroke::new(2.0, theme::TEXT));
+    if turn.modulated != turn.position {
+        ui.painter().circle(
+            at(turn.modulated, radius),
+            3.0,
+            theme::TEXT,
+            Stroke::new(1.0, theme::PANEL),
+        );
+    }
+
+    // The drag has a position of its own, so that a stepped value can be left by small movements.
+    let fine = if ui.input(|input| input.modifiers.shift) { FINE } else { 1.0 };
+    let moved = (response.drag_delta().x - response.drag_delta().y) * fine / TRAVEL;
+    ui.data_mut(|data| {
+        let dragged = data.get_temp_mut_or(response.id, turn.position);
+        *dragged =
+            if response.dragged() { (*dragged + moved).clamp(0.0, 1.0) } else { turn.position };
+        (moved != 0.0).then_some(*dragged)
+    })
+}
+
+/// A parameter's knob, with its label and value, at the top of `cell`.
+pub fn knob(ui: &mut Ui, cell: Rect, controls: &mut Controls, id: impl Into<usize>) {
+    let index = id.into();
+    let (param, value) = (controls.param(index), controls.values().get(index));
+    let face = Rect::from_center_size(
+        cell.center_top() + vec2(0.0, DIAMETER / 2.0),
+        Vec2::splat(DIAMETER),
+    );
+    let response = ui.interact(face, ui.id().with(param.id), Sense::CLICK | Sense::DRAG);
+    response.widget_info(|| WidgetInfo::slider(true, value.into(), param.name));
+
+    let (min, max) = param.scale.range();
+    let spans_zero = min < 0.0 && max > 0.0 && param.off.is_none();
+    let origin = match (param.unit, param.scale) {
+        _ if spans_zero => 0.0,
+        (Unit::Times, Scale::Log { .. }) if min < 1.0 && max > 1.0 => 1.0,
+        _ => param.off.unwrap_or(min),
+    };
+    let [position, modulated, origin] =
+        [value, controls.sounding().get(index), origin].map(|value| param.scale.position(value));
+    if response.is_pointer_button_down_on() {
+        controls.hold(index);
+    }
+    if let Some(position) = dial(ui, &response, Turn { position, modulated, origin }) {
+        controls.set(index, param.value_at(position));
+    }
+    if response.double_clicked() {
+        controls.reset(index);
+    }
+    wheel(ui, &response, controls, index);
+    if !response.dragged() {
+        response.on_hover_text(param.help);
+    }
+
+    let label = pos2(cell.center().x, face.bottom() + 7.0);
+    fitted_text(
+        ui,
+        label,
+        Align2::CENTER_CENTER,
+        param.label,
+        theme::body(),
+        theme::TEXT,
+        cell.width() + 4.0,
+    );
+    let field = Rect::from_center_size(label + vec2(0.0, 17.0), vec2(cell.width().min(80.0), 18.0));
+    value_field(ui, field, controls, index);
+}
+
+/// Turns a parameter with the wheel while the pointer is over `response`.
+pub(crate) fn wheel(ui: &Ui, response: &Response, controls: &mut Controls, index: usize) {
+    let clicks = |event: &Event| match *event {
+        // With shift held, some systems turn the wheel sideways.
+        Event::MouseWheel { unit: MouseWheelUnit::Point, delta, .. } => {
+            (delta.x + delta.y) / POINTS_IN_A_WHEEL_CLICK
+        }
+        Event::MouseWheel { delta, .. } => delta.x + delta.y,
+        _ => 0.0,
+    };
+    let (clicks, fine) =
+        ui.input(|input| (input.events.iter().map(clicks).sum::<f32>(), input.modifiers.shift));
+    if clicks == 0.0 || !response.hovered() {
+        return;
+    }
+    let (param, value) = (controls.param(index), controls.values().get(index));
+    let turned = if param.scale.is_stepped() {
+        // A touchpad sends parts of a click.
+        let steps = ui.data_mut(|data| {
+            let gathered = data.get_temp_mut_or(response.id.with("wheel"), 0.0_f32);
+            let total = *gathered + clicks;
+            *gathered = total.fract();
+            total.trunc()
+        });
+        value + steps
+    } else {
+        param.value_at(
+            param.scale.position(value) + clicks * WHEEL_STEP * if fine { FINE } else { 1.0 },
+        )
+    };
+    controls.set(index, turned);
+    controls.linger(WHEEL_PAUSE_S);
+}
+
+fn value_field(ui: &mut Ui, rect: Rect, controls: &mut Controls, index: usize) {
+    let param = controls.param(index);
+    let (id, shown) = (ui.id().with((param.id, "typed")), param.text(controls.values().get(index)));
+    let Some(mut typed) = ui.data_mut(|data| data.remove_temp::<String>(id)) else {
+        let response =
+            ui.interact(rect, id.with("shown"), Sense::CLICK).on_hover_cursor(CursorIcon::Text);
+        response.widget_info(|| {
+            WidgetInfo::labeled(egui::WidgetType::Button, true, format!("{} value", param.name))
+        });
+        let colour = if response.hovered() { theme::TEXT } else { theme::MUTED };
+        fitted_text(
+            ui,
+            rect.center(),
+            Align2::CENTER_CENTER,
+            &shown,
+            theme::small(),
+            colour,
+            rect.width(),
+        );
+        if response.clicked() {
+            focus_with_all_selected(ui, id, &shown);
+            ui.data_mut(|data| data.insert_temp(id, shown));
+        }
+        return;
+    };
+    let edit = TextEdit::singleline(&mut typed)
+        .id(id)
+        .font(theme::small())
+        .horizontal_align(Align::Center);
+    let response =
+        ui.new_child(UiBuilder::new().max_rect(rect)).add(edit.desired_width(rect.width()));
+    if response.has_focus() {
+        ui.data_mut(|data| data.insert_temp(id, typed));
+    } else if typed != shown && !ui.input(|input| input.key_pressed(Key::Escape)) {
+        match param.parse_nearest(&typed) {
+            Ok(value) => controls.set(index, value),
+            Err(error) => controls.report(&error),
+        }
+    }
+}
+
+/// Has typing replace the text of the field `id`.
+pub(super) fn focus_with_all_selected(ui: &Ui, id: egui::Id, text: &str) {
+    let mut state = TextEdit::load_state(ui.ctx(), id).unwrap_or_default();
+    let all = CCursorRange::two(CCursor::new(0), CCursor::new(text.chars().count()));
+    state.cursor.set_char_range(Some(all));
+    state.store(ui.ctx(), id);
+    ui.memory_mut(|memory| memory.request_focus(id));
+    // A window inside a host's gets keys only once it asks for them.
+    ui.ctx().send_viewport_cmd(egui::ViewportCommand::Focus);
+}

@@ -1,0 +1,93 @@
+//! What belongs to the player and not to a preset: zoom, tuning and controllers.
+
+use super::widgets::{self, BUTTON_HEIGHT};
+use super::{Controls, KNOB_SIZE, ZOOMS, knob, theme};
+use crate::param::{BYPASS, Scale};
+use crate::{KEYMAP, SCALE};
+use egui::{Button, Popup, PopupCloseBehavior, Rect, RectAlign, Response, RichText, Ui, vec2};
+
+pub(super) fn show(opener: &Response, controls: &mut Controls) {
+    let popup = Popup::from_toggle_button_response(opener).align(RectAlign::BOTTOM_END).gap(4.0);
+    popup.close_behavior(PopupCloseBehavior::CloseOnClickOutside).show(|ui| {
+        ui.spacing_mut().item_spacing.y = 8.0;
+        title(ui, "ZOOM");
+        ui.horizontal(|ui| {
+            for zoom in ZOOMS {
+                let choice = Button::selectable(
+                    ui.ctx().zoom_factor() == zoom,
+                    format!("{}%", zoom * 100.0),
+                );
+                if ui.add(choice).clicked() {
+                    ui.ctx().set_zoom_factor(zoom);
+                    ui.close();
+                }
+            }
+        });
+        playing(ui, controls);
+        tuning(ui, controls);
+        ui.weak(format!("{} {}", controls.plugin().name, env!("CARGO_PKG_VERSION")));
+    });
+}
+
+fn title(ui: &mut Ui, text: &str) {
+    ui.label(RichText::new(text).font(theme::strong(9.5)).color(theme::MUTED));
+}
+
+fn playing(ui: &mut Ui, controls: &mut Controls) {
+    let params = controls.plugin().params.iter().enumerate();
+    let setup: Vec<_> =
+        params.filter(|(_, param)| !param.in_presets && param.id != BYPASS.id).collect();
+    if setup.is_empty() {
+        return;
+    }
+    title(ui, "PLAYING");
+    ui.horizontal(|ui| {
+        for (index, param) in setup {
+            let (_, cell) = ui.allocate_space(KNOB_SIZE + vec2(16.0, 0.0));
+            if param.scale == Scale::Switch {
+                let rect = Rect::from_center_size(
+                    cell.center_top() + vec2(0.0, 22.0),
+                    vec2(64.0, BUTTON_HEIGHT),
+                );
+                widgets::switch(ui, rect, controls, index);
+            } else {
+                knob(ui, cell, controls, index);
+            }
+        }
+    });
+}
+
+fn tuning(ui: &mut Ui, controls: &mut Controls) {
+    let files = [
+        (SCALE, "SCALE (.SCL)", "Equal temperament"),
+        (KEYMAP, "KEY MAPPING (.KBM)", "One key a step, from C4"),
+    ];
+    for (slot, heading, usual) in files {
+        let Some(index) = controls.plugin().slots.iter().position(|own| own.id == slot.id) else {
+            continue;
+        };
+        let document = controls.document(index);
+        // A scale's first line describes it.
+        let first_line = |text: &str| {
+            text.lines().find(|line| !line.starts_with('!')).map(|line| line.trim().to_owned())
+        };
+        let described = document
+            .as_deref()
+            .map(|text| first_line(text).filter(|line| slot.id == SCALE.id && !line.is_empty()));
+        title(ui, heading);
+        ui.horizontal(|ui| {
+            if ui.button("Open\u{2026}").clicked() {
+                controls.open_file(index);
+                ui.close();
+            }
+            if ui.add_enabled(document.is_some(), Button::new("Clear")).clicked()
+                && let Err(error) = controls.set_document(index, None)
+            {
+                controls.report(&error);
+            }
+            let text =
+                described.map_or(usual.to_owned(), |line| line.unwrap_or("From a file".to_owned()));
+            ui.label(windharp_files::names::excerpt(&text));
+        });
+    }
+}

@@ -1,0 +1,151 @@
+//! The editor that every plugin has: a header, its picture, its controls and perhaps a keyboard.
+
+mod banner;
+mod browser;
+mod controls;
+mod deck;
+mod header;
+mod history;
+mod keyboard;
+mod knob;
+mod loader;
+mod menu;
+mod meters;
+pub mod theme;
+pub mod widgets;
+
+pub use controls::{Automation, Controls};
+pub(crate) use knob::{FINE, wheel};
+pub use knob::{KNOB_SIZE, Turn, dial, knob};
+
+use crate::instance::Window;
+use crate::picture::Picture;
+use crate::preset::Library;
+use crate::{Instance, Notes, Plugin};
+use egui::{CursorIcon, Rect, Sense, Stroke, Ui, UiBuilder, Vec2, ViewportCommand, vec2};
+use std::sync::Arc;
+use std::time::Duration;
+
+pub(crate) const ZOOMS: [f32; 5] = [0.75, 1.0, 1.25, 1.5, 2.0];
+
+const MARGIN: f32 = 12.0;
+const USUAL_WIDTH: f32 = 1040.0;
+const LEAST_WIDTH: f32 = 920.0;
+const LIVELY_FRAME: Duration = Duration::from_millis(16);
+/// Often enough to notice that sound has begun.
+const IDLE_FRAME: Duration = Duration::from_millis(100);
+
+/// The size of a new editor, in points.
+pub fn usual_size(plugin: &Plugin) -> Vec2 {
+    size_for(plugin, USUAL_WIDTH, plugin.picture_height)
+}
+
+/// The smallest size at which everything fits, in points.
+pub fn least_size(plugin: &Plugin) -> Vec2 {
+    size_for(plugin, LEAST_WIDTH, 0.6 * plugin.picture_height)
+}
+
+fn size_for(plugin: &Plugin, width: f32, picture_height: f32) -> Vec2 {
+    let deck = deck::Deck::new(plugin, width - 2.0 * MARGIN).height();
+    vec2(width, header::HEIGHT + picture_height + deck + keyboard_height(plugin) + MARGIN).round()
+}
+
+fn keyboard_height(plugin: &Plugin) -> f32 {
+    if plugin.notes == Notes::Played { keyboard::HEIGHT } else { 0.0 }
+}
+
+/// One open editor. It knows a host only through [`Automation`].
+pub struct Editor {
+    controls: Controls,
+    header: header::Header,
+    picture: Box<dyn Picture>,
+    themed: bool,
+}
+
+impl Editor {
+    /// Opens an editor, which has the instance show its sound until it is dropped.
+    pub fn new(instance: Arc<Instance>, library: Library, host: Box<dyn Automation>) -> Self {
+        Self {
+            picture: (instance.plugin.new_picture)(),
+            controls: Controls::new(instance, host),
+            header: header::Header::new(library),
+            themed: false,
+        }
+    }
+
+    /// The parameters and documents, as the editor sees and changes them.
+    pub fn controls(&mut self) -> &mut Controls {
+        &mut self.controls
+    }
+
+    /// Draws one frame over the whole of `ui`.
+    pub fn show(&mut self, ui: &mut Ui) {
+        let plugin = self.controls.plugin();
+        if !std::mem::replace(&mut self.themed, true) {
+            // Fonts arrive with the next frame, and text cannot be laid out without them.
+            theme::install(ui.ctx(), plugin.accent);
+            return ui.ctx().request_repaint();
+        }
+        self.controls.begin_frame(ui.ctx());
+        let window = ui.max_rect();
+        ui.painter().rect_filled(window, 0.0, theme::BACKGROUND);
+        let least = least_size(plugin);
+        if window.width() + 1.0 < least.x || window.height() + 1.0 < least.y {
+            // A host may allow less room than the zoom needs.
+            let scroll = |ui: &mut Ui| {
+                let (_, area) = ui.allocate_space(window.size().max(least));
+                self.show_parts(ui, area);
+            };
+            egui::ScrollArea::both().show(ui, scroll);
+        } else {
+            self.show_parts(ui, window);
+        }
+        resize_grip(ui, window, least);
+        self.remember(Window { size: window.size().round(), zoom: ui.ctx().zoom_factor() });
+        self.controls.end_frame(ui.ctx());
+        let lively = self.header.is_lively() || self.controls.is_busy();
+        ui.ctx().request_repaint_after(if lively { LIVELY_FRAME } else { IDLE_FRAME });
+    }
+
+    fn show_parts(&mut self, ui: &mut Ui, window: Rect) {
+        let plugin = self.controls.plugin();
+        let inner = window.shrink2(vec2(MARGIN, 0.0)).with_max_y(window.bottom() - MARGIN);
+        let deck = deck::Deck::new(plugin, inner.width());
+        let (header, rest) = inner.split_top_bottom_at_y(inner.top() + header::HEIGHT);
+        let (rest, keys) = rest.split_top_bottom_at_y(rest.bottom() - keyboard_height(plugin));
+        let (picture, knobs) = rest.split_top_bottom_at_y(rest.bottom() - deck.height());
+
+        self.header.show(ui, header, &mut self.controls);
+        ui.painter().rect_filled(picture, theme::PANEL_RADIUS, theme::WELL);
+        let mut canvas = ui.new_child(UiBuilder::new().id_salt("picture").max_rect(picture));
+        canvas.shrink_clip_rect(picture);
+        self.picture.show(&mut canvas, &mut self.controls);
+        banner::show(ui, picture, &mut self.controls);
+        deck.show(ui, knobs, &mut self.controls);
+        if plugin.notes == Notes::Played {
+            keyboard::show(ui, keys, &mut self.controls);
+        }
+    }
+
+    fn remember(&self, window: Window) {
+        let instance = self.controls.instance();
+        let usual = Window { size: usual_size(instance.plugin), zoom: 1.0 };
+        instance.saved().window = Some(window).filter(|window| *window != usual);
+    }
+}
+
+/// Some hosts give a plugin's window no border to drag.
+fn resize_grip(ui: &Ui, window: Rect, least: Vec2) {
+    let grip = Rect::from_min_max(window.max - Vec2::splat(MARGIN + 2.0), window.max);
+    let response = ui.interact(grip, ui.id().with("grip"), Sense::drag());
+    let colour = if response.hovered() { theme::TEXT } else { theme::FAINT };
+    for reach in [7.0, 11.0] {
+        let ends = [vec2(reach, 3.0), vec2(3.0, reach)].map(|inset| window.max - inset);
+        ui.painter().line_segment(ends, Stroke::new(1.0, colour));
+    }
+    let response = response.on_hover_cursor(CursorIcon::ResizeNwSe);
+    if let Some(pointer) = response.interact_pointer_pos().filter(|_| response.dragged()) {
+        let size = (pointer - window.min + grip.size() / 2.0).max(least).round();
+        ui.ctx().send_viewport_cmd(ViewportCommand::InnerSize(size));
+    }
+}

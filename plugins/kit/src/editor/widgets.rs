@@ -1,0 +1,167 @@
+//! Buttons, switches and menus in the editors' own look. Each fills the rectangle that it is given.
+
+use super::{Controls, theme};
+use egui::text::{LayoutJob, TextWrapping};
+use egui::{
+    Align2, Color32, FontId, Popup, Pos2, Rect, Response, Sense, Shape, Stroke, Ui, WidgetInfo,
+    WidgetType, pos2, vec2,
+};
+
+/// The height of a button.
+pub const BUTTON_HEIGHT: f32 = 24.0;
+/// Lists longer than this are set in columns, so that they fit the window.
+const MOST_ROWS: usize = 12;
+
+/// Draws one line of text, shortened with an ellipsis to fit `width`.
+pub fn fitted_text(
+    ui: &Ui,
+    at: Pos2,
+    anchor: Align2,
+    text: &str,
+    font: FontId,
+    colour: Color32,
+    width: f32,
+) {
+    let mut job = LayoutJob::simple_singleline(text.to_owned(), font, colour);
+    job.wrap = TextWrapping::truncate_at_width(width);
+    let galley = ui.painter().layout_job(job);
+    ui.painter().galley(anchor.anchor_size(at, galley.size()).min, galley, colour);
+}
+
+/// How a button looks.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Look {
+    /// At rest.
+    Plain,
+    /// Switched on, in the accent colour.
+    Lit,
+    /// Of no use just now. It ignores clicks.
+    Disabled,
+}
+
+impl Look {
+    /// Lit or plain.
+    pub fn lit_if(on: bool) -> Self {
+        if on { Self::Lit } else { Self::Plain }
+    }
+
+    /// Plain or disabled.
+    pub fn enabled_if(enabled: bool) -> Self {
+        if enabled { Self::Plain } else { Self::Disabled }
+    }
+}
+
+/// A button that shows `text`. Its `name` is unique in the editor, and is what a screen reader says.
+pub fn button(ui: &Ui, rect: Rect, name: &str, text: &str, look: Look) -> Response {
+    let sense = if look == Look::Disabled { Sense::hover() } else { Sense::CLICK };
+    let response = ui.interact(rect, ui.id().with(name), sense);
+    let (enabled, lit) = (look != Look::Disabled, look == Look::Lit);
+    response.widget_info(|| WidgetInfo::selected(WidgetType::Button, enabled, lit, name));
+    let selection = ui.visuals().selection;
+    let (fill, colour) = match look {
+        Look::Lit => (selection.bg_fill, selection.stroke.color),
+        Look::Disabled => (theme::PANEL, theme::FAINT),
+        Look::Plain if response.hovered() => (theme::LINE, theme::TEXT),
+        Look::Plain => (theme::RAISED, theme::TEXT),
+    };
+    ui.painter().rect_filled(rect, theme::BUTTON_RADIUS, fill);
+    fitted_text(
+        ui,
+        rect.center(),
+        Align2::CENTER_CENTER,
+        text,
+        theme::body(),
+        colour,
+        rect.width() - 6.0,
+    );
+    response
+}
+
+/// A button with a chevron, for opening a list.
+pub fn opener(ui: &Ui, rect: Rect, name: &str, text: &str) -> Response {
+    let response = button(ui, rect, name, "", Look::Plain);
+    let (start, room) = (rect.left_center() + vec2(8.0, 0.0), rect.width() - 24.0);
+    fitted_text(ui, start, Align2::LEFT_CENTER, text, theme::body(), theme::TEXT, room);
+    let tip = rect.right_center() + vec2(-10.0, 2.0);
+    let chevron = vec![tip + vec2(-3.0, -3.0), tip, tip + vec2(3.0, -3.0)];
+    ui.painter().add(Shape::line(chevron, Stroke::new(1.2, theme::MUTED)));
+    response
+}
+
+/// Opens a list under a clicked `response`, and returns the index that is picked from it.
+pub fn list(response: &Response, names: &[&str], current: Option<usize>) -> Option<usize> {
+    let rows = names.len().div_ceil(names.len().div_ceil(MOST_ROWS).max(1)).max(1);
+    let mut picked = None;
+    Popup::menu(response).gap(4.0).show(|ui| {
+        ui.horizontal_top(|ui| {
+            for (column, names) in names.chunks(rows).enumerate() {
+                ui.vertical(|ui| {
+                    for (index, name) in (column * rows..).zip(names) {
+                        let entry = egui::Button::selectable(current == Some(index), *name);
+                        if ui.add(entry.min_size(vec2(76.0, 0.0))).clicked() {
+                            picked = Some(index);
+                        }
+                    }
+                });
+            }
+        });
+    });
+    picked
+}
+
+/// A list of a parameter's choices.
+pub fn choice(ui: &Ui, rect: Rect, controls: &mut Controls, id: impl Into<usize>) {
+    let index = id.into();
+    let (param, value) = (controls.param(index), controls.values().get(index));
+    let response = opener(ui, rect, param.name, &param.text(value));
+    if let Some(picked) = list(&response, param.choices().unwrap_or_default(), Some(value as usize))
+    {
+        controls.set(index, picked as f32);
+    }
+    super::knob::wheel(ui, &response, controls, index);
+    response.on_hover_text(param.help);
+}
+
+/// A button that switches a parameter, and is lit while that is on.
+pub fn switch(ui: &Ui, rect: Rect, controls: &mut Controls, id: impl Into<usize>) {
+    let index = id.into();
+    let (param, on) = (controls.param(index), controls.values().is_on(index));
+    if button(ui, rect, param.name, param.label, Look::lit_if(on))
+        .on_hover_text(param.help)
+        .clicked()
+    {
+        controls.set(index, f32::from(!on));
+    }
+}
+
+/// Hands out rectangles for buttons from either end of a strip.
+#[derive(Clone, Copy, Debug)]
+pub struct Strip(Rect);
+
+impl Strip {
+    const GAP: f32 = 4.0;
+
+    /// A strip of button height through the middle of `area`.
+    pub fn new(area: Rect) -> Self {
+        Self(Rect::from_center_size(area.center(), vec2(area.width(), BUTTON_HEIGHT)))
+    }
+
+    /// Takes `width` from the left end.
+    pub fn left(&mut self, width: f32) -> Rect {
+        let taken = self.0.with_max_x(self.0.left() + width);
+        self.0.min = pos2(taken.right() + Self::GAP, taken.top());
+        taken
+    }
+
+    /// Takes `width` from the right end.
+    pub fn right(&mut self, width: f32) -> Rect {
+        let taken = self.0.with_min_x(self.0.right() - width);
+        self.0.max = pos2(taken.left() - Self::GAP, taken.bottom());
+        taken
+    }
+
+    /// What is left.
+    pub fn rest(self) -> Rect {
+        self.0
+    }
+}

@@ -1,0 +1,67 @@
+//! The sound-making part of a plugin.
+
+use crate::Readings;
+use crate::param::Values;
+use std::any::Any;
+use windharp_core::notes::{Note, Tuning};
+
+/// What settings depend on besides the parameters.
+#[derive(Clone, Copy, Debug)]
+pub struct Context<'a> {
+    /// The host's tempo, in quarter notes a minute.
+    pub tempo_bpm: f32,
+    /// The pitch of each key, with the Scala files and A4 applied.
+    pub tuning: &'a Tuning,
+}
+
+/// The pointer playing the picture. The plugin decides what the numbers mean.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Touch {
+    /// It goes down, or moves while it is down.
+    At(f32, f32),
+    /// It comes up.
+    Lifted,
+}
+
+/// Maps a plugin's parameters to one engine of the core. Every method runs on the audio thread.
+pub trait Engine: Send {
+    /// Takes the parameters. It is called only after something has changed.
+    fn set(&mut self, values: &Values, context: Context);
+
+    /// Falls silent, forgets its notes, and jumps to the settings.
+    fn reset(&mut self);
+
+    /// Replaces up to 256 frames of input with the wet sound. A missing input is silent.
+    fn process(&mut self, left: &mut [f32], right: &mut [f32], sidechain: [&[f32]; 2]);
+
+    /// How long the sound lasts once input and notes have stopped.
+    fn tail_s(&self) -> f32;
+
+    /// The longest silence that more sound can follow. After a longer one, the engine is not run.
+    fn longest_gap_s(&self) -> f32;
+
+    /// How often coefficients have been computed.
+    fn refreshes(&self) -> u64;
+
+    /// Takes a note event, before the frame that it falls on.
+    fn note(&mut self, _note: Note) {}
+
+    /// Takes a gesture from the picture.
+    fn touch(&mut self, _touch: Touch) {}
+
+    /// Takes a number from the picture or from a remote control. The plugin gives the addresses.
+    fn receive(&mut self, _address: u64, _value: f32) {}
+
+    /// Learns the song position in quarter notes, when it jumps and after each change.
+    fn locate(&mut self, _beats: f64) {}
+
+    /// Takes what a slot prepared, and leaves in its place anything that should be freed.
+    ///
+    /// Returning false, as during a crossfade, has the asset offered again with the next block.
+    fn adopt(&mut self, _slot: usize, _asset: &mut dyn Any) -> bool {
+        true
+    }
+
+    /// Writes what the picture shows. It is called only while the editor is open.
+    fn show(&self, _readings: &Readings) {}
+}

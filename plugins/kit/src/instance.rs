@@ -1,0 +1,233 @@
+//! What one instance's threads share, apart from the parameters.
+
+use crate::{Asset, Document, Event, Monitor, Plugin, Processor, Sound, Touch};
+use atomic_float::AtomicF32;
+use crossbeam_utils::atomic::AtomicCell;
+use std::sync::atomic::Ordering::Relaxed;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use windharp_files::Result;
+
+/// More than a hand or a controller sends between two blocks.
+const MOST_COMMANDS: usize = 2048;
+
+/// The editor's size before zoom, in points, and its zoom.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Window {
+    pub size: egui::Vec2,
+    pub zoom: f32,
+}
+
+/// What the host's state holds besides the parameters.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(crate) struct Saved {
+    pub name: String,
+    pub documents: Vec<Document>,
+    /// The side of A/B that is not playing.
+    pub spare: Option<Sound>,
+    pub on_b: bool,
+    pub mix_locked: bool,
+    /// None until the user resizes or zooms.
+    pub window: Option<Window>,
+}
+
+/// Something played in the editor, or on a remote control.
+#[derive(Clone, Copy, Debug)]
+pub enum Command {
+    /// A note or controller event.
+    Play(Event),
+    /// A gesture on the picture.
+    Touch(Touch),
+    /// An address and a value for [`crate::Engine::receive`].
+    Message(u64, f32),
+    /// A parameter's index and value. It holds until the host moves that parameter, and is not saved.
+    Set(usize, f32),
+}
+
+/// A document with its asset, ready to be installed.
+pub(crate) struct Prepared {
+    pub slot: usize,
+    pub document: Document,
+    asset: Asset,
+    rate_hz: f32,
+}
+
+/// The extra box makes a thin pointer, which can be swapped atomically.
+type Parcel = Option<Box<Asset>>;
+const _: () = assert!(AtomicCell::<Parcel>::is_lock_free());
+
+/// Carries one slot's newest asset to the audio thread, and used ones back to be freed.
+#[derive(Default)]
+struct Mailbox {
+    newest: AtomicCell<Parcel>,
+    /// Each post empties these, and at most three parcels can be used between two posts.
+    used: [AtomicCell<Parcel>; 4],
+}
+
+impl Mailbox {
+    fn post(&self, parcel: Parcel) {
+        self.newest.store(parcel);
+        self.free_used();
+    }
+
+    fn free_used(&self) {
+        self.used.iter().for_each(|cell| cell.store(None));
+    }
+
+    fn send_back(&self, parcel: Parcel) {
+        self.used.iter().try_fold(parcel, |parcel, cell| cell.swap(parcel).map(Some));
+    }
+}
+
+/// One instance's documents, editor state and channels. The audio thread takes none of its locks.
+pub struct Instance {
+    pub(crate) plugin: &'static Plugin,
+    pub(crate) monitor: Monitor,
+    pub(crate) rate_hz: AtomicF32,
+    saved: Mutex<Saved>,
+    /// A message for the editor to show, now or when it next opens.
+    notice: Mutex<Option<String>>,
+    mailboxes: Box<[Mailbox]>,
+    commands: Mutex<Option<rtrb::Producer<Command>>>,
+}
+
+/// A processor with the receiving ends of its instance's channels.
+pub struct Running {
+    /// The audio path.
+    pub processor: Processor,
+    commands: rtrb::Consumer<Command>,
+    /// Assets that the engine was not ready for.
+    waiting: Box<[Parcel]>,
+}
+
+impl Instance {
+    /// An instance with the name and documents of `sound`.
+    pub fn new(plugin: &'static Plugin, sound: &Sound) -> Arc<Self> {
+        let saved = Saved {
+            name: sound.name.clone(),
+            documents: sound.documents.clone(),
+            ..Saved::default()
+        };
+        Arc::new(Self {
+            plugin,
+            monitor: Monitor::default(),
+            rate_hz: AtomicF32::new(48_000.0),
+            saved: Mutex::new(saved),
+            notice: Mutex::default(),
+            mailboxes: plugin.slots.iter().map(|_| Mailbox::default()).collect(),
+            commands: Mutex::default(),
+        })
+    }
+
+    /// Documents change only through [`Self::install`], which also tells the engine.
+    pub(crate) fn saved(&self) -> MutexGuard<'_, Saved> {
+        lock(&self.saved)
+    }
+
+    /// The text in a slot. It is the same allocation for as long as it is unchanged.
+    pub fn document(&self, slot: usize) -> Document {
+        self.saved().documents[slot].clone()
+    }
+
+    /// Where a processor shows the editor its sound, while an editor is open.
+    pub fn watched_monitor(&self) -> Option<&Monitor> {
+        Some(&self.monitor).filter(|monitor| monitor.is_watched())
+    }
+
+    pub(crate) fn notice(&self) -> MutexGuard<'_, Option<String>> {
+        lock(&self.notice)
+    }
+
+    /// Does the slow half of changing a document, with no lock held.
+    pub(crate) fn prepare(&self, slot: usize, document: Document) -> Result<Prepared> {
+        let rate_hz = self.rate_hz.load(Relaxed);
+        let prepare = self.plugin.slots[slot].prepare;
+        let asset = prepare(document.as_deref(), self.document(slot).as_deref(), rate_hz)?;
+        Ok(Prepared { slot, document, asset, rate_hz })
+    }
+
+    /// Saves a prepared document, and sends its asset to the engine.
+    pub(crate) fn install(&self, prepared: Prepared) -> Result<()> {
+        let Prepared { slot, document, asset, rate_hz } = prepared;
+        let mut saved = self.saved();
+        if rate_hz != self.rate_hz.load(Relaxed) {
+            drop(saved);
+            return self.install(self.prepare(slot, document)?);
+        }
+        self.mailboxes[slot].post(Some(Box::new(asset)));
+        saved.documents[slot] = document;
+        Ok(())
+    }
+
+    /// Changes a document, or fails and leaves it as it was.
+    pub(crate) fn set_document(&self, slot: usize, document: &Document) -> Result<()> {
+        if self.document(slot) == *document {
+            return Ok(());
+        }
+        self.install(self.prepare(slot, document.clone())?)
+    }
+
+    pub(crate) fn free_used_assets(&self) {
+        self.mailboxes.iter().for_each(Mailbox::free_used);
+    }
+
+    /// Queues a command for the next block. It is dropped if the queue is full or nothing runs.
+    pub fn send(&self, command: Command) {
+        if let Some(queue) = lock(&self.commands).as_mut() {
+            // Half of the queue is kept for endings, so that a full one leaves nothing sounding.
+            let ends = matches!(
+                command,
+                Command::Play(Event::NoteOff { .. }) | Command::Touch(Touch::Lifted)
+            );
+            if ends || queue.slots() > MOST_COMMANDS / 2 {
+                _ = queue.push(command);
+            }
+        }
+    }
+
+    /// Builds the audio side for a rate, with the present documents.
+    pub fn start(&self, values: crate::param::Values, rate_hz: f32) -> Result<Running> {
+        // Holding the lock keeps a document from being prepared for the old rate meanwhile.
+        let saved = self.saved();
+        self.rate_hz.store(rate_hz, Relaxed);
+        self.mailboxes.iter().for_each(|mailbox| mailbox.post(None));
+        let sound = Sound { name: String::new(), values, documents: saved.documents.clone() };
+        let (sender, commands) = rtrb::RingBuffer::new(MOST_COMMANDS);
+        *lock(&self.commands) = Some(sender);
+        Ok(Running {
+            processor: Processor::new(self.plugin, &sound, rate_hz)?,
+            commands,
+            waiting: self.mailboxes.iter().map(|_| None).collect(),
+        })
+    }
+}
+
+impl Running {
+    /// Takes what has arrived from other threads.
+    pub fn receive(&mut self, instance: &Instance) {
+        for (slot, (mailbox, waiting)) in
+            instance.mailboxes.iter().zip(&mut self.waiting).enumerate()
+        {
+            if waiting.is_none() {
+                *waiting = mailbox.newest.take();
+            }
+            if let Some(used) = waiting.take_if(|asset| self.processor.adopt(slot, &mut ***asset)) {
+                mailbox.send_back(Some(used));
+            }
+        }
+        // Only what is there now, so that a flood cannot hold the audio thread.
+        for _ in 0..self.commands.slots() {
+            let Ok(command) = self.commands.pop() else { break };
+            match command {
+                Command::Play(event) => self.processor.play(event),
+                Command::Touch(touch) => self.processor.touch(touch),
+                Command::Message(address, value) => self.processor.receive(address, value),
+                Command::Set(index, value) => self.processor.set(index, value),
+            }
+        }
+    }
+}
+
+/// A panic in the editor must not keep the host from saving the sound.
+pub(crate) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}

@@ -1,0 +1,61 @@
+//! Slow work on a thread of its own.
+
+use atomic_float::AtomicF32;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::thread::{self, JoinHandle};
+use windharp_files::{Error, Result};
+
+/// How far some work has come, and whether it is still wanted.
+#[derive(Debug, Default)]
+pub struct Progress {
+    share: AtomicF32,
+    cancelled: AtomicBool,
+}
+
+impl Progress {
+    /// Records the share that is done, and tells whether to go on.
+    pub fn report(&self, share: f32) -> bool {
+        self.share.store(share, Relaxed);
+        !self.cancelled.load(Relaxed)
+    }
+
+    /// The share that is done, from 0 to 1.
+    pub fn share(&self) -> f32 {
+        self.share.load(Relaxed)
+    }
+}
+
+/// Work in the background. Dropping it cancels it.
+pub struct Job<T> {
+    progress: Arc<Progress>,
+    thread: Option<JoinHandle<Result<T>>>,
+}
+
+impl<T: Send + 'static> Job<T> {
+    /// Starts `work`, which should report its progress often.
+    pub fn start(work: impl FnOnce(&Progress) -> Result<T> + Send + 'static) -> Self {
+        let progress = Arc::<Progress>::default();
+        let reported = progress.clone();
+        Self { progress, thread: Some(thread::spawn(move || work(&reported))) }
+    }
+
+    /// The share that is done, from 0 to 1.
+    pub fn share(&self) -> f32 {
+        self.progress.share()
+    }
+
+    /// The result, once, when it is ready.
+    pub fn poll(&mut self) -> Option<Result<T>> {
+        let outcome = self.thread.take_if(|thread| thread.is_finished())?.join();
+        Some(outcome.unwrap_or_else(|_| Err(Error::new("the work stopped on an internal error"))))
+    }
+}
+
+impl<T> Drop for Job<T> {
+    fn drop(&mut self) {
+        self.progress.cancelled.store(true, Relaxed);
+        // A host may unload the library next, and no thread may still be running its code.
+        self.thread.take().map(JoinHandle::join);
+    }
+}

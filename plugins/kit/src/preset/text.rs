@@ -1,0 +1,122 @@
+//! The preset format, which `docs/files.md` describes.
+
+use crate::{Plugin, Sound};
+use std::fmt::Write;
+use std::path::Path;
+use windharp_files::{Error, Result, names, refuse, text};
+
+/// The newest version of the format, which is the one written.
+pub const FORMAT: u32 = 1;
+/// Room for two of the longest models.
+const MOST_BYTES: u64 = 200_000_000;
+
+/// `current` with a preset loaded over it. What the preset leaves out returns to its default.
+pub fn apply(plugin: &Plugin, current: &Sound, text: &str) -> Result<Sound> {
+    check_heading(plugin, text)?;
+    let mut sound = Sound { name: heading(text, "name").unwrap_or_default(), ..current.clone() };
+    for (index, param) in plugin.params.iter().enumerate().filter(|(_, param)| param.in_presets) {
+        sound.values.set(index, param.default);
+    }
+    for (document, slot) in sound.documents.iter_mut().zip(plugin.slots) {
+        document.take_if(|_| !slot.outlives_presets);
+    }
+
+    let mut lines = meaningful_lines(text).peekable();
+    let mut seen = Vec::new();
+    while let Some((number, line)) = lines.next() {
+        let mut apply_line = || {
+            let id = if let Some(id) =
+                line.strip_prefix('[').and_then(|rest| rest.strip_suffix(']'))
+            {
+                let (slot, mut document) = (plugin.find_slot(id)?, String::new());
+                while let Some((_, quoted)) = lines.next_if(|(_, line)| line.starts_with('|')) {
+                    document.extend([quoted[1..].strip_prefix(' ').unwrap_or(&quoted[1..]), "\n"]);
+                }
+                sound.set_document(plugin, slot, &document)?;
+                format!("[{}]", plugin.slots[slot].id)
+            } else {
+                assign(plugin, &mut sound, line)?
+            };
+            if seen.contains(&id) {
+                refuse!("{id} is given twice");
+            }
+            seen.push(id);
+            Ok(())
+        };
+        apply_line().map_err(|error: Error| error.at_line(number))?;
+    }
+    Ok(sound)
+}
+
+/// The same from a file, whose name stands in if the preset has none.
+pub fn apply_file(plugin: &Plugin, current: &Sound, path: &Path) -> Result<Sound> {
+    let mut sound = text::read(path, MOST_BYTES, |text| apply(plugin, current, text))?;
+    if sound.name.is_empty() {
+        sound.name = path.file_stem().unwrap_or_default().to_string_lossy().into_owned();
+    }
+    Ok(sound)
+}
+
+/// A sound as preset text. It lists every value, so that it outlasts a change of default.
+pub fn write(plugin: &Plugin, sound: &Sound) -> String {
+    let name = sound.name.replace(char::is_control, " ");
+    let mut text = format!("format = {FORMAT}\nplugin = {}\nname = {name}\n", plugin.key);
+    let mut group = "";
+    for (index, param) in plugin.params.iter().enumerate().filter(|(_, param)| param.in_presets) {
+        if std::mem::replace(&mut group, param.group) != param.group {
+            _ = writeln!(text, "\n# {group}");
+        }
+        _ = writeln!(text, "{} = {}", param.id, param.exact_text(sound.values.get(index)));
+    }
+    for (slot, document) in plugin.slots.iter().zip(&sound.documents) {
+        if let Some(document) = document {
+            _ = writeln!(text, "\n[{}]", slot.id);
+            document.lines().for_each(|line| _ = writeln!(text, "| {line}"));
+        }
+    }
+    text
+}
+
+/// The value of `format`, `plugin`, `name` or `about`.
+pub(crate) fn heading(text: &str, key: &str) -> Option<String> {
+    let mut pairs = meaningful_lines(text).filter_map(|(_, line)| line.split_once('='));
+    pairs.find(|(found, _)| names::same(found, key)).map(|(_, value)| value.trim().to_owned())
+}
+
+fn meaningful_lines(text: &str) -> impl Iterator<Item = (usize, &str)> {
+    text::numbered_lines(text).filter(|(_, line)| !line.is_empty() && !line.starts_with('#'))
+}
+
+/// These come before any other line is judged, since they explain every later fault.
+fn check_heading(plugin: &Plugin, text: &str) -> Result<()> {
+    match heading(text, "format").and_then(|format| format.parse::<u32>().ok()) {
+        Some(1..=FORMAT) => {}
+        Some(0) | None => {
+            refuse!("this is not a Windharp preset: no line says \"format = {FORMAT}\"")
+        }
+        Some(newer) => refuse!("the preset has format {newer}, and needs a newer Windharp"),
+    }
+    match heading(text, "plugin") {
+        Some(key) if names::same(&key, plugin.key) => Ok(()),
+        Some(key) => {
+            refuse!("this is a preset for {}, not for {}", names::excerpt(&key), plugin.key)
+        }
+        None => refuse!("no line says \"plugin = {}\"", plugin.key),
+    }
+}
+
+/// Acts on a line of the form `id = value`, and returns the id.
+fn assign(plugin: &Plugin, sound: &mut Sound, line: &str) -> Result<String> {
+    let Some((id, value)) = line.split_once('=') else {
+        refuse!("expected \"id = value\", not \"{}\"", names::excerpt(line));
+    };
+    if let Some(key) = ["format", "plugin", "name", "about"].iter().find(|key| names::same(id, key))
+    {
+        return Ok((*key).to_owned());
+    }
+    let index = plugin.find_param(id.trim())?;
+    // A sharp in a note name has no space before it.
+    let value = value.split(" #").next().unwrap_or(value);
+    sound.values.set(index, plugin.params[index].parse(value)?);
+    Ok(plugin.params[index].id.to_owned())
+}

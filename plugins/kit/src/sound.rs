@@ -1,0 +1,47 @@
+//! Everything that decides what a plugin sounds like.
+
+use crate::Plugin;
+use crate::param::Values;
+use std::sync::Arc;
+use windharp_files::{Error, Result};
+
+/// Any rate shows whether a document can be prepared.
+const TRIAL_RATE_HZ: f32 = 48_000.0;
+
+/// The text in a slot, or none. Copies share the text, which for a model is large.
+pub type Document = Option<Arc<str>>;
+
+/// Parameters and documents, under the name of the preset that they came from.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Sound {
+    /// The preset's name.
+    pub name: String,
+    /// One for each of the plugin's parameters.
+    pub values: Values,
+    /// One for each of the plugin's slots.
+    pub documents: Vec<Document>,
+}
+
+impl Sound {
+    /// The sound of a new instance, which is the first factory preset's.
+    pub fn new(plugin: &Plugin) -> Self {
+        Self {
+            name: plugin
+                .presets
+                .first()
+                .and_then(|text| crate::preset::heading(text, "name"))
+                .unwrap_or_default(),
+            values: Values::defaults(plugin.params),
+            documents: vec![None; plugin.slots.len()],
+        }
+    }
+
+    /// Puts `text` in a slot, unless the plugin could not play it.
+    pub fn set_document(&mut self, plugin: &Plugin, slot: usize, text: &str) -> Result<()> {
+        let about = &plugin.slots[slot];
+        (about.prepare)(Some(text), None, TRIAL_RATE_HZ)
+            .map_err(|error| Error::new(format!("in its {}, {error}", about.id)))?;
+        self.documents[slot] = Some(text.into());
+        Ok(())
+    }
+}

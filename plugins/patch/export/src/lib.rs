@@ -1,0 +1,1 @@
+//! Windharp Patch as a CLAP and VST3 library.

@@ -1,0 +1,1 @@
+//! Windharp Pluck as a CLAP and VST3 library.

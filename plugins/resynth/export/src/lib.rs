@@ -1,0 +1,1 @@
+//! Windharp Resynth as a CLAP and VST3 library.

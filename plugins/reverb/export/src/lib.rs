@@ -1,0 +1,3 @@
+//! The entry points of Windharp Reverb.
+
+windharp_kit::export!(windharp_reverb::Reverb);

@@ -1,0 +1,1 @@
+//! Windharp Strings as a CLAP and VST3 library.

@@ -1,0 +1,1 @@
+//! Windharp Vocoder as a CLAP and VST3 library.

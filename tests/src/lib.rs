@@ -1,0 +1,39 @@
+//! A small CLAP host, which loads the built bundles as a DAW does.
+
+mod guard;
+mod hosted;
+mod state;
+mod stream;
+mod take;
+
+pub use guard::count_allocator_calls;
+pub use hosted::{Hosted, Layout};
+pub use state::State;
+pub use stream::Played;
+pub use take::{Cue, Take};
+
+use std::path::{Path, PathBuf};
+use windharp_kit::preset::Library;
+use windharp_kit::{Plugin, Sound};
+
+/// The workspace's folder.
+pub fn root() -> &'static Path {
+    Path::new(env!("CARGO_MANIFEST_DIR")).parent().expect("this crate is a folder of the workspace")
+}
+
+/// Where `cargo xtask bundle` puts a plugin. A bundle is named for the first of its plugins.
+pub fn bundle_of(plugin: &Plugin) -> PathBuf {
+    let target = root().join(std::env::var_os("CARGO_TARGET_DIR").unwrap_or("target".into()));
+    let first_word = plugin.short_name().split(' ').next().unwrap_or_default();
+    target.join("bundled").join(format!("Windharp {first_word}.clap"))
+}
+
+/// The sound of each factory preset.
+pub fn factory_sounds(plugin: &'static Plugin) -> Vec<Sound> {
+    let load = |entry: windharp_kit::preset::Entry| {
+        entry
+            .apply(plugin, &Sound::new(plugin))
+            .unwrap_or_else(|error| panic!("{}: {error}", entry.name))
+    };
+    Library::new(plugin).factory().into_iter().map(load).collect()
+}

@@ -1,0 +1,47 @@
+//! A saved state, taken apart as `docs/files.md` describes it.
+
+use serde_json::{Value, json};
+use windharp_kit::param::Scale;
+use windharp_kit::{Plugin, Sound};
+
+/// The JSON inside a state.
+#[derive(Clone, Debug, PartialEq)]
+pub struct State(pub Value);
+
+impl State {
+    /// Reads what a plugin saved.
+    pub fn from_bytes(bytes: &[u8]) -> Self {
+        Self(
+            serde_json::from_slice(&bytes[size_of::<u64>()..])
+                .expect("a state is a length and then JSON"),
+        )
+    }
+
+    /// What a plugin loads.
+    pub fn to_bytes(&self) -> Vec<u8> {
+        let text = self.0.to_string();
+        [&(text.len() as u64).to_le_bytes(), text.as_bytes()].concat()
+    }
+
+    /// The same state with another sound.
+    pub fn with_sound(mut self, plugin: &Plugin, sound: &Sound) -> Self {
+        for (index, param) in plugin.params.iter().enumerate() {
+            let value = sound.values.get(index);
+            self.0["params"][param.id] = match param.scale {
+                Scale::Switch => json!({ "bool": value != 0.0 }),
+                scale if scale.is_stepped() => json!({ "i32": value as i32 }),
+                scale => json!({ "f32": scale.position(value) }),
+            };
+        }
+        let fields = self.0["fields"].as_object_mut().expect("a state has fields");
+        fields.insert("name".to_owned(), json!(sound.name));
+        for (slot, document) in plugin.slots.iter().zip(&sound.documents) {
+            let key = format!("document.{}", slot.id);
+            match document {
+                Some(text) => fields.insert(key, json!(**text)),
+                None => fields.remove(&key),
+            };
+        }
+        self
+    }
+}

@@ -1,0 +1,55 @@
+//! Builds, installs and tests Windharp. `cargo xtask --help` lists the tasks.
+
+mod bundle;
+mod install;
+mod packages;
+mod shell;
+
+use anyhow::Result;
+use clap::Parser;
+use shell::{cargo, run};
+
+#[derive(Parser)]
+#[command(name = "cargo xtask", about = "Builds, installs and tests Windharp")]
+enum Task {
+    /// Build the command, and the plugins into target/bundled
+    Bundle {
+        /// Bundle only these, such as reverb
+        plugins: Vec<String>,
+        /// On macOS, for Intel and Apple silicon at once
+        #[arg(long)]
+        universal: bool,
+    },
+    /// Build, copy the plugins and the command to your folders, and render a demo of each plugin
+    Install,
+    /// Remove what install copied. Your presets stay
+    Uninstall,
+    /// Run rustfmt, clippy and all tests
+    Test,
+    /// Write the tables in docs/ from the code, and record fixtures for new plugins and parameters
+    Record,
+}
+
+fn main() -> Result<()> {
+    let task = Task::parse();
+    std::env::set_current_dir(shell::root())?;
+    match task {
+        Task::Bundle { plugins, universal } => bundle::bundle(&plugins, universal),
+        Task::Install => install::install(),
+        Task::Uninstall => install::uninstall(),
+        Task::Test => test(),
+        Task::Record => {
+            bundle::bundle(&[], false)?;
+            run(cargo("test").args(["--test", "plugins", "recorded"]).env("WINDHARP_RECORD", "1"))
+        }
+    }
+}
+
+fn test() -> Result<()> {
+    packages::provide(&[packages::TO_BUILD, packages::TO_TEST].concat())?;
+    packages::provide_linters()?;
+    run(std::process::Command::new(shell::cargo_program()).args(["fmt", "--all", "--check"]))?;
+    run(cargo("clippy").args(["--all-targets", "--", "-D", "warnings"]))?;
+    bundle::bundle(&[], false)?;
+    run(cargo("test").arg("--no-fail-fast"))
+}

@@ -4,8 +4,8 @@
 //! `fearless_simd::dispatch!`. Everything that it calls is inlined too, or it would be compiled
 //! for the baseline instruction set.
 
-use fearless_simd::Level;
 use fearless_simd::prelude::*;
+use fearless_simd::{Level, f32x8};
 
 /// Lanes in the widest vector of any instruction set.
 pub(crate) const MOST_LANES: usize = 16;
@@ -99,6 +99,10 @@ impl InstructionSet {
 /// Swaps rows and lanes of the square that the first `V::LEN` vectors make.
 #[inline(always)]
 pub(crate) fn transpose<S: Simd, V: Lanes<S>>(mut rows: [V; MOST_LANES]) -> [V; MOST_LANES] {
+    if V::LEN == 8 {
+        transpose_eight(&mut rows);
+        return rows;
+    }
     let half = V::LEN / 2;
     for _ in 0..V::LEN.ilog2() {
         let before = rows;
@@ -107,6 +111,37 @@ pub(crate) fn transpose<S: Simd, V: Lanes<S>>(mut rows: [V; MOST_LANES]) -> [V; 
         }
     }
     rows
+}
+
+/// AVX2 pays twice for an interleave that crosses the middle of a vector. So this turns each
+/// quarter of the square over where it lies, and then swaps two quarters.
+#[inline(always)]
+fn transpose_eight<S: Simd, V: Lanes<S>>(rows: &mut [V; MOST_LANES]) {
+    let simd = rows[0].token();
+    let mut square = [f32x8::splat(simd, 0.0); 8];
+    for (vector, row) in square.iter_mut().zip(rows.iter()) {
+        *vector = f32x8::from_slice(simd, row.as_slice());
+    }
+    for _ in 0..2 {
+        let before = square;
+        for (row, to) in [(0, 0), (1, 2), (4, 4), (5, 6)] {
+            // The compiler cancels the crossings of these two against each other.
+            let (low, high) = before[row].interleave(before[row + 2]);
+            (square[to], square[to + 1]) = swap_halves(low, high);
+        }
+    }
+    for row in 0..4 {
+        let (low, high) = swap_halves(square[row], square[row + 4]);
+        rows[row] = V::from_slice(simd, low.as_slice());
+        rows[row + 4] = V::from_slice(simd, high.as_slice());
+    }
+}
+
+/// The lower halves of both, and the upper halves of both.
+#[inline(always)]
+fn swap_halves<S: Simd>(a: f32x8<S>, b: f32x8<S>) -> (f32x8<S>, f32x8<S>) {
+    let (a, b) = (a.split(), b.split());
+    (a.0.combine(b.0), a.1.combine(b.1))
 }
 
 /// Mixes a bank down. Lane `n` of the results is the sum of the even lanes of `frames[n]`, and

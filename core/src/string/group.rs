@@ -46,6 +46,7 @@ pub(super) struct Group {
     pub gliding: bool,
     pub ramping: bool,
     pub struck: bool,
+    pub stiff: bool,
     pub coupled: bool,
     pub combed: bool,
 }
@@ -68,6 +69,7 @@ impl Group {
             gliding: false,
             ramping: false,
             struck: false,
+            stiff: false,
             coupled: false,
             combed: false,
         }
@@ -119,16 +121,17 @@ impl Group {
     /// Notes which parts of the kernel this group needs.
     #[inline(always)]
     fn survey(&mut self) {
-        let (mut short_taps, mut coupled, mut combed) = (0_u32, 0, 0);
+        let (mut short_taps, mut stiff, mut coupled, mut combed) = (0_u32, 0, 0, 0);
         for design in [&self.from, &self.to] {
             for lane in 0..GROUP {
                 short_taps |= 1 << design.tap[lane].clamp(0, MOST_LANES as i32);
+                stiff |= design.stiffness[lane].to_bits();
                 coupled |= design.bridge[lane].to_bits();
                 combed |= (design.pickup[0][lane] + design.pickup[1][lane]).to_bits();
             }
         }
-        (self.short_taps, self.coupled, self.combed) =
-            (short_taps as u16, coupled != 0, combed != 0);
+        self.short_taps = short_taps as u16;
+        (self.stiff, self.coupled, self.combed) = (stiff != 0, coupled != 0, combed != 0);
     }
 
     /// Makes the rendered tick the past.

@@ -8,22 +8,22 @@
 
 use super::design::{Design, STIFF_SECTIONS};
 use super::group::{Group, members};
-use super::lines::{Lines, Window};
+use super::lines::{Lines, Starts, Window};
 use super::wire::{GROUP, Row};
 use crate::control::{Span, TICK};
 use crate::simd::{Lanes, MOST_LANES, transpose};
-use fearless_simd::prelude::*;
+use fearless_simd::{f32x8, prelude::*};
 
 /// A vector's worth of frames of all that the strings share.
-struct Moment<S: Simd> {
+struct Moment<S: Simd, V> {
     simd: S,
     frame: usize,
     /// How far through the tick each frame is.
-    rise: S::f32s,
+    rise: V,
     /// The middle and the side of the input.
-    input: Option<[S::f32s; 2]>,
-    bridge: S::f32s,
-    ears: [S::f32s; 2],
+    input: Option<[V; 2]>,
+    bridge: V,
+    ears: [V; 2],
 }
 
 /// Renders one tick of every group that sounds. `input` is the middle and the side.
@@ -35,17 +35,36 @@ pub(super) fn render<S: Simd>(
     input: Option<&[Span; 2]>,
     output: &mut [Span; 2],
 ) {
-    let zero = S::f32s::splat(simd, 0.0);
-    for frame in (0..TICK).step_by(S::f32s::LEN) {
-        let load = |span: &Span| S::f32s::load(simd, &span.0, frame);
+    // In a square of four, loading and saving the filters would cost more than running them.
+    if S::f32s::LEN < 8 {
+        render_in::<S, f32x8<S>>(simd, groups, lines, input, output);
+    } else {
+        render_in::<S, S::f32s>(simd, groups, lines, input, output);
+    }
+}
+
+#[inline(always)]
+fn render_in<S: Simd, V: Lanes<S>>(
+    simd: S,
+    groups: &mut [Group],
+    lines: &mut Lines,
+    input: Option<&[Span; 2]>,
+    output: &mut [Span; 2],
+) {
+    let zero = V::splat(simd, 0.0);
+    for frame in (0..TICK).step_by(V::LEN) {
+        let load = |span: &Span| V::load(simd, &span.0, frame);
         let input = input.map(|[mid, side]| [load(mid), load(side)]);
         let rise = load(&Span::RISE);
         let mut moment = Moment { simd, frame, rise, input, bridge: zero, ears: [zero; 2] };
         moment.move_bridge(groups, lines);
         for (index, group) in groups.iter_mut().enumerate().filter(|(_, g)| g.sounding != 0) {
             let window = &mut lines.window(index, frame);
-            for first in (0..GROUP).step_by(S::f32s::LEN) {
-                match (group.ramping, group.short_taps & below(S::f32s::LEN) != 0) {
+            for first in (0..GROUP).step_by(V::LEN) {
+                if group.sounding >> first & below(V::LEN) == 0 {
+                    continue;
+                }
+                match (group.ramping, group.short_taps & below(V::LEN) != 0) {
                     (false, false) => moment.square::<false, false>(group, window, first),
                     (false, true) => moment.square::<false, true>(group, window, first),
                     (true, false) => moment.square::<true, false>(group, window, first),
@@ -63,34 +82,45 @@ pub(super) fn render<S: Simd>(
     }
 }
 
+/// In this order of operations, each frame waits on the last for only one of them.
+#[inline(always)]
+fn allpass<S: Simd, V: Lanes<S>>(coefficient: V, input: V, last_input: V, last_output: V) -> V {
+    (-coefficient).mul_add(last_output, input.mul_add(coefficient, last_input))
+}
+
 /// The set of the numbers below `count`.
 #[inline(always)]
 fn below(count: usize) -> u16 {
     ((1_u32 << count) - 1) as u16
 }
 
-impl<S: Simd> Moment<S> {
+impl<S: Simd, V: Lanes<S>> Moment<S, V> {
     #[inline(always)]
-    fn ramp<const RAMP: bool>(&self, from: f32, to: f32) -> S::f32s {
-        if RAMP { self.rise.mul_add(to - from, from) } else { S::f32s::splat(self.simd, to) }
+    fn ramp<const RAMP: bool>(&self, from: f32, to: f32) -> V {
+        if RAMP { self.rise.mul_add(to - from, from) } else { V::splat(self.simd, to) }
     }
 
-    /// The wave that arrives at the bridge.
+    /// Where the waves that reach the bridge lie, by the taps of the tick's start and of its end.
     #[inline(always)]
-    fn arriving<const RAMP: bool>(&self, group: &Group, window: &Window, lane: usize) -> S::f32s {
-        let new = window.read(self.simd, lane, group.to.tap[lane]);
+    fn taps(&self, group: &Group, window: &Window) -> [Starts; 2] {
+        [window.starts(self.simd, &group.from.tap), window.starts(self.simd, &group.to.tap)]
+    }
+
+    #[inline(always)]
+    fn arriving<const RAMP: bool>(&self, window: &Window, taps: &[Starts; 2], lane: usize) -> V {
+        let new = window.read::<S, V>(self.simd, taps[1][lane]);
         if !RAMP {
             return new;
         }
-        let old = window.read(self.simd, lane, group.from.tap[lane]);
+        let old = window.read::<S, V>(self.simd, taps[0][lane]);
         (new - old).mul_add(self.rise, old)
     }
 
     /// How firmly a string holds the bridge. One whose wave is not yet written cannot.
     #[inline(always)]
-    fn grip<const RAMP: bool>(&self, Group { from, to, .. }: &Group, lane: usize) -> S::f32s {
+    fn grip<const RAMP: bool>(&self, Group { from, to, .. }: &Group, lane: usize) -> V {
         if from.tap[lane].min(to.tap[lane]) < MOST_LANES as i32 {
-            return S::f32s::splat(self.simd, 0.0);
+            return V::splat(self.simd, 0.0);
         }
         self.ramp::<RAMP>(from.bridge[lane], to.bridge[lane])
     }
@@ -102,11 +132,12 @@ impl<S: Simd> Moment<S> {
         for (index, group) in groups.iter().enumerate() {
             if group.sounding != 0 && group.coupled {
                 let window = &lines.window(index, self.frame);
-                for lane in 0..GROUP {
+                let taps = &self.taps(group, window);
+                for lane in members(group.sounding) {
                     let (grip, wave) = if group.ramping {
-                        (self.grip::<true>(group, lane), self.arriving::<true>(group, window, lane))
+                        (self.grip::<true>(group, lane), self.arriving::<true>(window, taps, lane))
                     } else {
-                        let wave = self.arriving::<false>(group, window, lane);
+                        let wave = self.arriving::<false>(window, taps, lane);
                         (self.grip::<false>(group, lane), wave)
                     };
                     (force, load) = (grip.mul_add(wave, force), grip.mul_add(grip, load));
@@ -118,7 +149,7 @@ impl<S: Simd> Moment<S> {
 
     /// `wave`, with what the input adds to a string.
     #[inline(always)]
-    fn driven<const RAMP: bool>(&self, group: &Group, lane: usize, wave: S::f32s) -> S::f32s {
+    fn driven<const RAMP: bool>(&self, group: &Group, lane: usize, wave: V) -> V {
         let Some([mid, side]) = self.input else { return wave };
         let heard = side.mul_add(self.ramp::<RAMP>(group.from.pan[lane], group.to.pan[lane]), mid);
         heard.mul_add(self.ramp::<true>(group.drive[0][lane], group.drive[1][lane]), wave)
@@ -131,17 +162,19 @@ impl<S: Simd> Moment<S> {
         window: &mut Window,
         first: usize,
     ) {
-        let (simd, width) = (self.simd, S::f32s::LEN);
-        let mut square = [S::f32s::splat(simd, 0.0); MOST_LANES];
+        let (simd, width) = (self.simd, V::LEN);
+        let mut square = [V::splat(simd, 0.0); MOST_LANES];
+        let (taps, heads) = (&self.taps(group, window), window.starts(simd, &[0; GROUP]));
         if SHORT {
             // A short string reads what enters it now from the line, and its echo from the square.
-            for lane in first..first + width {
-                let force = S::f32s::load(simd, &group.forces[lane].0, self.frame);
-                window.write::<S>(lane, self.driven::<RAMP>(group, lane, force));
+            for (lane, &head) in (first..).zip(&heads[first..][..width]) {
+                let force = V::load(simd, &group.forces[lane].0, self.frame);
+                window.write(head, self.driven::<RAMP>(group, lane, force));
             }
+            window.wrap();
         }
         for (lane, wave) in (first..).zip(&mut square[..width]) {
-            *wave = self.arriving::<RAMP>(group, window, lane);
+            *wave = self.arriving::<RAMP>(window, taps, lane);
         }
         if group.coupled {
             for (lane, wave) in (first..).zip(&mut square[..width]) {
@@ -149,11 +182,15 @@ impl<S: Simd> Moment<S> {
             }
         }
         square = transpose(square);
-        self.filter::<RAMP, SHORT>(group, first, &mut square);
+        if RAMP || SHORT || group.stiff {
+            self.filter::<RAMP, SHORT, true>(group, first, &mut square);
+        } else {
+            self.filter::<false, false, false>(group, first, &mut square);
+        }
         square = transpose(square);
         if group.struck {
             for (lane, wave) in (first..).zip(&mut square[..width]) {
-                *wave += S::f32s::load(simd, &group.forces[lane].0, self.frame);
+                *wave += V::load(simd, &group.forces[lane].0, self.frame);
             }
         }
         let mut ears = self.ears;
@@ -163,25 +200,34 @@ impl<S: Simd> Moment<S> {
                     self.ramp::<RAMP>(group.from.ears[side][lane], group.to.ears[side][lane]);
                 *ear = wave.mul_add(gain, *ear);
             }
-            window.write::<S>(lane, self.driven::<RAMP>(group, lane, wave));
         }
+        if self.input.is_some() {
+            for (lane, wave) in (first..).zip(&mut square[..width]) {
+                *wave = self.driven::<RAMP>(group, lane, *wave);
+            }
+        }
+        for (&head, &wave) in heads[first..][..width].iter().zip(&square) {
+            window.write(head, wave);
+        }
+        window.wrap();
         self.ears = ears;
     }
 
     /// Runs the loop's filters over a square that has strings along its lanes.
     #[inline(always)]
-    fn filter<const RAMP: bool, const SHORT: bool>(
+    fn filter<const RAMP: bool, const SHORT: bool, const STIFF: bool>(
         &self,
         group: &mut Group,
         first: usize,
-        square: &mut [S::f32s; MOST_LANES],
+        square: &mut [V; MOST_LANES],
     ) {
-        let (simd, width) = (self.simd, S::f32s::LEN);
-        let load = |row: &Row| S::f32s::load(simd, row, first);
+        let (simd, width) = (self.simd, V::LEN);
+        let load = |row: &Row| V::load(simd, row, first);
         let terms =
             |d: &Design| [load(&d.tuning), load(&d.stiffness), load(&d.keep), load(&d.feed)];
-        let taps = |design: &Design| S::i32s::from_slice(simd, &design.tap[first..][..width]);
         let (from, to) = (terms(&group.from), terms(&group.to));
+        let old_taps = load(&group.from.tap.map(|tap| tap as f32));
+        let new_taps = load(&group.to.tap.map(|tap| tap as f32));
         let memory = &mut group.memory;
         let (mut low_pass, mut energy) = (load(&memory.low_pass), load(&memory.energy));
         let mut last = [low_pass; STIFF_SECTIONS + 2];
@@ -199,17 +245,19 @@ impl<S: Simd> Moment<S> {
             let [tuning, stiffness, keep, feed] = now;
             let mut wave = square[frame];
             if SHORT {
-                let (mut old, mut new) = (S::f32s::splat(simd, 0.0), S::f32s::splat(simd, 0.0));
+                let (mut old, mut new) = (V::splat(simd, 0.0), V::splat(simd, 0.0));
                 for tap in members(group.short_taps & below(frame + 1)) {
                     let echo = square[(frame - tap) % MOST_LANES];
-                    old = taps(&group.from).simd_eq(tap as i32).select(echo, old);
-                    new = taps(&group.to).simd_eq(tap as i32).select(echo, new);
+                    old = old_taps.simd_eq(tap as f32).select(echo, old);
+                    new = new_taps.simd_eq(tap as f32).select(echo, new);
                 }
                 wave += if RAMP { (new - old).mul_add(rise, old) } else { new };
             }
-            for section in 0..=STIFF_SECTIONS {
-                let coefficient = if section == 0 { tuning } else { stiffness };
-                let passed = (wave - last[section + 1]).mul_add(coefficient, last[section]);
+            (last[0], wave) = (wave, allpass(tuning, wave, last[0], last[1]));
+            for section in 1..1 + STIFF_SECTIONS {
+                let (input, output) = (last[section], last[section + 1]);
+                // With no stiffness, a section is one frame of delay.
+                let passed = if STIFF { allpass(stiffness, wave, input, output) } else { input };
                 (last[section], wave) = (wave, passed);
             }
             last[STIFF_SECTIONS + 1] = wave;
@@ -227,9 +275,11 @@ impl<S: Simd> Moment<S> {
     /// A pickup also hears the wave that runs the other way, which is older and upside down.
     #[inline(always)]
     fn comb(&mut self, group: &Group, window: &Window) {
-        let mut heard = self.returning(&group.to, window);
+        let mut heard = self.returning(&group.to, group.sounding, window);
         if group.ramping {
-            for (new, old) in heard.iter_mut().zip(self.returning(&group.from, window)) {
+            for (new, old) in
+                heard.iter_mut().zip(self.returning(&group.from, group.sounding, window))
+            {
                 *new = (*new - old).mul_add(self.rise, old);
             }
         }
@@ -237,12 +287,14 @@ impl<S: Simd> Moment<S> {
     }
 
     #[inline(always)]
-    fn returning(&self, design: &Design, window: &Window) -> [S::f32s; 2] {
-        let [mut left, mut right] = [S::f32s::splat(self.simd, 0.0); 2];
-        for lane in 0..GROUP {
-            let tap = design.pickup_tap[lane];
-            let near = window.read(self.simd, lane, tap) * design.pickup[0][lane];
-            let wave = window.read(self.simd, lane, tap + 1).mul_add(design.pickup[1][lane], near);
+    fn returning(&self, design: &Design, strings: u16, window: &Window) -> [V; 2] {
+        let [mut left, mut right] = [V::splat(self.simd, 0.0); 2];
+        let nearer = window.starts(self.simd, &design.pickup_tap);
+        let further = window.starts(self.simd, &design.pickup_tap.map(|tap| tap + 1));
+        for lane in members(strings) {
+            let near = window.read::<S, V>(self.simd, nearer[lane]) * design.pickup[0][lane];
+            let wave =
+                window.read::<S, V>(self.simd, further[lane]).mul_add(design.pickup[1][lane], near);
             left = wave.mul_add(design.ears[0][lane], left);
             right = wave.mul_add(design.ears[1][lane], right);
         }

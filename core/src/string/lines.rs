@@ -4,10 +4,13 @@ use super::LOWEST_HZ;
 use super::wire::GROUP;
 use crate::control::TICK;
 use crate::simd::{Lanes, MOST_LANES};
-use fearless_simd::Simd;
+use fearless_simd::{i32x16, prelude::*, u32x16};
 
 /// A string that slides down reads a little further back than its period.
 const MARGIN_FRAMES: usize = TICK;
+
+/// A place in each ring of a group.
+pub(super) type Starts = [u32; GROUP];
 
 #[derive(Debug)]
 pub(super) struct Lines {
@@ -76,19 +79,33 @@ pub(super) struct Window<'a> {
 }
 
 impl Window<'_> {
+    /// Where each string's wave of `delays` frames ago starts.
     #[inline(always)]
-    pub fn read<S: Simd>(&self, simd: S, lane: usize, delay: i32) -> S::f32s {
-        let back = (self.place as u32).wrapping_sub(delay as u32);
-        let start = back.min(back.wrapping_add(self.length as u32)) as usize;
-        S::f32s::load(simd, self.frames, lane * (self.length + MOST_LANES) + start)
+    pub fn starts<S: Simd>(&self, simd: S, delays: &[i32; GROUP]) -> Starts {
+        let lanes = u32x16::from_fn(simd, |lane| lane as u32);
+        let delays: u32x16<S> = i32x16::from_slice(simd, delays).bitcast();
+        let back = u32x16::splat(simd, self.place as u32) - delays;
+        let stride = (self.length + MOST_LANES) as u32;
+        (back.min(back + self.length as u32) + lanes * stride).into()
     }
 
     #[inline(always)]
-    pub fn write<S: Simd>(&mut self, lane: usize, vector: S::f32s) {
-        let ring = lane * (self.length + MOST_LANES);
-        vector.save(self.frames, ring + self.place);
-        if self.place == 0 {
-            vector.save(self.frames, ring + self.length);
+    pub fn read<S: Simd, V: Lanes<S>>(&self, simd: S, start: u32) -> V {
+        V::from_slice(simd, &self.frames[start as usize..start as usize + V::LEN])
+    }
+
+    #[inline(always)]
+    pub fn write<S: Simd, V: Lanes<S>>(&mut self, start: u32, vector: V) {
+        vector.store_slice(&mut self.frames[start as usize..start as usize + V::LEN]);
+    }
+
+    /// Brings the copy of each ring's first vector up to date, after writing.
+    #[inline(always)]
+    pub fn wrap(&mut self) {
+        if self.place < MOST_LANES {
+            for ring in self.frames.chunks_exact_mut(self.length + MOST_LANES) {
+                ring.copy_within(..MOST_LANES, self.length);
+            }
         }
     }
 }

@@ -26,6 +26,7 @@ mod design;
 mod group;
 mod kernel;
 mod lines;
+mod offset;
 pub mod pluck;
 mod presses;
 mod seam;

@@ -11,9 +11,9 @@ use crate::denormal::FlushDenormals;
 use crate::filter::ResonatorBank;
 use crate::notes::{Note, Tuning};
 use crate::simd::InstructionSet;
+use crate::string::offset::OffsetCut;
 use crate::string::strings::{self, Strings};
 use crate::string::{AIM_INTERVAL_S, LONGEST_GAP_S, LOWEST_HZ, StringView, tilted_s, within};
-use std::f32::consts::TAU;
 
 const GLIDE_S: f32 = 0.04;
 /// A slide can leave a small offset in a loop.
@@ -35,8 +35,7 @@ pub struct Pluck {
     hands: Hands,
     player: Player,
     rendered: [Span; 2],
-    offsets: [f32; 2],
-    offset_share: f32,
+    offset_cut: OffsetCut,
     sympathetic: Strings,
     sympathy: Glide,
     body: ResonatorBank,
@@ -65,8 +64,7 @@ impl Pluck {
             hands: Hands::new(rate_hz),
             player: Player::new(rate_hz, instructions),
             rendered: [Span::ZERO; 2],
-            offsets: [0.0; 2],
-            offset_share: TAU * OFFSET_CUT_HZ / rate_hz,
+            offset_cut: OffsetCut::new(OFFSET_CUT_HZ, rate_hz),
             sympathetic: Strings::with_instruction_set(rate_hz, instructions),
             sympathy: Glide::new(0.0, GLIDE_S, rate_hz),
             body: ResonatorBank::with_instruction_set(GLIDE_S, rate_hz, instructions),
@@ -99,7 +97,8 @@ impl Pluck {
         self.direct.settle();
         self.sympathetic.reset();
         self.body.reset();
-        (self.ticks_to_aim, self.ticks_to_gather, self.offsets) = (0, 0, [0.0; 2]);
+        self.offset_cut.reset();
+        (self.ticks_to_aim, self.ticks_to_gather) = (0, 0);
     }
 
     /// Takes one event, on the next frame.
@@ -210,17 +209,10 @@ impl Pluck {
 
     /// Takes the strings' sound from `frame` of this tick on through the rest of the instrument.
     fn finish(&mut self, frame: usize, [left, right]: [&mut [f32]; 2]) {
-        let (count, mut offsets) = (left.len(), self.offsets);
-        let strings = self.rendered[0][frame..].iter().zip(&self.rendered[1][frame..]);
-        for ((left, right), (l, r)) in left.iter_mut().zip(right.iter_mut()).zip(strings) {
-            (*left, *right) = (l - offsets[0], r - offsets[1]);
-            let kept = 1.0 - self.offset_share;
-            offsets = [
-                offsets[0] * kept + l * self.offset_share,
-                offsets[1] * kept + r * self.offset_share,
-            ];
-        }
-        self.offsets = offsets;
+        let count = left.len();
+        left.copy_from_slice(&self.rendered[0][frame..][..count]);
+        right.copy_from_slice(&self.rendered[1][frame..][..count]);
+        self.offset_cut.process(frame, [left, right]);
 
         let [mut added_left, mut added_right] = [Span::ZERO; 2];
         let (added_left, added_right) = (&mut added_left[..count], &mut added_right[..count]);

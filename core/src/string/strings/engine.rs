@@ -12,15 +12,15 @@ use crate::denormal::FlushDenormals;
 use crate::filter::{Cut, Side};
 use crate::notes::{Note, Tuning};
 use crate::simd::InstructionSet;
+use crate::string::offset::OffsetCut;
 use crate::string::{
     AIM_INTERVAL_S, Bank, CHOKE_S, LONGEST_GAP_S, LOWEST_HZ, StringView, Stroke, within,
 };
 use fearless_simd::dispatch;
 
-/// A loop also resonates at 0 Hz, which a real string does not. The input is cut this far below
-/// the lowest string.
-const RUMBLE_RATIO: f32 = 0.5;
-const HIGHEST_RUMBLE_HZ: f32 = 400.0;
+/// The input's rumble is cut this far below the lowest string.
+const RUMBLE_RATIO: f32 = 0.25;
+const HIGHEST_RUMBLE_HZ: f32 = 200.0;
 
 /// Sympathetic strings. The output is wet only, and does not depend on how the input is divided.
 pub struct Strings {
@@ -36,8 +36,8 @@ pub struct Strings {
 
     rack: Rack,
     bank: Bank,
-    /// The low cut, the high cut and the rumble filter.
-    cuts: [Cut; 3],
+    rumble: OffsetCut,
+    cuts: [Cut; 2],
     wind: Wind,
     governor: Governor,
     /// This tick's input, as far as `frame`, and its wind.
@@ -65,7 +65,8 @@ impl Strings {
             refreshes: 0,
             rack: Rack::new(),
             bank: Bank::with_instruction_set(MOST_STRINGS, rate_hz, instructions),
-            cuts: [Side::Low, Side::High, Side::Low].map(|side| Cut::new(side, rate_hz)),
+            rumble: OffsetCut::new(LOWEST_HZ, rate_hz),
+            cuts: [Side::Low, Side::High].map(|side| Cut::new(side, rate_hz)),
             wind: Wind::new(&settings, rate_hz),
             governor: Governor::new(rate_hz),
             input: [Span::ZERO; 2],
@@ -103,6 +104,7 @@ impl Strings {
         self.aim();
         self.cuts.iter_mut().for_each(Cut::reset);
         self.wind = Wind::new(&self.settings, self.rate_hz);
+        self.rumble.reset();
         self.governor.reset();
         (self.ticks_to_aim, self.choking_ticks, self.frame) = (0, 0, 0);
         self.input = [Span::ZERO; 2];
@@ -174,7 +176,7 @@ impl Strings {
         // The next note may be lower than any so far.
         let lowest_hz = if settings.keys == Keys::Tune { LOWEST_HZ * 4.0 } else { f32::MAX };
         let rumble_hz = RUMBLE_RATIO * lowest_hz.min(self.rack.lowest_hz);
-        self.cuts[2].set(Some(within(rumble_hz, RUMBLE_RATIO * LOWEST_HZ, HIGHEST_RUMBLE_HZ)));
+        self.rumble.set(rumble_hz.min(HIGHEST_RUMBLE_HZ));
         self.wind.set(&settings);
         self.governor.set(self.rack.longest_decay_s, self.rack.sharing);
     }
@@ -190,6 +192,8 @@ impl Strings {
             for (span, channel) in self.input.iter_mut().zip(&channels) {
                 copy(&channel[done..][..count], &mut span[first..][..count]);
             }
+            self.rumble
+                .process(first, self.input.each_mut().map(|span| &mut span[first..][..count]));
             self.frame = (first + count) % TICK;
             let output = self.render(self.frame == 0);
             for (span, channel) in output.iter().zip(&mut channels) {
@@ -214,13 +218,11 @@ impl Strings {
     #[inline(always)]
     fn render(&mut self, whole: bool) -> [Span; 2] {
         let mut spare = (!whole).then(|| self.cuts.clone());
-        let [low_cut, high_cut, rumble] = spare.as_mut().unwrap_or(&mut self.cuts);
         let mut input = self.input;
-        low_cut.process(&mut input);
-        high_cut.process(&mut input);
+        for cut in spare.as_mut().unwrap_or(&mut self.cuts) {
+            cut.process(&mut input);
+        }
         input = [input[0] + self.blown[0], input[1] + self.blown[1]];
-        rumble.process(&mut input);
-
         let (gain, mut output) = (self.governor.input_gain(), [Span::ZERO; 2]);
         self.bank.render(Some(&Bank::mid_side(&[input[0] * gain, input[1] * gain])), &mut output);
         if whole {

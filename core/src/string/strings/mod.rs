@@ -1,7 +1,7 @@
 //! A box of strings that ring in sympathy with a sound, or with the wind.
 //!
 //! ```text
-//! in -> cuts -+-> rumble filter -> strings on one bridge -> out
+//! in -> cuts -+-> strings on one bridge -> out
 //!       wind -+
 //! ```
 //!

@@ -54,12 +54,14 @@ fn pitch_and_decay_are_true_from_a0_to_c8_at_every_rate() {
 
 #[test]
 fn treble_loss_grows_with_the_square_of_frequency() {
-    let sound = plucked(&Wire { brightness: 0.5, decay_s: 6.0, ..Wire::default() });
+    let wire = Wire { brightness: 0.5, decay_s: 6.0, ..Wire::default() };
+    let sound = plucked(&wire);
     for harmonic in [2.0, 5.0, 10.0, 16.0] {
         let hz: f32 = 220.0 * harmonic;
         let wanted_s = 1.0 / (1.0 / 6.0 + (hz * hz - 220.0 * 220.0) / 4000.0_f32.powi(2) / 0.553);
         let got_s = cents_and_decay_s(&sound, RATE, hz).1;
         assert!((got_s / wanted_s - 1.0).abs() < 0.08, "{hz} Hz: {got_s} s for {wanted_s}");
+        assert!((wire.overtone_decay_s(hz) / got_s - 1.0).abs() < 0.08, "as drawn, at {hz} Hz");
     }
 }
 

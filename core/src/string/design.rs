@@ -4,7 +4,7 @@
 //! `2 atan(D t)`, and a one-pole low-pass is `(1 + jt) / (1 + jEt)`. Lag, group delay and gain at
 //! the fundamental therefore have closed forms, and pitch and decay come out exact.
 
-use super::wire::{Course, GROUP, Quality, Row};
+use super::wire::{Course, GROUP, Quality, Row, Wire};
 use crate::simd::{Lanes, exp2};
 use crate::units::HALVINGS_IN_60_DB;
 use fearless_simd::prelude::*;
@@ -24,6 +24,18 @@ const MOST_TREBLE_SHARE: f32 = 0.75;
 const BRIDGE_LOSS_PER_S: f32 = 5.0;
 /// Nearer to the bridge than this, the pickup's comb fades out instead of thinning the sound.
 const NEAREST_PICKUP: f32 = 0.04;
+
+impl Wire {
+    /// About how long an overtone at `hz` takes to fall 60 dB, for drawing.
+    pub fn overtone_decay_s(&self, hz: f32) -> f32 {
+        let nepers = HALVINGS_IN_60_DB * LN_2;
+        let dullness = DULLEST_PER_S * (-BRIGHTNESS_HALVINGS * self.brightness).exp2();
+        let loss = nepers / self.decay_s;
+        let treble_loss =
+            (dullness * (self.pitch_hz / TREBLE_HZ).powi(2)).min(MOST_TREBLE_SHARE * loss);
+        nepers / (loss + treble_loss * ((hz / self.pitch_hz).powi(2) - 1.0))
+    }
+}
 
 /// The place and the depth of the comb that a pickup makes.
 pub(super) fn comb(pickup: f32) -> (f32, f32) {

@@ -2,6 +2,7 @@
 
 use super::{MOST_STRINGS, Settings};
 use crate::notes::{KEYS, Tuning};
+use crate::string::lift;
 
 const GUITAR_KEYS: [usize; 6] = [40, 45, 50, 55, 59, 64];
 const PIANO_KEYS: std::ops::RangeInclusive<usize> = 21..=108;
@@ -27,20 +28,18 @@ macro_rules! layouts {
         }
 
         impl Layout {
-            /// Each layout, in the order of a menu.
+            /// Each layout. Hosts store places in this list, so a new one goes at its end.
             pub const ALL: &[Self] = &[$(Self::$variant),*];
 
-            /// Its name in a menu.
-            pub const fn name(self) -> &'static str {
-                match self {
-                    $(Self::$variant => $name,)*
-                }
-            }
+            /// The name of each of [`Self::ALL`].
+            pub const NAMES: &[&str] = &[$($name),*];
         }
     };
 }
 
 layouts! {
+    /// The list that was given to [`super::Strings::set_by_hand`].
+    ByHand "By hand",
     /// Every key from the root up, which is every degree of a Scala scale.
     Semitones "Semitones",
     Major "Major scale",
@@ -71,8 +70,6 @@ layouts! {
     Sitar "Sitar",
     /// Eighty-eight keys.
     Piano "Piano",
-    /// The list that was given to [`super::Strings::set_by_hand`].
-    ByHand "By hand",
 }
 
 impl Layout {
@@ -99,6 +96,15 @@ impl Layout {
             Self::Octaves => &[0],
             _ => &[0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11],
         }
+    }
+}
+
+impl Settings {
+    /// The strings of the layout, before they are detuned. This allocates.
+    pub fn strings(&self, tuning: &Tuning, by_hand: &[HandString]) -> Vec<HandString> {
+        let mut strings = Vec::new();
+        lay_out(self, tuning, by_hand, &mut strings);
+        strings
     }
 }
 
@@ -132,4 +138,5 @@ pub(super) fn lay_out(
             strings.extend(keys.filter_map(on_key).take(count));
         }
     }
+    strings.iter_mut().for_each(|string| string.pitch_hz *= lift(string.pitch_hz));
 }

@@ -82,7 +82,7 @@ impl Rack {
                 bank.stop(index, RETUNE_S);
                 continue;
             };
-            let pitch_hz = string.pitch_hz * lift(string.pitch_hz) * detune_octaves.exp2();
+            let pitch_hz = string.pitch_hz * detune_octaves.exp2();
             let side = PAN_STEP.wrapping_mul(index as i32) as f32 / i32::MAX as f32;
             let mut wire = Wire {
                 pitch_hz,
@@ -110,7 +110,10 @@ impl Rack {
                 *claim = claim.filter(|claim| claim.held || !bank.is_below(index, SILENT));
                 *place = claim.map(|claim| {
                     let note = claim.press.expression;
-                    let string = HandString { pitch_hz: note.pitch_hz, level: note.gain };
+                    let string = HandString {
+                        pitch_hz: note.pitch_hz * lift(note.pitch_hz),
+                        level: note.gain,
+                    };
                     Place { string, pan: note.pan, open: claim.held }
                 });
             }

@@ -27,6 +27,12 @@ impl Follower {
         self.release_share = lag_share(release_s, rate_hz);
     }
 
+    /// The envelope.
+    #[inline]
+    pub fn level(&self) -> f32 {
+        self.level
+    }
+
     /// Jumps to a level.
     pub fn jump_to(&mut self, level: f32) {
         self.level = level;

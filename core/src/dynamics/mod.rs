@@ -13,6 +13,7 @@ mod crossfade;
 mod follower;
 mod safety;
 
+use crate::control::{Span, TICK};
 pub(crate) use crossfade::Crossfade;
 pub use follower::Follower;
 pub(crate) use follower::lag_share;
@@ -23,4 +24,17 @@ pub use safety::{CEILING, KNEE, LOUDEST_INPUT, discard_faults, restrain};
 pub fn peak(samples: &[f32]) -> f32 {
     // Magnitudes sort as their bits do, NaN last, and an integer maximum vectorises.
     f32::from_bits(samples.iter().fold(0, |top, x| top.max(x.abs().to_bits() as i32)) as u32)
+}
+
+/// The mean of the squares over a tick.
+#[inline(always)]
+pub(crate) fn mean_power(span: &Span) -> f32 {
+    // Summing by halves, in a fixed order, vectorises where a running sum may not.
+    let mut sums = (*span * *span).0;
+    for half in [TICK / 2, TICK / 4, TICK / 8, TICK / 16, TICK / 32] {
+        for index in 0..half {
+            sums[index] += sums[index + half];
+        }
+    }
+    sums[0] / TICK as f32
 }

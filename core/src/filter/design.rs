@@ -1,7 +1,7 @@
 //! Filters given as poles and zeros.
 
 use super::section::MOST_SECTIONS;
-use super::settings::NEUTRAL_CUTOFF_HZ;
+use super::settings::{NEUTRAL_CUTOFF_HZ, legal_cutoff};
 use super::{HIGHEST_CORNER, warp};
 use realfft::num_complex::Complex32;
 use std::f32::consts::{PI, SQRT_2};
@@ -98,6 +98,19 @@ pub struct Design {
     pub cutoff_hz: f32,
     /// From -36 to 36: the level to which the top of the response is normalised.
     pub peak_db: f32,
+}
+
+impl Design {
+    /// The same design, with its pairs where `cutoff_hz` slides them.
+    #[must_use]
+    pub fn slid_to(&self, cutoff_hz: f32) -> Self {
+        let ratio = cutoff_hz / legal_cutoff(self.cutoff_hz);
+        let slide =
+            |pair: Pair| Pair { hz: pair.hz * ratio, bandwidth_hz: pair.bandwidth_hz * ratio };
+        let [poles, zeros] =
+            [self.poles, self.zeros].map(|pairs| pairs.map(|pair| pair.map(slide)));
+        Self { poles, zeros, cutoff_hz, peak_db: self.peak_db }
+    }
 }
 
 impl Default for Design {

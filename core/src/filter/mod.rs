@@ -41,12 +41,16 @@ mod svf;
 mod vowel;
 mod zplane;
 
+pub(crate) use cascade::Cascade;
+pub(crate) use classic::split_pair;
 pub use cut::{Cut, Side};
 pub use design::{Design, MOST_PAIRS, Pair};
 pub use engine::{Filter, Position};
 pub use resonators::{MOST_RESONATORS, Resonator, ResonatorBank};
 pub use response::Response;
+pub(crate) use section::Section;
 pub use settings::{CUTOFF_RANGE_HZ, Depth, MOST_ORDERS, NEUTRAL_CUTOFF_HZ, Settings, Shape};
+pub(crate) use svf::advance;
 pub use svf::{Svf, SvfCoefficients, SvfOutputs};
 
 /// The highest corner frequency, as a share of the rate. At one half, [`warp`] is infinite.

@@ -4,7 +4,7 @@ use super::comb::Teeth;
 use super::section::{Chain, Section};
 use super::settings::{Settings, Shape};
 use super::zplane::Plan;
-use super::{Design, classic, vowel};
+use super::{Design, Pair, classic, vowel};
 use crate::units::gain_to_db;
 use realfft::num_complex::Complex64;
 use std::f64::consts::PI;
@@ -60,6 +60,17 @@ impl Response {
             Form::Comb(teeth) => teeth.response(2.0 * half_angle),
         };
         gain_to_db((filtered * f64::from(wet) + f64::from(1.0 - wet)).norm() as f32)
+    }
+
+    /// The poles of its sections. A comb has too many, and gives none.
+    pub fn poles(&self) -> impl Iterator<Item = Pair> {
+        let sections = match &self.form {
+            Form::Series(chain) | Form::Parallel(chain) => chain.sections(),
+            Form::Comb(_) => &[],
+        };
+        sections.iter().map(|&Section { corner, damping, .. }| {
+            Pair::unwarped(damping * corner, corner * corner, self.rate_hz)
+        })
     }
 
     /// How long the slowest resonance takes to fall 60 dB.

@@ -2,7 +2,7 @@
 
 use super::design::{Design, MOST_PAIRS, Pair};
 use super::section::{Chain, Section};
-use super::settings::{NEUTRAL_CUTOFF_HZ, Point, legal_cutoff};
+use super::settings::{NEUTRAL_CUTOFF_HZ, Point};
 use super::warp;
 use crate::dynamics::peak;
 use crate::units::db_to_gain;
@@ -44,6 +44,7 @@ pub(super) struct Plan {
 impl Plan {
     pub fn new(designs: &[Design; 2]) -> Self {
         let mut plan = Self::default();
+        let designs = designs.each_ref().map(|design| design.slid_to(NEUTRAL_CUTOFF_HZ));
         for index in 0..MOST_PAIRS {
             let [first, second] = designs.each_ref().map(|design| places(design, index));
             // A section that one design lacks is there too, with zeros that cancel its poles.
@@ -100,10 +101,9 @@ impl Plan {
 }
 
 fn places(design: &Design, index: usize) -> Option<[f32; 4]> {
-    let slide = NEUTRAL_CUTOFF_HZ / legal_cutoff(design.cutoff_hz);
-    let slid = |pair: Pair| [pair.hz.max(0.0) * slide, pair.bandwidth_hz * slide];
+    let sizes = |pair: Pair| [pair.hz.max(0.0), pair.bandwidth_hz];
     let ([pole_hz, pole_width], [zero_hz, zero_width]) =
-        match (design.poles[index].map(slid), design.zeros[index].map(slid)) {
+        match (design.poles[index].map(sizes), design.zeros[index].map(sizes)) {
             (Some(pole), zero) => (pole, zero.unwrap_or([FAR_HZ; 2])),
             (None, Some(zero)) => {
                 let hz = zero[0].max(20.0);

@@ -1,0 +1,306 @@
+//! The whole vocoder, from voice and carrier to wet output.
+
+use super::balance::Controls;
+use super::bank::{Bank, Structure};
+use super::carrier::CarrierMixer;
+use super::consonants::Consonants;
+use super::layout::Layout;
+use super::{Carrier, GLIDE_S, MOST_BANDS, Settings, copy};
+use crate::control::{Glide, Span, TICK};
+use crate::denormal::FlushDenormals;
+use crate::dynamics::{Crossfade, lag_share};
+use crate::notes::Note;
+use crate::simd::InstructionSet;
+use crate::units::db_to_gain;
+use fearless_simd::{Simd, dispatch};
+use std::ops::Range;
+
+/// Time constants in a fall of 60 dB.
+const LAGS_IN_60_DB: f32 = 3.0 * std::f32::consts::LN_10;
+/// Short, so that a freeze catches the sound that the musician has just heard.
+const FREEZE_S: f32 = 0.005;
+
+/// What a vocoder is hearing, for a display.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Activity {
+    /// About the RMS level of the voice.
+    pub voice: f32,
+    /// The RMS level of the carrier.
+    pub carrier: f32,
+    /// From 0, shut, to 1.
+    pub gate: f32,
+    /// The share of the carrier that a consonant has turned into noise.
+    pub unvoiced: f32,
+    /// Whether the synth is holding its drone.
+    pub droning: bool,
+}
+
+/// A channel vocoder. It has no latency, and its output is wet only and as loud as the voice.
+#[derive(Clone, Debug)]
+pub struct Vocoder {
+    rate_hz: f32,
+    instructions: InstructionSet,
+    settings: Settings,
+    /// Whether `settings` has changed since the last tick.
+    marked: bool,
+    /// Frames that have been done of this tick.
+    frame: usize,
+    refreshes: u64,
+
+    /// The fields of a [`Layout`], in its order.
+    layout: [Glide; 5],
+    spread: Glide,
+    whitening_db: Glide,
+    thaw: Glide,
+    levels_db: [f32; MOST_BANDS],
+    controls: Controls,
+
+    carrier: CarrierMixer,
+    consonants: Box<Consonants>,
+    banks: Box<[Bank; 2]>,
+    crossfade: Crossfade,
+}
+
+impl Vocoder {
+    /// A silent vocoder with the default settings.
+    pub fn new(rate_hz: f32) -> Self {
+        Self::with_instruction_set(rate_hz, InstructionSet::best())
+    }
+
+    /// The same on a given instruction set, for tests and benchmarks.
+    pub fn with_instruction_set(rate_hz: f32, instructions: InstructionSet) -> Self {
+        let (settings, glide) = (Settings::default(), Glide::new(0.0, GLIDE_S, rate_hz));
+        let mut vocoder = Self {
+            rate_hz,
+            instructions,
+            settings,
+            marked: false,
+            frame: 0,
+            refreshes: 0,
+            layout: [glide; 5],
+            spread: glide,
+            whitening_db: glide,
+            thaw: Glide::new(1.0, FREEZE_S, rate_hz),
+            levels_db: settings.levels_db,
+            controls: Controls::default(),
+            carrier: CarrierMixer::new(rate_hz),
+            consonants: Box::new(Consonants::new(rate_hz, instructions)),
+            banks: Box::new([(); 2].map(|()| Bank::new(&settings, rate_hz))),
+            crossfade: Crossfade::new(GLIDE_S, rate_hz),
+        };
+        vocoder.reset();
+        vocoder
+    }
+
+    /// Glides to new settings, from the next tick on.
+    pub fn set(&mut self, settings: &Settings) {
+        self.marked |= *settings != self.settings;
+        self.settings = *settings;
+    }
+
+    /// Gives the synth a note, which starts on the next frame.
+    pub fn note(&mut self, note: Note) {
+        self.carrier.synth.note(note);
+    }
+
+    /// Falls silent, forgets its notes and any frozen sound, and jumps to the settings.
+    pub fn reset(&mut self) {
+        self.aim();
+        let others = [&mut self.spread, &mut self.whitening_db, &mut self.thaw];
+        self.layout.iter_mut().chain(others).for_each(Glide::settle);
+        self.refresh_whitening();
+        self.carrier.reset();
+        self.consonants.reset();
+        self.crossfade.reset();
+        self.start_bank();
+        self.frame = 0;
+    }
+
+    /// Replaces the voice with the output. All channels have one length, and a missing sidechain
+    /// is silent.
+    pub fn process(&mut self, left: &mut [f32], right: &mut [f32], sidechain: Option<[&[f32]; 2]>) {
+        let _flush = FlushDenormals::enable();
+        dispatch!(self.instructions.level, simd => self.run(simd, [left, right], sidechain.unwrap_or_default()));
+    }
+
+    /// The RMS level of the voice and of the output in each band, from the lowest up.
+    pub fn band_levels(&self) -> impl Iterator<Item = [f32; 2]> {
+        self.banks[self.crossfade.current()].balance.band_levels()
+    }
+
+    /// What it is hearing.
+    pub fn activity(&self) -> Activity {
+        Activity {
+            voice: self.consonants.voice_level(),
+            carrier: self.carrier.level(),
+            gate: self.consonants.gate(),
+            unvoiced: self.consonants.noise_share(),
+            droning: self.carrier.synth.is_droning(),
+        }
+    }
+
+    /// About how long the output takes to fall 60 dB once the voice stops. A freeze never does.
+    pub fn tail_s(&self) -> f32 {
+        if self.settings.freeze { f32::INFINITY } else { self.fall_s() }
+    }
+
+    /// The longest that the output can be silent while an envelope or a note is still dying away.
+    pub fn longest_gap_s(&self) -> f32 {
+        2.0 * self.fall_s().max(self.settings.synth.release_s)
+    }
+
+    /// How often coefficients have been computed. It stands still while the settings do.
+    pub fn refreshes(&self) -> u64 {
+        self.refreshes
+    }
+
+    /// The lowest band is the narrowest, and rings longest.
+    fn fall_s(&self) -> f32 {
+        let (layout, count) = (Layout::of(&self.settings), self.settings.bands_in_use());
+        let scale = layout.scale(self.rate_hz);
+        let width_hz = layout.bandwidth * (scale(1.0 / count as f32) - scale(0.0));
+        LAGS_IN_60_DB * (self.settings.release_s + 0.5 / width_hz + 0.6 / scale(0.0))
+    }
+
+    fn aim(&mut self) {
+        let (settings, ticks_per_s) = (&self.settings, self.rate_hz / TICK as f32);
+        let Layout { low_log2_hz, high_log2_hz, spacing, bandwidth, formant_octaves } =
+            Layout::of(settings);
+        for (glide, target) in self.layout.iter_mut().zip([
+            low_log2_hz,
+            high_log2_hz,
+            spacing,
+            bandwidth,
+            formant_octaves,
+        ]) {
+            glide.set(target);
+        }
+        self.spread.set(settings.spread.clamp(0.0, 1.0));
+        self.whitening_db.set(settings.whitening_db.clamp(0.0, 40.0));
+        self.thaw.set(f32::from(!settings.freeze));
+        self.controls.attack_share = lag_share(settings.attack_s, ticks_per_s);
+        self.controls.release_share = lag_share(settings.release_s, ticks_per_s);
+        if std::mem::replace(&mut self.levels_db, settings.levels_db) != settings.levels_db {
+            self.banks[self.crossfade.current()].balance.set_levels(&settings.levels_db);
+        }
+        self.carrier.set(settings);
+        self.consonants.set(settings);
+        (self.marked, self.refreshes) = (false, self.refreshes + 1);
+    }
+
+    fn layout(&self) -> Layout {
+        let [low_log2_hz, high_log2_hz, spacing, bandwidth, formant_octaves] =
+            self.layout.map(|glide| glide.value());
+        Layout { low_log2_hz, high_log2_hz, spacing, bandwidth, formant_octaves }
+    }
+
+    fn refresh_whitening(&mut self) {
+        self.controls.whitening_floor = db_to_gain(-2.0 * self.whitening_db.value());
+    }
+
+    /// Retunes the bank in use. One that is fading out stays as it is.
+    fn refresh_bank(&mut self, bands_moved: bool) {
+        let (layout, bank) = (self.layout(), &mut self.banks[self.crossfade.current()]);
+        if bands_moved {
+            bank.tune(&layout);
+        }
+        bank.spread(self.spread.value(), &layout);
+        self.refreshes += 1;
+    }
+
+    fn start_bank(&mut self) {
+        self.banks[self.crossfade.current()] = Bank::new(&self.settings, self.rate_hz);
+        self.refresh_bank(true);
+    }
+
+    fn change_bank(&mut self) {
+        self.crossfade.start();
+        self.start_bank();
+        let [first, second] = &mut *self.banks;
+        let (new, old) =
+            if self.crossfade.current() == 0 { (first, second) } else { (second, first) };
+        new.balance.inherit(&old.balance);
+    }
+
+    #[inline(always)]
+    fn tick<S: Simd>(&mut self, simd: S) {
+        if self.marked {
+            self.aim();
+        }
+        let bands_moved = Glide::tick_all(self.layout.each_mut());
+        if self.spread.tick() | bands_moved {
+            self.refresh_bank(bands_moved);
+        }
+        if self.whitening_db.tick() {
+            self.refresh_whitening();
+        }
+        self.thaw.tick();
+        let mut fading = self.crossfade.tick();
+        if !fading
+            && self.banks[self.crossfade.current()].structure != Structure::of(&self.settings)
+        {
+            self.change_bank();
+            fading = true;
+        }
+        self.consonants.tick(self.thaw.value(), self.carrier.presence());
+        self.carrier.tick(self.consonants.noise_share());
+        (self.controls.thaw, self.controls.gate) = (self.thaw.value(), self.consonants.gate());
+        for (index, bank) in self.banks.iter_mut().enumerate() {
+            if fading || index == self.crossfade.current() {
+                bank.tick(simd, &self.controls);
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn run<S: Simd>(&mut self, simd: S, mut channels: [&mut [f32]; 2], sidechain: [&[f32]; 2]) {
+        let (mut done, length) = (0, channels[0].len().min(channels[1].len()));
+        while done < length {
+            if self.frame == 0 {
+                self.tick(simd);
+            }
+            let part = done..length.min(done + TICK - self.frame);
+            let frames = self.frame..self.frame + part.len();
+            let (mut input, mut side_input) = ([Span::ZERO; 2], [Span::ZERO; 2]);
+            for side in 0..2 {
+                copy(&mut input[side][frames.clone()], &channels[side][part.clone()]);
+                if let Some(given) = sidechain[side].get(part.clone()) {
+                    copy(&mut side_input[side][frames.clone()], given);
+                }
+            }
+            let output = self.run_part(simd, &input, &side_input, frames.clone());
+            for (channel, output) in channels.iter_mut().zip(&output) {
+                copy(&mut channel[part.clone()], &output[frames.clone()]);
+            }
+            (done, self.frame) = (part.end, frames.end % TICK);
+        }
+    }
+
+    /// Runs some frames of this tick. The output's other frames mean nothing.
+    #[inline(always)]
+    fn run_part<S: Simd>(
+        &mut self,
+        simd: S,
+        [left, right]: &[Span; 2],
+        sidechain: &[Span; 2],
+        frames: Range<usize>,
+    ) -> [Span; 2] {
+        let carrier = self.carrier.process(right, sidechain, frames.clone());
+        let borrowed = self.carrier.share(Carrier::RightChannel).span();
+        let voice = [*left, *right * (Span::splat(1.0) - borrowed) + *left * borrowed];
+        let mono = (voice[0] + voice[1]) * 0.5;
+        let (mut output, shares) = ([Span::ZERO; 2], self.crossfade.shares());
+        for (index, bank) in self.banks.iter_mut().enumerate() {
+            let share = match (shares, index == self.crossfade.current()) {
+                (None, false) => continue,
+                (None, true) => Span::splat(1.0),
+                (Some(shares), false) => Span::splat(1.0) - shares,
+                (Some(shares), true) => shares,
+            };
+            let [left, right] = bank.process(simd, &mono, &carrier, frames.clone());
+            output = [output[0] + left * share, output[1] + right * share];
+        }
+        self.consonants.process(&voice, &mono, &mut output, frames);
+        output
+    }
+}

@@ -1,0 +1,120 @@
+//! Where the bands lie, and the sections that make them.
+
+use super::settings::{BandFilter, MOST_BANDS, Settings};
+use crate::filter::{SvfCoefficients, split_pair, warp};
+use crate::simd::Row;
+use std::f32::consts::{FRAC_1_SQRT_2, PI, SQRT_2};
+
+/// One value for each band.
+pub(super) type Bands = Row<MOST_BANDS>;
+
+/// No band reaches above this share of the rate.
+const TOP: f32 = 0.47;
+/// Bands are even in the logarithm of the frequency plus an offset, which the spacing sets.
+const OFFSET_HZ: f32 = 20.0;
+const OFFSET_OCTAVES: f32 = 10.0;
+/// Uneven gains keep about this share of the bands' power from cancelling.
+const UNCANCELLED: f32 = 0.05;
+
+/// The continuous settings that move the bands, on scales on which they glide evenly.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(super) struct Layout {
+    pub low_log2_hz: f32,
+    pub high_log2_hz: f32,
+    pub spacing: f32,
+    pub bandwidth: f32,
+    pub formant_octaves: f32,
+}
+
+impl Layout {
+    pub fn of(settings: &Settings) -> Self {
+        Self {
+            low_log2_hz: settings.low_hz.clamp(20.0, 1000.0).log2(),
+            high_log2_hz: settings.high_hz.clamp(1500.0, 20_000.0).log2(),
+            spacing: settings.spacing.clamp(0.0, 1.0),
+            bandwidth: settings.bandwidth.clamp(0.25, 2.0),
+            formant_octaves: settings.formant_semitones.clamp(-24.0, 24.0) / 12.0,
+        }
+    }
+
+    /// Gives the frequency at each place from 0 to 1.
+    pub fn scale(&self, rate_hz: f32) -> impl Fn(f32) -> f32 + use<> {
+        let offset_hz = OFFSET_HZ * ((OFFSET_OCTAVES * self.spacing).exp2() - 1.0);
+        let bottom_hz = self.low_log2_hz.exp2() + offset_hz;
+        let octaves =
+            ((self.high_log2_hz.exp2().min(TOP * rate_hz) + offset_hz) / bottom_hz).log2();
+        move |place| bottom_hz * (place * octaves).exp2() - offset_hz
+    }
+
+    /// The power that a bank with equal gains passes, with alternating signs and then without.
+    ///
+    /// Summing evenly spaced bands samples the impulse response that they share.
+    pub fn summed_powers(&self, filter: BandFilter) -> [f32; 2] {
+        let corner = PI * self.bandwidth;
+        let answer = |time: f32| match filter {
+            BandFilter::Resonator if time == 0.0 => 0.5 * corner,
+            BandFilter::Resonator => corner * (-corner * time).exp(),
+            BandFilter::Butterworth => {
+                let turn = FRAC_1_SQRT_2 * corner * time;
+                SQRT_2 * corner * (-turn).exp() * turn.sin()
+            }
+        };
+        let power =
+            |start: f32| (0..6).map(|step| answer(start + step as f32).powi(2)).sum::<f32>();
+        [power(0.5), power(0.0)].map(|power| power + UNCANCELLED * self.overlap(filter))
+    }
+
+    /// How many times over the bands together count the power of a sound.
+    pub fn overlap(&self, filter: BandFilter) -> f32 {
+        self.bandwidth * PI * if filter == BandFilter::Resonator { 0.5 } else { 0.25 * SQRT_2 }
+    }
+}
+
+/// The coefficients of one bank of band-passes.
+#[derive(Clone, Debug)]
+pub(super) struct BandPasses {
+    /// For each of up to two sections in series.
+    pub steps: [[Bands; 3]; 2],
+    /// Brings each band's output to a gain of 1. It is 0 for a band that is absent.
+    pub trim: Bands,
+}
+
+impl BandPasses {
+    pub const ABSENT: Self = Self { steps: [[Row::ZERO; 3]; 2], trim: Row::ZERO };
+
+    /// Puts a band between each two edges, which are multiplied by `shift`.
+    pub fn tune(
+        &mut self,
+        edges_hz: &[f32],
+        shift: f32,
+        filter: BandFilter,
+        bandwidth: f32,
+        rate_hz: f32,
+    ) {
+        let top_hz = TOP * rate_hz;
+        for (band, edges_hz) in edges_hz.windows(2).enumerate().take(MOST_BANDS) {
+            let (low_hz, high_hz) = (shift * edges_hz[0], shift * edges_hz[1]);
+            // A band that is shifted past the top stops there, and fades.
+            let excess = (high_hz / top_hz).max(1.0);
+            let audible = ((top_hz - low_hz) / (high_hz - low_hz)).clamp(0.0, 1.0);
+            let (low, high) = (warp(low_hz / excess, rate_hz), warp(high_hz / excess, rate_hz));
+            let corner = (low * high).sqrt();
+            let width = bandwidth * (high - low) / corner;
+            let (ratio, damping, trim) = match filter {
+                BandFilter::Resonator => (1.0, width, 0.5 * width),
+                BandFilter::Butterworth => {
+                    let (ratio, damping) = split_pair(SQRT_2, width);
+                    (ratio, damping, 0.25 * width * width)
+                }
+            };
+            self.trim.0[band] = trim * audible;
+            for (rows, corner) in self.steps.iter_mut().zip([corner * ratio, corner / ratio]) {
+                for (row, step) in
+                    rows.iter_mut().zip(SvfCoefficients::new(corner, damping).steps())
+                {
+                    row.0[band] = step;
+                }
+            }
+        }
+    }
+}

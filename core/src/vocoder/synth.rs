@@ -1,0 +1,246 @@
+//! The built-in carrier: two saws for each note, and a drone for when nobody plays.
+
+use super::carrier::KNEE;
+use super::settings::{DRONE_NOTES, Drone, SynthSettings};
+use crate::control::{Adsr, Envelope, Span, TICK};
+use crate::dynamics::lag_share;
+use crate::notes::{Expression, Note, NoteId, Phase, Voices};
+use crate::oscillator::{Oscillator, Waveform};
+
+const NOTES: usize = 16;
+/// The spare ones let stolen notes fade.
+const VOICES: usize = NOTES + 8;
+const STEAL_S: f32 = 0.02;
+const LAG_S: f32 = 0.005;
+/// One note is only a little over the knee, so that its attack and release are still heard.
+const HEIGHT: f32 = 4.0 * KNEE;
+/// Unequal oscillators never beat down to nothing.
+const OSCILLATOR_GAINS: [f32; 2] = [HEIGHT, 0.6 * HEIGHT];
+const SOFTEST: f32 = 0.3;
+/// Scatters the phases of a chord, which lowers its peaks.
+const GOLDEN_RATIO: f32 = 0.618_034;
+
+/// What the voices share.
+#[derive(Clone, Copy, Debug, Default)]
+struct Tone {
+    rate_hz: f32,
+    hollow: f32,
+    detune_ratio: f32,
+    lag_share: f32,
+    played: Adsr,
+    stolen: Adsr,
+}
+
+/// A voice keeps ticks of its own, from the frame on which its note starts.
+#[derive(Clone, Copy, Debug)]
+struct Voice {
+    oscillators: [Oscillator; 2],
+    envelope: Envelope,
+    expression: Expression,
+    velocity: f32,
+    /// The pitch and the detuning that the oscillators have.
+    tuned_to: [f32; 2],
+    /// The left gain, the right gain and the hollowness, as they were at the end of the last tick.
+    shading: [f32; 3],
+    ready: [Span; 2],
+    frames_played: usize,
+}
+
+impl Voice {
+    fn new(key: u8, velocity: f32, expression: Expression, tone: &Tone) -> Self {
+        let mut voice = Self {
+            oscillators: [Oscillator::new(GOLDEN_RATIO * f32::from(key)); 2],
+            envelope: Envelope::SILENT,
+            expression,
+            velocity,
+            tuned_to: [0.0; 2],
+            shading: [0.0; 3],
+            ready: [Span::ZERO; 2],
+            frames_played: TICK,
+        };
+        voice.envelope.trigger();
+        voice.shading = voice.wanted_shading(tone);
+        voice
+    }
+
+    #[inline(always)]
+    fn wanted_shading(&self, tone: &Tone) -> [f32; 3] {
+        let Expression { pressure, timbre, gain, pan, .. } = self.expression;
+        let gain = gain * (1.0 + pressure) * (SOFTEST + (1.0 - SOFTEST) * self.velocity);
+        let hollow = (tone.hollow + 2.0 * timbre - 1.0).clamp(0.0, 1.0);
+        [gain * (1.0 - pan).min(1.0), gain * (1.0 + pan).min(1.0), hollow]
+    }
+
+    /// Makes the next tick, and tells whether there is any sound left.
+    #[inline(always)]
+    fn render(&mut self, phase: Phase, tone: &Tone) -> bool {
+        let adsr = if phase == Phase::Fading { &tone.stolen } else { &tone.played };
+        if self.envelope.tick(adsr, phase == Phase::Held) == 0.0 {
+            return false;
+        }
+        let (pitch_hz, ratio) = (self.expression.pitch_hz, tone.detune_ratio);
+        if std::mem::replace(&mut self.tuned_to, [pitch_hz, ratio]) != [pitch_hz, ratio] {
+            self.oscillators[0].set(pitch_hz, tone.rate_hz);
+            self.oscillators[1].set(pitch_hz * ratio, tone.rate_hz);
+        }
+        let (before, wanted) = (self.shading, self.wanted_shading(tone));
+        for (value, wanted) in self.shading.iter_mut().zip(wanted) {
+            *value += (wanted - *value) * tone.lag_share;
+        }
+        let (mut sound, mut saw) = (Span::ZERO, Span::ZERO);
+        for (oscillator, gain) in self.oscillators.iter_mut().zip(OSCILLATOR_GAINS) {
+            if before[2].max(self.shading[2]) > 1e-6 {
+                // A saw half a cycle away takes out the even harmonics.
+                oscillator.ahead(0.5).fill(Waveform::Saw, &mut saw.0);
+                sound += saw * Span::ramp(before[2], self.shading[2]) * -gain;
+            }
+            oscillator.fill(Waveform::Saw, &mut saw.0);
+            sound += saw * gain;
+        }
+        sound = sound * self.envelope.span();
+        for (side, ready) in self.ready.iter_mut().enumerate() {
+            *ready = sound * Span::ramp(before[side], self.shading[side]);
+        }
+        self.frames_played = 0;
+        true
+    }
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct Synth {
+    settings: SynthSettings,
+    tone: Tone,
+    allocator: Voices<VOICES>,
+    voices: Box<[Voice]>,
+    /// Whether a note has come since the drone was last changed.
+    played: bool,
+    /// The drone's notes that are being held.
+    droning_hz: [Option<f32>; DRONE_NOTES],
+}
+
+/// The drone takes the last ids, which a player would need four billion notes to reach.
+fn drone_id(note: usize) -> NoteId {
+    NoteId(u32::MAX - note as u32)
+}
+
+impl Synth {
+    pub fn new(rate_hz: f32) -> Self {
+        let tone = Tone {
+            rate_hz,
+            lag_share: lag_share(LAG_S, rate_hz / TICK as f32),
+            stolen: Adsr::new(0.0, 1.0, 1.0, STEAL_S, rate_hz),
+            ..Tone::default()
+        };
+        let mut allocator = Voices::default();
+        allocator.set_limit(NOTES);
+        Self {
+            settings: SynthSettings::default(),
+            tone,
+            allocator,
+            voices: vec![Voice::new(0, 0.0, Expression::at(0.0), &tone); VOICES].into(),
+            played: false,
+            droning_hz: [None; DRONE_NOTES],
+        }
+    }
+
+    pub fn set(&mut self, settings: &SynthSettings) {
+        self.played &=
+            (settings.drone, settings.drone_hz) == (self.settings.drone, self.settings.drone_hz);
+        self.settings = *settings;
+        self.tone.hollow = settings.hollow;
+        self.tone.detune_ratio = (settings.detune_cents / 1200.0).exp2();
+        self.tone.played =
+            Adsr::new(settings.attack_s, 1.0, 1.0, settings.release_s.max(1e-3), self.tone.rate_hz);
+        self.update_drone();
+    }
+
+    pub fn reset(&mut self) {
+        self.allocator.reset();
+        (self.played, self.droning_hz) = (false, [None; DRONE_NOTES]);
+        self.update_drone();
+    }
+
+    pub fn note(&mut self, note: Note) {
+        self.play(note);
+        match note {
+            Note::Start { .. } => self.played = true,
+            Note::ChokeAll => self.droning_hz = [None; DRONE_NOTES],
+            Note::Change(..) | Note::Pedal(_) => return,
+            Note::Release(_) | Note::Choke(_) => {}
+        }
+        self.update_drone();
+    }
+
+    pub fn is_droning(&self) -> bool {
+        self.droning_hz.iter().any(Option::is_some)
+    }
+
+    /// Ends the notes that are dying away, since nobody is listening.
+    pub fn forget_releases(&mut self) {
+        for voice in 0..VOICES {
+            if matches!(self.allocator.phase(voice), Phase::Released | Phase::Fading) {
+                self.allocator.free(voice);
+            }
+        }
+    }
+
+    /// Adds the next frames to both channels.
+    #[inline(always)]
+    pub fn add_to(&mut self, [left, right]: [&mut [f32]; 2]) {
+        for (index, voice) in self.voices.iter_mut().enumerate().take(VOICES) {
+            let (phase, mut done) = (self.allocator.phase(index), 0);
+            while phase != Phase::Free && done < left.len() {
+                if voice.frames_played == TICK && !voice.render(phase, &self.tone) {
+                    self.allocator.free(index);
+                    break;
+                }
+                let count = (TICK - voice.frames_played).min(left.len() - done);
+                for (output, ready) in [&mut *left, &mut *right].into_iter().zip(&voice.ready) {
+                    let ready = &ready[voice.frames_played..][..count];
+                    output[done..].iter_mut().zip(ready).for_each(|(sum, sample)| *sum += sample);
+                }
+                (done, voice.frames_played) = (done + count, voice.frames_played + count);
+            }
+        }
+    }
+
+    fn play(&mut self, note: Note) {
+        match note {
+            Note::Start { id, key, velocity, expression } => {
+                self.voices[self.allocator.start(id, key)] =
+                    Voice::new(key, velocity, expression, &self.tone);
+            }
+            Note::Change(id, expression) => {
+                if let Some(voice) = self.allocator.find(id) {
+                    self.voices[voice].expression = expression;
+                }
+            }
+            Note::Release(id) => _ = self.allocator.release(id),
+            Note::Choke(id) => _ = self.allocator.choke(id),
+            Note::ChokeAll => self.allocator.choke_all(),
+            Note::Pedal(_) => {}
+        }
+    }
+
+    fn update_drone(&mut self) {
+        let held = (0..VOICES).filter(|&voice| self.allocator.phase(voice) == Phase::Held).count();
+        let wanted = match self.settings.drone {
+            Drone::Off => false,
+            Drone::UntilPlayed if self.played => false,
+            _ => held <= self.droning_hz.iter().flatten().count(),
+        };
+        for (note, hz) in self.settings.drone_hz.into_iter().enumerate() {
+            let (id, hz) = (drone_id(note), hz.filter(|_| wanted));
+            match (std::mem::replace(&mut self.droning_hz[note], hz), hz.map(Expression::at)) {
+                (None, Some(expression)) => {
+                    // An earlier drone may still be dying away under this id.
+                    self.allocator.choke(id);
+                    self.play(Note::Start { id, key: note as u8, velocity: 1.0, expression });
+                }
+                (Some(_), Some(expression)) => self.play(Note::Change(id, expression)),
+                (Some(_), None) => self.play(Note::Release(id)),
+                (None, None) => {}
+            }
+        }
+    }
+}

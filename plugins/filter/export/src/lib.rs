@@ -1,1 +1,3 @@
-//! Windharp Filter as a CLAP and VST3 library.
+//! The entry points of Windharp Filter.
+
+windharp_kit::export!(windharp_filter::Filter);

@@ -1,1 +1,3 @@
-//! Windharp Vocoder as a CLAP and VST3 library.
+//! The entry points of Windharp Vocoder.
+
+windharp_kit::export!(windharp_vocoder::Vocoder);

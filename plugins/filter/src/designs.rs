@@ -1,0 +1,178 @@
+//! The z-plane's two designs as text, which `docs/filter.md` describes.
+
+use crate::params::{Id, Z_PLANE};
+use std::fmt::Write;
+use windharp_core::filter::{Design, MOST_PAIRS, NEUTRAL_CUTOFF_HZ, Pair};
+use windharp_files::{Error, Result, names, refuse, text};
+use windharp_kit::param::{Param, Unit};
+use windharp_kit::{Asset, Slot};
+
+pub(crate) const NAMES: [&str; 2] = ["A", "B"];
+const FORMAT: u32 = 1;
+const MOST_BYTES: u64 = 100_000;
+/// Above any root that stands for infinity.
+const FARTHEST_HZ: f32 = 1e12;
+
+const NUMBER: Param = Param::whole("the number", "", 1, MOST_PAIRS as i32, 1);
+const FREQUENCY: Param = Param::cubic("the frequency", "", 0.0, FARTHEST_HZ, 0.0).unit(Unit::Hertz);
+const BANDWIDTH: Param =
+    Param::cubic("the bandwidth", "", -FARTHEST_HZ, FARTHEST_HZ, 0.0).unit(Unit::Hertz);
+const CUTOFF: Param =
+    Param::log("the cutoff", "", 10.0, 22_000.0, NEUTRAL_CUTOFF_HZ).unit(Unit::Hertz);
+const PEAK: Param = Param::linear("the peak", "", -36.0, 36.0, 0.0).unit(Unit::Decibels);
+
+/// What plays while the slot is empty: three peaks that part as they morph.
+const USUAL: &str = "format 1
+design A
+peak 6
+pole 1 400 110
+zero 1 620 260
+pole 2 1000 160
+zero 2 1500 420
+pole 3 2300 420
+design B
+peak 6
+pole 1 220 50
+zero 1 700 160
+pole 2 1900 170
+zero 2 2900 500
+pole 3 5200 900";
+
+pub(crate) const SLOT: Slot = Slot {
+    id: "designs",
+    outlives_presets: false,
+    prepare: |text, _, _| Ok(Box::new(read(text)?) as Asset),
+    import: |path, _| text::read(path, MOST_BYTES, |text| Ok(write(&read(Some(text))?))),
+    loaded: |_, values| _ = values.set(Id::Shape, Z_PLANE),
+};
+
+/// The designs in a slot. Text with only one gives it twice.
+pub(crate) fn read(document: Option<&str>) -> Result<[Design; 2]> {
+    let lines =
+        text::numbered_lines(document.unwrap_or(USUAL)).map(|(number, line)| (number, words(line)));
+    let mut lines = lines.filter(|(_, words)| !words.is_empty());
+    match lines.next().as_ref().map(|(_, words)| &words[..]) {
+        Some([key, format]) if key == "format" => match format.parse() {
+            Ok(1..=FORMAT) => {}
+            _ => refuse!(
+                "these designs have format {}, and need a newer Windharp",
+                names::excerpt(format)
+            ),
+        },
+        _ => refuse!("these are not filter designs: the first line is not \"format {FORMAT}\""),
+    }
+    let (mut designs, mut current) = ([None; 2], 0);
+    for (number, words) in lines {
+        read_line(&words, &mut designs, &mut current).map_err(|error| error.at_line(number))?;
+    }
+    let either = designs[0].or(designs[1]).unwrap_or_default();
+    Ok(designs.map(|design| design.unwrap_or(either)))
+}
+
+/// The lower-case words before any comment, with each unit joined to its number.
+fn words(line: &str) -> Vec<String> {
+    let mut words: Vec<String> = Vec::new();
+    for word in line.to_lowercase().split_whitespace().take_while(|word| !word.starts_with('#')) {
+        match words.last_mut() {
+            Some(number) if ["hz", "khz", "db"].contains(&word) => number.push_str(word),
+            _ if word == "=" => {}
+            _ => words.push(word.to_owned()),
+        }
+    }
+    words
+}
+
+fn read_line(
+    words: &[String],
+    designs: &mut [Option<Design>; 2],
+    current: &mut usize,
+) -> Result<()> {
+    const COMMANDS: [&str; 5] = ["design", "cutoff", "peak", "pole", "zero"];
+    let command = COMMANDS[names::find("command", &words[0], COMMANDS)?];
+    if let ("design", [_, name]) = (command, words) {
+        *current = names::find("design", name, NAMES)?;
+        if designs[*current].replace(Design::default()).is_some() {
+            refuse!("design {} is given twice", NAMES[*current]);
+        }
+        return Ok(());
+    }
+    let design = designs[*current].get_or_insert_default();
+    match (command, &words[1..]) {
+        ("cutoff", [hz]) => design.cutoff_hz = CUTOFF.parse(hz)?,
+        ("peak", [db]) => design.peak_db = PEAK.parse(db)?,
+        ("pole" | "zero", [number, hz, bandwidth]) => {
+            let pairs = if command == "pole" { &mut design.poles } else { &mut design.zeros };
+            let pair = Pair { hz: FREQUENCY.parse(hz)?, bandwidth_hz: BANDWIDTH.parse(bandwidth)? };
+            if pairs[NUMBER.parse(number)? as usize - 1].replace(pair).is_some() {
+                refuse!("{command} {number} is given twice");
+            }
+        }
+        ("pole" | "zero", _) => {
+            refuse!("expected a number, a frequency and a bandwidth, as in \"{command} 1 440 50\"")
+        }
+        _ => return Err(Error::new(format!("{command} takes one value"))),
+    }
+    Ok(())
+}
+
+/// Text that reads back exactly.
+pub(crate) fn write(designs: &[Design; 2]) -> String {
+    let mut text = format!("format {FORMAT}\n");
+    for (design, name) in designs.iter().zip(NAMES) {
+        let peak_db = PEAK.scale.nearest(design.peak_db);
+        _ = writeln!(text, "design {name}\ncutoff {} Hz\npeak {peak_db} dB", design.cutoff_hz);
+        for index in 0..MOST_PAIRS {
+            for (command, pairs) in [("pole", &design.poles), ("zero", &design.zeros)] {
+                if let Some(Pair { hz, bandwidth_hz }) = pairs[index] {
+                    _ = writeln!(text, "{command} {} {hz} Hz {bandwidth_hz} Hz", index + 1);
+                }
+            }
+        }
+    }
+    text
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use windharp_core::filter::{Settings, Shape};
+
+    #[test]
+    fn written_designs_read_back_exactly() {
+        for shape in [Shape::LowPass, Shape::BandPass, Shape::Allpass, Shape::Vowel, Shape::Comb] {
+            for cutoff_hz in [10.0, 777.7, 22_000.0] {
+                let settings =
+                    Settings { shape, order: 7, resonance: 0.3, cutoff_hz, ..Settings::default() };
+                let designs = [Design::of(&settings, 48_000.0), read(None).unwrap()[1]];
+                assert_eq!(read(Some(&write(&designs))), Ok(designs));
+            }
+        }
+    }
+
+    #[test]
+    fn units_notes_comments_and_any_case_are_read() {
+        let [first, second] =
+            read(Some("# mine\nFormat = 1\n\n POLE\t2  1,5 kHz 80Hz # ring\nzero 1 A4 -3"))
+                .unwrap();
+        assert_eq!(first.poles[1], Some(Pair { hz: 1500.0, bandwidth_hz: 80.0 }));
+        assert_eq!(first.zeros[0], Some(Pair { hz: 440.0, bandwidth_hz: -3.0 }));
+        assert_eq!(first, second);
+    }
+
+    #[test]
+    fn a_fault_is_named_with_its_line() {
+        for (text, message) in [
+            ("", "not filter designs"),
+            ("format 2", "need a newer Windharp"),
+            ("format 1\npoel 1 2 3", "line 2: no command is called \"poel\"; nearest: pole"),
+            ("format 1\npole 17 2 3", "line 2: the number is a whole number from 1 to 16"),
+            ("format 1\npole 1 nan 3", "line 2: the frequency takes a value"),
+            ("format 1\nzero 1 440", "line 2: expected a number, a frequency and a bandwidth"),
+            ("format 1\npole 1 2 3\npole 1 2 3", "line 3: pole 1 is given twice"),
+            ("format 1\ndesign c", "line 2: no design is called"),
+        ] {
+            let error = read(Some(text)).unwrap_err().to_string();
+            assert!(error.contains(message), "{error}");
+        }
+    }
+}

@@ -1,0 +1,139 @@
+//! Says in plain words why there is no sound.
+
+use crate::engine::activity;
+use crate::params::{Id, carrier};
+use egui::{Align2, Pos2, Rect, Ui, vec2};
+use windharp_core::vocoder::{Activity, Carrier};
+use windharp_kit::editor::{Controls, theme};
+use windharp_kit::param::Values;
+
+/// An RMS level under this (-70 dBFS) counts as silence.
+const SILENT: f32 = 3e-4;
+/// Longer than a breath between two phrases.
+const PATIENCE_S: f32 = 1.5;
+/// A host that has sent nothing for this long has stopped.
+const STALE_S: f32 = 0.3;
+
+/// For how long each thing has been missing.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Status {
+    frames_seen: usize,
+    no_audio_s: f32,
+    no_voice_s: f32,
+    no_carrier_s: f32,
+    gate_shut_s: f32,
+}
+
+impl Status {
+    pub fn follow(&mut self, controls: &Controls, elapsed_s: f32) {
+        let frames = controls.monitor().frames_recorded();
+        let arrived = std::mem::replace(&mut self.frames_seen, frames) != frames;
+        // A bypassed engine does not run, and its readings are old.
+        let arrived = arrived && !controls.values().is_on(Id::Bypass);
+        self.count(arrived, &activity(controls.monitor().readings()), elapsed_s);
+    }
+
+    pub fn is_running(&self) -> bool {
+        self.no_audio_s < STALE_S
+    }
+
+    /// Draws a short word on the carrier that ends at `corner`, and any advice over `plot`.
+    pub fn show(&self, ui: &Ui, corner: Pos2, plot: Rect, controls: &Controls) {
+        let (painter, activity) = (ui.painter(), activity(controls.monitor().readings()));
+        let word = match carrier(controls.sounding()) {
+            _ if !self.is_running() || activity.carrier < SILENT => "",
+            _ if activity.unvoiced > 0.3 && activity.voice > SILENT => {
+                "Carrier: noise for a consonant"
+            }
+            Carrier::Synth if activity.droning => "Carrier: the drone",
+            Carrier::Synth => "Carrier: your notes",
+            Carrier::Sidechain => "Carrier: the sidechain",
+            Carrier::Noise => "Carrier: noise",
+            Carrier::RightChannel => "Carrier: the right input",
+        };
+        painter.text(corner, Align2::RIGHT_CENTER, word, theme::small(), theme::MUTED);
+        for (line, advice) in self.advice(controls.sounding()).into_iter().enumerate() {
+            let galley = painter.layout_no_wrap(advice.to_owned(), theme::body(), theme::TEXT);
+            let plate = Rect::from_center_size(
+                plot.center() + vec2(0.0, 36.0 * line as f32),
+                galley.size() + vec2(28.0, 14.0),
+            );
+            painter.rect_filled(plate, theme::BUTTON_RADIUS, theme::RAISED);
+            painter.galley(plate.center() - galley.size() / 2.0, galley, theme::TEXT);
+        }
+    }
+
+    fn count(&mut self, arrived: bool, activity: &Activity, elapsed_s: f32) {
+        let since =
+            |present: bool, missing_s: f32| if present { 0.0 } else { missing_s + elapsed_s };
+        self.no_audio_s = since(arrived, self.no_audio_s);
+        let running = self.is_running();
+        self.no_voice_s = since(running && activity.voice > SILENT, self.no_voice_s);
+        self.no_carrier_s = since(running && activity.carrier > SILENT, self.no_carrier_s);
+        self.gate_shut_s = since(activity.gate > 0.5, self.gate_shut_s);
+    }
+
+    fn advice(&self, values: &Values) -> Vec<&'static str> {
+        if values.is_on(Id::Bypass) {
+            return vec!["Bypassed."];
+        } else if self.no_audio_s > PATIENCE_S {
+            return vec!["No audio is arriving. Start playback, or monitor this track."];
+        }
+        let voice = match carrier(values) {
+            _ if values.is_on(Id::Freeze) => Some("Frozen: the bands ignore the voice."),
+            Carrier::RightChannel if self.no_voice_s > PATIENCE_S => {
+                Some("The voice is silent. Speak or sing into the left input.")
+            }
+            _ if self.no_voice_s > PATIENCE_S => {
+                Some("The voice is silent. Speak, sing or play into the main input.")
+            }
+            _ if self.gate_shut_s > PATIENCE_S => {
+                Some("The voice is under the gate. Turn Gate down.")
+            }
+            _ => None,
+        };
+        let carrier = match carrier(values) {
+            _ if self.no_carrier_s <= PATIENCE_S => None,
+            Carrier::Synth => {
+                Some("The synth is silent. Hold some keys, or set Drone to In the gaps.")
+            }
+            Carrier::Sidechain => {
+                Some("The sidechain is silent. Route a sound to it, or set Source to Synth.")
+            }
+            Carrier::RightChannel => {
+                Some("The right input is silent. Play into it, or set Source to Synth.")
+            }
+            Carrier::Noise => None,
+        };
+        voice.into_iter().chain(carrier).collect()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::params::PARAMS;
+
+    fn advice_after(seconds: f32, arrived: bool, [voice, carrier, gate]: [f32; 3]) -> String {
+        let (mut status, mut values) = (Status::default(), Values::defaults(PARAMS));
+        values.set(Id::Carrier, 1.0);
+        status.count(
+            arrived,
+            &Activity { voice, carrier, gate, unvoiced: 0.0, droning: false },
+            seconds,
+        );
+        status.advice(&values).concat()
+    }
+
+    #[test]
+    fn what_is_missing_is_named_once_it_has_been_missed_for_a_while() {
+        assert_eq!(advice_after(9.0, true, [0.1, 0.1, 1.0]), "");
+        assert_eq!(advice_after(1.0, true, [0.0, 0.0, 1.0]), "");
+        assert!(advice_after(2.0, true, [0.0, 0.1, 1.0]).starts_with("The voice is silent"));
+        assert!(advice_after(2.0, true, [0.1, 0.0, 1.0]).starts_with("The sidechain is silent"));
+        assert!(
+            advice_after(2.0, true, [0.1, 0.1, 0.0]).starts_with("The voice is under the gate")
+        );
+        assert!(advice_after(2.0, false, [0.1, 0.1, 1.0]).starts_with("No audio"));
+    }
+}

@@ -11,8 +11,8 @@ use windharp_core::units::{db_to_gain, gain_to_db};
 const FRAME: usize = 8192;
 /// Fast enough to follow a short decay, and slow enough to read.
 const FALL_DB_PER_S: f32 = 70.0;
-/// Each point averages the power this far to either side, as a ratio: about a quarter tone.
-const SMOOTHING: f32 = 1.025;
+/// Each point averages the power this far to either side, as a share of its frequency.
+const SMOOTHING: f32 = 0.035;
 /// A host that has sent nothing for this long has stopped.
 const STALE_S: f32 = 0.3;
 
@@ -65,11 +65,13 @@ impl LiveSpectrum {
     }
 
     fn power_near(&self, bin: f32) -> f32 {
-        let (low, high) = ((bin / SMOOTHING) as usize, (bin * SMOOTHING) as usize + 1);
-        match self.powers.get(low..=high) {
-            Some(&[below, above]) => egui::lerp(below..=above, bin - low as f32),
-            Some(powers) => powers.iter().sum::<f32>() / powers.len() as f32,
-            None => 0.0,
-        }
+        // A triangle of weights, which with the least reach is a straight line between two bins.
+        let reach = (bin * SMOOTHING).max(1.0);
+        let near = (bin - reach).ceil() as usize..=(bin + reach) as usize;
+        let (sum, weights) = near.fold((0.0, f32::MIN_POSITIVE), |(sum, weights), index| {
+            let weight = 1.0 - (index as f32 - bin).abs() / reach;
+            (sum + weight * self.powers.get(index).unwrap_or(&0.0), weights + weight)
+        });
+        sum / weights
     }
 }

@@ -1,0 +1,179 @@
+//! The kit's controls, worked by hand in the Reverb's editor.
+
+use crate::desk::{Desk, Told};
+use egui::{Event, Key, Modifiers, MouseWheelUnit, TouchPhase, vec2};
+use egui_kittest::kittest::Queryable;
+use windharp_kit::Plugin;
+
+fn reverb() -> &'static Plugin {
+    windharp::find_plugin("reverb").unwrap()
+}
+
+fn gesture_on(id: &str) -> [Told; 3] {
+    [Told::Begin, Told::Set, Told::End].map(|told| told(reverb().param_index(id).unwrap()))
+}
+
+#[track_caller]
+fn assert_near(value: f32, expected: f32) {
+    assert!((value - expected).abs() <= 0.002 * expected.abs(), "{value} is not {expected}");
+}
+
+#[test]
+fn a_drag_is_one_gesture_and_one_undo_step() {
+    let mut desk = Desk::new(reverb());
+    desk.drag("Mix", vec2(0.0, -110.0));
+    assert_near(desk.value("mix"), 80.0);
+    assert_eq!(desk.told(), gesture_on("mix"));
+    desk.click("Undo", 1);
+    assert_eq!((desk.value("mix"), desk.told()), (30.0, gesture_on("mix").to_vec()));
+    desk.click("Redo", 1);
+    assert_near(desk.value("mix"), 80.0);
+    desk.click("Mix", 2);
+    assert_eq!(desk.value("mix"), 30.0);
+}
+
+#[test]
+fn shift_makes_a_drag_fine() {
+    let mut desk = Desk::new(reverb());
+    desk.send(Event::ModifiersChanged(Modifiers::SHIFT));
+    desk.drag("Mix", vec2(0.0, -110.0));
+    assert_near(desk.value("mix"), 35.0);
+}
+
+#[test]
+fn clicks_of_the_wheel_make_one_gesture() {
+    let mut desk = Desk::new(reverb());
+    desk.send(Event::PointerMoved(desk.rect("Mix").center()));
+    for _ in 0..3 {
+        desk.send(Event::MouseWheel {
+            unit: MouseWheelUnit::Line,
+            delta: vec2(0.0, 1.0),
+            phase: TouchPhase::Move,
+            modifiers: Modifiers::NONE,
+        });
+    }
+    desk.pause();
+    assert_near(desk.value("mix"), 36.0);
+    assert_eq!(desk.told(), gesture_on("mix"));
+}
+
+#[test]
+fn a_value_can_be_typed_and_only_then_are_keys_taken() {
+    let mut desk = Desk::new(reverb());
+    assert!(!desk.harness.ctx.text_edit_focused());
+    desk.click("Decay value", 1);
+    assert!(desk.harness.ctx.text_edit_focused());
+    desk.type_and_press("750 ms", Key::Enter);
+    assert_near(desk.value("decay"), 0.75);
+    assert!(!desk.harness.ctx.text_edit_focused());
+
+    desk.click("Decay value", 1);
+    desk.type_and_press("9", Key::Escape);
+    desk.click("Decay value", 1);
+    desk.type_and_press("long", Key::Enter);
+    assert_near(desk.value("decay"), 0.75);
+    desk.harness.get_by_label_contains("decay takes a value such as");
+}
+
+#[test]
+fn a_choice_is_picked_from_a_list() {
+    let mut desk = Desk::new(reverb());
+    desk.click("Lines", 1);
+    desk.click("32", 1);
+    assert_eq!((desk.value("lines"), desk.told()), (2.0, gesture_on("lines").to_vec()));
+}
+
+#[test]
+fn a_handle_moves_two_parameters_in_one_step() {
+    let mut desk = Desk::new(reverb());
+    let start = desk.rect("Treble handle").center();
+    desk.drag("Treble handle", vec2(-60.0, 30.0));
+    assert!(desk.value("high_crossover") < 3000.0 && desk.value("high_ratio") < 0.3);
+    assert!(desk.rect("Treble handle").center().distance(start + vec2(-60.0, 30.0)) < 1.0);
+    desk.click("Undo", 1);
+    assert_eq!((desk.value("high_crossover"), desk.value("high_ratio")), (4000.0, 0.45));
+}
+
+#[test]
+fn undo_leaves_what_the_host_automated() {
+    let mut desk = Desk::new(reverb());
+    desk.drag("Mix", vec2(0.0, -50.0));
+    desk.lanes.lock().unwrap().positions[reverb().param_index("size").unwrap()] = 0.25;
+    desk.click("Undo", 1);
+    assert_eq!((desk.value("mix"), desk.value("size")), (30.0, 25.0));
+}
+
+#[test]
+fn modulation_shows_and_moves_no_knob() {
+    let (mut desk, mix) = (Desk::new(reverb()), reverb().param_index("mix").unwrap());
+    desk.lanes.lock().unwrap().modulation = 0.2;
+    desk.pause();
+    assert_near(desk.controls().sounding().get(mix), 50.0);
+    assert_eq!(desk.controls().values().get(mix), 30.0);
+}
+
+#[test]
+fn a_and_b_keep_their_own_sounds_also_while_closed() {
+    let mut desk = Desk::new(reverb());
+    desk.click("Side B", 1);
+    desk.click("Next preset", 1);
+    desk.close();
+    desk.open();
+    desk.click("Side A", 1);
+    assert_eq!(desk.value("mix"), 30.0);
+    desk.click("Copy side", 1);
+    desk.click("Side B", 1);
+    assert_eq!(desk.value("mix"), 30.0);
+    desk.click("Undo", 1);
+    assert_eq!((desk.value("mix"), desk.controls().sound().name), (100.0, "Plain".to_owned()));
+}
+
+#[test]
+fn a_locked_mix_outlasts_presets() {
+    let mut desk = Desk::new(reverb());
+    desk.click("Mix lock", 1);
+    desk.click("Presets", 1);
+    desk.click("Cathedral", 1);
+    assert_near(desk.value("decay"), 7.5);
+    assert_eq!(desk.value("mix"), 30.0);
+}
+
+#[test]
+fn saving_over_a_preset_takes_a_click() {
+    let mut desk = Desk::new(reverb());
+    let path = desk.presets.path().join("Stairwell.whpreset");
+    desk.click("Save preset", 1);
+    desk.type_and_press("Stairwell", Key::Enter);
+    let first = std::fs::read_to_string(&path).unwrap();
+    assert!(first.contains("mix = 30%"));
+
+    desk.drag("Mix", vec2(0.0, -110.0));
+    desk.click("Save preset", 1);
+    desk.type_and_press("Stairwell", Key::Enter);
+    assert_eq!(std::fs::read_to_string(&path).unwrap(), first);
+    desk.click("Replace", 1);
+    assert!(std::fs::read_to_string(&path).unwrap().contains("mix = 80%"));
+}
+
+#[test]
+fn a_broken_preset_is_reported_and_the_sound_stays() {
+    let mut desk = Desk::new(reverb());
+    std::fs::write(
+        desk.presets.path().join("Torn.whpreset"),
+        "format = 1\nplugin = reverb\nmix = 5\ndecay = soon\n",
+    )
+    .unwrap();
+    desk.click("Previous preset", 1);
+    desk.harness.get_by_label_contains("Torn.whpreset, line 4");
+    assert_eq!((desk.value("mix"), desk.told()), (30.0, Vec::new()));
+}
+
+#[test]
+fn closing_in_the_middle_of_a_drag_ends_the_gesture() {
+    let mut desk = Desk::new(reverb());
+    let knob = desk.rect("Mix").center();
+    desk.button(knob, true);
+    desk.send(Event::PointerMoved(knob - vec2(0.0, 40.0)));
+    desk.close();
+    assert_eq!(desk.told(), gesture_on("mix"));
+}

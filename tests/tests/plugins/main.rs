@@ -1,0 +1,81 @@
+//! What every plugin owes its users, written once and run for each.
+//!
+//! `cargo test --release --workspace --test plugins reverb::` runs one plugin's tests on its bundle.
+
+mod desk;
+mod editor;
+mod events;
+mod gestures;
+mod hosting;
+mod presets;
+mod recorded;
+mod saving;
+mod support;
+
+macro_rules! for_each_plugin {
+    ($($name:ident: $key:literal),*) => {
+        $(mod $name {
+            for_each_plugin! { @tests $key:
+                hosting [
+                    sounds_in_every_layout,
+                    the_sidechain_arrives_in_every_layout,
+                    blocks_make_no_difference,
+                    the_level_holds_across_rates,
+                    a_new_rate_or_a_reset_leaves_nothing_stale,
+                    parameters_read_their_own_text_and_are_on_pages,
+                    the_tail_is_true_and_then_it_sleeps,
+                    bypass_and_the_dry_path_null,
+                    inserting_makes_no_sound,
+                    faulty_input_stays_out,
+                    nothing_is_refreshed_while_nothing_moves,
+                ]
+                events [
+                    a_change_lands_on_its_sample,
+                    parameters_jump_without_a_click,
+                    any_settings_stay_bounded_and_allocate_nothing,
+                    any_order_of_notes_ends_in_silence,
+                ]
+                saving [
+                    a_state_applies_before_and_after_activation,
+                    states_load_during_playback_without_allocating,
+                    a_damaged_or_newer_state_changes_nothing,
+                ]
+                presets [
+                    factory_presets_are_distinct_and_matched,
+                    a_saved_preset_reads_back,
+                    damaged_presets_get_a_message,
+                ]
+                editor [
+                    every_control_fits_the_window,
+                    every_preset_draws,
+                    a_played_key_is_released_when_the_editor_closes,
+                ]
+                recorded [ids_and_ranges_stay, stored_work_opens_whole, the_manual_has_the_tables]
+            }
+        })*
+
+        #[test]
+        fn every_plugin_is_tested() {
+            assert!(windharp::plugins().map(|plugin| plugin.key).eq([$($key),*]));
+        }
+    };
+    (@tests $key:literal: $($module:ident [$($test:ident),* $(,)?])*) => {
+        $(mod $module {
+            $(#[test]
+            fn $test() {
+                crate::$module::$test(windharp::find_plugin($key).unwrap());
+            })*
+        })*
+    };
+}
+
+for_each_plugin!(
+    filter: "filter",
+    reverb: "reverb",
+    strings: "strings",
+    pluck: "pluck",
+    vocoder: "vocoder",
+    resynth: "resynth",
+    patch: "patch",
+    patch_synth: "patch-synth"
+);

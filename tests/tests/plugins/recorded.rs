@@ -1,0 +1,138 @@
+//! Comparisons with files in the project. `cargo xtask record` adds to those, and changes no promise.
+
+use crate::support::*;
+use std::fmt::Write;
+use std::fs;
+use std::path::{Path, PathBuf};
+use windharp_host::{Hosted, State, factory_sounds, root};
+use windharp_kit::host::STATE_FORMAT;
+use windharp_kit::preset::{self, Library};
+use windharp_kit::{Plugin, SCALE, Sound};
+
+const JUST_SCALE: &str = "! just.scl\nA just pentatonic\n5\n9/8\n5/4\n3/2\n5/3\n2/1\n";
+
+fn is_recording() -> bool {
+    std::env::var_os("WINDHARP_RECORD").is_some()
+}
+
+fn fixture(plugin: &Plugin, name: &str) -> PathBuf {
+    root().join("tests/fixtures").join(plugin.key).join(name)
+}
+
+fn record(path: &Path, bytes: &[u8]) {
+    fs::create_dir_all(path.parent().unwrap()).unwrap();
+    fs::write(path, bytes).unwrap();
+}
+
+/// A host stores positions and indices, so a parameter's scale is as much a promise as its id.
+pub fn ids_and_ranges_stay(plugin: &'static Plugin) {
+    let mut lines =
+        vec![format!("clap {}", plugin.clap_id), format!("vst3 {}", plugin.vst3_id.escape_ascii())];
+    lines.extend(plugin.slots.iter().map(|slot| format!("slot {}", slot.id)));
+    lines.extend(
+        plugin
+            .params
+            .iter()
+            .map(|p| format!("param {} {:?} {:?} default {}", p.id, p.unit, p.scale, p.default)),
+    );
+    let path = fixture(plugin, "ids.txt");
+    let promised = fs::read_to_string(&path).unwrap_or_default();
+    let broken: Vec<&str> =
+        promised.lines().filter(|line| !lines.iter().any(|own| own == line)).collect();
+    assert!(broken.is_empty(), "projects depend on {broken:#?}");
+    if is_recording() {
+        record(&path, (lines.join("\n") + "\n").as_bytes());
+    } else {
+        assert_eq!(promised.lines().count(), lines.len(), "run `cargo xtask record`");
+    }
+}
+
+/// The state and the preset of each version hold one sound, with every value off its default.
+pub fn stored_work_opens_whole(plugin: &'static Plugin) {
+    let state_path = |format: u32| fixture(plugin, &format!("format-{format}.state"));
+    let preset_path = |format: u32| fixture(plugin, &format!("format-{format}.whpreset"));
+    if is_recording() {
+        let sound = unusual_sound(plugin);
+        let state = Hosted::playing(plugin, &sound, RATE_HZ).save();
+        for (path, bytes) in [
+            (state_path(STATE_FORMAT), state),
+            (preset_path(preset::FORMAT), preset::write(plugin, &sound).into()),
+        ] {
+            if !path.exists() {
+                record(&path, &bytes);
+            }
+        }
+    }
+    let presets = (1..=preset::FORMAT).map(|format| {
+        preset::apply_file(plugin, &Sound::new(plugin), &preset_path(format)).unwrap()
+    });
+    let sounds: Vec<Sound> = presets.collect();
+    assert_ne!(sounds[0].values, Sound::new(plugin).values);
+    for (format, sound) in
+        (1..=STATE_FORMAT).flat_map(|format| sounds.iter().map(move |sound| (format, sound)))
+    {
+        let mut hosted = usual(plugin);
+        hosted.restore(&fs::read(state_path(format)).unwrap());
+        for (index, param) in plugin.params.iter().enumerate() {
+            assert_eq!(hosted.shown(index), param.text(sound.values.get(index)), "{}", param.id);
+        }
+        let state = State::from_bytes(&hosted.save());
+        assert!(
+            state.0["fields"] == state.clone().with_sound(plugin, sound).0["fields"],
+            "the documents differ"
+        );
+    }
+}
+
+fn unusual_sound(plugin: &'static Plugin) -> Sound {
+    let stored_bytes =
+        |sound: &Sound| sound.documents.iter().flatten().map(|text| text.len()).sum::<usize>();
+    let with_documents = factory_sounds(plugin).into_iter().filter(|sound| stored_bytes(sound) > 0);
+    let mut sound = with_documents.min_by_key(stored_bytes).unwrap_or_else(|| Sound::new(plugin));
+    sound.name = "Fixture".to_owned();
+    for (index, param) in plugin.params.iter().enumerate().filter(|(_, param)| param.in_presets) {
+        let position = if param.scale.position(param.default) < 0.5 { 0.81 } else { 0.23 };
+        sound.values.set(index, param.parse(&param.text(param.value_at(position))).unwrap());
+    }
+    if let Ok(slot) = plugin.find_slot(SCALE.id) {
+        sound.set_document(plugin, slot, JUST_SCALE).unwrap();
+    }
+    sound
+}
+
+pub fn the_manual_has_the_tables(plugin: &'static Plugin) {
+    let mut params =
+        "| Group | Control | Id | Range | Default | What you hear |\n|---|---|---|---|---|---|\n"
+            .to_owned();
+    for param in plugin.params {
+        let (range, default) = (param.range_text(), param.text(param.default));
+        _ = writeln!(
+            params,
+            "| {} | {} | `{}` | {range} | {default} | {} |",
+            param.group, param.name, param.id, param.help
+        );
+    }
+    let mut presets = "| Preset | For |\n|---|---|\n".to_owned();
+    for entry in Library::new(plugin).factory() {
+        _ = writeln!(presets, "| {} | {} |", entry.name, entry.about);
+    }
+    let path = root().join("docs").join(plugin.key).with_extension("md");
+    let page = fs::read_to_string(&path).unwrap();
+    let current = [("parameters", params), ("presets", presets)].iter().fold(
+        page.clone(),
+        |page, (name, table)| {
+            let (before, rest) = page
+                .split_once(&format!("<!-- {name} -->"))
+                .expect("the page marks where the table goes");
+            let (_, after) = rest
+                .split_once(&format!("<!-- /{name} -->"))
+                .expect("the page marks where the table ends");
+            format!("{before}<!-- {name} -->\n\n{table}\n<!-- /{name} -->{after}")
+        },
+    );
+    if is_recording() {
+        record(&path, current.as_bytes());
+    } else {
+        assert!(page == current, "run `cargo xtask record`");
+    }
+}

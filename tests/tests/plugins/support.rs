@@ -1,0 +1,73 @@
+//! What the tests share.
+
+use proptest::prelude::*;
+use proptest::test_runner::{Config, RngSeed, TestRunner};
+use windharp_core::measure::difference_db;
+use windharp_host::{Hosted, Played, Take};
+use windharp_kit::{Plugin, Sound};
+
+pub const RATE_HZ: f32 = 48_000.0;
+/// Two renders this close are the same sound.
+pub const SAME_DB: f32 = -100.0;
+pub const AUDIBLE_DB: f32 = -60.0;
+/// +18 dBFS.
+pub const CEILING: f32 = 7.95;
+
+pub fn frames(seconds: f32) -> usize {
+    (seconds * RATE_HZ) as usize
+}
+
+pub fn phrase(seconds: f32) -> Take {
+    Take::phrase(seconds, RATE_HZ)
+}
+
+pub fn silence(seconds: f32) -> Take {
+    Take::silence(seconds, RATE_HZ)
+}
+
+pub fn usual(plugin: &'static Plugin) -> Hosted {
+    let mut hosted = Hosted::new(plugin);
+    hosted.activate(RATE_HZ);
+    hosted
+}
+
+pub fn play(plugin: &'static Plugin, sound: &Sound, take: &Take) -> Played {
+    Hosted::playing(plugin, sound, RATE_HZ).play(take)
+}
+
+/// The default sound with one value changed, if the plugin has that parameter.
+pub fn usual_with(plugin: &Plugin, id: &str, value: f32) -> Sound {
+    let mut sound = Sound::new(plugin);
+    plugin.param_index(id).map(|index| sound.values.set(index, value));
+    sound
+}
+
+#[track_caller]
+pub fn assert_same(first: &Played, second: &Played, what: &str) {
+    let difference_db = difference_db(&first.samples(), &second.samples());
+    assert!(difference_db < SAME_DB, "{what}: the sounds differ by {difference_db} dB");
+}
+
+#[track_caller]
+pub fn assert_bounded(played: &Played, what: &str) {
+    assert!(
+        played.samples().iter().all(|sample| sample.abs() <= CEILING),
+        "{what}: the output is out of bounds"
+    );
+}
+
+/// Tries a property on seeded random cases, so that a failure comes back.
+pub fn for_cases<S: Strategy>(cases: u32, strategy: S, property: impl Fn(S::Value)) {
+    let config = Config {
+        cases,
+        rng_seed: RngSeed::Fixed(1),
+        failure_persistence: None,
+        max_shrink_iters: 16,
+        ..Config::default()
+    };
+    let outcome = TestRunner::new(config).run(&strategy, |case| {
+        property(case);
+        Ok(())
+    });
+    outcome.unwrap_or_else(|error| panic!("{error}"));
+}

@@ -2,6 +2,8 @@
 
 mod channels;
 mod keyboard;
+#[cfg(test)]
+mod tests;
 mod tuner;
 
 pub(crate) use keyboard::Keyboard;

@@ -90,7 +90,10 @@ fn a_synced_time_follows_the_tempo() {
         folder.run(&format!("render reverb -i click.wav -o out.wav --preset Plain {options}"));
         folder.left("out.wav").iter().position(|sample| sample.abs() > 1e-4).unwrap()
     };
-    assert_eq!(onset("--set pre_delay_sync=1/8 --tempo 90") - onset("--tempo 90"), 16_000);
+    assert_eq!(
+        onset("--set pre_delay_sync=1/8 --tempo 90") - onset("--set pre_delay_sync=1/8"),
+        16_000 - 12_000
+    );
 }
 
 #[test]

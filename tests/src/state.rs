@@ -30,7 +30,7 @@ impl State {
             self.0["params"][param.id] = match param.scale {
                 Scale::Switch => json!({ "bool": value != 0.0 }),
                 scale if scale.is_stepped() => json!({ "i32": value as i32 }),
-                scale => json!({ "f32": scale.position(value) }),
+                scale => json!({ "f32": scale.position(value).to_string().parse::<f64>().ok() }),
             };
         }
         let fields = self.0["fields"].as_object_mut().expect("a state has fields");

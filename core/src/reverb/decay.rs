@@ -8,7 +8,7 @@ use crate::units::HALVINGS_IN_60_DB;
 
 const GLIDE_S: f32 = 0.05;
 /// A typical line at the middle size. The shelves' shape depends a little on the length.
-const TYPICAL_LINE_S: f32 = 0.05;
+const TYPICAL_LINE_S: f32 = 0.07;
 /// The most that a shelf lifts or cuts in one pass (36 dB). A deeper one would itself ring.
 pub(super) const DEEPEST_SHELF_HALVINGS: f32 = 6.0;
 

@@ -4,10 +4,12 @@ use crate::control::{Ramp, Span};
 use crate::delay::Allpass;
 use crate::units::{decay_gain, seconds_to_frames};
 
-const STAGES: usize = 4;
+const STAGES: usize = 6;
 /// For each channel. No length is near a simple multiple of another.
-const LENGTHS_S: [[f32; STAGES]; 2] =
-    [[0.00131, 0.00293, 0.00547, 0.00883], [0.00149, 0.00269, 0.00601, 0.00821]];
+const LENGTHS_S: [[f32; STAGES]; 2] = [
+    [0.00131, 0.00293, 0.00419, 0.00607, 0.00883, 0.01289],
+    [0.00149, 0.00269, 0.00397, 0.00569, 0.00941, 0.01361],
+];
 /// Higher gains ring more than they smear.
 const FULLEST_GAIN: f32 = 0.8;
 /// An allpass may ring for this share of the decay time, or short decays would come out long.

@@ -21,7 +21,7 @@ const GLIDE_S: f32 = 0.04;
 /// About as long as the lines take to retune in turn.
 const SIZE_GLIDE_S: f32 = 0.12;
 /// The longest line and the diffuser together, at the largest size.
-const LONGEST_PATH_S: f32 = 0.4;
+const LONGEST_PATH_S: f32 = 0.6;
 /// The longer of the allpasses in Schroeder's network.
 const SCHROEDER_ALLPASS_S: f32 = 0.005;
 const DUCK_ATTACK_S: f32 = 0.008;

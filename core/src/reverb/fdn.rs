@@ -8,10 +8,12 @@ use crate::delay::Delay;
 use crate::random::Random;
 use crate::simd::Lanes;
 use fearless_simd::{Simd, SimdBase};
+use std::ops::{Add, Sub};
 
-/// The shortest and longest lines at the middle size.
-const SHORTEST_S: f32 = 0.021;
-const LONGEST_S: f32 = 0.097;
+/// The shortest and longest lines at the middle size. Short lines make the echoes dense early, and
+/// long ones pack the resonances too closely to ring.
+const SHORTEST_S: f32 = 0.015;
+const LONGEST_S: f32 = 0.16;
 /// How far a length strays from even spacing, in steps, so that echoes do not pile up.
 const JITTER: f32 = 0.4;
 /// One bit a line. Patterns unlike any Hadamard row keep single echoes from standing out.
@@ -29,7 +31,7 @@ impl<const N: usize> Network<N> for Fdn<N> {
         let mut random = Random::new(N as u32);
         std::array::from_fn(|line| {
             let place = (line as f32 + JITTER * random.bipolar()) / (N - 1) as f32;
-            SHORTEST_S * (LONGEST_S / SHORTEST_S).powf(place)
+            (SHORTEST_S.sqrt() + place * (LONGEST_S.sqrt() - SHORTEST_S.sqrt())).powi(2)
         })
     }
 
@@ -67,68 +69,63 @@ impl<const N: usize> Network<N> for Fdn<N> {
         }
         loss.process(simd, &mut echoes);
 
-        // Even lines make the middle and odd lines the side, so both ears hear every echo.
-        let unit = (N as f32).sqrt().recip();
-        let (mut mid, mut side) = (Span::ZERO, Span::ZERO);
-        for line in (0..N).step_by(2) {
-            mid += echoes[line] * (unit * sign(OUTPUT_SIGNS, line));
-            side += echoes[line + 1] * (unit * sign(OUTPUT_SIGNS, line + 1));
-        }
-
         self.stir.tick(scene.motion);
-        self.stir.rotate(&mut echoes);
-        hadamard(simd, &mut echoes);
-        for (index, (line, echo)) in self.lines.iter_mut().zip(&echoes).enumerate() {
-            // Left, right, right, left: each input reaches the middle and the side alike.
-            let input = if (index + 1) & 2 == 0 { &left } else { &right };
-            line.write(*echo * unit + *input * sign(INPUT_SIGNS, index));
+
+        // A few frames of every line go from here to the end without leaving the registers.
+        let (unit, zero) = ((N as f32).sqrt().recip(), S::f32s::splat(simd, 0.0));
+        let mut output = [Span::ZERO; 2];
+        for start in (0..TICK).step_by(S::f32s::LEN) {
+            let mut column = [zero; N];
+            // Even lines make the middle and odd lines the side, so both ears hear every echo.
+            let mut heard = [zero; 2];
+            for line in 0..N {
+                column[line] = S::f32s::load(simd, &echoes[line].0, start);
+                heard[line % 2] = add_signed(heard[line % 2], column[line], OUTPUT_SIGNS, line);
+            }
+            ((heard[0] + heard[1]) * unit).save(&mut output[0].0, start);
+            ((heard[0] - heard[1]) * unit).save(&mut output[1].0, start);
+
+            self.stir.rotate(&mut column, S::f32s::load(simd, &Span::RISE.0, start));
+            hadamard(&mut column);
+            let inputs =
+                [S::f32s::load(simd, &left.0, start), S::f32s::load(simd, &right.0, start)];
+            for line in 0..N {
+                // Left, right, right, left: each input reaches the middle and the side alike.
+                let input = inputs[line.div_ceil(2) % 2];
+                add_signed(column[line] * unit, input, INPUT_SIGNS, line)
+                    .save(&mut echoes[line].0, start);
+            }
         }
-        [mid + side, mid - side]
+        for (line, echo) in self.lines.iter_mut().zip(&echoes) {
+            line.write(*echo);
+        }
+        output
     }
 }
 
 #[inline(always)]
-fn sign(pattern: u32, line: usize) -> f32 {
-    if pattern >> line & 1 == 0 { 1.0 } else { -1.0 }
+fn add_signed<S: Simd, V: Lanes<S>>(sum: V, term: V, signs: u32, line: usize) -> V {
+    if signs >> line & 1 == 0 { sum + term } else { sum - term }
 }
 
 /// The Hadamard matrix as sums and differences, with a gain of `sqrt(N)`.
 #[inline(always)]
-fn hadamard<S: Simd, const N: usize>(simd: S, lines: &mut [Span; N]) {
-    for start in (0..TICK).step_by(S::f32s::LEN) {
-        let mut column = [S::f32s::splat(simd, 0.0); N];
-        for (vector, line) in column.iter_mut().zip(lines.iter()) {
-            *vector = S::f32s::load(simd, &line.0, start);
-        }
-        // Each stage pairs the two halves and interleaves the results, so all stages are alike.
-        for _ in 0..N.ilog2() {
-            let before = column;
-            for pair in 0..N / 2 {
-                let (a, b) = (before[pair], before[pair + N / 2]);
-                (column[2 * pair], column[2 * pair + 1]) = (a + b, a - b);
-            }
-        }
-        for (vector, line) in column.iter().zip(lines.iter_mut()) {
-            vector.save(&mut line.0, start);
+fn hadamard<V: Copy + Add<Output = V> + Sub<Output = V>, const N: usize>(lines: &mut [V; N]) {
+    // Each stage pairs the two halves and interleaves the results, so all stages are alike.
+    for _ in 0..N.ilog2() {
+        let before = *lines;
+        for pair in 0..N / 2 {
+            let (a, b) = (before[pair], before[pair + N / 2]);
+            (lines[2 * pair], lines[2 * pair + 1]) = (a + b, a - b);
         }
     }
 }
 
-#[cfg(test)]
-mod tests {
-    use super::*;
-    use crate::simd::InstructionSet;
-
-    #[test]
-    fn hadamard_is_sylvesters_matrix() {
-        for set in InstructionSet::available() {
-            let mut lines = [Span::ZERO; TICK];
-            lines.iter_mut().enumerate().for_each(|(line, span)| span[line] = 1.0);
-            fearless_simd::dispatch!(set.level, simd => hadamard(simd, &mut lines));
-            for (row, span) in lines.iter().enumerate() {
-                let entry = |column: usize| (-1.0_f32).powi((row & column).count_ones() as i32);
-                assert_eq!(span.0, std::array::from_fn(entry));
-            }
-        }
+#[test]
+fn hadamard_is_sylvesters_matrix() {
+    for column in 0..32 {
+        let mut lines: [i32; 32] = std::array::from_fn(|line| i32::from(line == column));
+        hadamard(&mut lines);
+        assert_eq!(lines, std::array::from_fn(|row| (-1_i32).pow((row & column).count_ones())));
     }
 }

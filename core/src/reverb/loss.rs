@@ -150,7 +150,7 @@ impl<V> Shelf<V> {
         let [direct, feed1, feed2, pole1, pole2] = self.terms;
         let [first, second] = self.state;
         self.state = [
-            (-pole1).mul_add(first, feed1.mul_add(input, first) + second),
+            (-pole1).mul_add(first, first) + feed1.mul_add(input, second),
             (-pole2).mul_add(first, feed2.mul_add(input, second)),
         ];
         direct.mul_add(input, first)

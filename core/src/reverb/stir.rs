@@ -4,7 +4,8 @@
 //! frozen tail drift in level. Turning the feedback matrix breaks up the resonances as well, and
 //! a rotation keeps the energy of every frequency exactly (Schlecht and Habets, 2015).
 
-use crate::control::Span;
+use crate::simd::Lanes;
+use fearless_simd::Simd;
 
 /// The pairs' rates are spread over this share of the set rate, so they never move in step.
 const RATE_SPREAD: f32 = 0.8;
@@ -24,15 +25,31 @@ pub(super) struct Motion {
 pub(super) struct Stir {
     /// A whole cycle is the range of the integer, so the slowest rates lose no precision.
     phases: [i32; MOST_PAIRS],
-    /// The tangent of half the angle and the sine of the angle, at each end of this tick.
-    tangents: [[f32; MOST_PAIRS]; 2],
-    sines: [[f32; MOST_PAIRS]; 2],
+    /// Of half the angle.
+    tangents: Ramps,
+    /// Of the whole angle.
+    sines: Ramps,
+}
+
+/// A straight line through this tick for each pair.
+#[derive(Clone, Copy, Debug, Default)]
+struct Ramps {
+    from: [f32; MOST_PAIRS],
+    change: [f32; MOST_PAIRS],
+}
+
+impl Ramps {
+    #[inline(always)]
+    fn lead(&mut self, pair: usize, to: f32) {
+        self.from[pair] += self.change[pair];
+        self.change[pair] = to - self.from[pair];
+    }
 }
 
 impl Stir {
     pub fn new() -> Self {
         let phase = |pair| (pair as i32).wrapping_mul((SCATTER * u32::MAX as f32) as u32 as i32);
-        let level = [[0.0; MOST_PAIRS]; 2];
+        let level = Ramps::default();
         Self { phases: std::array::from_fn(phase), tangents: level, sines: level }
     }
 
@@ -48,29 +65,29 @@ impl Stir {
             rates
         };
         let step = (motion.cycles_per_tick * (1 << 24) as f32) as i32;
-        (self.tangents[0], self.sines[0]) = (self.tangents[1], self.sines[1]);
         for (pair, rate) in RATES.into_iter().enumerate() {
             self.phases[pair] =
                 self.phases[pair].wrapping_add(step.wrapping_mul((rate * 256.0) as i32));
-            let saw = self.phases[pair] as f32 / i32::MAX as f32;
+            let saw = self.phases[pair] as f32 * (1.0 / i32::MAX as f32);
             // Two parabolas make a smooth enough sine.
             let tangent = motion.depth * 4.0 * saw * (1.0 - saw.abs());
-            self.tangents[1][pair] = tangent;
-            self.sines[1][pair] = 2.0 * tangent / (1.0 + tangent * tangent);
+            self.tangents.lead(pair, tangent);
+            self.sines.lead(pair, 2.0 * tangent / (1.0 + tangent * tangent));
         }
     }
 
     /// Turns each line of the first half against its partner in the second.
+    ///
+    /// The lanes are frames, and `rise` says how far through the tick each lies.
     #[inline(always)]
-    pub fn rotate<const N: usize>(&self, lines: &mut [Span; N]) {
-        let (firsts, seconds) = lines.split_at_mut(N / 2);
-        for (pair, (a, b)) in firsts.iter_mut().zip(seconds).enumerate() {
-            let tangent = Span::ramp(self.tangents[0][pair], self.tangents[1][pair]);
-            let sine = Span::ramp(self.sines[0][pair], self.sines[1][pair]);
+    pub fn rotate<S: Simd, V: Lanes<S>, const N: usize>(&self, lines: &mut [V; N], rise: V) {
+        for pair in 0..N / 2 {
+            let tangent = rise.mul_add(self.tangents.change[pair], self.tangents.from[pair]);
+            let sine = rise.mul_add(self.sines.change[pair], self.sines.from[pair]);
             // Three shears keep areas exactly, even where the two ramps disagree a little.
-            let sheared = *a - *b * tangent;
-            *b += sheared * sine;
-            *a = sheared - *b * tangent;
+            let sheared = (-tangent).mul_add(lines[pair + N / 2], lines[pair]);
+            lines[pair + N / 2] = sine.mul_add(sheared, lines[pair + N / 2]);
+            lines[pair] = (-tangent).mul_add(lines[pair + N / 2], sheared);
         }
     }
 }

@@ -26,15 +26,15 @@ windharp_kit::params! {
         Lines: Param::choice("lines", "Lines", &["8", "16", "32"], 1)
             .when(is_fdn)
             .help("More delay lines give a smoother tail, and cost more CPU."),
-        Size: Param::percent("size", "Size", 62.0)
+        Size: Param::percent("size", "Size", 55.0)
             .help("From a booth to a cavern. The decay time and the loudness stay as they are."),
     }
     "Motion" {
-        ModulationDepth: Param::percent("mod_depth", "Modulation depth", 40.0)
+        ModulationDepth: Param::percent("mod_depth", "Modulation depth", 65.0)
             .label("Depth")
             .when(is_fdn)
             .help("Stirs the tail so that no pitch rings. Much of it gives a chorus."),
-        ModulationRate: Param::log("mod_rate", "Modulation rate", 0.05, 10.0, 0.6)
+        ModulationRate: Param::log("mod_rate", "Modulation rate", 0.05, 10.0, 1.5)
             .unit(Unit::Hertz)
             .label("Rate")
             .when(|values| is_fdn(values) && !values.is_on(Id::ModulationSync))

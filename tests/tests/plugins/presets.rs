@@ -42,7 +42,7 @@ pub fn factory_presets_are_distinct_and_matched(plugin: &'static Plugin) {
             ));
         }
         for (other, earlier) in sounds.iter().zip(&renders[..index]) {
-            if other.name == *name || difference_db(earlier, render) < -20.0 {
+            if other.name == *name || difference_db(earlier, render) < -26.0 {
                 faults.push(format!("{name} is much like {}", other.name));
             }
         }

@@ -12,10 +12,8 @@ pub fn a_state_applies_before_and_after_activation(plugin: &'static Plugin) {
     for sound in factory_sounds(plugin).iter().skip(2).step_by(3) {
         let mut original = Hosted::playing(plugin, sound, RATE_HZ);
         let (state, heard) = (original.save(), original.play(&take));
-        assert_eq!(
-            State::from_bytes(&state).with_sound(plugin, sound).to_bytes(),
-            State::from_bytes(&state).to_bytes()
-        );
+        let saved = State::from_bytes(&state);
+        assert!(saved.clone().with_sound(plugin, sound) == saved, "{} is not whole", sound.name);
 
         let mut late = usual(plugin);
         late.restore(&state);

@@ -1,8 +1,7 @@
 //! Choosing and saving presets.
 
-use super::knob::focus_with_all_selected;
 use super::loader::Target;
-use super::widgets::{Look, Strip, button, opener};
+use super::widgets::{Look, Strip, button, focus_with_all_selected, opener};
 use super::{Controls, theme};
 use crate::Sound;
 use crate::preset::{Entry, Library};
@@ -14,11 +13,12 @@ pub(super) struct Browser {
     entries: Vec<Entry>,
     /// The name being typed, while the dialog is open.
     saving: Option<String>,
+    focused: bool,
 }
 
 impl Browser {
     pub fn new(library: Library) -> Self {
-        Self { library, entries: Vec::new(), saving: None }
+        Self { library, entries: Vec::new(), saving: None, focused: false }
     }
 
     pub fn show(&mut self, ui: &Ui, mut strip: Strip, controls: &mut Controls) {
@@ -29,8 +29,7 @@ impl Browser {
             } else {
                 format!("My {name}")
             };
-            focus_with_all_selected(ui, name_field(), &offered);
-            self.saving = Some(offered);
+            (self.saving, self.focused) = (Some(offered), false);
         }
         for (rect, label, arrow, step) in [
             (strip.left(24.0), "Previous preset", "\u{2039}", -1),
@@ -86,9 +85,11 @@ impl Browser {
             ui.set_width(320.0);
             ui.spacing_mut().item_spacing.y = 10.0;
             ui.heading("Save as a preset");
-            let field = ui.add(
-                TextEdit::singleline(name).id(name_field()).desired_width(f32::INFINITY).margin(6),
-            );
+            let field = ui.add(TextEdit::singleline(name).desired_width(f32::INFINITY).margin(6));
+            // A dialog's first frame is only measured, and takes no focus.
+            if !ui.is_sizing_pass() && !std::mem::replace(&mut self.focused, true) {
+                focus_with_all_selected(&field, name);
+            }
             let path = self.library.path_for(name);
             let replaces = path.as_ref().is_ok_and(|path| path.exists());
             match &path {
@@ -125,10 +126,6 @@ impl Browser {
             self.saving = None;
         }
     }
-}
-
-fn name_field() -> Id {
-    Id::new("preset name")
 }
 
 fn load(entry: &Entry, controls: &mut Controls) {

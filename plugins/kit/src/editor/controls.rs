@@ -14,6 +14,8 @@ use windharp_files::{Error, Result};
 
 /// A host hands a value back with its next block. Until then the editor shows its own.
 const ECHO_WAIT_S: f64 = 0.3;
+/// A host that has sent no audio for this long has stopped.
+const STALE_S: f64 = 0.3;
 
 /// A host's side of the parameters, each by its index and its position from 0 to 1.
 pub trait Automation: Send {
@@ -42,6 +44,8 @@ pub struct Controls {
     /// The parameters whose gesture has begun.
     held: Vec<usize>,
     now_s: f64,
+    /// The monitor's count of frames, and when that last moved.
+    last_heard: (usize, f64),
     gesture_open_until_s: f64,
     /// One for each side of A/B, with the side that plays first.
     histories: [History; 2],
@@ -53,6 +57,7 @@ pub struct Controls {
 impl Controls {
     pub(super) fn new(instance: Arc<Instance>, host: Box<dyn Automation>) -> Self {
         instance.monitor.watch(true);
+        let frames_recorded = instance.monitor.frames_recorded();
         let values = Values::defaults(instance.plugin.params);
         Self {
             own_until_s: vec![f64::MIN; instance.plugin.params.len()].into(),
@@ -62,6 +67,7 @@ impl Controls {
             host,
             held: Vec::new(),
             now_s: 0.0,
+            last_heard: (frames_recorded, f64::MIN),
             gesture_open_until_s: 0.0,
             histories: Default::default(),
             key: None,
@@ -98,6 +104,11 @@ impl Controls {
     /// The live sound, and the engine's readings.
     pub fn monitor(&self) -> &Monitor {
         &self.instance.monitor
+    }
+
+    /// Whether the host is sending audio. Otherwise the monitor holds what it last saw.
+    pub fn is_live(&self) -> bool {
+        self.now_s < self.last_heard.1 + STALE_S
     }
 
     /// Sets a parameter to the nearest legal value.
@@ -272,6 +283,10 @@ impl Controls {
 
     pub(super) fn begin_frame(&mut self, context: &egui::Context) {
         self.now_s = context.input(|input| input.time);
+        let frames_recorded = self.monitor().frames_recorded();
+        if frames_recorded != self.last_heard.0 {
+            self.last_heard = (frames_recorded, self.now_s);
+        }
         for (index, param) in self.plugin().params.iter().enumerate() {
             let position = self.host.position(index);
             if self.now_s >= self.own_until_s[index] && !self.held.contains(&index) {

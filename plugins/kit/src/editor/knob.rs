@@ -1,12 +1,11 @@
 //! The knob: drag, shift for fine, wheel, double-click to reset, and a click on its value to type.
 
-use super::widgets::fitted_text;
+use super::widgets::{fitted_text, focus_with_all_selected};
 use super::{Controls, theme};
 use crate::param::{Scale, Unit};
 use egui::{
     Align, Align2, CursorIcon, Event, Key, MouseWheelUnit, Pos2, Rect, Response, Sense, Shape,
-    Stroke, TextEdit, Ui, UiBuilder, Vec2, WidgetInfo, pos2, text::CCursor, text::CCursorRange,
-    vec2,
+    Stroke, TextEdit, Ui, UiBuilder, Vec2, WidgetInfo, WidgetType, pos2, vec2,
 };
 use std::f32::consts::PI;
 
@@ -163,35 +162,38 @@ pub(crate) fn wheel(ui: &Ui, response: &Response, controls: &mut Controls, index
 fn value_field(ui: &mut Ui, rect: Rect, controls: &mut Controls, index: usize) {
     let param = controls.param(index);
     let (id, shown) = (ui.id().with((param.id, "typed")), param.text(controls.values().get(index)));
-    let Some(mut typed) = ui.data_mut(|data| data.remove_temp::<String>(id)) else {
+    let typing = ui.data_mut(|data| data.remove_temp::<String>(id));
+    let opens = typing.is_none();
+    if opens {
         let response =
             ui.interact(rect, id.with("shown"), Sense::CLICK).on_hover_cursor(CursorIcon::Text);
         response.widget_info(|| {
-            WidgetInfo::labeled(egui::WidgetType::Button, true, format!("{} value", param.name))
+            WidgetInfo::labeled(WidgetType::Button, true, format!("{} value", param.name))
         });
-        let colour = if response.hovered() { theme::TEXT } else { theme::MUTED };
-        fitted_text(
-            ui,
-            rect.center(),
-            Align2::CENTER_CENTER,
-            &shown,
-            theme::small(),
-            colour,
-            rect.width(),
-        );
-        if response.clicked() {
-            focus_with_all_selected(ui, id, &shown);
-            ui.data_mut(|data| data.insert_temp(id, shown));
+        if !response.clicked() {
+            let colour = if response.hovered() { theme::TEXT } else { theme::MUTED };
+            return fitted_text(
+                ui,
+                rect.center(),
+                Align2::CENTER_CENTER,
+                &shown,
+                theme::small(),
+                colour,
+                rect.width(),
+            );
         }
-        return;
-    };
+    }
+    let mut typed = typing.unwrap_or_else(|| shown.clone());
     let edit = TextEdit::singleline(&mut typed)
         .id(id)
         .font(theme::small())
         .horizontal_align(Align::Center);
     let response =
         ui.new_child(UiBuilder::new().max_rect(rect)).add(edit.desired_width(rect.width()));
-    if response.has_focus() {
+    if opens {
+        focus_with_all_selected(&response, &shown);
+    }
+    if ui.memory(|memory| memory.has_focus(id)) {
         ui.data_mut(|data| data.insert_temp(id, typed));
     } else if typed != shown && !ui.input(|input| input.key_pressed(Key::Escape)) {
         match param.parse_nearest(&typed) {
@@ -199,15 +201,4 @@ fn value_field(ui: &mut Ui, rect: Rect, controls: &mut Controls, index: usize) {
             Err(error) => controls.report(&error),
         }
     }
-}
-
-/// Has typing replace the text of the field `id`.
-pub(super) fn focus_with_all_selected(ui: &Ui, id: egui::Id, text: &str) {
-    let mut state = TextEdit::load_state(ui.ctx(), id).unwrap_or_default();
-    let all = CCursorRange::two(CCursor::new(0), CCursor::new(text.chars().count()));
-    state.cursor.set_char_range(Some(all));
-    state.store(ui.ctx(), id);
-    ui.memory_mut(|memory| memory.request_focus(id));
-    // A window inside a host's gets keys only once it asks for them.
-    ui.ctx().send_viewport_cmd(egui::ViewportCommand::Focus);
 }

@@ -1,10 +1,10 @@
 //! Buttons, switches and menus in the editors' own look. Each fills the rectangle that it is given.
 
 use super::{Controls, theme};
-use egui::text::{LayoutJob, TextWrapping};
+use egui::text::{CCursor, CCursorRange, LayoutJob, TextWrapping};
 use egui::{
-    Align2, Color32, FontId, Popup, Pos2, Rect, Response, Sense, Shape, Stroke, Ui, WidgetInfo,
-    WidgetType, pos2, vec2,
+    Align2, Color32, FontId, Popup, Pos2, Rect, Response, Sense, Shape, Stroke, TextEdit, Ui,
+    WidgetInfo, WidgetType, pos2, vec2,
 };
 
 /// The height of a button.
@@ -132,6 +132,15 @@ pub fn switch(ui: &Ui, rect: Rect, controls: &mut Controls, id: impl Into<usize>
     {
         controls.set(index, f32::from(!on));
     }
+}
+
+/// Gives a text field the keys, and has typing replace its `text`.
+pub fn focus_with_all_selected(field: &Response, text: &str) {
+    let mut state = TextEdit::load_state(&field.ctx, field.id).unwrap_or_default();
+    let all = CCursorRange::two(CCursor::new(0), CCursor::new(text.chars().count()));
+    state.cursor.set_char_range(Some(all));
+    state.store(&field.ctx, field.id);
+    field.request_focus();
 }
 
 /// Hands out rectangles for buttons from either end of a strip.

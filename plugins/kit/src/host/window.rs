@@ -49,7 +49,8 @@ impl nice_plug::editor::Editor for HostWindow {
         let state = EguiEditorState::from_size(LogicalSize::new(size.x, size.y), zoom);
         *crate::instance::lock(&self.opened) = Some(state.clone());
         let lanes = Box::new(Lanes { params: self.params.clone(), context: context.clone() });
-        let app = App(Editor::new(instance.clone(), Library::new(instance.plugin), lanes));
+        let editor = Editor::new(instance.clone(), Library::new(instance.plugin), lanes);
+        let app = App { editor, typing: false };
         let settings = EguiNiceSettings {
             title: instance.plugin.name.to_owned(),
             resize_hint: self.resize_hint(),
@@ -81,12 +82,19 @@ impl nice_plug::editor::Editor for HostWindow {
     }
 }
 
-struct App(Editor);
+struct App {
+    editor: Editor,
+    typing: bool,
+}
 
 impl NiceEguiApp for App {
     fn ui(&mut self, ui: &mut egui::Ui, frame: &mut Frame) {
-        self.0.show(ui);
+        self.editor.show(ui);
         let typing = ui.ctx().text_edit_focused();
+        if !std::mem::replace(&mut self.typing, typing) && typing {
+            // A window inside a host's gets keys only once it asks for them.
+            ui.ctx().send_viewport_cmd(egui::ViewportCommand::Focus);
+        }
         frame.set_key_capture(if typing { KeyCapture::CaptureAll } else { KeyCapture::IgnoreAll });
     }
 }

@@ -13,16 +13,12 @@ const FRAME: usize = 8192;
 const FALL_DB_PER_S: f32 = 70.0;
 /// Each point averages the power this far to either side, as a share of its frequency.
 const SMOOTHING: f32 = 0.035;
-/// A host that has sent nothing for this long has stopped.
-const STALE_S: f32 = 0.3;
 
 /// A spectrum that rises at once and falls smoothly.
 pub struct LiveSpectrum {
     signal: Signal,
     analyser: Spectrum,
     powers: Vec<f32>,
-    frames_seen: usize,
-    unchanged_s: f32,
 }
 
 impl LiveSpectrum {
@@ -31,13 +27,7 @@ impl LiveSpectrum {
 
     /// Follows one point on the audio path.
     pub fn new(signal: Signal) -> Self {
-        Self {
-            signal,
-            analyser: Spectrum::new(FRAME),
-            powers: vec![0.0; FRAME / 2 + 1],
-            frames_seen: 0,
-            unchanged_s: 0.0,
-        }
+        Self { signal, analyser: Spectrum::new(FRAME), powers: vec![0.0; FRAME / 2 + 1] }
     }
 
     /// Takes the newest sound, and draws it on a plot of decibels against frequency.
@@ -52,10 +42,7 @@ impl LiveSpectrum {
     fn update(&mut self, controls: &Controls, elapsed_s: f32) {
         let (monitor, fall) = (controls.monitor(), db_to_gain(-FALL_DB_PER_S * elapsed_s).powi(2));
         self.powers.iter_mut().for_each(|power| *power = (*power * fall).max(1e-20));
-        let arrived =
-            std::mem::replace(&mut self.frames_seen, monitor.frames_recorded()) != self.frames_seen;
-        self.unchanged_s = if arrived { 0.0 } else { self.unchanged_s + elapsed_s };
-        if self.unchanged_s < STALE_S {
+        if controls.is_live() {
             let amplitudes = self.analyser.amplitudes(monitor.recent(self.signal, FRAME));
             self.powers
                 .iter_mut()

@@ -1,1 +1,3 @@
-//! Windharp Pluck as a CLAP and VST3 library.
+//! The entry points of Windharp Pluck.
+
+windharp_kit::export!(windharp_pluck::Pluck);

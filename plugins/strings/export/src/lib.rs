@@ -1,1 +1,3 @@
-//! Windharp Strings as a CLAP and VST3 library.
+//! The entry points of Windharp Strings.
+
+windharp_kit::export!(windharp_strings::Strings);

@@ -1,0 +1,56 @@
+//! The core's plucked instrument as the kit's engine.
+
+use crate::params::settings;
+use windharp_core::notes::{KEYS, Note};
+use windharp_core::string::pluck::Pluck;
+use windharp_kit::param::Values;
+use windharp_kit::{Context, Readings};
+
+pub(crate) struct Engine(Pluck);
+
+impl Engine {
+    pub fn new(rate_hz: f32) -> Self {
+        Self(Pluck::new(rate_hz))
+    }
+}
+
+impl windharp_kit::Engine for Engine {
+    fn set(&mut self, values: &Values, context: Context) {
+        self.0.set(&settings(values, context.tempo_bpm));
+        self.0.set_tuning(context.tuning);
+    }
+
+    fn reset(&mut self) {
+        self.0.reset();
+    }
+
+    fn process(&mut self, left: &mut [f32], right: &mut [f32], _sidechain: [&[f32]; 2]) {
+        self.0.process(left, right);
+    }
+
+    fn tail_s(&self) -> f32 {
+        self.0.tail_s()
+    }
+
+    fn longest_gap_s(&self) -> f32 {
+        self.0.longest_gap_s()
+    }
+
+    fn refreshes(&self) -> u64 {
+        self.0.refreshes()
+    }
+
+    fn note(&mut self, note: Note) {
+        self.0.note(note);
+    }
+
+    /// Each key's level, by its number.
+    fn show(&self, readings: &Readings) {
+        let mut levels = [0.0_f32; KEYS];
+        for note in self.0.view() {
+            let level = &mut levels[note.number % KEYS];
+            *level = level.max(note.level);
+        }
+        readings.write(0, levels);
+    }
+}

@@ -1,0 +1,125 @@
+//! The strip above the strings, where one is typed in, added or removed.
+
+use super::stringing::Stringing;
+use crate::list::{Entry, LEVEL, Pitch, SLOT_INDEX};
+use egui::{Align, Align2, Key, Rect, TextEdit, Ui, WidgetInfo, WidgetType, vec2};
+use windharp_core::string::strings::MOST_STRINGS;
+use windharp_files::Result;
+use windharp_kit::editor::widgets::{Look, Strip, button, fitted_text};
+use windharp_kit::editor::{Controls, theme};
+
+const HINT: &str =
+    "Click to pluck. Drag a string to retune it, or from beside the strings to strum.";
+
+#[derive(Default)]
+pub(super) struct Toolbar {
+    typing: Option<Typing>,
+}
+
+struct Typing {
+    field: &'static str,
+    /// A click on another string both ends the typing and selects that string.
+    string: usize,
+    text: String,
+}
+
+impl Toolbar {
+    pub fn show(
+        &mut self,
+        ui: &mut Ui,
+        area: Rect,
+        stringing: &Stringing,
+        selected: &mut usize,
+        controls: &mut Controls,
+    ) {
+        let mut strip = Strip::new(area.shrink2(vec2(12.0, 0.0)));
+        let open = button(
+            ui,
+            strip.right(88.0),
+            "Open a list of strings",
+            "Open list\u{2026}",
+            Look::Plain,
+        );
+        if open.on_hover_text("Reads a list of pitches, or a streson data file.").clicked() {
+            controls.open_file(SLOT_INDEX);
+        }
+        let entries = stringing.entries();
+        *selected = entries.len().saturating_sub(1).min(*selected);
+        let (number, count) = (*selected, entries.len());
+        let Some(&entry) = entries.get(number) else { return };
+
+        let title = strip.left(104.0).left_center();
+        let text = format!("String {} of {count}", number + 1);
+        ui.painter().text(title, Align2::LEFT_CENTER, text, theme::body(), theme::MUTED);
+        let mut retype = |field, width, shown, read: fn(&str, Entry) -> Result<Entry>| {
+            let Some(typed) = self.field(ui, strip.left(width), field, number, shown) else {
+                return;
+            };
+            match entries.get(typed.string).map(|entry| read(&typed.text, *entry)) {
+                Some(Ok(entry)) => stringing.edit(controls, |list| list[typed.string] = entry),
+                Some(Err(error)) => controls.report(&error),
+                None => {}
+            }
+        };
+        retype("Pitch of the string", 92.0, entry.pitch.to_string(), |text, entry| {
+            Ok(Entry { pitch: text.parse()?, ..entry })
+        });
+        retype("Level of the string", 68.0, LEVEL.exact_text(entry.level_db), |text, entry| {
+            Ok(Entry { level_db: LEVEL.parse_nearest(text)?, ..entry })
+        });
+
+        let look = Look::enabled_if(count < MOST_STRINGS);
+        if button(ui, strip.left(48.0), "Add a string", "Add", look).clicked() {
+            // At the end, so that no string that is ringing has to slide to another's pitch.
+            stringing
+                .edit(controls, |list| list.push(Entry { pitch: above(entry.pitch), ..entry }));
+            *selected = count;
+        }
+        let look = Look::enabled_if(count > 1);
+        if button(ui, strip.left(68.0), "Remove the string", "Remove", look).clicked() {
+            stringing.edit(controls, |list| _ = list.remove(number));
+        }
+        let rest = strip.rest().shrink(8.0);
+        fitted_text(
+            ui,
+            rest.right_center(),
+            Align2::RIGHT_CENTER,
+            HINT,
+            theme::small(),
+            theme::FAINT,
+            rest.width(),
+        );
+    }
+
+    /// A text field, which gives what was typed once the typing is over.
+    fn field(
+        &mut self,
+        ui: &mut Ui,
+        rect: Rect,
+        field: &'static str,
+        string: usize,
+        shown: String,
+    ) -> Option<Typing> {
+        let resumed = self.typing.take_if(|typing| typing.field == field);
+        let mut edited = resumed.is_some();
+        let mut typing = resumed.unwrap_or(Typing { field, string, text: shown });
+        let edit = TextEdit::singleline(&mut typing.text).id_salt(field).char_limit(24);
+        let edit = edit.background_color(theme::RAISED).horizontal_align(Align::Center);
+        let response = ui.place(rect, edit.vertical_align(Align::Center));
+        response.widget_info(|| WidgetInfo::labeled(WidgetType::TextEdit, true, field));
+        edited |= response.changed();
+        if response.has_focus() && edited {
+            self.typing = Some(typing);
+            return None;
+        }
+        (edited && !ui.input(|input| input.key_pressed(Key::Escape))).then_some(typing)
+    }
+}
+
+/// A pitch for a new string that is easy to tell from this one.
+fn above(pitch: Pitch) -> Pitch {
+    match pitch {
+        Pitch::Key(key) => Pitch::Key((key + 7).min(127)),
+        Pitch::Hertz(hz) => Pitch::Hertz(crate::list::HERTZ.scale.nearest(1.5 * hz)),
+    }
+}

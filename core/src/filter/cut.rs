@@ -78,13 +78,27 @@ impl Cut {
     /// Filters one tick in place.
     #[inline]
     pub fn process(&mut self, [left, right]: &mut [Span; 2]) {
-        let was_off = self.engaged.rests_at(0.0);
+        self.process_part(0, [&mut left.0, &mut right.0]);
+    }
+
+    /// Filters in place the part of a tick that starts at its frame `first`.
+    #[inline]
+    pub fn process_part(&mut self, first: usize, [left, right]: [&mut [f32]; 2]) {
+        if first == 0 {
+            self.tick();
+        }
+        if !self.engaged.rests_at(0.0) {
+            self.cascade.process(left, right);
+        }
+    }
+
+    #[inline]
+    fn tick(&mut self) {
+        let was_on = !self.engaged.rests_at(0.0);
         if Glide::tick_all([&mut self.engaged, &mut self.corner_log2_hz]) {
             self.refresh();
         }
-        if !self.engaged.rests_at(0.0) {
-            self.cascade.process(&mut left.0, &mut right.0);
-        } else if !was_off {
+        if was_on && self.engaged.rests_at(0.0) {
             self.cascade.reset();
         }
     }

@@ -1,0 +1,260 @@
+//! The sinusoids that one frame seems to hold.
+
+use super::super::Point;
+use super::super::block::nearest;
+use super::super::numeric::{DOUBLING_DB, rough_log2, turns_of, vertex};
+use super::plan::{REGISTERS, REGISTERS_HZ, Step, WINDOWS, window_s};
+use super::stft::{BLACKMAN, Stft};
+use super::{Mode, Options, Sound};
+use crate::units::db_to_gain;
+use realfft::RealFftPlanner;
+use realfft::num_complex::Complex32;
+
+const PADDING: f32 = 1.4;
+/// A window longer than this sees little change from frame to frame, so it moves in longer steps.
+const SLOW_WINDOW_S: f32 = 0.065;
+const LOOKS_IN_WINDOW: usize = 6;
+/// A peak is compared with the mean level of so many unpadded bins on either side.
+const NEIGHBOURHOOD: f32 = 24.0;
+/// Valleys count as no deeper than this power, against that of the quietest peak.
+const DEEPEST: f32 = 1e-4;
+/// Peaks that stand out less are not even offered to the tracker.
+const LEAST_PROMINENCE_DB: f32 = 2.0;
+/// What lying on a harmonic adds to a peak's prominence.
+const HARMONIC_BONUS_DB: f32 = 6.0;
+/// A peak lies on a harmonic if it is within this share of the fundamental.
+const HARMONIC_TOLERANCE: f32 = 0.16;
+/// A bound on the window's side lobes: this amplitude at four bins, falling with the cube.
+const SIDE_LOBE: f32 = 0.002;
+/// Harmonics that on average are within this share of their place are taken to be exact.
+const EXACT: f32 = 0.002;
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Peak {
+    pub point: Point,
+    /// How far it stands above its surroundings, with a bonus for a harmonic.
+    pub prominence_db: f32,
+    pub window_s: f32,
+}
+
+/// A top in the spectrum, before it is known to be wanted.
+#[derive(Clone, Copy)]
+struct Top {
+    bin: usize,
+    hz: f32,
+    level: f32,
+    prominence_db: f32,
+}
+
+/// The peaks that one window last found in one register.
+#[derive(Default)]
+struct Sight {
+    window: Option<usize>,
+    centre: usize,
+    peaks: Vec<Peak>,
+}
+
+pub(super) struct PeakFinder {
+    planner: RealFftPlanner<f32>,
+    /// Each window once it has been needed, and the centre that it was last taken at.
+    stfts: [Option<(Stft, usize)>; WINDOWS],
+    sights: [Sight; REGISTERS],
+    mode: Mode,
+    quietest: f32,
+    most: usize,
+    /// The running sum of the logarithm of the power.
+    sums: Vec<f32>,
+    summits: Vec<usize>,
+    tops: Vec<Top>,
+    peaks: Vec<Peak>,
+}
+
+impl PeakFinder {
+    pub fn new(options: &Options, loudest: f32, most: usize) -> Self {
+        Self {
+            planner: RealFftPlanner::new(),
+            stfts: Default::default(),
+            sights: Default::default(),
+            mode: options.mode,
+            quietest: loudest * db_to_gain(-options.range_db),
+            most,
+            sums: Vec::new(),
+            summits: Vec::new(),
+            tops: Vec::new(),
+            peaks: Vec::new(),
+        }
+    }
+
+    /// The peaks of a frame, lowest first. It also refines the frame's fundamental.
+    pub fn find(&mut self, sound: &Sound, step: &mut Step) -> &[Peak] {
+        self.peaks.clear();
+        for register in 0..REGISTERS {
+            self.look(sound, step, register);
+            let Sight { centre, peaks, .. } = &self.sights[register];
+            let later_s = (step.at as f64 - *centre as f64) as f32 / sound.rate();
+            // Registers overlap a little, so that a partial on an edge is found once and only once.
+            let is_new = |peak: &&Peak, last: Peak| {
+                peak.point.hz > last.point.hz + 1.5 / last.window_s.min(peak.window_s)
+            };
+            let last = self.peaks.last().copied();
+            let new = peaks.iter().filter(|peak| last.is_none_or(|last| is_new(peak, last)));
+            self.peaks.extend(new.map(|peak| Peak { point: peak.point.after(later_s), ..*peak }));
+        }
+        if step.fundamental_hz > 0.0 {
+            step.fundamental_hz = self.refine(step.fundamental_hz);
+        }
+        self.favour_harmonics(step.fundamental_hz);
+        self.peaks.retain(|peak| peak.prominence_db > LEAST_PROMINENCE_DB);
+        if self.peaks.len() > self.most {
+            let worth =
+                |peak: &Peak| DOUBLING_DB * rough_log2(peak.point.power()) + peak.prominence_db;
+            self.peaks.select_nth_unstable_by(self.most, |a, b| worth(b).total_cmp(&worth(a)));
+            self.peaks.truncate(self.most);
+            self.peaks.sort_unstable_by(|a, b| a.point.hz.total_cmp(&b.point.hz));
+        }
+        &self.peaks
+    }
+
+    /// Brings a register's sight up to date.
+    fn look(&mut self, sound: &Sound, step: &Step, register: usize) {
+        let window = step.windows[register];
+        let (mut stft, taken_at) = self.stfts[window].take().unwrap_or_else(|| {
+            (Stft::new(&mut self.planner, sound, BLACKMAN, window_s(window), PADDING), usize::MAX)
+        });
+        let stride =
+            if window_s(window) > SLOW_WINDOW_S { stft.window.len() / LOOKS_IN_WINDOW } else { 1 };
+        let centre = stft.inside((step.at + stride / 2) / stride * stride, &step.piece);
+        if centre != taken_at {
+            stft.take(sound, centre, &step.piece);
+        }
+        let sight = &mut self.sights[register];
+        if (sight.window, sight.centre) != (Some(window), centre) {
+            (sight.window, sight.centre) = (Some(window), centre);
+            self.find_tops(&stft, register, window_s(window));
+            self.keep_tops(&stft, register, window_s(window));
+        }
+        self.stfts[window] = Some((stft, centre));
+    }
+
+    /// Finds the tops in and around a register.
+    fn find_tops(&mut self, stft: &Stft, register: usize, window_s: f32) {
+        let reach = stft.bin(NEIGHBOURHOOD / window_s);
+        let first = stft.bin(REGISTERS_HZ[register]).saturating_sub(reach);
+        let power = &stft.power
+            [first..(stft.bin(REGISTERS_HZ[register + 1]) + reach).min(stft.power.len())];
+        let least = (0.5 * stft.weight * self.quietest).powi(2);
+        let scale = least.recip();
+        // Whether a bin is a summit is a toss-up, so they are listed without a branch.
+        self.summits.resize(power.len(), 0);
+        let mut count = 0;
+        for (before, three) in power.windows(3).enumerate() {
+            self.summits[count] = before + 1;
+            count +=
+                usize::from((three[1] > least) & (three[1] > three[0]) & (three[1] >= three[2]));
+        }
+        let needed =
+            self.summits[..count].last().map_or(0, |last| power.len().min(last + 1 + reach));
+        self.sums.clear();
+        self.sums.push(0.0);
+        self.sums.extend(power[..needed].iter().map(|power| rough_log2(power * scale + DEEPEST)));
+        let mut total = 0.0;
+        for sum in &mut self.sums {
+            total += *sum;
+            *sum = total;
+        }
+        self.tops.clear();
+        for &summit in &self.summits[..count] {
+            let around = summit.saturating_sub(reach)..(summit + 1 + reach).min(power.len());
+            let surroundings =
+                (self.sums[around.end] - self.sums[around.start]) / around.len() as f32;
+            let logs =
+                [summit - 1, summit, summit + 1].map(|bin| (power[bin] * scale + DEEPEST).log2());
+            let (offset, height) = vertex(logs);
+            self.tops.push(Top {
+                bin: first + summit,
+                hz: ((first + summit) as f32 + offset) * stft.bin_hz,
+                level: self.quietest * (0.5 * height.min(logs[1] + 1.0)).exp2(),
+                prominence_db: DOUBLING_DB * (height - surroundings),
+            });
+        }
+        for _ in 0..2 {
+            drop_side_lobes(&mut self.tops, window_s);
+            self.tops.reverse();
+        }
+    }
+
+    /// Takes the register's tops as its peaks.
+    fn keep_tops(&mut self, stft: &Stft, register: usize, window_s: f32) {
+        let wanted_hz = (REGISTERS_HZ[register] - 2.0 / window_s).max(1.2 / window_s)
+            ..REGISTERS_HZ[register + 1];
+        let peak = |top: &Top| {
+            let to_centre =
+                (top.bin * stft.window.len() / 2 % stft.size()) as f32 / stft.size() as f32;
+            let channel = |bins: &Vec<Complex32>| {
+                let bin = bins[top.bin];
+                (
+                    top.level * (bin.norm_sqr() / stft.power[top.bin]).sqrt(),
+                    turns_of(bin) + to_centre,
+                )
+            };
+            let left = channel(&stft.bins[0]);
+            let right = stft.bins.get(1).map_or(left, channel);
+            let point = Point { hz: top.hz, level: [left.0, right.0], phase: [left.1, right.1] };
+            Peak { point, prominence_db: top.prominence_db, window_s }
+        };
+        let peaks = &mut self.sights[register].peaks;
+        peaks.clear();
+        peaks.extend(self.tops.iter().filter(|top| wanted_hz.contains(&top.hz)).map(peak));
+    }
+
+    /// The fundamental that best fits the harmonics, followed upwards from a rough one.
+    fn refine(&self, mut fundamental_hz: f32) -> f32 {
+        let (mut sum, mut weights) = (0.0, 0.0);
+        for point in self.peaks.iter().map(|peak| &peak.point) {
+            if let Some(number) = harmonic_number(point.hz, fundamental_hz) {
+                let weight = point.power() * number;
+                (sum, weights) = (sum + weight * point.hz / number, weights + weight);
+                if weights > 100.0 * self.quietest * self.quietest && number > 2.0 {
+                    fundamental_hz = sum / weights;
+                }
+            }
+        }
+        if weights > 0.0 { sum / weights } else { fundamental_hz }
+    }
+
+    fn favour_harmonics(&mut self, fundamental_hz: f32) {
+        let number = |peak: &Peak| harmonic_number(peak.point.hz, fundamental_hz);
+        if self.mode == Mode::Harmonic {
+            self.peaks.retain(|peak| number(peak).is_some());
+        }
+        for peak in &mut self.peaks {
+            if let Some(number) = number(peak) {
+                peak.prominence_db += HARMONIC_BONUS_DB;
+                // Exact harmonics stay in step when the model is slowed or transposed.
+                let exact_hz = number * fundamental_hz;
+                if (peak.point.hz - exact_hz).abs() < (EXACT * exact_hz).min(0.1 / peak.window_s) {
+                    peak.point.hz = exact_hz;
+                }
+            }
+        }
+    }
+}
+
+fn harmonic_number(hz: f32, fundamental_hz: f32) -> Option<f32> {
+    let number = nearest(hz / fundamental_hz);
+    (number >= 1.0 && (hz - number * fundamental_hz).abs() < HARMONIC_TOLERANCE * fundamental_hz)
+        .then_some(number)
+}
+
+/// Drops the tops that could be side lobes of an earlier one.
+fn drop_side_lobes(tops: &mut Vec<Top>, window_s: f32) {
+    let mut masker = (0.0, 0.0);
+    tops.retain(|top| {
+        let distance = ((top.hz - masker.0).abs() * window_s / 4.0).max(1.0);
+        let reach = masker.1 / distance.powi(3);
+        if top.level > reach {
+            masker = (top.hz, top.level);
+        }
+        top.level > SIDE_LOBE * reach
+    });
+}

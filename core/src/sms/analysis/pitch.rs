@@ -1,0 +1,161 @@
+//! The fundamental, from the autocorrelation with the window's own divided out, after Boersma.
+
+use super::super::numeric::vertex;
+use super::stft::{HANN, Stft};
+use super::{Mode, Progress, Refusal, Sound};
+use realfft::num_complex::Complex32;
+use realfft::{ComplexToReal, RealFftPlanner};
+use std::f32::consts::TAU;
+use std::ops::Range;
+use std::sync::Arc;
+
+const HOP_S: f32 = 0.0116;
+/// A short window follows speech, and a long one reaches the bottom of a piano.
+const WINDOWS_S: [f32; 2] = [0.042, 0.125];
+/// The long window is taken once in so many hops.
+const LONG_HOPS: usize = 4;
+const PERIODS_IN_WINDOW: f32 = 3.0;
+const HIGHEST_HZ: f32 = 4500.0;
+/// What lies above this is more often noise than harmonics.
+const BAND_HZ: f32 = 5500.0;
+/// The least correlation that counts as a pitch, and the same when harmonics were asked for.
+const CLEAR: [f32; 2] = [0.7, 0.4];
+/// Estimates are replaced by the median of so many.
+const MEDIAN: usize = 5;
+
+/// The pitch through a sound, with 0 where there is none.
+pub(super) struct Pitch {
+    hop: usize,
+    hz: Vec<f32>,
+}
+
+impl Pitch {
+    pub fn at(&self, at: usize, piece: &Range<usize>) -> f32 {
+        let hop = ((at + self.hop / 2) / self.hop)
+            .min((piece.end - 1) / self.hop)
+            .max(piece.start.div_ceil(self.hop));
+        self.hz.get(hop).copied().unwrap_or(0.0)
+    }
+}
+
+#[derive(Clone, Copy, Default)]
+struct Estimate {
+    hz: f32,
+    /// The correlation one period apart.
+    clarity: f32,
+}
+
+impl Estimate {
+    /// Whether a longer period must give way to this one. Every multiple of a period also fits.
+    fn rivals(self, longer: Self) -> bool {
+        1.0 - self.clarity < 1.6 * (1.0 - longer.clarity).max(0.0) + 0.03
+    }
+}
+
+pub(super) fn follow(
+    sound: &Sound,
+    pieces: &[Range<usize>],
+    mode: Mode,
+    progress: &mut Progress,
+) -> Result<Pitch, Refusal> {
+    let hop = sound.span(HOP_S);
+    let mut pitch = Pitch { hop, hz: Vec::new() };
+    if matches!(mode, Mode::Inharmonic | Mode::Noise) {
+        return Ok(pitch);
+    }
+    let clear = CLEAR[usize::from(mode == Mode::Harmonic)];
+    let mut planner = RealFftPlanner::new();
+    let [mut short, mut long] =
+        WINDOWS_S.map(|seconds| Correlator::new(&mut planner, sound, seconds));
+    for piece in pieces {
+        let (mut found, mut low) = (Vec::new(), Estimate::default());
+        for (index, at) in (piece.start.next_multiple_of(hop)..piece.end).step_by(hop).enumerate() {
+            progress.at(at, sound.len())?;
+            if index % LONG_HOPS == 0 {
+                low = long.estimate(sound, at + LONG_HOPS / 2 * hop, piece);
+            }
+            let high = short.estimate(sound, at, piece);
+            let best = if low.hz < short.lowest_hz && !high.rivals(low) { low } else { high };
+            found.push(if best.clarity > clear { best.hz } else { 0.0 });
+        }
+        pitch.hz.extend((0..found.len()).map(|index| {
+            let near = |offset: usize| {
+                found[(index + offset).saturating_sub(MEDIAN / 2).min(found.len() - 1)]
+            };
+            let mut near: [f32; MEDIAN] = std::array::from_fn(near);
+            near.sort_by(f32::total_cmp);
+            // The median would flatten a vibrato, so it only replaces what is far off.
+            let (own, median) = (found[index], near[MEDIAN / 2]);
+            if (own - median).abs() < 0.1 * median { own } else { median }
+        }));
+    }
+    Ok(pitch)
+}
+
+struct Correlator {
+    stft: Stft,
+    lowest_hz: f32,
+    inverse: Arc<dyn ComplexToReal<f32>>,
+    spectrum: Vec<Complex32>,
+    scratch: Vec<Complex32>,
+    lags: Vec<f32>,
+    lags_per_s: f32,
+    /// The reciprocal of the window's own autocorrelation, for each lag that is searched.
+    lift: Vec<f32>,
+    candidates: Vec<Estimate>,
+}
+
+impl Correlator {
+    fn new(planner: &mut RealFftPlanner<f32>, sound: &Sound, seconds: f32) -> Self {
+        let stft = Stft::new(planner, sound, HANN, seconds, 1.0 + PERIODS_IN_WINDOW.recip());
+        // Four lags to the shortest period let a parabola find the height of each peak.
+        let size = (4 * stft.bin(BAND_HZ)).next_power_of_two();
+        let (inverse, lags_per_s) = (planner.plan_fft_inverse(size), size as f32 * stft.bin_hz);
+        let window_lags = stft.window.len() as f32 / sound.rate() * lags_per_s;
+        let lift = |lag: usize| {
+            let shift = lag as f32 / window_lags;
+            ((1.0 - shift) * (2.0 + (TAU * shift).cos()) / 3.0 + (TAU * shift).sin() / TAU).recip()
+        };
+        Self {
+            lowest_hz: PERIODS_IN_WINDOW / seconds,
+            spectrum: inverse.make_input_vec(),
+            scratch: inverse.make_scratch_vec(),
+            lags: inverse.make_output_vec(),
+            lags_per_s,
+            lift: (0..(window_lags / PERIODS_IN_WINDOW) as usize).map(lift).collect(),
+            candidates: Vec::new(),
+            inverse,
+            stft,
+        }
+    }
+
+    fn estimate(&mut self, sound: &Sound, at: usize, piece: &Range<usize>) -> Estimate {
+        self.stft.take(sound, self.stft.inside(at, piece), piece);
+        self.spectrum.fill(Complex32::ZERO);
+        // Rumble below the lowest pitch would make every lag look alike.
+        let band = self.stft.bin(0.6 * self.lowest_hz)..self.stft.bin(BAND_HZ);
+        for (bin, &power) in self.spectrum[band.clone()].iter_mut().zip(&self.stft.power[band]) {
+            bin.re = power;
+        }
+        self.inverse
+            .process_with_scratch(&mut self.spectrum, &mut self.lags, &mut self.scratch)
+            .expect("the plan sized the buffers");
+        let scale = self.lags[0].max(1e-20).recip();
+        self.lags.iter_mut().zip(&self.lift).for_each(|(lag, lift)| *lag *= scale * lift);
+        self.candidates.clear();
+        // A period comes only after the correlation has been negative.
+        let first = self.lags.iter().position(|&value| value < 0.0).unwrap_or(usize::MAX);
+        for lag in first.max(1)..self.lift.len() - 1 {
+            let three = [self.lags[lag - 1], self.lags[lag], self.lags[lag + 1]];
+            if three[1] > CLEAR[1] && three[1] > three[0] && three[1] >= three[2] {
+                let (offset, clarity) = vertex(three);
+                self.candidates
+                    .push(Estimate { hz: self.lags_per_s / (lag as f32 + offset), clarity });
+            }
+        }
+        let best = self.candidates.iter().copied().max_by(|a, b| a.clarity.total_cmp(&b.clarity));
+        let chosen =
+            best.and_then(|best| self.candidates.iter().find(|shorter| shorter.rivals(best)));
+        chosen.copied().filter(|estimate| estimate.hz < HIGHEST_HZ).unwrap_or_default()
+    }
+}

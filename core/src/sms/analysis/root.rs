@@ -1,0 +1,84 @@
+//! The pitch that a listener would name.
+
+use super::super::block::wrap;
+use super::super::numeric::weighted_median;
+use super::super::{Frame, Track};
+use crate::units::note_to_hz;
+
+/// A sound with no pitch plays untransposed from middle C.
+const UNPITCHED_NOTE: f32 = 60.0;
+/// The least share of the energy that must have a pitch, or lie in one ringing partial.
+const PITCHED_SHARE: f32 = 0.4;
+const RINGING_SHARE: f32 = 0.1;
+/// A partial gives a pitch once it has lasted this many periods.
+const RINGING_PERIODS: f32 = 30.0;
+const LOWEST_HZ: f32 = 16.0;
+/// Harmonics lie within this share of the fundamental of their places, and hold this share of
+/// all the partials' amplitude.
+const HARMONIC_TOLERANCE: f32 = 0.06;
+const HARMONIC_SHARE: f32 = 0.85;
+/// The loudest partial is at most this harmonic.
+const HIGHEST_LOUDEST: usize = 8;
+
+/// Gives frames a fundamental from their partials alone, for when there is no recording.
+pub fn find_fundamentals(frames: &mut [Frame], tracks: &[Track]) {
+    let mut partials = vec![Vec::new(); frames.len()];
+    for track in tracks {
+        for (partials, point) in partials.iter_mut().skip(track.first_frame).zip(&track.points) {
+            partials.push((point.hz, point.power().sqrt()));
+        }
+    }
+    for (frame, mut partials) in frames.iter_mut().zip(partials) {
+        let (loudest_hz, loudest) = partials
+            .iter()
+            .fold((0.0, 0.0), |best, &next| if next.1 > best.1 { next } else { best });
+        partials.retain(|partial| partial.1 > 0.05 * loudest);
+        let total: f32 = partials.iter().map(|partial| partial.1).sum();
+        let explains = |&fundamental_hz: &f32| {
+            let harmonic = |hz: f32| {
+                wrap(hz / fundamental_hz).abs() < HARMONIC_TOLERANCE && hz > 0.5 * fundamental_hz
+            };
+            let explained: f32 = partials
+                .iter()
+                .filter(|partial| harmonic(partial.0))
+                .map(|partial| partial.1)
+                .sum();
+            fundamental_hz > LOWEST_HZ && explained > HARMONIC_SHARE * total
+        };
+        let mut candidates = (1..=HIGHEST_LOUDEST).map(|number| loudest_hz / number as f32);
+        frame.fundamental_hz = candidates.find(explains).unwrap_or(0.0);
+    }
+}
+
+/// The middle of the sound's pitches, or else its lowest strong ringing partial, or else middle C.
+pub fn find_root_hz(frames: &[Frame], tracks: &[Track], rate_hz: u32) -> f32 {
+    let mut partials = vec![0.0; frames.len()];
+    for track in tracks {
+        for (power, point) in partials.iter_mut().skip(track.first_frame).zip(&track.points) {
+            *power += 0.5 * point.power();
+        }
+    }
+    let powers = frames
+        .iter()
+        .zip(&partials)
+        .map(|(frame, power)| (frame.fundamental_hz, power + frame.noise.total_power()));
+    let total: f32 = powers.clone().map(|pair| pair.1).sum();
+    let pitched: Vec<(f32, f32)> = powers.filter(|pair| pair.0 > 0.0).collect();
+    let root_hz = if pitched.iter().map(|pair| pair.1).sum::<f32>() > PITCHED_SHARE * total {
+        // Weighing by amplitude keeps a loud, sharp attack from outvoting the rest of the note.
+        weighted_median(pitched.into_iter().map(|(hz, power)| (hz, power.sqrt())).collect())
+    } else {
+        let strong = tracks.iter().filter(|track| 0.5 * track.energy() > RINGING_SHARE * total);
+        strong.filter_map(|track| ringing_hz(track, frames, rate_hz)).min_by(f32::total_cmp)
+    };
+    root_hz.filter(|&hz| hz >= LOWEST_HZ).unwrap_or(note_to_hz(UNPITCHED_NOTE))
+}
+
+fn ringing_hz(track: &Track, frames: &[Frame], rate_hz: u32) -> Option<f32> {
+    let hz = weighted_median(
+        track.points.iter().map(|point| (point.hz, point.power().sqrt())).collect(),
+    )?;
+    let frames = frames.get(track.frames())?;
+    let seconds = frames.last()?.at.saturating_sub(frames.first()?.at) as f32 / rate_hz as f32;
+    (hz * seconds > RINGING_PERIODS).then_some(hz)
+}

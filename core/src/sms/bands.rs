@@ -1,0 +1,138 @@
+//! The frequency axis of envelopes: even in the bass, and logarithmic above.
+
+use std::sync::LazyLock;
+
+/// Points on an envelope, from 0 Hz to 24 kHz.
+pub const BANDS: usize = 64;
+/// Where the axis turns from linear to logarithmic.
+const KNEE_HZ: f32 = 250.0;
+/// The step in `log2(1 + hz / KNEE_HZ)` that puts the last band at 24 kHz.
+const STEP: f32 = 0.104_760_52;
+
+/// A power for each hertz that comes to -126 dBFS over the whole spectrum.
+const INAUDIBLE: f32 = 1e-17;
+
+/// One value for each band.
+pub(super) type Curve = [f32; BANDS];
+
+/// The centre of each band.
+pub(super) static CENTRES_HZ: LazyLock<Curve> =
+    LazyLock::new(|| std::array::from_fn(|band| band_hz(band as f32)));
+
+/// The frequency of a band, which may be fractional.
+pub fn band_hz(band: f32) -> f32 {
+    KNEE_HZ * ((band * STEP).exp2() - 1.0)
+}
+
+/// The fractional band of a frequency.
+#[inline]
+pub(super) fn hz_to_band(hz: f32) -> f32 {
+    (1.0 + hz.max(0.0) / KNEE_HZ).log2() / STEP
+}
+
+/// The range of frequencies that a band stands for.
+fn width_hz(band: usize) -> f32 {
+    0.5 * (CENTRES_HZ[(band + 1).min(BANDS - 1)] - CENTRES_HZ[band.saturating_sub(1)])
+}
+
+/// A frequency as two neighbouring bands and their blend.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Place {
+    pub below: usize,
+    pub share: f32,
+}
+
+impl Place {
+    /// Beyond the last band, the place is that band.
+    #[inline]
+    pub fn of(hz: f32) -> Self {
+        let band = hz_to_band(hz).min((BANDS - 1) as f32);
+        let below = (band as usize).min(BANDS - 2);
+        Self { below, share: band - below as f32 }
+    }
+
+    #[inline(always)]
+    pub fn on(self, curve: &Curve) -> f32 {
+        let below = self.below.min(BANDS - 2);
+        curve[below] + (curve[below + 1] - curve[below]) * self.share
+    }
+}
+
+/// `from` where `share` is 0, and `to` where it is 1.
+#[inline(always)]
+pub(super) fn blend(from: &Curve, to: &Curve, share: f32) -> Curve {
+    let mut curve = *from;
+    for (value, to) in curve.iter_mut().zip(to) {
+        *value += (to - *value) * share;
+    }
+    curve
+}
+
+/// The noise at one instant, as power for each hertz at the centre of each band.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Noise {
+    /// Left and right.
+    pub power: [[f32; BANDS]; 2],
+    /// The mean product of left and right. It equals their power when they are the same.
+    pub shared: [f32; BANDS],
+}
+
+impl Noise {
+    /// No noise.
+    pub const SILENT: Self = Self { power: [[0.0; BANDS]; 2], shared: [0.0; BANDS] };
+
+    /// The same noise in both channels.
+    pub fn mono(power: [f32; BANDS]) -> Self {
+        Self { power: [power; 2], shared: power }
+    }
+
+    /// The mean of the two channels.
+    pub(super) fn mean_power(&self, band: usize) -> f32 {
+        0.5 * (self.power[0][band] + self.power[1][band])
+    }
+
+    /// The mean square of the noise that one band stands for.
+    pub fn power_in(&self, band: usize) -> f32 {
+        self.mean_power(band) * width_hz(band)
+    }
+
+    /// Adds noise with a mean square of `power` to both channels, within `spread_hz` of `hz`.
+    pub fn add_around(&mut self, hz: f32, spread_hz: f32, power: f32) {
+        let bands = Place::of(hz - spread_hz).below..Place::of(hz + spread_hz).below + 2;
+        let weight = |band: usize| {
+            (1.0 - (CENTRES_HZ[band] - hz).abs() / (spread_hz + width_hz(band))).max(0.0)
+        };
+        let total: f32 = bands.clone().map(|band| weight(band) * width_hz(band)).sum();
+        for band in bands.filter(|_| total > 0.0) {
+            self.curves_mut()
+                .into_iter()
+                .for_each(|curve| curve[band] += power * weight(band) / total);
+        }
+    }
+
+    /// The mean square of the whole noise.
+    pub fn total_power(&self) -> f32 {
+        (0..BANDS).map(|band| self.power_in(band)).sum()
+    }
+
+    /// Whether it is worth playing.
+    #[inline(always)]
+    pub(super) fn is_audible(&self) -> bool {
+        self.power.as_flattened().iter().fold(false, |any, &power| any | (power > INAUDIBLE))
+    }
+
+    #[inline(always)]
+    pub(super) fn curves(&self) -> [&Curve; 3] {
+        [&self.power[0], &self.power[1], &self.shared]
+    }
+
+    #[inline(always)]
+    pub(super) fn curves_mut(&mut self) -> [&mut Curve; 3] {
+        let [left, right] = &mut self.power;
+        [left, right, &mut self.shared]
+    }
+
+    pub(super) fn scale_power(&mut self, band: usize, factor: f32) {
+        self.curves_mut().into_iter().for_each(|curve| curve[band] *= factor);
+    }
+}

@@ -1,0 +1,131 @@
+//! Changes to a region of a model. They are applied as it plays, so the model stays as it was.
+
+use super::super::bands::{CENTRES_HZ, Noise};
+use super::super::numeric::smoothstep;
+use crate::random::Random;
+use crate::units::db_to_gain;
+
+/// The most edits that apply at once.
+pub const MOST_EDITS: usize = 32;
+/// An edit fades out over this time, and this share of the frequency, around its region.
+const EDGE_S: f32 = 0.015;
+const EDGE_SHARE: f32 = 0.03;
+/// A partial as weak as this gets half of a shift in level, so that tracks still fade in and out.
+const FAINT: f32 = 1e-4;
+
+/// Which tracks an edit touches. They are counted by harmonic, or else from the bottom.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Tracks {
+    /// Every one.
+    All,
+    /// The first, the third, and so on.
+    Odd,
+    /// The second, the fourth, and so on.
+    Even,
+}
+
+/// What an edit does with its amount.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Change {
+    /// Scales frequencies, by semitones.
+    Transpose,
+    /// Adds hertz to frequencies.
+    Shift,
+    /// Transposes each track at random, by up to so many semitones.
+    Scatter,
+    /// Scales levels, by decibels. On all tracks, it scales the noise too.
+    Gain,
+    /// Adds to amplitudes, in hundredths of full scale.
+    Lift,
+    /// Scales each track's level at random, by up to so many decibels.
+    Roughen,
+}
+
+/// One change to one region.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Edit {
+    /// The start and end.
+    pub times_s: [f32; 2],
+    /// The bottom and top, before any edit.
+    pub range_hz: [f32; 2],
+    /// Which tracks it touches.
+    pub tracks: Tracks,
+    /// What it does.
+    pub change: Change,
+    /// How much, in the unit of the change.
+    pub amount: f32,
+}
+
+impl Edit {
+    fn in_time(&self, time_s: f32) -> f32 {
+        smoothstep(1.0 + (time_s - self.times_s[0]).min(self.times_s[1] - time_s) / EDGE_S)
+    }
+
+    fn in_range(&self, hz: f32) -> f32 {
+        smoothstep(
+            1.0 + (hz - self.range_hz[0]).min(self.range_hz[1] - hz) / (EDGE_SHARE * hz.max(1.0)),
+        )
+    }
+}
+
+/// A list of up to [`MOST_EDITS`], which is copied without allocating.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Edits([Option<Edit>; MOST_EDITS]);
+
+impl FromIterator<Edit> for Edits {
+    /// Any that are too many are left out.
+    fn from_iter<I: IntoIterator<Item = Edit>>(edits: I) -> Self {
+        let mut edits = edits.into_iter().fuse();
+        Self(std::array::from_fn(|_| edits.next()))
+    }
+}
+
+impl Edits {
+    /// The edits, in the order that they apply.
+    pub fn iter(&self) -> impl Iterator<Item = &Edit> {
+        self.0.iter().map_while(Option::as_ref)
+    }
+
+    /// Whether any edit reaches a time.
+    pub fn reach(&self, time_s: f32) -> bool {
+        self.iter().any(|edit| edit.in_time(time_s) > 0.0)
+    }
+
+    /// A partial's frequency and gain with the edits applied, from not at all to fully by `depth`.
+    ///
+    /// `track` is the number that [`super::super::Model::steps`] gives.
+    pub fn apply(&self, time_s: f32, track: u32, hz: f32, level: f32, depth: f32) -> (f32, f32) {
+        let (mut new_hz, mut gain) = (hz, 1.0);
+        let other = if track % 2 == 1 { Tracks::Even } else { Tracks::Odd };
+        for (index, edit) in self.iter().enumerate().filter(|(_, edit)| edit.tracks != other) {
+            let amount = edit.amount * depth * edit.in_time(time_s) * edit.in_range(hz);
+            let chance =
+                || Random::new(track.wrapping_mul(MOST_EDITS as u32) + index as u32).bipolar();
+            match edit.change {
+                _ if amount == 0.0 => {}
+                Change::Transpose => new_hz *= (amount / 12.0).exp2(),
+                Change::Shift => new_hz += amount,
+                Change::Scatter => new_hz *= (amount * chance() / 12.0).exp2(),
+                Change::Gain => gain *= db_to_gain(amount),
+                Change::Lift => gain = (gain + 0.01 * amount / (level + FAINT)).max(0.0),
+                Change::Roughen => gain *= db_to_gain(amount * chance()),
+            }
+        }
+        // However edits pile up, no partial passes full scale unless it did already.
+        (new_hz.abs().min(1e6), gain.min(level.recip().clamp(1.0, 1e6)))
+    }
+
+    pub(super) fn apply_to_noise(&self, time_s: f32, noise: &mut Noise, depth: f32) {
+        const LOUDEST_DB: f32 = 48.0;
+        for (band, &hz) in CENTRES_HZ.iter().enumerate() {
+            let gains = self
+                .iter()
+                .filter(|edit| (edit.change, edit.tracks) == (Change::Gain, Tracks::All));
+            let db: f32 =
+                gains.map(|edit| edit.amount * edit.in_time(time_s) * edit.in_range(hz)).sum();
+            if db != 0.0 {
+                noise.scale_power(band, db_to_gain(2.0 * depth * db.min(LOUDEST_DB)));
+            }
+        }
+    }
+}

@@ -1,0 +1,258 @@
+//! One model as one voice reads it, and the phases that keep its partials continuous.
+//!
+//! A partial's phase is the model's own plus an offset. The offset grows by the difference between
+//! the frequency that is played and the one that the model runs through. So it stays at zero for a
+//! note at the root and at the recording's pace, whose waveform is then the recording's. Harmonics
+//! get offsets in proportion, which keeps the shape of the wave at any other pitch or pace.
+
+use super::super::bands::{BANDS, CENTRES_HZ, Noise, Place, blend};
+use super::super::block::{Block, Column, LANES, NO_TRACK, Vector, nearest, wrap, wrap_all};
+use super::super::model::Between;
+use super::super::synthesis::{Bank, TOP_OF_BAND};
+use super::super::{MOST_PARTIALS, Model};
+use crate::simd::Row;
+use fearless_simd::{f32x16, prelude::*};
+
+pub(super) const MOST_BLOCKS: usize = MOST_PARTIALS / LANES;
+/// A move of more hops than this in one hop is a jump, which is crossfaded.
+const LONGEST_STRIDE: f32 = 4.5;
+/// Hops in that crossfade.
+const FADE_HOPS: u32 = 6;
+
+/// What a block of partials needs besides its sound.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Memory {
+    /// The model's frequency, now and a hop ago.
+    source_hz: [Column; 2],
+    /// The frequency that was played a hop ago, without the waver.
+    played_hz: Column,
+    /// How much faster than its frequency the model's phase turns just here.
+    waver_hz: Column,
+    pub offset: Column,
+}
+
+pub(super) struct Layer {
+    pub bank: Bank,
+    /// What was sounding before a jump, as it fades.
+    pub ghost: Bank,
+    pub memory: Vec<Memory>,
+    pub noise: Noise,
+    /// The model's pitch here, or 0.
+    pub fundamental_hz: f32,
+    pub at: Between,
+    /// Where it last read, unless it has only just begun.
+    time_s: Option<f64>,
+    /// How far it has just moved, unless it has jumped.
+    stride_s: Option<f32>,
+    must_jump: bool,
+    fade_hops_left: u32,
+    fundamental_offset: f32,
+    /// Where each band of the noise comes from, and the ratio that this is for.
+    noise_places: ([Place; BANDS], f32),
+}
+
+impl Layer {
+    pub fn new() -> Self {
+        let memory = Memory {
+            source_hz: [Row::ZERO; 2],
+            played_hz: Row::ZERO,
+            waver_hz: Row::ZERO,
+            offset: Row::ZERO,
+        };
+        Self {
+            bank: Bank::new(MOST_BLOCKS),
+            ghost: Bank::new(MOST_BLOCKS),
+            memory: vec![memory; MOST_BLOCKS],
+            noise: Noise::SILENT,
+            fundamental_hz: 0.0,
+            at: Between { frame: 0, share: 0.0, gap_s: 1.0 },
+            time_s: None,
+            stride_s: None,
+            must_jump: false,
+            fade_hops_left: 0,
+            fundamental_offset: 0.0,
+            noise_places: ([Place::default(); BANDS], 0.0),
+        }
+    }
+
+    pub fn restart(&mut self) {
+        self.bank.clear();
+        self.ghost.clear();
+        (self.time_s, self.must_jump, self.fade_hops_left, self.fundamental_offset) =
+            (None, false, 0, 0.0);
+    }
+
+    /// Has the next frame crossfade, since it comes from another model.
+    pub fn interrupt(&mut self) {
+        self.must_jump = true;
+    }
+
+    /// Takes a hop with no model, in which what was sounding fades.
+    pub fn rest(&mut self, hop_s: f32) {
+        if self.must_jump && self.fade_hops_left == 0 {
+            self.leave_ghost();
+        }
+        self.step_ghost(hop_s);
+        self.bank.step(0);
+        self.time_s = None;
+    }
+
+    /// Starts a hop, and reads the frame at its end.
+    #[inline(always)]
+    pub fn read<S: Simd>(&mut self, simd: S, model: &Model, mut time_s: f64, hop_s: f32) {
+        let last_s = self.time_s.unwrap_or(time_s);
+        self.stride_s = self.time_s.map(|last_s| (time_s - last_s) as f32);
+        if self.must_jump || (time_s - last_s).abs() as f32 > LONGEST_STRIDE * hop_s {
+            if self.fade_hops_left == 0 || self.must_jump {
+                self.leave_ghost();
+            } else {
+                (time_s, self.stride_s) = (last_s, Some(0.0));
+            }
+        }
+        self.step_ghost(hop_s);
+        self.time_s = Some(time_s);
+        self.at = model.locate(time_s);
+        self.fundamental_hz = model.fundamental_hz(self.at);
+
+        let Between { frame, share, gap_s } = self.at;
+        let [from, to] = [&model.frames()[frame].noise, &model.frames()[frame + 1].noise];
+        for ((curve, from), to) in
+            self.noise.curves_mut().into_iter().zip(from.curves()).zip(to.curves())
+        {
+            *curve = blend(from, to, share);
+        }
+        let (from, to) = (model.blocks(frame), model.blocks(frame + 1));
+        self.bank.step(from.len().min(to.len()));
+        let (ease, ease_slope) =
+            (share * share * (3.0 - 2.0 * share), 6.0 * share * (1.0 - share) / gap_s);
+        let blocks = self.bank.now_mut().iter_mut().zip(&mut self.memory);
+        for ((block, memory), (from, to)) in blocks.zip(from.iter().zip(to)) {
+            let (track, first_hz) = (from.track.get(simd), from.hz.get(simd));
+            let rise_hz = to.hz.get(simd) - first_hz;
+            block.track.put(
+                track.simd_eq(to.track.get(simd)).select(track, f32x16::splat(simd, NO_TRACK)),
+            );
+            block.hz.put(rise_hz.mul_add(share, first_hz));
+            memory.source_hz = [block.hz, memory.source_hz[0]];
+            let whole_turns = rise_hz.mul_add(0.5, first_hz) * gap_s;
+            let turns = rise_hz.mul_add(0.5 * share, first_hz) * (share * gap_s);
+            let (mut waver, mut total) = (f32x16::splat(simd, 0.0), f32x16::splat(simd, 1e-20));
+            for channel in 0..2 {
+                let (level, phase) = (from.level[channel].get(simd), from.phase[channel].get(simd));
+                let level = (to.level[channel].get(simd) - level).mul_add(share, level);
+                let missed = wrap_all(to.phase[channel].get(simd) - phase - whole_turns);
+                block.level[channel].put(level);
+                block.phase[channel].put(missed.mul_add(ease, phase + wrap_all(turns)));
+                (waver, total) = (missed.mul_add(level, waver), total + level);
+            }
+            memory.waver_hz.put(waver / total * ease_slope);
+        }
+    }
+
+    /// Scales frequencies and levels.
+    #[inline(always)]
+    pub fn transpose<S: Simd>(&mut self, simd: S, ratio: f32, gain: f32) {
+        for block in self.bank.now_mut() {
+            block.hz.put(block.hz.get(simd) * ratio);
+            for level in &mut block.level {
+                level.put(level.get(simd) * gain);
+            }
+        }
+    }
+
+    /// Ends the hop: sets the phases, and silences what would alias.
+    #[inline(always)]
+    pub fn settle<S: Simd>(&mut self, simd: S, ratio: f32, hop_s: f32, rate_hz: f32) {
+        self.fundamental_offset = match self.stride_s {
+            Some(stride_s) => {
+                wrap(self.fundamental_offset + self.fundamental_hz * (ratio * hop_s - stride_s))
+            }
+            None => 0.0,
+        };
+        let per_fundamental =
+            if self.fundamental_hz > 0.0 { self.fundamental_hz.recip() } else { 0.0 };
+        let [full_hz, silent_hz] = [TOP_OF_BAND[0] * rate_hz, TOP_OF_BAND[1] * rate_hz];
+        let fade_in = 1.0 - self.fade_hops_left as f32 / FADE_HOPS as f32;
+        let (before, now) = self.bank.both_mut();
+        for (index, (block, memory)) in now.iter_mut().zip(&mut self.memory).enumerate() {
+            let last = before.get(index).unwrap_or(&Block::SILENT);
+            let (hz, source_hz) = (block.hz.get(simd).min(rate_hz), memory.source_hz[0].get(simd));
+            let turns = (hz + memory.played_hz.get(simd)) * (0.5 * hop_s);
+            let continued = match self.stride_s {
+                Some(stride_s) => {
+                    memory.offset.get(simd)
+                        + (turns - (source_hz + memory.source_hz[1].get(simd)) * (0.5 * stride_s))
+                }
+                None => last.phase[0].get(simd) + turns - block.phase[0].get(simd),
+            };
+            let newborn = nearest(source_hz * per_fundamental) * self.fundamental_offset;
+            let offset = wrap_all(
+                block.track.get(simd).simd_eq(last.track.get(simd)).select(continued, newborn),
+            );
+            memory.offset.put(offset);
+            memory.played_hz.put(hz);
+            let hz = memory
+                .waver_hz
+                .get(simd)
+                .mul_add(self.stride_s.unwrap_or(0.0) / hop_s, hz)
+                .max(0.0);
+            let gain =
+                ((-hz + silent_hz) * (silent_hz - full_hz).recip()).max(0.0).min(1.0) * fade_in;
+            block.hz.put(hz);
+            for channel in 0..2 {
+                block.level[channel].put(block.level[channel].get(simd) * gain);
+                block.phase[channel].put(block.phase[channel].get(simd) + offset);
+            }
+        }
+    }
+
+    /// Adds the noise to `sum`, moved up by `ratio` and with its power scaled by `weight`.
+    #[inline(always)]
+    pub fn add_noise(&mut self, stereo: bool, ratio: f32, weight: f32, sum: &mut Noise) {
+        if weight == 0.0 || !self.noise.is_audible() {
+            return;
+        }
+        let (places, placed_for) = &mut self.noise_places;
+        if ratio != *placed_for {
+            *places = CENTRES_HZ.map(|hz| Place::of(hz / ratio));
+            *placed_for = ratio;
+        }
+        // Nothing is known above the last band, so moving the noise down leaves silence there.
+        let known = CENTRES_HZ.partition_point(|&hz| hz <= 1.01 * ratio * CENTRES_HZ[BANDS - 1]);
+        let mut moved = [0.0; BANDS];
+        for (row, (sum, curve)) in sum.curves_mut().into_iter().zip(self.noise.curves()).enumerate()
+        {
+            if stereo || row == 0 {
+                moved
+                    .iter_mut()
+                    .zip(&places[..known])
+                    .for_each(|(moved, place)| *moved = place.on(curve));
+            }
+            sum.iter_mut().zip(&moved).for_each(|(sum, moved)| *sum += moved * (weight / ratio));
+        }
+    }
+
+    /// Hands what is sounding to the ghost.
+    fn leave_ghost(&mut self) {
+        self.ghost.step(self.bank.now().len());
+        self.ghost.now_mut().copy_from_slice(self.bank.now());
+        self.bank.now_mut().iter_mut().for_each(|block| block.level = [Row::ZERO; 2]);
+        (self.fade_hops_left, self.must_jump, self.stride_s) = (FADE_HOPS, false, None);
+    }
+
+    fn step_ghost(&mut self, hop_s: f32) {
+        let hops = self.fade_hops_left;
+        self.fade_hops_left = hops.saturating_sub(1);
+        self.ghost.step(if hops > 1 { self.ghost.now().len() } else { 0 });
+        let (before, now) = self.ghost.both_mut();
+        for (block, last) in now.iter_mut().zip(before) {
+            *block = *last;
+            for lane in 0..LANES {
+                block.amplify(lane, (hops - 1) as f32 / hops as f32);
+                block.phase.iter_mut().for_each(|phase| {
+                    phase.0[lane] = wrap(phase.0[lane] + last.hz.0[lane] * hop_s)
+                });
+            }
+        }
+    }
+}

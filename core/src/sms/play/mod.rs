@@ -1,0 +1,16 @@
+//! The instrument: voices that read a model from any position, and reshape what they read.
+
+mod edit;
+mod engine;
+mod layer;
+mod limit;
+mod morph;
+mod settings;
+mod shape;
+mod spectrum;
+mod travel;
+mod voice;
+
+pub use edit::{Change, Edit, Edits, MOST_EDITS, Tracks};
+pub use engine::{Playhead, Resynth, Source};
+pub use settings::{Looping, MOST_VOICES, Modulation, Motion, Settings, Timbre};

@@ -1,0 +1,157 @@
+//! The partials and noise of one voice, from its two models and its timbre.
+
+use super::super::Model;
+use super::super::bands::Noise;
+use super::super::synthesis::Synthesizer;
+use super::layer::Layer;
+use super::limit::Limit;
+use super::morph::Pairs;
+use super::shape::Colour;
+use super::{Edits, Timbre};
+use fearless_simd::prelude::*;
+
+/// The share of a morphed pair's difference in phase that goes in each hop.
+const PULL: f32 = 0.25;
+/// No note is transposed further than this ratio either way.
+const WIDEST_RATIO: f32 = 1024.0;
+
+/// What a voice wants to hear at the end of a hop.
+pub(super) struct Request<'a> {
+    pub models: [Option<&'a Model>; 2],
+    pub edits: &'a Edits,
+    pub timbre: Timbre,
+    /// The place in each model, as a share of its length.
+    pub place: f64,
+    /// What each model's frequencies are scaled by.
+    pub ratios: [f32; 2],
+    pub partials: usize,
+    /// The age of the note, and how much its partials shimmer.
+    pub shimmer: (f32, f32),
+}
+
+pub(super) struct Spectrum {
+    pub layers: [Layer; 2],
+    limits: [Limit; 2],
+    pub noise: Noise,
+    fresh: bool,
+}
+
+impl Spectrum {
+    pub fn new() -> Self {
+        Self {
+            layers: [Layer::new(), Layer::new()],
+            limits: [Limit::FRESH; 2],
+            noise: Noise::SILENT,
+            fresh: true,
+        }
+    }
+
+    pub fn restart(&mut self) {
+        self.layers.iter_mut().for_each(Layer::restart);
+        (self.limits, self.fresh) = ([Limit::FRESH; 2], true);
+    }
+
+    /// Moves on by one hop.
+    #[inline(always)]
+    pub fn step<S: Simd>(&mut self, simd: S, request: &Request, synthesizer: &Synthesizer) {
+        let (timbre, hop_s) = (&request.timbre, synthesizer.hop_s());
+        let morph = if request.models[1].is_some() { timbre.morph } else { 0.0 };
+        let shares = [1.0 - morph, morph];
+        let models = [0, 1].map(|side| request.models[side].filter(|_| shares[side] > 0.0));
+        let mut fundamentals_hz = [1.0; 2];
+        for side in 0..2 {
+            let Some(model) = models[side] else {
+                self.layers[side].rest(hop_s);
+                continue;
+            };
+            let layer = &mut self.layers[side];
+            layer.read(simd, model, request.place * model.duration_s(), hop_s);
+            fundamentals_hz[side] = if layer.fundamental_hz > 0.0 {
+                layer.fundamental_hz
+            } else {
+                model.about().root_hz
+            };
+        }
+
+        // Two sounds that both have a pitch meet at one between theirs.
+        let mut ratios =
+            request.ratios.map(|ratio| ratio.clamp(WIDEST_RATIO.recip(), WIDEST_RATIO));
+        let both = models.iter().all(Option::is_some);
+        if both && self.layers.iter().all(|layer| layer.fundamental_hz > 0.0) {
+            let interval = (fundamentals_hz[1] * ratios[1]) / (fundamentals_hz[0] * ratios[0]);
+            ratios = [ratios[0] * interval.powf(morph), ratios[1] * interval.powf(morph - 1.0)];
+        }
+        let shift = (timbre.formant_semitones / 12.0).exp2();
+        let formant_ratios = ratios.map(|ratio| match timbre.keep_formants {
+            0.0 => shift * ratio,
+            keep => shift * ratio.powf(1.0 - keep),
+        });
+
+        self.noise = Noise::SILENT;
+        for side in 0..2 {
+            let Some(model) = models[side] else { continue };
+            let layer = &mut self.layers[side];
+            reshape(layer, model, side, request, ratios[side], formant_ratios);
+            if timbre.odd_even != 0.0 {
+                layer.balance_harmonics(simd, fundamentals_hz[side], timbre.odd_even);
+            }
+            if timbre.stretch != 0.0 {
+                layer.stretch_harmonics(fundamentals_hz[side], timbre.stretch);
+            }
+            self.limits[side].apply(layer.bank.now_mut(), request.partials);
+            if request.shimmer.1 > 0.0 {
+                layer.shimmer(simd, request.shimmer.0, request.shimmer.1);
+            }
+            layer.transpose(simd, ratios[side], shares[side] * timbre.sines);
+            layer.add_noise(
+                model.about().stereo,
+                formant_ratios[side],
+                shares[side] * timbre.noise.powi(2),
+                &mut self.noise,
+            );
+        }
+
+        let pairs = both.then(|| Pairs::find(&self.layers, fundamentals_hz[0] * ratios[0]));
+        if let Some(pairs) = &pairs {
+            pairs.tune(&mut self.layers);
+        }
+        for (layer, ratio) in self.layers.iter_mut().zip(ratios) {
+            layer.settle(simd, ratio, hop_s, synthesizer.rate_hz);
+        }
+        if let Some(pairs) = &pairs {
+            pairs.align(&mut self.layers, if self.fresh { 1.0 } else { PULL });
+        }
+        self.fresh = false;
+    }
+}
+
+/// Applies the edits, the formants, the hybrid and the tilt.
+fn reshape(
+    layer: &mut Layer,
+    model: &Model,
+    side: usize,
+    request: &Request,
+    ratio: f32,
+    formant_ratios: [f32; 2],
+) {
+    let timbre = &request.timbre;
+    let time_s = (request.place * model.duration_s()) as f32;
+    if side == 0 && timbre.converge < 1.0 && request.edits.reach(time_s) {
+        layer.edit(request.edits, time_s, 1.0 - timbre.converge);
+    }
+    let own = |weight| Colour {
+        envelope: model.envelope(layer.at),
+        scale: ratio / formant_ratios[side],
+        weight,
+    };
+    if let Some(other) = request.models[1].filter(|_| side == 0 && timbre.hybrid > 0.0) {
+        let envelope = other.envelope(other.locate(request.place * other.duration_s()));
+        let borrowed = Colour { envelope, scale: ratio / formant_ratios[1], weight: timbre.hybrid };
+        layer.recolour(&[own(1.0 - timbre.hybrid), borrowed]);
+    } else if ratio != formant_ratios[side] {
+        layer.recolour(&[own(1.0)]);
+    }
+    if timbre.tilt_db_per_octave != 0.0 {
+        layer.tilt(model, timbre.tilt_db_per_octave);
+    }
+}

@@ -1,0 +1,329 @@
+//! One note. Its hops count from its own first sample, so it starts exactly on time.
+
+use super::super::Model;
+use super::super::synthesis::{NoiseMaker, NoiseState, Overlap, Synthesizer};
+use super::settings::approach;
+use super::spectrum::{Request, Spectrum};
+use super::travel::Travel;
+use super::{Edits, Settings, Timbre};
+use crate::control::{Adsr, Envelope, Lfo, Ramp, Span, TICK, Wave};
+use crate::notes::{Expression, Phase};
+use crate::units::note_to_hz;
+use fearless_simd::prelude::*;
+
+/// Controls take about this long to cover two thirds of a jump.
+const GLIDE_S: f32 = 0.008;
+/// The pointer comes in coarse steps, so it is followed more slowly.
+const POINTER_GLIDE_S: f32 = 0.03;
+/// A stolen note fades in this time.
+const STEAL_S: f32 = 0.004;
+/// At full life a frozen note roams this far either way, and turns about this often.
+const ROAM_S: f32 = 0.04;
+const ROAM_HZ: f32 = 2.3;
+
+/// What all voices play from.
+pub(super) struct Score<'a> {
+    pub models: [Option<&'a Model>; 2],
+    pub edits: &'a Edits,
+    pub settings: &'a Settings,
+    pub adsr: &'a Adsr,
+}
+
+/// What all voices work with.
+pub(super) struct Workshop {
+    pub synthesizer: Synthesizer,
+    pub noise_maker: NoiseMaker,
+}
+
+/// How a note is played.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Gesture {
+    pub key: u8,
+    pub velocity: f32,
+    pub expression: Expression,
+    /// A place that the note is held at, and its transposition in semitones.
+    pub pinned: Option<(f32, f32)>,
+}
+
+/// The controls as they stand, on their way to their targets.
+#[derive(Clone, Copy, Debug, Default)]
+struct Controls {
+    lfo: f32,
+    pressure: f32,
+    slide: f32,
+    gains: [f32; 2],
+    pinned: [f32; 2],
+}
+
+pub(super) struct Voice {
+    pub gesture: Gesture,
+    pub spectrum: Spectrum,
+    /// Where it is in the model, as a share of the length.
+    pub place: f64,
+    noise: NoiseState,
+    out: [Overlap; 2],
+    stereo: bool,
+    /// How much of the hop has been played.
+    played: usize,
+    /// Hops since the note began.
+    age: u64,
+    travel: Travel,
+    timbre: Timbre,
+    controls: Controls,
+    lfo: Lfo,
+    roam: Lfo,
+    envelope: Envelope,
+    gains: [Ramp; 2],
+    /// Falls to 0 when the voice is stolen or the sound runs out.
+    presence: f32,
+    ran_out: bool,
+    at_beginning: bool,
+}
+
+impl Voice {
+    pub fn new(hop_frames: usize) -> Self {
+        Self {
+            gesture: Gesture {
+                key: 0,
+                velocity: 0.0,
+                expression: Expression::at(1.0),
+                pinned: None,
+            },
+            spectrum: Spectrum::new(),
+            place: 0.0,
+            noise: NoiseState::new(hop_frames),
+            out: [Overlap::new(hop_frames), Overlap::new(hop_frames)],
+            stereo: false,
+            played: hop_frames,
+            age: 0,
+            travel: Travel::default(),
+            timbre: Settings::default().timbre,
+            controls: Controls::default(),
+            lfo: Lfo::default(),
+            roam: Lfo::default(),
+            envelope: Envelope::SILENT,
+            gains: [Ramp::at(0.0); 2],
+            presence: 0.0,
+            ran_out: false,
+            at_beginning: false,
+        }
+    }
+
+    /// Begins a note. `seed` sets its noise apart from that of other notes.
+    pub fn start(&mut self, gesture: Gesture, seed: u32) {
+        self.spectrum.restart();
+        self.noise.restart(seed);
+        self.out.iter_mut().for_each(Overlap::clear);
+        self.lfo.locate(0.0);
+        self.roam.locate(f64::from(seed % 1024) * 1024.0);
+        self.envelope = Envelope::SILENT;
+        self.envelope.trigger();
+        (self.gesture, self.age, self.played) = (gesture, 0, self.out[0].hop.len());
+        (self.presence, self.ran_out, self.stereo) = (1.0, false, false);
+    }
+
+    /// The gain of the envelope and the player's touch.
+    pub fn level(&self) -> f32 {
+        self.envelope.span()[TICK - 1] * self.gains[0].value().max(self.gains[1].value())
+    }
+
+    /// Adds the note to the output, and tells whether there is more of it.
+    #[inline(always)]
+    pub fn add_to<S: Simd>(
+        &mut self,
+        simd: S,
+        score: &Score,
+        phase: Phase,
+        workshop: &mut Workshop,
+        out: [&mut [f32]; 2],
+    ) -> bool {
+        let [left, right] = out;
+        let (hop_frames, mut done) = (workshop.synthesizer.hop_frames, 0);
+        while done < left.len() {
+            if self.played == hop_frames {
+                if self.presence == 0.0 {
+                    return false;
+                }
+                // A note's first hop needs a frame at its start as well as one at its end.
+                for _ in 0..if self.age == 0 { 2 } else { 1 } {
+                    self.synthesize(simd, score, workshop);
+                }
+                self.amplify(score, phase, workshop.synthesizer.rate_hz);
+                self.played = 0;
+            }
+            let count = (hop_frames - self.played).min(left.len() - done);
+            for (out, own) in [&mut *left, &mut *right].into_iter().zip(&self.out) {
+                for (out, sample) in out[done..][..count].iter_mut().zip(&own.hop[self.played..]) {
+                    *out += sample;
+                }
+            }
+            (done, self.played) = (done + count, self.played + count);
+        }
+        true
+    }
+
+    #[inline(always)]
+    fn synthesize<S: Simd>(&mut self, simd: S, score: &Score, workshop: &mut Workshop) {
+        let Workshop { synthesizer, noise_maker } = workshop;
+        let request = self.steer(score, synthesizer);
+        self.spectrum.step(simd, &request, synthesizer);
+        let heard = [true, request.timbre.morph > 0.0];
+        self.stereo |= score
+            .models
+            .iter()
+            .zip(heard)
+            .any(|(model, heard)| heard && model.is_some_and(|model| model.about().stereo));
+        noise_maker.step_bass(simd, &self.spectrum.noise, self.stereo, &mut self.noise);
+
+        let [first, second] = &self.spectrum.layers;
+        let banks = [&first.bank, &first.ghost, &second.bank, &second.ghost, &self.noise.bank];
+        let channels = if self.stereo { 2 } else { 1 };
+        for (channel, out) in
+            self.out.iter_mut().enumerate().take(if self.age == 0 { 0 } else { channels })
+        {
+            synthesizer.render(simd, score.settings.method, &banks, channel, out);
+        }
+        let [left, right] = &mut self.out;
+        noise_maker.add_treble(
+            simd,
+            &self.spectrum.noise,
+            &mut self.noise,
+            &mut [&mut left.hop[..], &mut right.hop[..]][..channels],
+        );
+        if !self.stereo {
+            right.hop.copy_from_slice(&left.hop);
+        }
+        self.age += 1;
+    }
+
+    /// Moves the controls and the place on by a hop.
+    fn steer<'a>(&mut self, score: &Score<'a>, synthesizer: &Synthesizer) -> Request<'a> {
+        let (settings, hop_s) = (score.settings, synthesizer.hop_s());
+        let (motion, modulation) = (&settings.motion, &settings.modulation);
+        self.follow_controls(settings, synthesizer);
+        let Controls { lfo, pressure, slide, pinned, .. } = self.controls;
+        let mut timbre = self.timbre;
+        timbre.formant_semitones += lfo * modulation.formant_semitones;
+
+        // A morph takes a time between those of its two sounds.
+        let durations_s =
+            score.models.map(|model| model.or(score.models[0]).map_or(1.0, Model::duration_s));
+        let duration_s =
+            durations_s[0] + (durations_s[1] - durations_s[0]) * f64::from(timbre.morph);
+        let speed = if self.gesture.pinned.is_some() { 0.0 } else { motion.speed };
+        let life = motion.life * (1.0 - speed.abs()).max(0.0);
+        let offset = f64::from(
+            motion.position
+                + pressure * modulation.pressure_to_position
+                + slide * modulation.timbre_to_position,
+        );
+        let sway = f64::from(lfo * modulation.position)
+            + f64::from(life * ROAM_S * self.roam.value(Wave::Drift, 0.0)) / duration_s;
+        let place = if self.gesture.pinned.is_some() {
+            f64::from(pinned[0])
+        } else {
+            if self.age == 0 {
+                self.travel = Travel::new(motion, offset);
+            } else {
+                self.ran_out |= !self.travel.advance(motion, offset, f64::from(hop_s) / duration_s);
+            }
+            self.travel.place(offset)
+        };
+        self.place = (place + sway).clamp(0.0, 1.0);
+        if self.age == 0 {
+            self.at_beginning = self.place == 0.0;
+        }
+
+        let semitones = timbre.transpose_semitones + lfo * modulation.pitch_semitones + pinned[1];
+        let pitch_hz = self.gesture.expression.pitch_hz;
+        let [first_hz, second_hz] =
+            score.models.map(|model| model.map_or(pitch_hz, |model| model.about().root_hz));
+        let first_hz = settings.root_hz.unwrap_or(first_hz);
+        let roots_hz = match (self.gesture.pinned, settings.follows_keys) {
+            (None, true) => [first_hz, second_hz],
+            (None, false) => [note_to_hz(f32::from(self.gesture.key)); 2],
+            (Some(_), _) => [pitch_hz, pitch_hz * second_hz / first_hz],
+        };
+        let ratios = roots_hz.map(|root_hz| pitch_hz / root_hz * (semitones / 12.0).exp2());
+        let shimmer = (self.age as f32 * hop_s, life);
+        Request {
+            models: score.models,
+            edits: score.edits,
+            timbre,
+            place: self.place,
+            ratios,
+            partials: settings.partials,
+            shimmer,
+        }
+    }
+
+    fn follow_controls(&mut self, settings: &Settings, synthesizer: &Synthesizer) {
+        let (modulation, Gesture { velocity, expression, pinned, .. }) =
+            (&settings.modulation, self.gesture);
+        let share = |glide_s: f32| {
+            if self.age == 0 { 1.0 } else { synthesizer.hop_s() / (synthesizer.hop_s() + glide_s) }
+        };
+        let (share, pointer_share) = (share(GLIDE_S), share(POINTER_GLIDE_S));
+        // An LFO steps once a tick, and these step once a hop.
+        let ticks = (synthesizer.hop_frames / TICK) as f32;
+        for (lfo, hz) in [(&mut self.lfo, modulation.rate_hz), (&mut self.roam, ROAM_HZ)] {
+            lfo.set(if self.age == 0 { 0.0 } else { hz * ticks }, synthesizer.rate_hz);
+            lfo.tick();
+        }
+        self.timbre.approach(&settings.timbre, share);
+        let controls = &mut self.controls;
+        let steps =
+            matches!(modulation.wave, Wave::RampUp | Wave::RampDown | Wave::Square | Wave::Steps);
+        approach(
+            &mut controls.lfo,
+            self.lfo.value(modulation.wave, 0.0),
+            if steps { share.max(0.5) } else { 1.0 },
+        );
+        approach(&mut controls.pressure, expression.pressure, share);
+        approach(&mut controls.slide, expression.timbre - 0.5, share);
+        for (value, target) in
+            controls.pinned.iter_mut().zip(<[f32; 2]>::from(pinned.unwrap_or_default()))
+        {
+            *value += (target - *value) * pointer_share;
+        }
+        let gain = expression.gain
+            * (1.0 - modulation.velocity_to_level * (1.0 - velocity * velocity))
+            * (1.0 - modulation.pressure_to_level * (1.0 - expression.pressure));
+        for (value, side) in controls.gains.iter_mut().zip([-expression.pan, expression.pan]) {
+            approach(value, gain * (1.0 + side).max(0.0).sqrt(), share);
+        }
+    }
+
+    /// Applies the envelope and the gains to the hop.
+    #[inline(always)]
+    fn amplify(&mut self, score: &Score, phase: Phase, rate_hz: f32) {
+        let tremolo = 1.0 - 0.5 * score.settings.modulation.level * (1.0 - self.controls.lfo);
+        let ticks = self.out[0].hop.len() / TICK;
+        let (first_hop, fading) = (self.age == 2, phase == Phase::Fading || self.ran_out);
+        for tick in 0..ticks {
+            let level = self.envelope.tick(score.adsr, phase == Phase::Held);
+            if level == 0.0 && phase != Phase::Held {
+                self.presence = 0.0;
+            } else if fading {
+                self.presence = (self.presence - TICK as f32 / (STEAL_S * rate_hz)).max(0.0);
+            }
+            for ((out, ramp), gain) in
+                self.out.iter_mut().zip(&mut self.gains).zip(self.controls.gains)
+            {
+                let target = gain * tremolo * self.presence;
+                if first_hop && tick == 0 {
+                    // A sound that begins at its beginning brings its own attack.
+                    *ramp = Ramp::at(if self.at_beginning { target } else { 0.0 });
+                }
+                ramp.advance(ramp.value() + (target - ramp.value()) / (ticks - tick) as f32);
+                let untouched = first_hop && tick == 0 && score.settings.attack_s == 0.0;
+                let gains =
+                    ramp.span() * if untouched { Span::splat(level) } else { self.envelope.span() };
+                out.hop[tick * TICK..]
+                    .iter_mut()
+                    .zip(gains.0)
+                    .for_each(|(sample, gain)| *sample *= gain);
+            }
+        }
+    }
+}

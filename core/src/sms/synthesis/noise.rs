@@ -1,0 +1,259 @@
+//! Noise from its envelope, with random phases.
+//!
+//! An FFT as short as a hop keeps attacks sharp, but cannot shape the bass. There, closely spaced
+//! partials that wander at random stand in for it. They follow the envelope just as quickly.
+
+use super::super::bands::{BANDS, CENTRES_HZ, Curve, Noise, Place, band_hz, hz_to_band};
+use super::super::block::{Block, Column, LANES, Vector, cosine, sine, wrap_all};
+use super::super::numeric::{smoothstep, turns_of};
+use super::{Bank, TOP_OF_BAND};
+use crate::random::Random;
+use crate::simd::Row;
+use fearless_simd::{f32x16, prelude::*};
+use realfft::num_complex::Complex32;
+use realfft::{ComplexToReal, RealFftPlanner};
+use std::f32::consts::{FRAC_PI_2, PI};
+use std::sync::Arc;
+
+/// About where the partials hand over to the FFT.
+const CROSSOVER_HZ: f32 = 1100.0;
+const WANDERERS: usize = 2 * LANES;
+/// Each stays within this many of its band's widths from the centre.
+const WANDER: f32 = 0.6;
+
+/// Stretches of the spectrum, each of which one partial or one bin fills.
+struct Strips {
+    places: [Place; LANES],
+    hz: Column,
+    width_hz: Column,
+    /// From power for each hertz to squared amplitude.
+    scale: Column,
+}
+
+impl Strips {
+    /// From each lane's centre, width and scale.
+    fn new(strip: impl Fn(usize) -> [f32; 3]) -> Self {
+        let [hz, width_hz, scale] =
+            [0, 1, 2].map(|field| Row(std::array::from_fn(|lane| strip(lane)[field])));
+        Self { places: hz.0.map(Place::of), hz, width_hz, scale }
+    }
+
+    #[inline(always)]
+    fn powers<S: Simd>(&self, simd: S, curve: &Curve) -> f32x16<S> {
+        let mut powers = Row::ZERO;
+        for (power, place) in powers.0.iter_mut().zip(&self.places) {
+            *power = place.on(curve);
+        }
+        powers.get(simd) * self.scale.get(simd)
+    }
+
+    /// The right channel's amplitude in phase with the left, whose own is `left`, and across it.
+    #[inline(always)]
+    fn right<S: Simd>(&self, simd: S, noise: &Noise, left: f32x16<S>) -> [f32x16<S>; 2] {
+        let power = self.powers(simd, &noise.power[1]).max(0.0);
+        let shared = self.powers(simd, &noise.shared) / left.max(1e-15);
+        let shared = shared.abs().min(power.sqrt()).copysign(shared);
+        [shared, (power - shared * shared).max(0.0).sqrt()]
+    }
+}
+
+/// What one voice's noise remembers.
+#[derive(Clone, Debug)]
+pub(in crate::sms) struct NoiseState {
+    pub bank: Bank,
+    randoms: [Random; LANES],
+    tails: [Vec<f32>; 2],
+}
+
+impl NoiseState {
+    pub fn new(hop_frames: usize) -> Self {
+        let tails = [vec![0.0; hop_frames], vec![0.0; hop_frames]];
+        Self {
+            bank: Bank::new(WANDERERS / LANES),
+            randoms: std::array::from_fn(|_| Random::new(0)),
+            tails,
+        }
+    }
+
+    pub fn restart(&mut self, seed: u32) {
+        self.bank.clear();
+        self.randoms =
+            std::array::from_fn(|lane| Random::new(seed.wrapping_mul(LANES as u32) + lane as u32));
+        self.tails.iter_mut().for_each(|tail| tail.fill(0.0));
+    }
+}
+
+/// A number from 0 to 1 in each lane.
+#[inline(always)]
+fn draw<S: Simd>(simd: S, randoms: &mut [Random; LANES]) -> f32x16<S> {
+    let mut drawn = Row::ZERO;
+    for (value, random) in drawn.0.iter_mut().zip(randoms) {
+        *value = random.unipolar();
+    }
+    drawn.get(simd)
+}
+
+/// The tables and workspace. Voices share one.
+pub(in crate::sms) struct NoiseMaker {
+    hop_s: f32,
+    wanderers: [Strips; WANDERERS / LANES],
+    first_bin: usize,
+    strips: Vec<Strips>,
+    fft: Arc<dyn ComplexToReal<f32>>,
+    /// Each has room for a whole vector past its end.
+    bins: [Vec<Complex32>; 2],
+    scratch: Vec<Complex32>,
+    frame: Vec<f32>,
+    /// The Vorbis window: its squares overlap to 1, and it leaks little far away.
+    window: Vec<f32>,
+}
+
+impl NoiseMaker {
+    pub fn new(hop_frames: usize, rate_hz: f32) -> Self {
+        let size = 2 * hop_frames;
+        let fft = RealFftPlanner::new().plan_fft_inverse(size);
+        let bin_hz = rate_hz / size as f32;
+        let first_bin = ((CROSSOVER_HZ / bin_hz + 0.5).round() as usize).min(hop_frames / 2);
+        // The window blurs the FFT's lower edge over about a bin either side.
+        let top_hz = (first_bin as f32 + 0.6) * bin_hz;
+        let edge_hz = |edge: usize| band_hz(hz_to_band(top_hz) * edge as f32 / WANDERERS as f32);
+        let wanderer = |index: usize| {
+            let width_hz = edge_hz(index + 1) - edge_hz(index);
+            let hz = edge_hz(index) + 0.5 * width_hz;
+            [hz, width_hz, 2.0 * width_hz * smoothstep((top_hz - hz) / (2.2 * bin_hz))]
+        };
+        let end_bin =
+            (CENTRES_HZ[BANDS - 1].min(TOP_OF_BAND[1] * rate_hz) / bin_hz).ceil() as usize;
+        let bin = |bin: usize| {
+            [bin as f32 * bin_hz, bin_hz, if bin < end_bin { 0.5 * bin_hz } else { 0.0 }]
+        };
+        let window = |frame| (FRAC_PI_2 * (PI * frame as f32 / size as f32).sin().powi(2)).sin();
+        Self {
+            hop_s: hop_frames as f32 / rate_hz,
+            wanderers: std::array::from_fn(|block| {
+                Strips::new(|lane| wanderer(block * LANES + lane))
+            }),
+            first_bin,
+            strips: (first_bin..end_bin)
+                .step_by(LANES)
+                .map(|first| Strips::new(|lane| bin(first + lane)))
+                .collect(),
+            bins: std::array::from_fn(|_| vec![Complex32::ZERO; fft.complex_len() + LANES]),
+            scratch: fft.make_scratch_vec(),
+            frame: fft.make_output_vec(),
+            window: (0..size).map(window).collect(),
+            fft,
+        }
+    }
+
+    /// Moves the wandering partials on to the end of a hop.
+    #[inline(always)]
+    pub fn step_bass<S: Simd>(&self, simd: S, noise: &Noise, stereo: bool, state: &mut NoiseState) {
+        state.bank.step(if noise.is_audible() { self.wanderers.len() } else { 0 });
+        let (before, now) = state.bank.both_mut();
+        for (index, (block, strips)) in now.iter_mut().zip(&self.wanderers).enumerate() {
+            let (chance, width_hz) = (draw(simd, &mut state.randoms), strips.width_hz.get(simd));
+            let spot = draw(simd, &mut state.randoms).mul_add(2.0 * WANDER, -WANDER);
+            let (mut hz, mut phase) = (spot.mul_add(width_hz, strips.hz.get(simd)), chance);
+            if let Some(last) = before.get(index) {
+                hz = chance.simd_lt(width_hz * self.hop_s).select(hz, last.hz.get(simd));
+                phase = wrap_all(
+                    (hz + last.hz.get(simd)).mul_add(0.5 * self.hop_s, last.phase[0].get(simd)),
+                );
+            }
+            let left = strips.powers(simd, &noise.power[0]).max(0.0).sqrt();
+            let [mut levels, mut phases] = [[Row::ZERO; 2]; 2];
+            block.hz.put(hz);
+            levels[0].put(left);
+            phases[0].put(phase);
+            (levels[1], phases[1]) = (levels[0], phases[0]);
+            if stereo {
+                let [shared, own] = strips.right(simd, noise, left);
+                levels[1].put(shared.mul_add(shared, own * own).sqrt());
+                let (shared, own) = (shared.to_array(), own.to_array());
+                for (lane, phase) in phases[1].0.iter_mut().enumerate() {
+                    // Neighbours lead and lag in turn, so that the noise has no direction of its own.
+                    *phase += turns_of(Complex32::new(shared[lane], own[lane]))
+                        * (1.0 - 2.0 * (lane % 2) as f32);
+                }
+            }
+            *block = Block { level: levels, phase: phases, ..*block };
+        }
+    }
+
+    /// Adds the rest of the noise to the hop of one channel, or of two.
+    #[inline(always)]
+    pub fn add_treble<S: Simd>(
+        &mut self,
+        simd: S,
+        noise: &Noise,
+        state: &mut NoiseState,
+        hops: &mut [&mut [f32]],
+    ) {
+        let audible = noise.is_audible();
+        if audible {
+            self.draw_spectra(simd, noise, hops.len(), &mut state.randoms);
+        }
+        for ((hop, tail), bins) in hops.iter_mut().zip(&mut state.tails).zip(&mut self.bins) {
+            if audible {
+                // The ends of the spectrum are zero, so this cannot fail.
+                _ = self.fft.process_with_scratch(
+                    &mut bins[..=tail.len()],
+                    &mut self.frame,
+                    &mut self.scratch,
+                );
+            } else {
+                self.frame.fill(0.0);
+            }
+            let ((rise, fall), window) =
+                (self.frame.split_at(tail.len()), self.window.split_at(tail.len()));
+            for (((out, tail), sample), weight) in
+                hop.iter_mut().zip(&*tail).zip(rise).zip(window.0)
+            {
+                *out += tail + sample * weight;
+            }
+            for ((tail, sample), weight) in tail.iter_mut().zip(fall).zip(window.1) {
+                *tail = sample * weight;
+            }
+        }
+        if let ([left, right], 1) = (&mut state.tails, hops.len()) {
+            right.copy_from_slice(left);
+        }
+    }
+
+    #[inline(always)]
+    fn draw_spectra<S: Simd>(
+        &mut self,
+        simd: S,
+        noise: &Noise,
+        channels: usize,
+        randoms: &mut [Random; LANES],
+    ) {
+        self.bins[..channels].iter_mut().for_each(|bins| bins.fill(Complex32::ZERO));
+        for (index, strips) in self.strips.iter().enumerate() {
+            let first = self.first_bin + index * LANES;
+            let phase = draw(simd, randoms);
+            let (real, imaginary) = (cosine(phase), sine(phase));
+            let left = strips.powers(simd, &noise.power[0]).max(0.0).sqrt();
+            write_bins(&mut self.bins[0][first..], left * real, left * imaginary);
+            if channels > 1 {
+                // What the right does not share is a quarter turn ahead or behind, at random.
+                let [shared, own] = strips.right(simd, noise, left);
+                let own = own.copysign(draw(simd, randoms) - 0.5);
+                write_bins(
+                    &mut self.bins[1][first..],
+                    shared * real - own * imaginary,
+                    shared * imaginary + own * real,
+                );
+            }
+        }
+    }
+}
+
+#[inline(always)]
+fn write_bins<S: Simd>(bins: &mut [Complex32], real: f32x16<S>, imaginary: f32x16<S>) {
+    let (real, imaginary) = (real.to_array(), imaginary.to_array());
+    for (lane, bin) in bins[..LANES].iter_mut().enumerate() {
+        *bin = Complex32::new(real[lane], imaginary[lane]);
+    }
+}

@@ -1,1 +1,76 @@
-//! Resynth models: the Windharp format, and SDIF.
+//! Models of sounds: Windharp's own file, SDIF, and analysis straight from an audio file.
+//!
+//! ```
+//! use windharp_core::sms::{Options, Sound, analyze};
+//! use windharp_files::model;
+//!
+//! let tone = (0..24_000).map(|frame| 0.5 * (frame as f32 * 0.0576).sin()).collect();
+//! let analysed = analyze(Sound::mono(tone, 48_000), &Options::default(), |_| true)?;
+//! let bytes = model::encode(&analysed);
+//! assert!(bytes.len() < 4000);
+//! assert_eq!(model::decode(&bytes)?.about(), analysed.about());
+//! # Ok::<(), windharp_files::Error>(())
+//! ```
+
+mod armour;
+mod bits;
+mod container;
+mod frames;
+mod recording;
+pub mod sdif;
+mod tracks;
+
+pub use armour::{from_text, to_text};
+pub use container::{decode, encode};
+
+use crate::{Error, Result, refuse};
+use std::fs::File;
+use std::io::Read;
+use std::path::Path;
+use windharp_core::sms::{Model, Options, Refusal};
+
+/// No model of a legal length makes a larger file.
+const MOST_BYTES: u64 = 320 << 20;
+
+/// A model, and what was forgiven or left out on the way.
+#[derive(Debug)]
+pub struct Loaded {
+    /// The model.
+    pub model: Model,
+    /// Whether the file was a recording, so that the options applied.
+    pub analysed: bool,
+    /// Each is one line that names the file.
+    pub warnings: Vec<Error>,
+}
+
+/// Reads a model file or an SDIF file, or analyses a recording. The content tells which it is.
+///
+/// `report` is told the share that is done, and cancels by returning false.
+pub fn load(path: &Path, options: &Options, report: impl FnMut(f32) -> bool) -> Result<Loaded> {
+    let load = || {
+        let mut file = File::open(path)?;
+        let mut bytes = Vec::new();
+        file.by_ref().take(container::MAGIC.len() as u64).read_to_end(&mut bytes)?;
+        let parse = match &bytes[..] {
+            magic if magic == container::MAGIC => decode,
+            magic if magic.starts_with(sdif::MAGIC) => sdif::decode,
+            _ => return recording::analyse(path, options, report),
+        };
+        if file.metadata()?.len() > MOST_BYTES {
+            refuse!("it is larger than the limit of {} MB", MOST_BYTES >> 20);
+        }
+        file.take(MOST_BYTES).read_to_end(&mut bytes)?;
+        let mut model = parse(&bytes)?;
+        if let Some(root_hz) = options.root_hz {
+            model = model.with_root(root_hz)?;
+        }
+        Ok(Loaded { model, analysed: false, warnings: Vec::new() })
+    };
+    load().map_err(|error| error.in_file(path))
+}
+
+impl From<Refusal> for Error {
+    fn from(refusal: Refusal) -> Self {
+        Self::new(refusal.to_string())
+    }
+}

@@ -1,0 +1,80 @@
+//! The model and its image, both made in the background so that the editor never stalls.
+
+use crate::sonogram::{Sonogram, View};
+use crate::sounds;
+use egui::{Color32, ColorImage, Rect, TextureHandle, TextureOptions, Ui, pos2};
+use std::sync::Arc;
+use windharp_core::sms::{Edits, Model};
+use windharp_kit::Document;
+use windharp_kit::job::Job;
+use windharp_kit::picture::Plot;
+
+/// Every graphics card takes a texture of this size.
+const MOST_PIXELS: f32 = 2048.0;
+
+#[derive(Default)]
+pub(super) struct Canvas {
+    /// The document that was last asked for.
+    document: Option<Document>,
+    reading: Option<Job<Arc<Model>>>,
+    model: Option<Arc<Model>>,
+    drawing: Option<(Sonogram, Job<ColorImage>)>,
+    drawn: Option<(Sonogram, TextureHandle)>,
+}
+
+impl Canvas {
+    pub fn model(&self) -> Option<Arc<Model>> {
+        self.model.clone()
+    }
+
+    /// Keeps up with the document, and tells when a new model has arrived.
+    pub fn follow(&mut self, ui: &Ui, document: Document) -> bool {
+        let address = |document: &Document| document.as_ref().map(|text| text.as_ptr());
+        if self.reading.is_none() && self.document.as_ref().map(address) != Some(address(&document))
+        {
+            self.document = Some(document.clone());
+            self.reading = Some(Job::start(move |_| {
+                sounds::model_of(document.as_deref().unwrap_or(sounds::USUAL))
+            }));
+        }
+        let Some(reading) = &mut self.reading else { return false };
+        ui.ctx().request_repaint();
+        let Some(model) = reading.poll() else { return false };
+        *self = Self { document: self.document.take(), model: model.ok(), ..Self::default() };
+        true
+    }
+
+    /// Paints the newest image. While a better one is drawn, the old one is stretched to fit.
+    pub fn show(&mut self, ui: &Ui, plot: &Plot, view: View, edits: Edits, depth: f32) {
+        let Some(model) = self.model() else { return };
+        let scale = ui.pixels_per_point().min(MOST_PIXELS / plot.rect.size().max_elem());
+        let size = [plot.rect.width(), plot.rect.height()]
+            .map(|points| (points * scale).round().max(1.0) as usize);
+        let depth = if edits.iter().next().is_some() { depth } else { 0.0 };
+        let wanted = Sonogram { view, size, stroke: 1.1 * scale, edits, depth };
+        if let Some((sonogram, job)) = &mut self.drawing
+            && let Some(image) = job.poll()
+        {
+            let texture = |image| ui.ctx().load_texture("sonogram", image, TextureOptions::LINEAR);
+            let image = image.unwrap_or_else(|_| ColorImage::filled([1, 1], Color32::TRANSPARENT));
+            (self.drawn, self.drawing) = (Some((*sonogram, texture(image))), None);
+        }
+        if self.drawn.as_ref().is_none_or(|drawn| drawn.0 != wanted) {
+            self.drawing
+                .get_or_insert_with(|| (wanted, Job::start(move |_| Ok(wanted.draw(&model)))));
+            ui.ctx().request_repaint();
+        }
+        if let Some((Sonogram { view, .. }, texture)) = &self.drawn {
+            let across = view.times_s.map(|time_s| plot.x_of(time_s));
+            let down =
+                view.range_hz.map(|hz| plot.rect.bottom() - plot.rect.height() * plot.y.share(hz));
+            let rect = Rect::from_min_max(pos2(across[0], down[1]), pos2(across[1], down[0]));
+            plot.painter.image(
+                texture.id(),
+                rect,
+                Rect::from_min_max(pos2(0.0, 0.0), pos2(1.0, 1.0)),
+                Color32::WHITE,
+            );
+        }
+    }
+}

@@ -1,0 +1,113 @@
+//! The tracks of the first sound. The picture can be played like a tablet, and edited.
+
+mod canvas;
+mod marks;
+mod regions;
+mod toolbar;
+mod zoom;
+
+use crate::FIRST_SLOT;
+use crate::params::Id;
+use crate::sonogram::View;
+use canvas::Canvas;
+use egui::{CursorIcon, Response, Sense, Shape, Stroke, Ui, vec2};
+use regions::Regions;
+use toolbar::Toolbar;
+use windharp_kit::Touch;
+use windharp_kit::editor::{Controls, theme};
+use windharp_kit::param::Unit;
+use windharp_kit::picture::{Picture, Plot, readout};
+
+const TOOLBAR_HEIGHT: f32 = 40.0;
+
+#[derive(Default)]
+pub(crate) struct TrackPicture {
+    canvas: Canvas,
+    toolbar: Toolbar,
+    regions: Regions,
+    /// The part in sight, unless that is all of it.
+    zoomed: Option<View>,
+    pressed: bool,
+}
+
+impl Picture for TrackPicture {
+    fn show(&mut self, ui: &mut Ui, controls: &mut Controls) {
+        let (bar, area) = ui.max_rect().split_top_bottom_at_y(ui.max_rect().top() + TOOLBAR_HEIGHT);
+        if self.canvas.follow(ui, controls.document(FIRST_SLOT)) {
+            self.zoomed = None;
+        }
+        self.regions.follow(controls);
+        let model = self.canvas.model();
+        self.toolbar.show(
+            ui,
+            bar.shrink2(vec2(12.0, 0.0)),
+            controls,
+            model.as_deref(),
+            &mut self.regions,
+            &mut self.zoomed,
+        );
+        let Some(model) = model else { return };
+
+        let (whole, duration_s) = (View::of(&model), model.duration_s() as f32);
+        let view = self.zoomed.unwrap_or(whole);
+        let [times, frequencies] = view.axes();
+        let plot = Plot::new(ui, area.with_min_y(area.top() - 8.0), times, frequencies);
+        let depth = 1.0 - controls.sounding().share(Id::Converge);
+        self.canvas.show(ui, &plot, view, self.regions.edits(), depth);
+        marks::legend(ui, &plot);
+
+        let response = ui.interact(plot.rect, ui.id().with("Sonogram"), Sense::CLICK | Sense::DRAG);
+        response
+            .widget_info(|| egui::WidgetInfo::labeled(egui::WidgetType::Other, true, "Sonogram"));
+        self.zoomed = Some(zoom::steer(ui, &response, view, whole)).filter(|view| *view != whole);
+        self.regions.paint(&plot, self.toolbar.editing, depth);
+        if self.toolbar.editing {
+            self.regions.steer(ui, &plot, &response, controls);
+        }
+        self.play(ui, &plot, &response, controls, duration_s);
+        response.on_hover_cursor(if self.toolbar.editing {
+            CursorIcon::Crosshair
+        } else {
+            CursorIcon::PointingHand
+        });
+        marks::playheads(&plot, controls, duration_s);
+        marks::handles(ui, &plot, controls, duration_s);
+    }
+}
+
+impl TrackPicture {
+    /// Across is the place in the sound, up is the pitch, and pressing sounds it.
+    fn play(
+        &mut self,
+        ui: &Ui,
+        plot: &Plot,
+        response: &Response,
+        controls: &mut Controls,
+        duration_s: f32,
+    ) {
+        let down = !self.toolbar.editing
+            && response.is_pointer_button_down_on()
+            && ui.input(|input| input.pointer.primary_down());
+        let Some(pointer) = response.interact_pointer_pos().filter(|_| down) else {
+            if std::mem::take(&mut self.pressed) {
+                controls.touch(Touch::Lifted);
+            }
+            return;
+        };
+        let (pointer, reach) = (plot.rect.clamp(pointer), controls.values().get(Id::TabletRange));
+        let time_s = plot.values_at(pointer).0;
+        let height = (plot.rect.center().y - pointer.y) / (0.5 * plot.rect.height());
+        controls.touch(Touch::At(time_s / duration_s, height));
+        self.pressed = true;
+
+        // The line is at the sound's own pitch.
+        let middle = [plot.rect.left_center(), plot.rect.right_center()];
+        plot.painter.extend(Shape::dashed_line(&middle, Stroke::new(1.0, theme::TEXT), 3.0, 5.0));
+        plot.painter.circle(pointer, 5.0, theme::TEXT, Stroke::new(2.0, theme::WELL));
+        readout(
+            ui,
+            pointer,
+            &format!("{}, {:+.1} st", Unit::Seconds.text(time_s, false), height * reach),
+        );
+    }
+}

@@ -1,0 +1,199 @@
+//! Edits as rectangles: drawing, choosing, moving and changing them.
+
+use crate::EDITS_SLOT;
+use crate::edits::{self, HIGHEST_HZ, KINDS, TRACKS, kind_of};
+use egui::{
+    Align2, Color32, DragValue, PointerButton, Pos2, Rect, Response, Stroke, StrokeKind, Ui,
+    UiBuilder, vec2,
+};
+use windharp_core::sms::{Edit, Edits, LONGEST_S, MOST_EDITS, Tracks};
+use windharp_files::Error;
+use windharp_kit::Document;
+use windharp_kit::editor::widgets::{self, Look, Strip};
+use windharp_kit::editor::{Controls, theme};
+use windharp_kit::picture::{Plot, handle};
+
+const TINT: Color32 = Color32::from_rgb(0xf5, 0xb8, 0x5c);
+const TRACK_NAMES: [&str; 3] = ["All tracks", "Odd tracks", "Even tracks"];
+
+#[derive(Default)]
+pub(super) struct Regions {
+    document: Document,
+    edits: Vec<Edit>,
+    chosen: Option<usize>,
+    /// The corner where a drag began, and the edit that it is drawing.
+    drawing: Option<(Pos2, usize)>,
+}
+
+impl Regions {
+    pub fn edits(&self) -> Edits {
+        self.edits.iter().copied().collect()
+    }
+
+    /// Keeps up with undo, presets and the host.
+    pub fn follow(&mut self, controls: &Controls) {
+        let document = controls.document(EDITS_SLOT);
+        if document != self.document {
+            let edits = edits::parse(document.as_deref().unwrap_or_default()).unwrap_or_default();
+            (self.edits, self.document, self.drawing) =
+                (edits.iter().copied().collect(), document, None);
+            self.chosen = self.chosen.filter(|&chosen| chosen < self.edits.len());
+        }
+    }
+
+    pub fn paint(&self, plot: &Plot, editing: bool, depth: f32) {
+        for (index, edit) in self.edits.iter().enumerate() {
+            let (rect, chosen) = (rect_of(edit, plot), editing && self.chosen == Some(index));
+            let outline = Stroke::new(1.0, TINT.gamma_multiply(if chosen { 1.0 } else { 0.4 }));
+            plot.painter.rect(
+                rect,
+                2,
+                TINT.gamma_multiply(0.02 + 0.06 * depth),
+                outline,
+                StrokeKind::Inside,
+            );
+            let (kind, seen) = (kind_of(edit), rect.intersect(plot.rect));
+            let text = format!("{} {:+}{}", kind.name, edit.amount, kind.unit);
+            let label = plot.painter.layout_no_wrap(text, theme::small(), TINT);
+            let place = Align2::LEFT_TOP.anchor_size(seen.min + vec2(10.0, 5.0), label.size());
+            if seen.contains_rect(place.expand(2.0)) {
+                plot.painter.rect_filled(
+                    place.expand2(vec2(3.0, 1.0)),
+                    3,
+                    theme::WELL.gamma_multiply(0.85),
+                );
+                plot.painter.galley(place.min, label, TINT);
+            }
+        }
+    }
+
+    /// A drag draws a new edit, a click chooses one, and the chosen one has two corners to drag.
+    pub fn steer(&mut self, ui: &Ui, plot: &Plot, response: &Response, controls: &mut Controls) {
+        let pointer = response.interact_pointer_pos();
+        if let Some(pointer) = pointer.filter(|_| response.clicked()) {
+            self.chosen = self.edits.iter().rposition(|edit| rect_of(edit, plot).contains(pointer));
+        }
+        if response.drag_started_by(PointerButton::Primary) {
+            self.begin(ui.input(|input| input.pointer.press_origin()), controls);
+        }
+        self.drawing = self.drawing.filter(|_| response.dragged_by(PointerButton::Primary));
+        if let (Some((corner, index)), Some(pointer)) = (self.drawing, pointer) {
+            span(&mut self.edits[index], plot, [corner, pointer].map(|pos| plot.rect.clamp(pos)));
+        } else if let Some(edit) = self.chosen.map(|chosen| &mut self.edits[chosen]) {
+            let rect = rect_of(edit, plot);
+            for (name, end, corner) in [
+                ("Edit start handle", 0, rect.left_bottom()),
+                ("Edit end handle", 1, rect.right_top()),
+            ] {
+                let text = format!("{:.2} s, {:.0} Hz", edit.times_s[end], edit.range_hz[end]);
+                if let Some(pos) = handle(ui, name, plot.rect.clamp(corner), &text).moved_to {
+                    let (time_s, hz) = values_at(plot, plot.rect.clamp(pos));
+                    let limit = if end == 0 { f32::min } else { f32::max };
+                    (edit.times_s[end], edit.range_hz[end]) =
+                        (limit(time_s, edit.times_s[1 - end]), limit(hz, edit.range_hz[1 - end]));
+                }
+            }
+        }
+        self.store(controls);
+    }
+
+    /// The controls of the chosen edit.
+    pub fn show_controls(&mut self, ui: &mut Ui, strip: &mut Strip, controls: &mut Controls) {
+        let Some(chosen) = self.chosen else {
+            let rest = strip.rest();
+            let hint = if self.edits.is_empty() {
+                "Drag over a region"
+            } else {
+                "Drag over a region, or click one"
+            };
+            widgets::fitted_text(
+                ui,
+                rest.right_center() - vec2(8.0, 0.0),
+                Align2::RIGHT_CENTER,
+                hint,
+                theme::body(),
+                theme::MUTED,
+                rest.width(),
+            );
+            return;
+        };
+        let remove = widgets::button(ui, strip.right(62.0), "Remove edit", "Remove", Look::Plain);
+        let edit = &mut self.edits[chosen];
+        let tracks = widgets::opener(
+            ui,
+            strip.right(96.0),
+            "Edited tracks",
+            TRACK_NAMES[edit.tracks as usize],
+        );
+        if let Some(picked) = widgets::list(&tracks, &TRACK_NAMES, Some(edit.tracks as usize)) {
+            edit.tracks = TRACKS[picked].0;
+        }
+        let (kind, field) = (kind_of(edit), strip.right(70.0));
+        let amount = DragValue::new(&mut edit.amount)
+            .range(-kind.most..=kind.most)
+            .speed(kind.most / 500.0)
+            .max_decimals(2);
+        let mut field_ui = ui.new_child(UiBuilder::new().max_rect(field));
+        field_ui
+            .put(field, amount.suffix(kind.unit))
+            .on_hover_text("How much. Drag it, or click to type.");
+        let change = widgets::opener(ui, strip.right(92.0), "Kind of edit", kind.name);
+        if let Some(picked) =
+            widgets::list(&change, &KINDS.map(|kind| kind.name), Some(edit.change as usize))
+        {
+            (edit.change, edit.amount) = (KINDS[picked].change, KINDS[picked].usual);
+        }
+        change.on_hover_text("Transpose, Shift and Scatter scale, add to and randomise frequencies. Gain, Lift and Roughen do so for levels.");
+        if remove.clicked() {
+            self.edits.remove(chosen);
+            self.chosen = self.edits.len().checked_sub(1);
+        }
+        self.store(controls);
+    }
+
+    /// Adds an edit like the chosen one.
+    fn begin(&mut self, corner: Option<Pos2>, controls: &Controls) {
+        if self.edits.len() == MOST_EDITS {
+            return controls
+                .report(&Error::new(format!("a sound takes at most {MOST_EDITS} edits")));
+        }
+        let Some(corner) = corner else { return };
+        let (change, amount) = (KINDS[0].change, KINDS[0].usual);
+        let usual =
+            Edit { times_s: [0.0; 2], range_hz: [0.0; 2], tracks: Tracks::All, change, amount };
+        self.edits.push(self.chosen.map_or(usual, |chosen| self.edits[chosen]));
+        (self.chosen, self.drawing) =
+            (Some(self.edits.len() - 1), Some((corner, self.edits.len() - 1)));
+    }
+
+    /// Hands the edits to the engine and to undo, if they have changed.
+    fn store(&mut self, controls: &mut Controls) {
+        if edits::parse(self.document.as_deref().unwrap_or_default()).ok() != Some(self.edits()) {
+            self.document =
+                (!self.edits.is_empty()).then(|| edits::write(self.edits.iter()).into());
+            if let Err(error) = controls.set_document(EDITS_SLOT, self.document.clone()) {
+                controls.report(&error);
+            }
+        }
+    }
+}
+
+fn rect_of(edit: &Edit, plot: &Plot) -> Rect {
+    let [first, second] = [0, 1].map(|end| plot.pos(edit.times_s[end], edit.range_hz[end]));
+    Rect::from_two_pos(first, second)
+}
+
+/// The time and frequency at a place, rounded so that they read well as text.
+fn values_at(plot: &Plot, pos: Pos2) -> (f32, f32) {
+    let (time_s, hz) = plot.values_at(pos);
+    (
+        ((time_s * 1000.0).round() / 1000.0).clamp(0.0, LONGEST_S as f32),
+        hz.round().clamp(0.0, HIGHEST_HZ),
+    )
+}
+
+fn span(edit: &mut Edit, plot: &Plot, corners: [Pos2; 2]) {
+    let rect = Rect::from_two_pos(corners[0], corners[1]);
+    let (low, high) = (values_at(plot, rect.left_bottom()), values_at(plot, rect.right_top()));
+    (edit.times_s, edit.range_hz) = ([low.0, high.0], [low.1, high.1]);
+}

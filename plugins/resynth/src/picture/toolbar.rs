@@ -1,0 +1,201 @@
+//! The strip above the tracks: the two sounds, how files are analysed, and the tools.
+
+use super::regions::Regions;
+use crate::factory::RECIPES;
+use crate::params::Id;
+use crate::sonogram::View;
+use crate::{FIRST_SLOT, SECOND_SLOT, sounds};
+use egui::{Align2, Popup, PopupCloseBehavior, Rect, Ui, vec2};
+use windharp_core::sms::{Mode, Model, Options};
+use windharp_core::units::hz_to_note;
+use windharp_kit::editor::widgets::{self, Look, Strip};
+use windharp_kit::editor::{Controls, KNOB_SIZE, knob, theme};
+use windharp_kit::param::{Unit, note_name};
+
+const MODES: [(Mode, &str); 4] = [
+    (Mode::Auto, "Auto"),
+    (Mode::Harmonic, "Harmonic"),
+    (Mode::Inharmonic, "Inharmonic"),
+    (Mode::Noise, "Noise only"),
+];
+const WINDOWS_S: [(Option<f32>, &str); 6] = [
+    (None, "Auto"),
+    (Some(0.012), "12 ms"),
+    (Some(0.023), "23 ms"),
+    (Some(0.046), "46 ms"),
+    (Some(0.093), "93 ms"),
+    (Some(0.186), "186 ms"),
+];
+const TOUCH: [Id; 5] =
+    [Id::Velocity, Id::PressureLevel, Id::PressurePosition, Id::TimbrePosition, Id::TabletRange];
+
+#[derive(Default)]
+pub(super) struct Toolbar {
+    /// Whether the pointer edits the picture. Otherwise it plays it.
+    pub editing: bool,
+    /// The slot that a file is being chosen for.
+    opening: usize,
+    options: Options,
+}
+
+impl Toolbar {
+    pub fn show(
+        &mut self,
+        ui: &mut Ui,
+        area: Rect,
+        controls: &mut Controls,
+        model: Option<&Model>,
+        regions: &mut Regions,
+        zoomed: &mut Option<View>,
+    ) {
+        let mut strip = Strip::new(area);
+        self.sound_menu(ui, strip.left(150.0), controls, FIRST_SLOT);
+        self.sound_menu(ui, strip.left(150.0), controls, SECOND_SLOT);
+        self.analysis_menu(ui, strip.left(84.0));
+        if let Some(path) = controls.picked_file() {
+            let options = self.options;
+            controls.make_document(self.opening, "Analysing", move |progress| {
+                sounds::import(&path, &options, progress)
+            });
+        }
+
+        let fit = widgets::button(
+            ui,
+            strip.right(36.0),
+            "Fit",
+            "Fit",
+            Look::enabled_if(zoomed.is_some()),
+        );
+        if fit.on_hover_text("Shows the whole sound. The wheel zooms time, and with Alt or Ctrl frequency. Drag with the right button to move.").clicked() {
+            *zoomed = None;
+        }
+        for (editing, name, help) in [
+            (
+                true,
+                "Edit",
+                "Drag over a region to change the partials in it. The original is kept.",
+            ),
+            (
+                false,
+                "Play",
+                "Press on the picture to sound it. Across is the position, and up is the pitch.",
+            ),
+        ] {
+            let button = widgets::button(
+                ui,
+                strip.right(44.0),
+                name,
+                name,
+                Look::lit_if(self.editing == editing),
+            );
+            if button.on_hover_text(help).clicked() {
+                self.editing = editing;
+            }
+        }
+        strip.right(4.0);
+        if self.editing {
+            regions.show_controls(ui, &mut strip, controls);
+        } else {
+            touch_menu(ui, strip.right(72.0), controls);
+            let (rest, text) = (strip.rest(), model.map(summary).unwrap_or_default());
+            widgets::fitted_text(
+                ui,
+                rest.left_center() + vec2(8.0, 0.0),
+                Align2::LEFT_CENTER,
+                &text,
+                theme::small(),
+                theme::MUTED,
+                rest.width() - 16.0,
+            );
+        }
+    }
+
+    fn sound_menu(&mut self, ui: &Ui, rect: Rect, controls: &mut Controls, slot: usize) {
+        let (document, first) = (controls.document(slot), slot == FIRST_SLOT);
+        let current = document.as_deref().or(first.then_some(sounds::USUAL)).map(sounds::name_of);
+        let text = match (first, current) {
+            (true, name) => name.unwrap_or_default().to_owned(),
+            (false, Some(name)) => format!("with {name}"),
+            (false, None) => "No second sound".to_owned(),
+        };
+        let response =
+            widgets::opener(ui, rect, if first { "First sound" } else { "Second sound" }, &text);
+        let mut names = vec!["Open a file..."];
+        names.extend(RECIPES.iter().map(|recipe| recipe.name).chain((!first).then_some("None")));
+        match widgets::list(&response, &names, names.iter().position(|&name| Some(name) == current))
+        {
+            Some(0) => {
+                self.opening = slot;
+                controls.pick_file("sound, model or SDIF file");
+            }
+            Some(picked) => {
+                let document =
+                    RECIPES.get(picked - 1).map(|recipe| sounds::factory_text(recipe.name).into());
+                if let Err(error) = controls.set_document(slot, document) {
+                    controls.report(&error);
+                }
+            }
+            None => {}
+        }
+        response.on_hover_text(if first {
+            "The sound that is played: a factory sound, or any recording, model or SDIF file."
+        } else {
+            "The sound for Hybrid and Morph."
+        });
+    }
+
+    fn analysis_menu(&mut self, ui: &Ui, rect: Rect) {
+        let response = widgets::opener(ui, rect, "Analysis", "Analysis");
+        Popup::menu(&response)
+            .gap(4.0)
+            .close_behavior(PopupCloseBehavior::CloseOnClickOutside)
+            .show(|ui| {
+                ui.colored_label(theme::MUTED, "For the next file that is opened");
+                ui.horizontal_top(|ui| {
+                    choices(ui, "Partials", &mut self.options.mode, &MODES);
+                    choices(ui, "Window", &mut self.options.window_s, &WINDOWS_S);
+                });
+            });
+    }
+}
+
+fn choices<T: Copy + PartialEq>(ui: &mut Ui, title: &str, current: &mut T, choices: &[(T, &str)]) {
+    ui.vertical(|ui| {
+        ui.colored_label(theme::FAINT, title);
+        for &(choice, name) in choices {
+            if ui
+                .add(egui::Button::selectable(*current == choice, name).min_size(vec2(88.0, 0.0)))
+                .clicked()
+            {
+                *current = choice;
+            }
+        }
+    });
+}
+
+fn touch_menu(ui: &Ui, rect: Rect, controls: &mut Controls) {
+    let response = widgets::opener(ui, rect, "Touch", "Touch");
+    Popup::menu(&response).gap(4.0).close_behavior(PopupCloseBehavior::CloseOnClickOutside).show(
+        |ui| {
+            ui.horizontal(|ui| {
+                for id in TOUCH {
+                    let cell = ui.allocate_space(KNOB_SIZE).1;
+                    knob(ui, cell, controls, id);
+                }
+            });
+        },
+    );
+    response.on_hover_text("What velocity, pressure, MPE timbre and the height in the picture do.");
+}
+
+fn summary(model: &Model) -> String {
+    let note = hz_to_note(model.about().root_hz);
+    format!(
+        "Root {} {:+} ct   ·   {}   ·   {} tracks   ·   {}",
+        note_name(note.round() as _),
+        (100.0 * (note - note.round())).round() as i32,
+        Unit::Seconds.text(model.duration_s() as f32, false),
+        model.track_count(),
+        if model.about().stereo { "stereo" } else { "mono" },
+    )
+}

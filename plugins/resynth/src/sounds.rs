@@ -1,0 +1,81 @@
+//! The two sounds as documents: `factory = NAME`, or `name = NAME` and then a model as text.
+
+use crate::factory;
+use crate::params::Id;
+use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
+use std::path::Path;
+use std::sync::{Arc, Mutex, PoisonError, Weak};
+use windharp_core::sms::{Model, Options};
+use windharp_files::{Result, model, names, refuse};
+use windharp_kit::Slot;
+use windharp_kit::job::Progress;
+
+pub(crate) const FIRST: Slot = Slot {
+    id: "sound",
+    outlives_presets: false,
+    prepare: |text, _, _| Ok(Box::new(Some(model_of(text.unwrap_or(USUAL))?))),
+    import: |path, progress| import(path, &Options::default(), progress),
+    loaded: |_, _| {},
+};
+
+pub(crate) const SECOND: Slot = Slot {
+    id: "second",
+    prepare: |text, _, _| Ok(Box::new(text.map(model_of).transpose()?)),
+    loaded: |_, values| {
+        if !values.is_on(Id::Hybrid) && !values.is_on(Id::Morph) {
+            values.set(Id::Morph, 50.0);
+        }
+    },
+    ..FIRST
+};
+
+/// The first sound when its slot is empty.
+pub(crate) const USUAL: &str = "factory = Voice";
+
+/// The models that are in use, by a hash of their text. Engines and editors share them.
+static LIVE: Mutex<Vec<(u64, Weak<Model>)>> = Mutex::new(Vec::new());
+
+/// The document for a recording, a model file or an SDIF file.
+pub(crate) fn import(path: &Path, options: &Options, progress: &Progress) -> Result<String> {
+    let loaded = model::load(path, options, |share| progress.report(share))?;
+    let name =
+        path.file_stem().unwrap_or_default().to_string_lossy().replace(char::is_control, " ");
+    Ok(format!("name = {name}\n{}", model::to_text(&loaded.model)))
+}
+
+/// The document for a factory sound.
+pub(crate) fn factory_text(name: &str) -> String {
+    format!("factory = {name}\n")
+}
+
+/// What a document's sound is called.
+pub(crate) fn name_of(text: &str) -> &str {
+    split(text).map_or("", |(_, name, _)| name)
+}
+
+pub(crate) fn model_of(text: &str) -> Result<Arc<Model>> {
+    let hash = BuildHasherDefault::<DefaultHasher>::default().hash_one(text.trim());
+    let live = || LIVE.lock().unwrap_or_else(PoisonError::into_inner);
+    if let Some(model) =
+        live().iter().filter(|entry| entry.0 == hash).find_map(|entry| entry.1.upgrade())
+    {
+        return Ok(model);
+    }
+    let model = Arc::new(match split(text) {
+        Some((key, name, _)) if names::same(key, "factory") => factory::model(name)?,
+        Some((key, _, rest)) if names::same(key, "name") => model::from_text(rest)?,
+        _ => refuse!("the first line is neither \"factory = ...\" nor \"name = ...\""),
+    });
+    let mut live = live();
+    live.retain(|entry| entry.1.strong_count() > 0);
+    live.push((hash, Arc::downgrade(&model)));
+    Ok(model)
+}
+
+/// The key and value of the first line, and the lines after it.
+fn split(text: &str) -> Option<(&str, &str, &str)> {
+    let text = text.trim_start();
+    let (first, rest) = text.split_once('\n').unwrap_or((text, ""));
+    let (key, value) = first.split_once('=')?;
+    Some((key.trim(), value.trim(), rest))
+}

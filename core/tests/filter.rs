@@ -116,11 +116,20 @@ fn the_drawn_curve_is_the_measured_one() {
     for (instructions, shape) in
         InstructionSet::available().flat_map(|set| SHAPES.map(|shape| (set, shape)))
     {
-        for (cutoff_hz, order, resonance, morph, wet) in
-            [(440.0, 3, 0.6, 0.3, 1.0), (3000.0, 8, 0.0, 1.0, 0.5)]
-        {
-            let settings =
-                Settings { shape, cutoff_hz, order, resonance, morph, ..Settings::default() };
+        for (cutoff_hz, order, resonance, morph, wet, drive_db) in [
+            (440.0, 3, 0.6, 0.3, 1.0, 0.0),
+            (3000.0, 8, 0.0, 1.0, 0.5, 0.0),
+            (900.0, 1, 0.2, 0.0, 0.4, 0.01),
+        ] {
+            let settings = Settings {
+                shape,
+                cutoff_hz,
+                order,
+                resonance,
+                morph,
+                drive_db,
+                ..Settings::default()
+            };
             let mut filter = ready(
                 Filter::with_instruction_set(RATE, instructions),
                 &Settings::default(),
@@ -229,9 +238,9 @@ fn random_design(random: &mut Random) -> Design {
 }
 
 #[test]
-fn random_designs_are_level_at_rest_and_stable_even_with_poles_outside_the_circle() {
+fn random_designs_keep_their_level_even_with_poles_outside_the_circle() {
     let (mut random, input) = (Random::new(1), noise(24_000));
-    for trial in 0..150 {
+    for trial in 0..600 {
         let designs = [random_design(&mut random), random_design(&mut random)];
         let lfo_depth =
             if trial % 2 == 0 { Depth::default() } else { Depth { octaves: 2.0, morph: 0.5 } };
@@ -242,9 +251,22 @@ fn random_designs_are_level_at_rest_and_stable_even_with_poles_outside_the_circl
             ..Settings::default()
         };
         let top = peak(&through(&mut ready(Filter::new(RATE), &settings, &designs), &input));
-        // A sweep can uncover ringing that its sharpest poles have stored, so it is only bounded.
-        assert!(top < if trial % 2 == 0 { 0.8 } else { 1e5 }, "trial {trial} reached {top}");
+        assert!(top < if trial % 2 == 0 { 0.8 } else { 4.0 }, "trial {trial} reached {top}");
     }
+}
+
+#[test]
+fn widening_a_pole_that_rings_swells_by_under_12_db() {
+    let mut designs = [Design::default(); 2];
+    (designs[0].poles[0], designs[1].poles[0]) = (pair(200.0, 0.2), pair(200.0, 200.0));
+    let (settings, tone) =
+        (Settings { shape: Shape::ZPlane, ..Settings::default() }, sine(200.0, 0.25, 240_000));
+    let mut filter = ready(Filter::new(RATE), &settings, &designs);
+    assert!(peak(&through(&mut filter, &tone)) > 0.2);
+    filter.set(&Settings { morph: 1.0, ..settings });
+    let output = through(&mut filter, &tone);
+    assert!(peak(&output) < 1.0, "{}", peak(&output));
+    assert!((level_db(&output[4800..]) - level_db(&tone)).abs() < 0.5);
 }
 
 #[test]

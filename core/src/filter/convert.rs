@@ -38,7 +38,8 @@ impl Design {
         for (index, (pole, zero)) in pairs.into_iter().enumerate() {
             (design.poles[index], design.zeros[index]) = (Some(pole), zero);
         }
-        let original = Response::new(settings, &[design; 2], rate_hz);
+        let original =
+            Response::new(&Settings { drive_db: 0.0, ..*settings }, &[design; 2], rate_hz);
         let chain = Plan::new(&[design; 2]).sections(&point, rate_hz);
         let tops = probes(chain.sections(), warp(point.cutoff_hz, rate_hz));
         let levels_db = tops.map(|probe| original.gain_db(unwarp(probe, rate_hz), 1.0));

@@ -8,6 +8,9 @@ use std::f32::consts::{PI, SQRT_2};
 
 /// The pairs of poles, and of zeros, in a [`Design`].
 pub const MOST_PAIRS: usize = MOST_SECTIONS;
+/// Roots lose their sharpness as they near this warped frequency, which is 0.48 of the rate.
+/// Losing it all at once would be a jolt in a sweep.
+const BLUNT_CORNER: f32 = 17.0;
 
 /// Two poles or two zeros: the roots of `s² + bandwidth_hz s + hz²`.
 ///
@@ -46,8 +49,7 @@ impl Pair {
 
     /// The linear and constant terms of the same polynomial on the warped scale.
     ///
-    /// Roots too high for the rate lose their sharpness, and go on up to `reach` times the
-    /// highest corner.
+    /// Roots too high for the rate go on up to `reach` times the highest corner.
     pub(super) fn warped(self, rate_hz: f32, reach: f32) -> (f32, f32) {
         let excess = |hz: f32| (hz / (HIGHEST_CORNER * rate_hz)).max(1.0);
         let corner = |hz: f32| warp(hz, rate_hz) * excess(hz).powi(2).min(reach);
@@ -56,8 +58,8 @@ impl Pair {
             return ((low + high).copysign(self.bandwidth_hz), low * high);
         }
         let damping = self.bandwidth_hz.abs() / self.hz.max(f32::MIN_POSITIVE);
-        let damping = damping.max((8.0 * (excess(self.hz) - 1.0)).min(SQRT_2));
         let corner = corner(self.hz);
+        let damping = damping.max((corner / BLUNT_CORNER).powi(4).min(SQRT_2));
         ((damping * corner).copysign(self.bandwidth_hz), corner * corner)
     }
 

@@ -5,6 +5,7 @@
 
 use crate::control::{Glide, Ramp, Span, TICK};
 use crate::units::db_to_gain;
+use realfft::num_complex::Complex64;
 use std::ops::Range;
 
 const GLIDE_S: f32 = 0.03;
@@ -15,6 +16,16 @@ const PIVOT: f32 = 0.25;
 /// It delays by under three frames, where a linear-phase one would need a reported latency.
 const HALF_BAND: [[f32; 2]; 3] =
     [[0.063_968_38, 0.227_341_46], [0.429_655_1, 0.621_937_2], [0.785_891_06, 0.929_044_4]];
+
+/// What the drive does besides saturating, at a frequency in radians a frame.
+pub(super) fn linear_response(angle: f64) -> Complex64 {
+    let delay = Complex64::from_polar(1.0, -angle);
+    let [even, odd]: [Complex64; 2] = [0, 1].map(|branch| {
+        let gains = HALF_BAND.iter().map(|pair| f64::from(pair[branch]));
+        gains.map(|gain| (gain + delay) / (1.0 + gain * delay)).product()
+    });
+    0.25 * (even * even + 2.0 * even * odd + delay * odd * odd)
+}
 
 /// The two phases of the left channel, then of the right.
 type Quad = [f32; 4];

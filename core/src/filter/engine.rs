@@ -5,7 +5,7 @@ use super::modulation::{GLIDE_S, Modulation};
 use super::path::{Path, Structure};
 use super::settings::Point;
 use super::zplane::Plan;
-use super::{CUTOFF_RANGE_HZ, Design, Response, Settings};
+use super::{CUTOFF_RANGE_HZ, Depth, Design, Response, Settings};
 use crate::control::{Span, TICK, seconds_to_ticks};
 use crate::denormal::FlushDenormals;
 use crate::dynamics::Crossfade;
@@ -167,10 +167,14 @@ impl Filter {
         tail_s
     }
 
-    /// The longest that the output can be silent while sound is still on its way through.
+    /// The longest that the output can be silent while a sound or the envelope is still under way.
     pub fn longest_gap_s(&self) -> f32 {
+        /// Time constants in which the follower falls through its travel, from well over the top.
+        const RELEASES: f32 = 10.0;
+        let follows = self.settings.envelope_depth != Depth::default();
+        let falling_s = if follows { RELEASES * self.settings.envelope_release_s } else { 0.0 };
         // The longest delay of a comb, and the period of the lowest resonance.
-        CUTOFF_RANGE_HZ.start().recip()
+        CUTOFF_RANGE_HZ.start().recip().max(falling_s)
     }
 
     /// How often coefficients have been computed. It stands still while the filter does.
@@ -200,6 +204,7 @@ impl Filter {
             points.is_some_and(|points| points != std::mem::replace(&mut self.points, points));
         let fading = self.crossfade.tick();
         let path = &mut self.paths[self.crossfade.current()];
+        moved |= path.damped;
         let outdated = path.structure != Structure::new(&self.settings, &self.plan);
         if self.plan_ticks_left > 0 && !outdated {
             path.plan.approach(&self.plan, 1.0 / self.plan_ticks_left as f32);

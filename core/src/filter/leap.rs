@@ -101,31 +101,37 @@ impl Leap {
     #[inline(always)]
     fn step<S: Simd>(&self, simd: S, blocks: [&mut [f32; LEAP]; 2]) -> [[f32; STATES]; 2] {
         let mut outputs = [f32x16::splat(simd, 0.0); 2];
-        // Two partial sums halve the time for which the next step waits on this one.
-        let mut changes = [[f32x8::splat(simd, 0.0); 2]; 2];
-        for first in (0..CAUSES).step_by(2) {
-            for (part, change) in changes.iter_mut().enumerate() {
-                let cause = first + part;
-                let to_output = f32x16::load_array_ref(simd, &self.to_output[cause].0);
-                let to_change = f32x8::load_array_ref(simd, &self.to_change[cause]);
-                for side in 0..2 {
-                    let value = if cause < LEAP {
-                        blocks[side][cause]
-                    } else {
-                        self.states[side][cause - LEAP]
-                    };
-                    let value = f32x16::splat(simd, value);
-                    outputs[side] = to_output.mul_add(value, outputs[side]);
-                    change[side] = to_change.mul_add(value.split().0, change[side]);
-                }
-            }
-        }
+        // The inputs' part is summed apart, since it need not wait for the step before.
+        let of_inputs = self.weigh(simd, 0, [&*blocks[0], &*blocks[1]], &mut outputs);
+        let of_states = self.weigh(simd, LEAP, self.states.each_ref(), &mut outputs);
         let mut states = self.states;
         for side in 0..2 {
-            let change = changes[0][side] + changes[1][side];
+            let change = of_inputs[side] + of_states[side];
             outputs[side].store_array(blocks[side]);
             (f32x8::load_array_ref(simd, &states[side]) + change).store_array(&mut states[side]);
         }
         states
+    }
+
+    /// Adds what the causes from `first` on do to the outputs, and returns what they do to the states.
+    #[inline(always)]
+    fn weigh<S: Simd, const N: usize>(
+        &self,
+        simd: S,
+        first: usize,
+        [left, right]: [&[f32; N]; 2],
+        outputs: &mut [f32x16<S>; 2],
+    ) -> [f32x8<S>; 2] {
+        let mut changes = [f32x8::splat(simd, 0.0); 2];
+        for cause in 0..N {
+            let to_output = f32x16::load_array_ref(simd, &self.to_output[first + cause].0);
+            let to_change = f32x8::load_array_ref(simd, &self.to_change[first + cause]);
+            for (side, value) in [(0, left[cause]), (1, right[cause])] {
+                let value = f32x16::splat(simd, value);
+                outputs[side] = to_output.mul_add(value, outputs[side]);
+                changes[side] = to_change.mul_add(value.split().0, changes[side]);
+            }
+        }
+        changes
     }
 }

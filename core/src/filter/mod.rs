@@ -35,6 +35,7 @@ mod modulation;
 mod path;
 mod resonators;
 mod response;
+mod ringing;
 mod section;
 mod settings;
 mod svf;

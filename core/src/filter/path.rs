@@ -2,7 +2,8 @@
 
 use super::cascade::{Cascade, DEPTH};
 use super::comb::{SweptComb, Teeth};
-use super::section::MOST_SECTIONS;
+use super::ringing::Ringing;
+use super::section::{Chain, MOST_SECTIONS};
 use super::settings::{Point, Settings, Shape};
 use super::zplane::Plan;
 use super::{ResonatorBank, classic, vowel};
@@ -29,6 +30,9 @@ pub(super) struct Path {
     rate_hz: f32,
     pub structure: Structure,
     pub plan: Plan,
+    ringings: [Ringing; 2],
+    /// Whether the sections have extra damping, which another aim takes away.
+    pub damped: bool,
     cascade: Cascade<{ MOST_SECTIONS / DEPTH }>,
     combs: [SweptComb; 2],
     formants: [ResonatorBank; 2],
@@ -41,6 +45,8 @@ impl Path {
             rate_hz,
             structure: Structure::new(&Settings::default(), &plan),
             plan,
+            ringings: Default::default(),
+            damped: false,
             cascade: Cascade::new(instructions),
             combs: [(); 2].map(|()| SweptComb::new(rate_hz)),
             formants: [(); 2]
@@ -51,6 +57,7 @@ impl Path {
     /// Starts from silence with a new structure.
     pub fn start(&mut self, structure: Structure, plan: &Plan, points: &[Point; 2]) {
         (self.structure, self.plan) = (structure, *plan);
+        (self.ringings, self.damped) = Default::default();
         self.aim(points);
         match structure.shape {
             Shape::Comb | Shape::NegativeComb => self.combs.iter_mut().for_each(SweptComb::reset),
@@ -61,7 +68,7 @@ impl Path {
 
     /// Ramps to `points` over the next tick.
     pub fn aim(&mut self, points: &[Point; 2]) {
-        let (Structure { shape, order, .. }, rate_hz) = (self.structure, self.rate_hz);
+        let (shape, rate_hz) = (self.structure.shape, self.rate_hz);
         match shape {
             Shape::Comb | Shape::NegativeComb => {
                 for (comb, point) in self.combs.iter_mut().zip(points) {
@@ -74,15 +81,25 @@ impl Path {
                 }
             }
             _ => {
-                let chain = |point| match shape {
-                    Shape::ZPlane => self.plan.sections(point, rate_hz),
-                    _ => classic::sections(shape, order, point, rate_hz),
-                };
-                let (left, right) =
-                    (chain(&points[0]), (points[0] != points[1]).then(|| chain(&points[1])));
+                self.damped = false;
+                let left = self.chain(&points[0], 0);
+                let right = (points[0] != points[1]).then(|| self.chain(&points[1], 1));
+                if right.is_none() {
+                    self.ringings[1] = self.ringings[0];
+                }
                 self.cascade.aim(left.sections(), right.as_ref().map(|chain| chain.sections()));
             }
         }
+    }
+
+    fn chain(&mut self, point: &Point, channel: usize) -> Chain {
+        let Structure { shape, order, .. } = self.structure;
+        if shape != Shape::ZPlane {
+            return classic::sections(shape, order, point, self.rate_hz);
+        }
+        let (mut chain, exposures) = self.plan.exposed_sections(point, self.rate_hz);
+        self.damped |= self.ringings[channel].restrain(chain.sections_mut(), &exposures);
+        chain
     }
 
     pub fn process(&mut self, left: &mut [f32], right: &mut [f32]) {

@@ -4,7 +4,7 @@ use super::comb::Teeth;
 use super::section::{Chain, Section};
 use super::settings::{Settings, Shape};
 use super::zplane::Plan;
-use super::{Design, Pair, classic, vowel};
+use super::{Design, Pair, classic, drive, vowel};
 use crate::units::gain_to_db;
 use realfft::num_complex::Complex64;
 use std::f64::consts::PI;
@@ -16,13 +16,14 @@ enum Form {
     Comb(Teeth),
 }
 
-/// The frequency response of a [`Filter`](super::Filter), without its drive or modulation.
+/// The frequency response of a [`Filter`](super::Filter), without its saturation or modulation.
 ///
 /// To follow the modulation, put [`Filter::positions`](super::Filter::positions) in the settings.
 #[derive(Clone, Debug)]
 pub struct Response {
     rate_hz: f32,
     form: Form,
+    driven: bool,
 }
 
 impl Response {
@@ -46,7 +47,7 @@ impl Response {
             Shape::ZPlane => Form::Series(plan.sections(&point, rate_hz)),
             _ => Form::Series(classic::sections(shape, settings.order_in_use(), &point, rate_hz)),
         };
-        Self { rate_hz, form }
+        Self { rate_hz, form, driven: settings.drive_db > 0.0 }
     }
 
     /// The gain at `hz` of `wet` times the output plus `1 - wet` times the input.
@@ -59,7 +60,9 @@ impl Response {
             Form::Parallel(chain) => chain.sections().iter().map(of).sum(),
             Form::Comb(teeth) => teeth.response(2.0 * half_angle),
         };
-        gain_to_db((filtered * f64::from(wet) + f64::from(1.0 - wet)).norm() as f32)
+        let oversampled =
+            if self.driven { drive::linear_response(2.0 * half_angle) } else { Complex64::ONE };
+        gain_to_db((oversampled * filtered * f64::from(wet) + f64::from(1.0 - wet)).norm() as f32)
     }
 
     /// The poles of its sections. A comb has too many, and gives none.

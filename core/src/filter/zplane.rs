@@ -1,6 +1,7 @@
 //! From two designs, a morph and a cutoff to sections.
 
 use super::design::{Design, MOST_PAIRS, Pair};
+use super::ringing::Exposure;
 use super::section::{Chain, Section};
 use super::settings::{NEUTRAL_CUTOFF_HZ, Point};
 use super::warp;
@@ -73,13 +74,17 @@ impl Plan {
     }
 
     pub fn sections(&self, point: &Point, rate_hz: f32) -> Chain {
+        self.exposed_sections(point, rate_hz).0
+    }
+
+    pub fn exposed_sections(&self, point: &Point, rate_hz: f32) -> (Chain, [Exposure; MOST_PAIRS]) {
         let mut chain = self.raw_sections(point, rate_hz);
-        level(chain.sections_mut(), warp(point.cutoff_hz, rate_hz));
+        let exposures = level(chain.sections_mut(), warp(point.cutoff_hz, rate_hz));
         if let Some(last) = chain.sections_mut().last_mut() {
             let [first_db, second_db] = self.peaks_db;
             last.amplify(db_to_gain(first_db + (second_db - first_db) * point.morph));
         }
-        chain
+        (chain, exposures)
     }
 
     fn raw_sections(&self, point: &Point, rate_hz: f32) -> Chain {
@@ -133,7 +138,7 @@ pub(super) fn probes(sections: &[Section], cutoff: f32) -> [f32; PROBES] {
 /// Scales each section so that the response up to and including it has a top of 1.
 ///
 /// A design whose later sections would dig up what earlier ones buried comes out quieter instead.
-fn level(sections: &mut [Section], cutoff: f32) {
+fn level(sections: &mut [Section], cutoff: f32) -> [Exposure; MOST_PAIRS] {
     let probes = probes(sections, cutoff);
     let (mut powers, mut so_far) = ([[0.0; PROBES]; MOST_PAIRS], [1.0; PROBES]);
     for (section, powers) in sections.iter_mut().zip(&mut powers) {
@@ -150,12 +155,24 @@ fn level(sections: &mut [Section], cutoff: f32) {
         section.amplify(scale.sqrt());
     }
     let mut from_here = [1.0; PROBES];
-    for (section, powers) in sections.iter_mut().zip(&powers).rev() {
-        from_here.iter_mut().zip(powers).for_each(|(total, power)| *total *= power);
+    for (section, powers) in sections.iter_mut().zip(&mut powers).rev() {
+        from_here.iter_mut().zip(&*powers).for_each(|(total, power)| *total *= power);
         let scale = MOST_RECOVERY * MOST_RECOVERY / peak(&from_here);
         if scale < 1.0 {
-            from_here.iter_mut().for_each(|power| *power *= scale);
+            from_here.iter_mut().chain(powers).for_each(|power| *power *= scale);
             section.amplify(scale.sqrt());
         }
     }
+    let mut exposures = [Exposure::default(); MOST_PAIRS];
+    for (index, (exposure, section)) in exposures.iter_mut().zip(&*sections).enumerate() {
+        let gain = |powers: &[[f32; PROBES]]| {
+            powers.iter().map(|powers| powers[MOST_PAIRS + index]).product::<f32>().sqrt()
+        };
+        let (before, onwards) = powers[..sections.len()].split_at(index);
+        *exposure = Exposure {
+            from_input: gain(before) / section.damping,
+            to_output: gain(onwards) * section.damping,
+        };
+    }
+    exposures
 }

@@ -7,7 +7,7 @@ use windharp_files::{Error, Result, names, refuse, text};
 use windharp_kit::param::{Param, Unit};
 use windharp_kit::{Asset, Slot};
 
-pub(crate) const NAMES: [&str; 2] = ["A", "B"];
+pub(crate) const NAMES: [&str; 2] = ["Start", "End"];
 const FORMAT: u32 = 1;
 const MOST_BYTES: u64 = 100_000;
 /// Above any root that stands for infinity.
@@ -23,20 +23,22 @@ const PEAK: Param = Param::linear("the peak", "", -36.0, 36.0, 0.0).unit(Unit::D
 
 /// What plays while the slot is empty: three peaks that part as they morph.
 const USUAL: &str = "format 1
-design A
-peak 6
-pole 1 400 110
-zero 1 620 260
-pole 2 1000 160
-zero 2 1500 420
-pole 3 2300 420
-design B
-peak 6
-pole 1 220 50
-zero 1 700 160
-pole 2 1900 170
-zero 2 2900 500
-pole 3 5200 900";
+design Start
+peak 9
+pole 1 420 70
+zero 1 330 520
+pole 2 1050 130
+zero 2 1500 700
+pole 3 2700 300
+zero 3 2300 2400
+design End
+peak 9
+pole 1 210 40
+zero 1 190 330
+pole 2 1900 190
+zero 2 900 300
+pole 3 4800 520
+zero 3 8000 7000";
 
 pub(crate) const SLOT: Slot = Slot {
     id: "designs",
@@ -169,7 +171,7 @@ mod tests {
             ("format 1\npole 1 nan 3", "line 2: the frequency takes a value"),
             ("format 1\nzero 1 440", "line 2: expected a number, a frequency and a bandwidth"),
             ("format 1\npole 1 2 3\npole 1 2 3", "line 3: pole 1 is given twice"),
-            ("format 1\ndesign c", "line 2: no design is called"),
+            ("format 1\ndesign middle", "line 2: no design is called"),
         ] {
             let error = read(Some(text)).unwrap_err().to_string();
             assert!(error.contains(message), "{error}");

@@ -72,7 +72,7 @@ windharp_kit::params! {
             .help("How far the peak boosts or cuts."),
         Morph: Param::percent("morph", "Morph", 0.0)
             .when(morphs)
-            .help("Goes through the vowels A, E, I, O and U, or from design A to design B."),
+            .help("Goes through the vowels A, E, I, O and U, or from the start design to the end one."),
     }
     "LFO" {
         LfoWave: Param::choice("lfo_wave", "LFO wave", &WAVE_NAMES, 0)

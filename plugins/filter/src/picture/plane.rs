@@ -86,6 +86,7 @@ pub(super) fn show(
     // What is shown and edited is the design as the cutoff has slid it.
     let before = sheet.shown(controls).slid_to(controls.values().get(Id::Cutoff));
     let mut design = before;
+    draw_implied_zeros(ui, &lens, &before);
     for root in [Root::Zero, Root::Pole] {
         for (index, slot) in root.pairs(&mut design).iter_mut().enumerate() {
             *slot = slot.and_then(|pair| marker(ui, &lens, controls, root, index, pair));
@@ -127,6 +128,24 @@ fn draw_circle(ui: &Ui, lens: &Lens, rate_hz: f32) {
     }
     let at = lens.centre + vec2(lens.radius + 10.0, 0.0);
     painter.text(at, Align2::LEFT_CENTER, "0 Hz", theme::small(), theme::FAINT);
+}
+
+/// Poles with no zeros of their own have them at the Nyquist frequency.
+fn draw_implied_zeros(ui: &Ui, lens: &Lens, design: &Design) {
+    let sections = design.poles.iter().zip(&design.zeros);
+    let lone = sections.filter(|(pole, zero)| pole.is_some() && zero.is_none()).count();
+    if lone > 0 {
+        let place = lens.centre - vec2(lens.radius, 0.0);
+        Root::Zero.draw(ui, place, theme::FAINT);
+        let count = format!("\u{d7}{}", 2 * lone);
+        ui.painter().text(
+            place - vec2(9.0, 0.0),
+            Align2::RIGHT_CENTER,
+            count,
+            theme::small(),
+            theme::FAINT,
+        );
+    }
 }
 
 /// Draws one pair, and returns it as the pointer leaves it.
@@ -180,8 +199,8 @@ fn marker(
 fn design_buttons(ui: &Ui, mut strip: Strip, controls: &mut Controls, sheet: &mut Sheet) -> bool {
     for (design, name) in NAMES.into_iter().enumerate() {
         let look = Look::lit_if(sheet.edited() == design);
-        let chosen = button(ui, strip.left(28.0), &format!("Design {name}"), name, look);
-        if chosen.on_hover_text("The design to edit. The morph goes from A to B.").clicked() {
+        let chosen = button(ui, strip.left(48.0), &format!("{name} design"), name, look);
+        if chosen.on_hover_text("The design to edit. The morph goes from Start to End.").clicked() {
             sheet.choose(controls, design);
         }
     }
@@ -190,20 +209,15 @@ fn design_buttons(ui: &Ui, mut strip: Strip, controls: &mut Controls, sheet: &mu
     }
     let [edited, other] = [sheet.edited(), 1 - sheet.edited()].map(|design| NAMES[design]);
     if plays_designs(controls) {
-        if button(ui, strip.left(84.0), "Copy design", &format!("Copy to {other}"), Look::Plain)
+        if button(ui, strip.left(102.0), "Copy design", &format!("Copy to {other}"), Look::Plain)
             .clicked()
         {
             sheet.copy_to_other(controls);
         }
         return false;
     }
-    let convert = button(
-        ui,
-        strip.left(124.0),
-        "Edit as design",
-        &format!("Edit as design {edited}"),
-        Look::Plain,
-    );
+    let convert =
+        button(ui, strip.left(102.0), "Edit as design", &format!("Edit as {edited}"), Look::Plain);
     convert
         .on_hover_text("Turns this shape into poles and zeros. Dragging one does so too.")
         .clicked()

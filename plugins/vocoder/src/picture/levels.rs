@@ -20,13 +20,16 @@ pub(super) fn show(ui: &Ui, plot: &Plot, controls: &mut Controls, edges_hz: &[f3
     let response = ui.interact(plot.rect, ui.id().with("levels"), Sense::CLICK | Sense::DRAG);
     response.widget_info(|| WidgetInfo::labeled(WidgetType::Other, true, "Band levels"));
 
-    if let Some(to) = response.interact_pointer_pos() {
+    let pressed_at = response.interact_pointer_pos();
+    let before =
+        ui.data_mut(|data| std::mem::replace(data.get_temp_mut_or(response.id, None), pressed_at));
+    if let Some(to) = pressed_at {
         let erasing = response.double_clicked()
             || response.secondary_clicked()
             || response.drag_stopped_by(PointerButton::Secondary)
             || ui.input(|input| input.pointer.secondary_down());
         // A quick stroke passes several bands between two frames.
-        let from = to - response.drag_delta();
+        let from = before.unwrap_or(to);
         let (first, last) = (band_at(from), band_at(to));
         for band in first.min(last)..=first.max(last) {
             let share = if first == last {

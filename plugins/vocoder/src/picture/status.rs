@@ -11,13 +11,10 @@ use windharp_kit::param::Values;
 const SILENT: f32 = 3e-4;
 /// Longer than a breath between two phrases.
 const PATIENCE_S: f32 = 1.5;
-/// A host that has sent nothing for this long has stopped.
-const STALE_S: f32 = 0.3;
 
 /// For how long each thing has been missing.
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Status {
-    frames_seen: usize,
     no_audio_s: f32,
     no_voice_s: f32,
     no_carrier_s: f32,
@@ -26,15 +23,13 @@ pub(super) struct Status {
 
 impl Status {
     pub fn follow(&mut self, controls: &Controls, elapsed_s: f32) {
-        let frames = controls.monitor().frames_recorded();
-        let arrived = std::mem::replace(&mut self.frames_seen, frames) != frames;
         // A bypassed engine does not run, and its readings are old.
-        let arrived = arrived && !controls.values().is_on(Id::Bypass);
+        let arrived = controls.is_live() && !controls.values().is_on(Id::Bypass);
         self.count(arrived, &activity(controls.monitor().readings()), elapsed_s);
     }
 
     pub fn is_running(&self) -> bool {
-        self.no_audio_s < STALE_S
+        self.no_audio_s == 0.0
     }
 
     /// Draws a short word on the carrier that ends at `corner`, and any advice over `plot`.
@@ -67,9 +62,8 @@ impl Status {
         let since =
             |present: bool, missing_s: f32| if present { 0.0 } else { missing_s + elapsed_s };
         self.no_audio_s = since(arrived, self.no_audio_s);
-        let running = self.is_running();
-        self.no_voice_s = since(running && activity.voice > SILENT, self.no_voice_s);
-        self.no_carrier_s = since(running && activity.carrier > SILENT, self.no_carrier_s);
+        self.no_voice_s = since(arrived && activity.voice > SILENT, self.no_voice_s);
+        self.no_carrier_s = since(arrived && activity.carrier > SILENT, self.no_carrier_s);
         self.gate_shut_s = since(activity.gate > 0.5, self.gate_shut_s);
     }
 

@@ -1,0 +1,94 @@
+//! The pictures of the Filter and the Vocoder, worked by hand, and the Filter's synced LFO.
+
+use crate::desk::Desk;
+use crate::support::*;
+use egui::vec2;
+use windharp_core::measure::{difference_db, level_db};
+use windharp_kit::{Processor, Sound};
+
+fn desk(key: &str) -> Desk {
+    Desk::new(windharp::find_plugin(key).unwrap())
+}
+
+fn designs(desk: &mut Desk) -> String {
+    desk.controls().document(0).as_deref().unwrap_or_default().to_owned()
+}
+
+#[test]
+fn the_filter_handle_moves_cutoff_and_resonance() {
+    let mut desk = desk("filter");
+    desk.drag("Cutoff handle", vec2(60.0, -40.0));
+    assert!((1800.0..2300.0).contains(&desk.value("cutoff")) && desk.value("resonance") > 50.0);
+    desk.click("Cutoff handle", 2);
+    assert_eq!([desk.value("cutoff"), desk.value("resonance")], [1000.0, 15.0]);
+}
+
+#[test]
+fn dragging_a_pole_makes_a_design_in_one_undo_step() {
+    let mut desk = desk("filter");
+    let start = desk.rect("Pole 2").center();
+    desk.drag("Pole 2", vec2(40.0, 10.0));
+    assert!(desk.rect("Pole 2").center().distance(start + vec2(40.0, 10.0)) < 1.0);
+    assert!(desk.value("shape") == 11.0 && designs(&mut desk).contains("pole 2"));
+    desk.click("Undo", 1);
+    assert!(desk.value("shape") == 0.0 && designs(&mut desk).is_empty());
+}
+
+#[test]
+fn a_pole_cannot_be_dragged_out_of_the_circle() {
+    let mut desk = desk("filter");
+    desk.drag("Pole 2", vec2(0.0, -60.0));
+    assert!(!designs(&mut desk).contains("Hz -"));
+    assert!(level_db(&desk.process(frames(2.0))) < -10.0);
+}
+
+#[test]
+fn roots_are_added_to_one_design_and_removed() {
+    let mut desk = desk("filter");
+    desk.click("Edit as design", 1);
+    desk.click("End design", 1);
+    desk.click("Add Zero", 1);
+    let text = designs(&mut desk);
+    let (start, end) = text.split_once("design End").unwrap();
+    assert!(desk.value("morph") == 100.0 && !start.contains("zero") && end.contains("zero 1"));
+    desk.click("Copy design", 1);
+    desk.click("Zero 1", 2);
+    let text = designs(&mut desk);
+    let (start, end) = text.split_once("design End").unwrap();
+    assert!(start.contains("zero 1") && !end.contains("zero"));
+}
+
+#[test]
+fn a_synced_lfo_follows_the_song_position() {
+    let plugin = windharp::find_plugin("filter").unwrap();
+    let mut sound = Sound::new(plugin);
+    for (id, text) in [("lfo_sync", "1/2"), ("lfo_cutoff", "2")] {
+        let index = plugin.param_index(id).unwrap();
+        sound.values.set(index, plugin.params[index].parse(text).unwrap());
+    }
+    let from = |beats: f64| {
+        let mut processor = Processor::new(plugin, &sound, RATE_HZ).unwrap();
+        let [mut left, mut right] = phrase(1.0).main;
+        processor.set_transport(97.0, Some(beats));
+        processor.process([&mut left, &mut right], [&[]; 2], None);
+        left
+    };
+    assert!(difference_db(&from(0.5), &from(400.5)) < SAME_DB);
+    assert!(difference_db(&from(0.5), &from(1.5)) > -30.0);
+}
+
+#[test]
+fn a_stroke_sets_every_band_that_it_passes() {
+    let mut desk = desk("vocoder");
+    let levels = |desk: &Desk| {
+        (1..=64).map(|point| desk.value(&format!("band_{point}"))).collect::<Vec<_>>()
+    };
+    desk.drag("Band levels", vec2(300.0, 40.0));
+    let drawn: Vec<f32> =
+        levels(&desk).into_iter().skip_while(|db| *db == 0.0).take_while(|db| *db != 0.0).collect();
+    assert!(drawn.len() > 25 && drawn.is_sorted_by(|a, b| a >= b) && drawn[0] < -10.0, "{drawn:?}");
+    desk.click("Reset levels", 1);
+    assert!(levels(&desk).iter().all(|db| *db == 0.0));
+    desk.drag("Highest band handle", vec2(-100.0, 0.0));
+    assert!((5000.0..7000.0).contains(&desk.value("high")));
+}

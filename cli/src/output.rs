@@ -106,7 +106,7 @@ impl Output {
 
     /// Appends interleaved frames.
     pub fn write(&mut self, samples: &[f32]) -> Result<()> {
-        if INTERRUPTED.load(Relaxed) {
+        if INTERRUPTED.swap(false, Relaxed) {
             bail!("interrupted; {} is as it was", self.path.display());
         }
         self.bar.0.inc((samples.len() / self.channels) as u64);

@@ -44,6 +44,13 @@ impl Cue {
         Self::Param { index, position: plugin.params[index].scale.position(value) }
     }
 
+    /// Lifts every key and pedal, one by one.
+    pub fn releases() -> impl Iterator<Item = Self> {
+        let keys = |channel: u8| (0..128).map(move |key| Self::NoteOff { channel, key });
+        let pedals = |channel: u8| [64, 66].map(|pedal| Self::Midi([0xB0 | channel, pedal, 0]));
+        (0..16).flat_map(move |channel| keys(channel).chain(pedals(channel)))
+    }
+
     /// Any parameter at any position, and often at an end.
     pub fn random_param(plugin: &Plugin, random: &mut Random) -> Self {
         let index = (random.unipolar() * plugin.params.len() as f32) as usize % plugin.params.len();

@@ -1,9 +1,10 @@
 //! Building the command and the plugin bundles.
 
 use crate::packages;
-use crate::shell::{cargo, root, run, target_folder};
+use crate::shell::{built_program, cargo, root, run, target_folder};
 use anyhow::{Result, bail};
 use std::path::PathBuf;
+use std::process::Command;
 
 const APPLE_TARGETS: [&str; 2] = ["x86_64-apple-darwin", "aarch64-apple-darwin"];
 
@@ -44,6 +45,15 @@ pub fn bundle(wanted: &[String], universal: bool) -> Result<()> {
         build.args(APPLE_TARGETS.map(|target| format!("--target={target}")));
     }
     run(&mut build)?;
+    if universal {
+        let halves =
+            APPLE_TARGETS.map(|target| target_folder().join(target).join("release/windharp"));
+        run(Command::new("lipo")
+            .arg("-create")
+            .args(halves)
+            .arg("-output")
+            .arg(built_program("windharp")))?;
+    }
     let profile = ["--release".to_owned()];
     chosen.iter().try_for_each(|key| {
         nice_plug_xtask::bundle(&target_folder(), &package(key), &profile, universal)

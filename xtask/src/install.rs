@@ -1,15 +1,14 @@
 //! Copying the plugins and the command to the user's own folders.
 
 use crate::bundle::{bundle, bundle_name, bundled_folder, plugin_keys};
-use crate::shell::{built_program, cargo, run, target_folder};
+use crate::shell::{built_program, host, run, target_folder};
 use anyhow::{Context, Result};
 use std::path::{Path, PathBuf};
-use std::process::Command;
 use std::{fs, io};
 
 pub fn install() -> Result<()> {
     bundle(&[], false)?;
-    run(cargo("build").args(["--bin", "windharp-host"]))?;
+    let mut host = host()?;
     let copies = copies()?;
     for (built, installed) in &copies {
         replace(built, installed)
@@ -18,10 +17,7 @@ pub fn install() -> Result<()> {
     }
     let installed = copies.iter().map(|(_, installed)| installed);
     let claps = installed.filter(|path| path.extension().is_some_and(|ending| ending == "clap"));
-    run(Command::new(built_program("windharp-host"))
-        .arg("demo")
-        .arg(target_folder().join("demo"))
-        .args(claps))?;
+    run(host.arg("demo").arg(target_folder().join("demo")).args(claps))?;
     println!("Have your DAW scan for plugins, or try: windharp live reverb");
     Ok(())
 }

@@ -1,6 +1,7 @@
 //! Builds, installs and tests Windharp. `cargo xtask --help` lists the tasks.
 
 mod bundle;
+mod dist;
 mod install;
 mod packages;
 mod shell;
@@ -28,6 +29,29 @@ enum Task {
     Test,
     /// Write the tables in docs/ from the code, and record fixtures for new plugins and parameters
     Record,
+    /// Make an archive in target/dist with the plugins, the command, licences and an install script
+    Dist {
+        /// On macOS, for Intel and Apple silicon at once
+        #[arg(long)]
+        universal: bool,
+    },
+    /// Measure what each plugin costs
+    Bench(HostArguments),
+    /// Time Windharp beside Csound on the same jobs
+    Peers,
+    /// Play each plugin for an hour with random automation, notes, states, rates and blocks
+    Soak(HostArguments),
+    /// Feed the parsers damaged files
+    Fuzz(HostArguments),
+    /// Build a project in Ardour, move it, and compare its exports
+    Daw(HostArguments),
+}
+
+#[derive(clap::Args)]
+#[command(disable_help_flag = true)]
+struct HostArguments {
+    #[arg(allow_hyphen_values = true)]
+    arguments: Vec<String>,
 }
 
 fn main() -> Result<()> {
@@ -38,11 +62,23 @@ fn main() -> Result<()> {
         Task::Install => install::install(),
         Task::Uninstall => install::uninstall(),
         Task::Test => test(),
+        Task::Dist { universal } => dist::dist(universal),
+        Task::Bench(host) => in_host("bench", &host.arguments, &[]),
+        Task::Peers => in_host("peers", &[], &["csound"]),
+        Task::Soak(host) => in_host("soak", &host.arguments, &[]),
+        Task::Fuzz(host) => in_host("fuzz", &host.arguments, &[]),
+        Task::Daw(host) => in_host("daw", &host.arguments, &["ardour", "alsa-utils"]),
         Task::Record => {
             bundle::bundle(&[], false)?;
             run(cargo("test").args(["--test", "plugins", "recorded"]).env("WINDHARP_RECORD", "1"))
         }
     }
+}
+
+fn in_host(task: &str, arguments: &[String], packages: &[&str]) -> Result<()> {
+    packages::provide(packages)?;
+    bundle::bundle(&[], false)?;
+    run(shell::host()?.arg(task).args(arguments))
 }
 
 fn test() -> Result<()> {

@@ -18,8 +18,16 @@ pub const TO_BUILD: &[&str] = &[
 ];
 
 /// Independent readers and writers, and real recordings.
-pub const TO_TEST: &[&str] =
-    &["sox", "libsox-fmt-all", "alsa-utils", "sonic-pi-samples", "jackd2", "liblo-tools"];
+pub const TO_TEST: &[&str] = &[
+    "sox",
+    "libsox-fmt-all",
+    "alsa-utils",
+    "sonic-pi-samples",
+    "jackd2",
+    "liblo-tools",
+    "procps",
+    "iproute2",
+];
 
 const JACK: &str = "libjack-jackd2-dev";
 

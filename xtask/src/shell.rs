@@ -34,6 +34,12 @@ pub fn cargo(verb: &str) -> Command {
     command
 }
 
+/// The test host, newly built.
+pub fn host() -> Result<Command> {
+    run(cargo("build").args(["--bin", "windharp-host"]))?;
+    Ok(Command::new(built_program("windharp-host")))
+}
+
 pub fn run(command: &mut Command) -> Result<()> {
     let program = command.get_program().to_string_lossy().into_owned();
     let status = command.status().with_context(|| format!("{program} could not be started"))?;

@@ -2,11 +2,17 @@
 
 use crate::control::{Span, TICK};
 
+/// Frames in a cache line.
+const CACHE_LINE: usize = 16;
+
 /// A ring of past frames from which any tick can be read in one piece.
 #[derive(Clone, Debug)]
 pub struct DelayLine {
-    /// The ring, then a copy of its first tick, so that no read has to wrap.
+    /// From `origin` on: the ring, then a copy of its first tick, so that no read has to wrap.
     frames: Box<[f32]>,
+    /// Where a cache line begins, so that no write straddles two.
+    origin: usize,
+    capacity: usize,
     head: usize,
 }
 
@@ -14,13 +20,15 @@ impl DelayLine {
     /// A silent line that can delay by at least `longest_frames`.
     pub fn new(longest_frames: usize) -> Self {
         let capacity = longest_frames.max(TICK).next_multiple_of(TICK);
-        Self { frames: vec![0.0; capacity + TICK].into(), head: 0 }
+        let frames: Box<[f32]> = vec![0.0; CACHE_LINE + capacity + TICK].into();
+        let origin = frames.as_ptr().align_offset(CACHE_LINE * size_of::<f32>()).min(CACHE_LINE);
+        Self { frames, origin, capacity, head: 0 }
     }
 
     /// The longest delay, in frames.
     #[inline(always)]
     pub fn capacity(&self) -> usize {
-        self.frames.len() - TICK
+        self.capacity
     }
 
     /// The tick that starts `delay` frames before the next write.
@@ -28,26 +36,44 @@ impl DelayLine {
     /// The delay is held between one tick and the capacity.
     #[inline(always)]
     pub fn read(&self, delay: usize) -> Span {
-        let capacity = self.capacity();
-        let start = self.head + capacity - delay.max(TICK).min(capacity);
-        let start = if start >= capacity { start - capacity } else { start };
-        self.frames[start..].first_chunk().map_or(Span::ZERO, |frames| Span(*frames))
+        let (start, wrapped) = self.head.overflowing_sub(delay.max(TICK).min(self.capacity));
+        let start = self.origin + if wrapped { start.wrapping_add(self.capacity) } else { start };
+        self.fetch_ahead(start + TICK + CACHE_LINE - 1);
+        self.frames
+            .get(start..start + TICK)
+            .and_then(|frames| frames.try_into().ok())
+            .map_or(Span::ZERO, Span)
     }
 
     /// Appends a tick.
     #[inline(always)]
     pub fn write(&mut self, span: Span) {
-        let capacity = self.capacity();
-        self.frames[self.head..][..TICK].copy_from_slice(&span.0);
+        let start = self.origin + self.head;
+        self.frames[start..start + TICK].copy_from_slice(&span.0);
+        self.fetch_ahead(start + TICK);
         if self.head == 0 {
-            self.frames[capacity..][..TICK].copy_from_slice(&span.0);
+            self.frames[start + self.capacity..][..TICK].copy_from_slice(&span.0);
         }
-        self.head = if self.head + TICK == capacity { 0 } else { self.head + TICK };
+        self.head = if self.head + TICK == self.capacity { 0 } else { self.head + TICK };
     }
 
     /// Forgets the past.
     pub fn reset(&mut self) {
         self.frames.fill(0.0);
         self.head = 0;
+    }
+
+    /// Asks the cache for a tick. A reverb has more lines than the processor can follow by itself.
+    #[inline(always)]
+    fn fetch_ahead(&self, _start: usize) {
+        #[cfg(target_arch = "x86_64")]
+        for frame in [_start, _start + CACHE_LINE] {
+            use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
+            // SAFETY: every x86-64 has the instruction, and it is a hint that accepts any address.
+            #[allow(unsafe_code)]
+            unsafe {
+                _mm_prefetch::<_MM_HINT_T0>(self.frames.as_ptr().wrapping_add(frame).cast());
+            }
+        }
     }
 }

@@ -170,18 +170,15 @@ impl Instance {
         self.mailboxes.iter().for_each(Mailbox::free_used);
     }
 
-    /// Queues a command for the next block. It is dropped if the queue is full or nothing runs.
-    pub fn send(&self, command: Command) {
-        if let Some(queue) = lock(&self.commands).as_mut() {
-            // Half of the queue is kept for endings, so that a full one leaves nothing sounding.
-            let ends = matches!(
-                command,
-                Command::Play(Event::NoteOff { .. }) | Command::Touch(Touch::Lifted)
-            );
-            if ends || queue.slots() > MOST_COMMANDS / 2 {
-                _ = queue.push(command);
-            }
-        }
+    /// Queues a command for the next block. Returns false if the queue is full or nothing runs.
+    pub fn send(&self, command: Command) -> bool {
+        // Half of the queue is kept for endings, so that a full one leaves nothing sounding.
+        let ends =
+            matches!(command, Command::Play(Event::NoteOff { .. }) | Command::Touch(Touch::Lifted));
+        let kept = if ends { 0 } else { MOST_COMMANDS / 2 };
+        lock(&self.commands)
+            .as_mut()
+            .is_some_and(|queue| queue.slots() > kept && queue.push(command).is_ok())
     }
 
     /// Builds the audio side for a rate, with the present documents.

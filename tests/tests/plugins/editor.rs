@@ -75,6 +75,7 @@ pub fn a_played_key_is_released_when_the_editor_closes(plugin: &'static Plugin) 
     desk.close();
     assert!(desk.instance.watched_monitor().is_none(), "a closed editor is still fed");
     desk.process(256);
+    desk.button(Pos2::ZERO, false);
     desk.open();
     desk.process(256);
     assert!(!desk.controls().monitor().is_held(60));

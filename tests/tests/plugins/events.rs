@@ -86,10 +86,7 @@ pub fn any_order_of_notes_ends_in_silence(plugin: &'static Plugin) {
             Cue::random_note,
         );
         // Each key and pedal comes up. Nothing else tells the plugin to stop.
-        let keys = |channel: u8| (0..128).map(move |key| Cue::NoteOff { channel, key });
-        let pedals = |channel: u8| [64, 66].map(|pedal| Cue::Midi([0xB0 | channel, pedal, 0]));
-        let releases =
-            (0..16).flat_map(|channel| keys(channel).chain(pedals(channel))).map(|cue| (0, cue));
+        let releases = Cue::releases().map(|cue| (0, cue));
         let mut hosted =
             Hosted::playing(plugin, &usual_with(plugin, "mpe", f32::from(mpe)), LOW_RATE_HZ);
         assert_eq!(

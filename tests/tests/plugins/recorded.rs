@@ -104,12 +104,23 @@ pub fn the_manual_has_the_tables(plugin: &'static Plugin) {
     let mut params =
         "| Group | Control | Id | Range | Default | What you hear |\n|---|---|---|---|---|---|\n"
             .to_owned();
-    for param in plugin.params {
-        let (range, default) = (param.range_text(), param.text(param.default));
+    // Numbered parameters that are otherwise alike share a row.
+    for alike in plugin.params.chunk_by(|a, b| {
+        (a.group, a.help, a.scale, a.default) == (b.group, b.help, b.scale, b.default)
+    }) {
+        let (first, last) = (alike[0], alike[alike.len() - 1]);
+        let (name, id) = match alike.len() {
+            1 => (first.name.to_owned(), format!("`{}`", first.id)),
+            _ => (
+                format!("{} to {}", first.name, last.name),
+                format!("`{}` to `{}`", first.id, last.id),
+            ),
+        };
+        let (range, default) = (first.range_text(), first.text(first.default));
         _ = writeln!(
             params,
-            "| {} | {} | `{}` | {range} | {default} | {} |",
-            param.group, param.name, param.id, param.help
+            "| {} | {name} | {id} | {range} | {default} | {} |",
+            first.group, first.help
         );
     }
     let mut presets = "| Preset | For |\n|---|---|\n".to_owned();

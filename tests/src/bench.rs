@@ -1,0 +1,160 @@
+//! What each plugin costs in a host, as the tables of `docs/performance.md`.
+
+use anyhow::{Context, Result};
+use std::f32::consts::TAU;
+use std::process::Command;
+use std::time::{Duration, Instant};
+use windharp_core::simd::InstructionSet;
+use windharp_host::{Cue, Hosted, Take, factory_sounds};
+use windharp_kit::param::Scale;
+use windharp_kit::{Plugin, Sound};
+
+const RATE_HZ: f32 = 48_000.0;
+const TAKE_S: f32 = 1.0;
+const RUNS: usize = 5;
+const HELD_NOTES: u8 = 16;
+/// Hosts send automation about this often.
+const AUTOMATION_FRAMES: usize = 128;
+/// How far a moving parameter swings, as a share of its travel.
+const SWING: f32 = 0.1;
+const LIVE_BLOCK: usize = 64;
+const LIVE_TAKES: usize = 4;
+
+pub fn bench(plugins: &[&'static Plugin], brief: bool) -> Result<()> {
+    let take = busy_take();
+    if brief {
+        return plugins.iter().try_for_each(|plugin| {
+            Ok(println!("{:.0}", cost_ns(plugin, &Sound::new(plugin), &take, RUNS)))
+        });
+    }
+    println!(
+        "| ns a frame | Default | Moving | Blocks of 32 | Silence | Heaviest | Moving | Blocks of 32 |\n|---|--:|--:|--:|--:|--:|--:|--:|"
+    );
+    for &plugin in plugins {
+        let [usual, heaviest] = [Sound::new(plugin), heaviest(plugin, &take)].map(|sound| {
+            let takes =
+                [take.clone(), moving(plugin, &sound, &take), take.clone().in_blocks(&[32])];
+            takes.map(|take| format!("{:.0}", cost_ns(plugin, &sound, &take, RUNS))).join(" | ")
+        });
+        let silence = cost_ns(
+            plugin,
+            &Sound::new(plugin),
+            &Take::silence(TAKE_S, RATE_HZ).in_blocks(&[512]),
+            RUNS,
+        );
+        println!("| {} | {usual} | {silence:.1} | {heaviest} |", plugin.short_name());
+    }
+
+    let sets: Vec<&str> = InstructionSet::available().map(InstructionSet::name).collect();
+    println!("\n| ns a frame | {} |\n|---|{}", sets.join(" | "), "--:|".repeat(sets.len()));
+    for plugin in plugins {
+        let costs = sets.iter().map(|set| cost_on(plugin, set)).collect::<Result<Vec<_>>>()?;
+        println!("| {} | {} |", plugin.short_name(), costs.join(" | "));
+    }
+
+    println!(
+        "\n| | Opens in | Holds | Slowest preset | Its 99.9th percentile |\n|---|--:|--:|---|--:|"
+    );
+    for &plugin in plugins {
+        let (open_ms, memory_mb) = footprint(plugin, &take);
+        let loads = factory_sounds(plugin)
+            .into_iter()
+            .map(|sound| (live_load(plugin, &sound, &take), sound.name));
+        let (load, name) = loads.max_by(|a, b| a.0.total_cmp(&b.0)).context("it has no presets")?;
+        println!(
+            "| {} | {open_ms:.1} ms | {memory_mb:.1} MB | {name} | {:.1}% |",
+            plugin.short_name(),
+            100.0 * load
+        );
+    }
+    Ok(())
+}
+
+/// Sound on both inputs, and a chord that is struck at the start and held.
+fn busy_take() -> Take {
+    let chord = (0..HELD_NOTES)
+        .map(|note| (0, Cue::NoteOn { channel: 0, key: 36 + 3 * note, velocity: 0.8 }));
+    Take { cues: chord.collect(), ..Take::phrase(TAKE_S, RATE_HZ) }.in_blocks(&[512])
+}
+
+fn moving(plugin: &Plugin, sound: &Sound, take: &Take) -> Take {
+    let continuous = || {
+        plugin
+            .params
+            .iter()
+            .enumerate()
+            .filter(|(_, param)| param.in_presets && !param.scale.is_stepped())
+    };
+    let frames = (0..take.frames()).step_by(AUTOMATION_FRAMES);
+    take.clone().with(frames.flat_map(|frame| {
+        continuous().map(move |(index, param)| {
+            let centre = param.scale.position(sound.values.get(index)).clamp(SWING, 1.0 - SWING);
+            let position = centre + SWING * (TAU * frame as f32 / take.frames() as f32).sin();
+            (frame, Cue::Param { index, position })
+        })
+    }))
+}
+
+/// The least of several runs, since other work on the machine only ever adds time.
+fn cost_ns(plugin: &'static Plugin, sound: &Sound, take: &Take, runs: usize) -> f64 {
+    let mut hosted = Hosted::playing(plugin, sound, RATE_HZ);
+    let run = |_| {
+        hosted.reset();
+        hosted.play(take).block_times.iter().sum::<Duration>()
+    };
+    (0..runs).map(run).min().unwrap_or_default().as_secs_f64() * 1e9 / take.frames() as f64
+}
+
+/// The costliest preset, with each count and choice at its top where that costs clearly more.
+fn heaviest(plugin: &'static Plugin, take: &Take) -> Sound {
+    let priced = |sound: Sound| (cost_ns(plugin, &sound, take, 2), sound);
+    let presets = factory_sounds(plugin).into_iter().map(priced);
+    let mut worst =
+        presets.max_by(|a, b| a.0.total_cmp(&b.0)).unwrap_or_else(|| priced(Sound::new(plugin)));
+    for (index, param) in plugin.params.iter().enumerate().filter(|(_, param)| param.in_presets) {
+        let mut sound = worst.1.clone();
+        if matches!(param.scale, Scale::Whole { .. } | Scale::Choice(_))
+            && sound.values.set(index, param.scale.range().1)
+        {
+            worst = Some(priced(sound)).filter(|tried| tried.0 > 1.15 * worst.0).unwrap_or(worst);
+        }
+    }
+    worst.1
+}
+
+/// A library picks its instruction set once, so each needs a process of its own.
+fn cost_on(plugin: &Plugin, set: &str) -> Result<String> {
+    let mut command = Command::new(std::env::current_exe()?);
+    let output = command
+        .args(["bench", "--brief", plugin.key])
+        .env("WINDHARP_INSTRUCTIONS", set)
+        .output()?;
+    Ok(String::from_utf8(output.stdout)?.trim().to_owned())
+}
+
+/// The time to create and activate an instance, and its memory once it has played.
+fn footprint(plugin: &'static Plugin, take: &Take) -> (f32, f32) {
+    const INSTANCES: usize = 16;
+    let (before_mb, mut slowest, mut kept) = (crate::resident_mb(), Duration::ZERO, Vec::new());
+    for _ in 0..INSTANCES {
+        let started = Instant::now();
+        let mut hosted = Hosted::new(plugin);
+        hosted.activate(RATE_HZ);
+        slowest = slowest.max(started.elapsed());
+        hosted.play(take);
+        kept.push(hosted);
+    }
+    let grown_mb =
+        crate::resident_mb().zip(before_mb).map_or(f32::NAN, |(after, before)| after - before);
+    (slowest.as_secs_f32() * 1e3, grown_mb / INSTANCES as f32)
+}
+
+/// The share of its time that the slowest block in a thousand takes.
+fn live_load(plugin: &'static Plugin, sound: &Sound, take: &Take) -> f32 {
+    let (mut hosted, take) =
+        (Hosted::playing(plugin, sound, RATE_HZ), take.clone().in_blocks(&[LIVE_BLOCK]));
+    let mut times: Vec<Duration> =
+        (0..LIVE_TAKES).flat_map(|_| hosted.play(&take).block_times).collect();
+    times.sort();
+    times[times.len() * 999 / 1000].as_secs_f32() * RATE_HZ / LIVE_BLOCK as f32
+}

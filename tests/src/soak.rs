@@ -1,0 +1,74 @@
+//! A long, rough day in a host.
+
+use anyhow::{Result, ensure};
+use windharp_core::dynamics::{CEILING, peak};
+use windharp_core::random::Random;
+use windharp_host::{Cue, Hosted, Take, factory_sounds};
+use windharp_kit::{Plugin, Sound};
+
+const RATES_HZ: [f32; 8] =
+    [8000.0, 22_050.0, 44_100.0, 44_100.0, 48_000.0, 48_000.0, 48_000.0, 96_000.0];
+const SCENE_S: f32 = 4.0;
+const SCENES_BETWEEN_RESTS: usize = 50;
+const LONGEST_TAIL_S: usize = 120;
+/// Memory has reached its level after this share of the run.
+const WARM_UP: f32 = 0.25;
+/// A sound or a rate can hold this much more than another.
+const MOST_GROWTH_MB: f32 = 30.0;
+
+pub fn soak(plugin: &'static Plugin, minutes: f32, seed: u32) -> Result<()> {
+    let (mut random, sounds) = (Random::new(seed), factory_sounds(plugin));
+    let phrases = RATES_HZ.map(|rate_hz| Take::phrase(SCENE_S, rate_hz));
+    let (mut hosted, mut rate) = (Hosted::new(plugin), 0);
+    hosted.activate(RATES_HZ[rate]);
+    let (mut saved, mut warm_mb) = (hosted.save(), None);
+    let scenes = (minutes * 60.0 / SCENE_S).ceil() as usize;
+    for scene in 1..=scenes {
+        let place = format!("{}, seed {seed}, scene {scene}", plugin.key);
+        let mut below = |count: usize| random.bits() as usize % count;
+        let (action, sound) = (below(8), &sounds[below(sounds.len())]);
+        if action == 0 {
+            rate = below(RATES_HZ.len());
+            hosted.activate(RATES_HZ[rate]);
+        }
+        let blocks = [1 + below(Hosted::LARGEST_BLOCK), below(64), 1 + below(600), below(600)];
+        let (moves, notes, tempo_bpm) = (below(40), below(100), 40.0 + below(200) as f64);
+        let take = Take { tempo_bpm, ..phrases[rate].clone() }
+            .scattered(moves, &mut random, |random| Cue::random_param(plugin, random))
+            .scattered(notes, &mut random, Cue::random_note)
+            .in_blocks(&blocks);
+        let played = hosted.play_during(&take, |hosted| match action {
+            1..=3 => hosted.load_sound(sound),
+            4 => hosted.restore(&saved),
+            5 => saved = hosted.save(),
+            _ => {}
+        });
+        ensure!(
+            played.output.iter().all(|channel| peak(channel) <= CEILING),
+            "{place}: NaN or a runaway"
+        );
+        ensure!(played.allocator_calls == 0, "{place}: the audio thread allocated");
+
+        if scene % SCENES_BETWEEN_RESTS == 0 || scene == scenes {
+            ensure!(comes_to_rest(plugin, &mut hosted, RATES_HZ[rate]), "{place}: a note is stuck");
+        }
+        if scene as f32 >= WARM_UP * scenes as f32 {
+            warm_mb = warm_mb.or_else(crate::resident_mb);
+        }
+    }
+    let growth_mb = crate::resident_mb().zip(warm_mb).map_or(0.0, |(now, warm)| now - warm);
+    ensure!(growth_mb < MOST_GROWTH_MB, "{}: memory grew by {growth_mb:.1} MB", plugin.key);
+    println!(
+        "{}: {minutes} minutes with no fault; memory changed by {growth_mb:+.1} MB",
+        plugin.key
+    );
+    Ok(())
+}
+
+/// Some sounds are meant to be endless, so this returns to the default one.
+fn comes_to_rest(plugin: &Plugin, hosted: &mut Hosted, rate_hz: f32) -> bool {
+    let second = Take::silence(1.0, rate_hz);
+    hosted.load_sound(&Sound::new(plugin));
+    hosted.play(&second.clone().with(Cue::releases().map(|cue| (0, cue))));
+    (0..LONGEST_TAIL_S).any(|_| hosted.play(&second).may_sleep)
+}

@@ -266,7 +266,9 @@ fn widening_a_pole_that_rings_swells_by_under_12_db() {
     filter.set(&Settings { morph: 1.0, ..settings });
     let output = through(&mut filter, &tone);
     assert!(peak(&output) < 1.0, "{}", peak(&output));
-    assert!((level_db(&output[4800..]) - level_db(&tone)).abs() < 0.5);
+    let drawn_db =
+        Response::new(&Settings { morph: 1.0, ..settings }, &designs, RATE).gain_db(200.0, 1.0);
+    assert!((level_db(&output[4800..]) - level_db(&tone) - drawn_db).abs() < 0.05);
 }
 
 #[test]

@@ -23,9 +23,10 @@ const LIVE_TAKES: usize = 4;
 pub fn bench(plugins: &[&'static Plugin], brief: bool) -> Result<()> {
     let take = busy_take();
     if brief {
-        return plugins.iter().try_for_each(|plugin| {
-            Ok(println!("{:.0}", cost_ns(plugin, &Sound::new(plugin), &take, RUNS)))
-        });
+        for plugin in plugins {
+            println!("{:.0}", cost_ns(plugin, &Sound::new(plugin), &take, RUNS));
+        }
+        return Ok(());
     }
     println!(
         "| ns a frame | Default | Moving | Blocks of 32 | Silence | Heaviest | Moving | Blocks of 32 |\n|---|--:|--:|--:|--:|--:|--:|--:|"

@@ -158,12 +158,12 @@ impl Instance {
         Ok(())
     }
 
-    /// Changes a document, or fails and leaves it as it was.
-    pub(crate) fn set_document(&self, slot: usize, document: &Document) -> Result<()> {
+    /// Sets a document and tells whether that is a change, or fails and leaves it as it was.
+    pub(crate) fn set_document(&self, slot: usize, document: &Document) -> Result<bool> {
         if self.document(slot) == *document {
-            return Ok(());
+            return Ok(false);
         }
-        self.install(self.prepare(slot, document.clone())?)
+        self.install(self.prepare(slot, document.clone())?).map(|()| true)
     }
 
     pub(crate) fn free_used_assets(&self) {

@@ -3,7 +3,7 @@
 use crate::desk::{Desk, Told};
 use egui::{Event, Key, Modifiers, MouseWheelUnit, TouchPhase, vec2};
 use egui_kittest::kittest::Queryable;
-use windharp_kit::Plugin;
+use windharp_kit::{Command, Plugin};
 
 fn reverb() -> &'static Plugin {
     windharp::find_plugin("reverb").unwrap()
@@ -176,4 +176,40 @@ fn closing_in_the_middle_of_a_drag_ends_the_gesture() {
     desk.send(Event::PointerMoved(knob - vec2(0.0, 40.0)));
     desk.close();
     assert_eq!(desk.told(), gesture_on("mix"));
+}
+
+#[test]
+fn a_new_tuning_reaches_the_engine_and_marks_the_project_as_changed() {
+    let pluck = windharp::find_plugin("pluck").unwrap();
+    let (mut desk, slot) = (Desk::new(pluck), pluck.find_slot("scale").unwrap());
+    // Every key but the reference lies out of hearing in this scale.
+    desk.controls().make_document(slot, "Reading", |_| Ok("Huge steps\n1\n24000.0\n".to_owned()));
+    while desk.controls().is_busy() {
+        desk.harness.step();
+    }
+    desk.pause();
+    let level = pluck.param_index("level").unwrap();
+    assert_eq!(desk.told(), [Told::Begin(level), Told::Set(level), Told::End(level)]);
+    let sounds = |desk: &mut Desk, key: u8| {
+        desk.instance
+            .send(Command::Play(windharp_kit::Event::from_midi(0, &[0x90, key, 100]).unwrap()));
+        desk.process(1024).iter().any(|sample| *sample != 0.0)
+    };
+    assert!(!sounds(&mut desk, 60));
+    desk.click("Undo", 1);
+    assert!(sounds(&mut desk, 60));
+}
+
+#[test]
+fn slow_work_can_be_cancelled() {
+    let mut desk = Desk::new(windharp::find_plugin("pluck").unwrap());
+    desk.controls().make_document(0, "Reading", |progress| {
+        while progress.report(0.5) {
+            std::thread::yield_now();
+        }
+        Ok("Fifths\n1\n3/2\n".to_owned())
+    });
+    desk.pause();
+    desk.click("Cancel", 1);
+    assert!(!desk.controls().is_busy() && desk.controls().document(0).is_none());
 }

@@ -4,7 +4,7 @@ use super::history::{History, Part};
 use super::loader::{Loaded, Loader, Target};
 use crate::instance::{Command, Prepared};
 use crate::job::Progress;
-use crate::param::{MIX_ID, Param, Values};
+use crate::param::{LEVEL, MIX_ID, Param, Values};
 use crate::{Document, Event, Instance, Monitor, Plugin, Sound, Touch, preset};
 use nice_plug::midi::{Channel, Key, VoiceID};
 use std::path::PathBuf;
@@ -43,6 +43,8 @@ pub struct Controls {
     own_until_s: Box<[f64]>,
     /// The parameters whose gesture has begun.
     held: Vec<usize>,
+    /// Whether this gesture has changed a document, which a host cannot see.
+    changed_unseen: bool,
     now_s: f64,
     /// The monitor's count of frames, and when that last moved.
     last_heard: (usize, f64),
@@ -66,6 +68,7 @@ impl Controls {
             instance,
             host,
             held: Vec::new(),
+            changed_unseen: false,
             now_s: 0.0,
             last_heard: (frames_recorded, f64::MIN),
             gesture_open_until_s: 0.0,
@@ -147,7 +150,7 @@ impl Controls {
     /// Changes a document that is quick to prepare, or fails and leaves it as it was.
     pub fn set_document(&mut self, slot: usize, document: Document) -> Result<()> {
         let before = Part::Document(slot, self.document(slot));
-        self.instance.set_document(slot, &document)?;
+        self.changed_unseen |= self.instance.set_document(slot, &document)?;
         self.histories[0].record(before, Part::Document(slot, document));
         Ok(())
     }
@@ -322,6 +325,7 @@ impl Controls {
         let (slot, document) = (prepared.slot, prepared.document.clone());
         let before = Part::Document(slot, self.document(slot));
         self.instance.install(prepared)?;
+        self.changed_unseen = true;
         if let Some(text) = document.as_deref().filter(|_| imported) {
             let mut values = self.values.clone();
             (self.plugin().slots[slot].loaded)(text, &mut values);
@@ -347,11 +351,10 @@ impl Controls {
         match part {
             Part::Param(index, value) => self.write_param(*index, *value),
             Part::Name(name) => self.instance.saved().name.clone_from(name),
-            Part::Document(slot, document) => {
-                if let Err(error) = self.instance.set_document(*slot, document) {
-                    self.report(&error);
-                }
-            }
+            Part::Document(slot, document) => match self.instance.set_document(*slot, document) {
+                Ok(changed) => self.changed_unseen |= changed,
+                Err(error) => self.report(&error),
+            },
         }
     }
 
@@ -365,6 +368,12 @@ impl Controls {
     }
 
     fn end_gesture(&mut self) {
+        // The framework cannot mark a project as changed, but a host does so for any gesture.
+        let unseen = std::mem::take(&mut self.changed_unseen) && self.held.is_empty();
+        if let Some(level) = self.plugin().param_index(LEVEL.id).filter(|_| unseen) {
+            self.hold(level);
+            self.host.set(level, self.host.position(level));
+        }
         self.held.drain(..).for_each(|index| self.host.end(index));
         self.histories[0].close_step();
     }

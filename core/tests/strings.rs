@@ -219,6 +219,8 @@ fn any_settings(random: &mut Random) -> Settings {
         wind: pick(random, &[0.0, 1.0]),
         wind_pitch_hz: pick(random, &[50.0, 5000.0]),
         gust_rate_hz: 10.0,
+        low_cut_hz: pick(random, &[None, Some(300.0)]),
+        high_cut_hz: pick(random, &[None, Some(2000.0)]),
         ..plain()
     }
 }

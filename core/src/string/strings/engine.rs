@@ -192,8 +192,11 @@ impl Strings {
             for (span, channel) in self.input.iter_mut().zip(&channels) {
                 copy(&channel[done..][..count], &mut span[first..][..count]);
             }
-            self.rumble
-                .process(first, self.input.each_mut().map(|span| &mut span[first..][..count]));
+            let [left, right] = self.input.each_mut().map(|span| &mut span[first..][..count]);
+            self.rumble.process(first, [left, right]);
+            for cut in &mut self.cuts {
+                cut.process_part(first, [left, right]);
+            }
             self.frame = (first + count) % TICK;
             let output = self.render(self.frame == 0);
             for (span, channel) in output.iter().zip(&mut channels) {
@@ -217,12 +220,7 @@ impl Strings {
     /// Only a `whole` tick leaves a trace in the state.
     #[inline(always)]
     fn render(&mut self, whole: bool) -> [Span; 2] {
-        let mut spare = (!whole).then(|| self.cuts.clone());
-        let mut input = self.input;
-        for cut in spare.as_mut().unwrap_or(&mut self.cuts) {
-            cut.process(&mut input);
-        }
-        input = [input[0] + self.blown[0], input[1] + self.blown[1]];
+        let input = [self.input[0] + self.blown[0], self.input[1] + self.blown[1]];
         let (gain, mut output) = (self.governor.input_gain(), [Span::ZERO; 2]);
         self.bank.render(Some(&Bank::mid_side(&[input[0] * gain, input[1] * gain])), &mut output);
         if whole {

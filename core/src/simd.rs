@@ -6,6 +6,7 @@
 
 use fearless_simd::prelude::*;
 use fearless_simd::{Level, f32x8};
+use std::sync::OnceLock;
 
 /// Lanes in the widest vector of any instruction set.
 pub(crate) const MOST_LANES: usize = 16;
@@ -70,6 +71,9 @@ pub struct InstructionSet {
 }
 
 impl InstructionSet {
+    /// An environment variable that holds the name of a narrower set to use, for benchmarks.
+    pub const LIMIT_VARIABLE: &str = "WINDHARP_INSTRUCTIONS";
+
     /// Each one that this processor has, narrowest first.
     pub fn available() -> impl Iterator<Item = Self> {
         let best = Level::new();
@@ -85,9 +89,15 @@ impl InstructionSet {
         levels.into_iter().filter_map(|(name, level)| Some(Self { name, level: level? }))
     }
 
-    /// The widest one that this processor has.
+    /// The widest one that this processor has, or the one that [`Self::LIMIT_VARIABLE`] names.
     pub fn best() -> Self {
-        Self::available().last().unwrap_or(Self { name: "baseline", level: Level::baseline() })
+        static BEST: OnceLock<InstructionSet> = OnceLock::new();
+        *BEST.get_or_init(|| {
+            let wanted = std::env::var(Self::LIMIT_VARIABLE).unwrap_or_default();
+            let named = Self::available().find(|set| set.name.eq_ignore_ascii_case(&wanted));
+            let baseline = Self { name: "baseline", level: Level::baseline() };
+            named.or_else(|| Self::available().last()).unwrap_or(baseline)
+        })
     }
 
     /// The usual name, such as `AVX2`.

@@ -123,7 +123,7 @@ fn a_second_string_beats_and_outlasts_the_first() {
     let pair = Settings { second_string: 1.0, second_decay_ratio: 1.0, decay_s: 60.0, ..plain() };
     // 7.87 cents at 220 Hz is one beat a second.
     let sound = one_note(&Settings { detune_cents: 7.87, ..pair }, 57, 1.2);
-    assert!(partial_db(&sound, 220.0, 0.4) < partial_db(&sound, 220.0, 0.9) - 25.0);
+    assert!(partial_db(&sound, 220.0, 0.4) < partial_db(&sound, 220.0, 0.9) - 20.0);
     let pair = Settings { second_string: 0.1, second_decay_ratio: 8.0, decay_s: 0.7, ..plain() };
     let sound = one_note(&Settings { detune_cents: 0.0, ..pair }, 57, 1.6);
     let fall_db =
@@ -211,7 +211,7 @@ fn open_strings_ring_on_after_a_note_that_they_share() {
         play(&mut pluck, &[start(key, 0.8)], 0.5);
         level_db(&play(&mut pluck, &[release(key)], 0.5)[frames(0.3)..])
     };
-    assert!(after(64) > -45.0 && after(64) > after(63) + 10.0, "{} and {}", after(64), after(63));
+    assert!(after(64) > -50.0 && after(64) > after(63) + 10.0, "{} and {}", after(64), after(63));
 }
 
 #[test]

@@ -14,14 +14,14 @@ pub(super) type Row = [f32; GROUP];
 pub(super) const SHORTEST_PERIOD_FRAMES: f32 = 5.0;
 /// A loop whose length changed faster than this in a tick would be heard to step.
 const FASTEST_SLIDE_FRAMES: f32 = 8.0;
-const GLIDE_S: f32 = 0.03;
+const GLIDE_S: f32 = 0.04;
 
 /// One string.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Wire {
     /// The fundamental, from [`LOWEST_HZ`] up. Above a fifth of the rate the string is silent.
     pub pitch_hz: f32,
-    /// How long a change of pitch takes. Everything else takes 30 ms.
+    /// How long a change of pitch takes. Everything else takes 40 ms.
     pub glide_s: f32,
     /// The time in which the fundamental falls 60 dB, from 5 ms to 10 minutes.
     pub decay_s: f32,

@@ -43,7 +43,7 @@ windharp_kit::params! {
     "Stroke" {
         Exciter: Param::choice("exciter", "Exciter", &["Finger", "Pick", "Hammer", "Noise"], 1)
             .help("A round finger, a sharp pick, a hammer's blow, or a burst of noise that differs on each note."),
-        Hardness: Param::percent("hardness", "Hardness", 65.0)
+        Hardness: Param::percent("hardness", "Hardness", 72.0)
             .help("How much treble the stroke starts with."),
         Position: Param::linear("position", "Position", 2.0, 50.0, 11.0)
             .unit(Unit::Percent)

@@ -16,7 +16,7 @@ pub enum Body {
     None,
     /// A sound hole near 100 Hz, a top near 200 Hz, and presence.
     Guitar,
-    /// A tapered soundboard: round, with little treble.
+    /// A tapered soundboard: round, with a full middle.
     Harp,
     /// A long, light shell: lean and nasal.
     Koto,
@@ -44,28 +44,28 @@ const GUITAR: Plan = Plan {
         [428.0, 28.0, 1.1],
         [541.0, 32.0, 0.7],
     ],
-    colour: [[50.0, 1.0, -0.7], [2600.0, 0.8, 0.9]],
+    colour: [[50.0, 1.0, -0.7], [7000.0, 0.5, 2.0]],
     thicket_q: 32.0,
     thicket_gain: 0.9,
     trim: 0.8,
 };
 const HARP: Plan = Plan {
     modes: &[[135.0, 14.0, 0.9], [169.0, 16.0, 1.1], [227.0, 18.0, 1.0], [303.0, 20.0, 0.9]],
-    colour: [[330.0, 0.7, 0.4], [6000.0, 0.6, -0.5]],
+    colour: [[400.0, 0.7, 0.6], [4000.0, 0.6, 0.2]],
     thicket_q: 24.0,
     thicket_gain: 0.7,
     trim: 0.72,
 };
 const KOTO: Plan = Plan {
     modes: &[[85.0, 12.0, 0.5], [100.0, 16.0, 0.7], [190.0, 24.0, 0.6], [321.0, 28.0, 1.0]],
-    colour: [[120.0, 0.6, -0.5], [1400.0, 1.1, 1.1]],
+    colour: [[120.0, 0.6, -0.5], [2200.0, 0.7, 1.1]],
     thicket_q: 40.0,
     thicket_gain: 1.1,
     trim: 0.85,
 };
 const BOX: Plan = Plan {
     modes: &[[72.0, 10.0, 0.6], [151.0, 14.0, 0.9], [240.0, 18.0, 0.8], [339.0, 20.0, 0.9]],
-    colour: [[45.0, 0.8, -0.6], [3400.0, 0.7, 0.8]],
+    colour: [[45.0, 0.8, -0.6], [8000.0, 0.5, 1.8]],
     thicket_q: 26.0,
     thicket_gain: 1.0,
     trim: 0.85,

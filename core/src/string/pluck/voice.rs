@@ -5,8 +5,8 @@ use crate::notes::Expression;
 use crate::string::presses::Press;
 use crate::string::{MIDDLE_C_HZ, Stroke, Wire, lift, tilted_s, within};
 
-/// The RMS level at which the hardest stroke starts.
-const FULL_LEVEL: f32 = 0.125;
+/// The RMS level at which the hardest stroke starts. An attack peaks about 15 dB higher.
+const FULL_LEVEL: f32 = 0.07;
 /// Hardness is as set at this velocity.
 const MEDIUM_VELOCITY: f32 = 0.7;
 /// The decay under a whole palm, and what it takes from brightness and hardness.
@@ -22,6 +22,8 @@ const TIMBRE_RANGE: f32 = 0.6;
 /// At full spread, a note this many octaves from middle C is at one side.
 const SPREAD_OCTAVES: f32 = 2.5;
 const PAIR_WIDTH: f32 = 0.6;
+/// The second string is touched nearer the bridge. Two equal spectra would sound like a flanger.
+const SECOND_POSITION: f32 = 0.8;
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Voice {
@@ -89,11 +91,10 @@ impl Voice {
         // A pair starts in step and drifts apart, so its level lies between the two ways to add.
         let pair = (1.0 + self.second + self.second * self.second).sqrt();
         let level = FULL_LEVEL * velocity.powf(2.0 * within(settings.velocity_to_level, 0.0, 1.0));
-        let (exciter, position) = (settings.exciter, settings.position);
-        [1.0, self.second].map(|share| Stroke {
-            exciter,
+        [(1.0, 1.0), (self.second, SECOND_POSITION)].map(|(share, nearness)| Stroke {
+            exciter: settings.exciter,
             hardness,
-            position,
+            position: settings.position * nearness,
             level: level * share / pair,
         })
     }

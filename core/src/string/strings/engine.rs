@@ -21,6 +21,7 @@ use fearless_simd::dispatch;
 /// The input's rumble is cut this far below the lowest string.
 const RUMBLE_RATIO: f32 = 0.25;
 const HIGHEST_RUMBLE_HZ: f32 = 200.0;
+const OPEN_HZ: [f32; 2] = [20.0, 20_000.0];
 
 /// Sympathetic strings. The output is wet only, and does not depend on how the input is divided.
 pub struct Strings {
@@ -101,6 +102,9 @@ impl Strings {
     pub fn reset(&mut self) {
         self.rack.keyboard.clear();
         self.bank.reset();
+        // A cut that is off remembers its last corner, and would sweep from there.
+        self.cuts[0].set(Some(OPEN_HZ[0]));
+        self.cuts[1].set(Some(OPEN_HZ[1]));
         self.aim();
         self.cuts.iter_mut().for_each(Cut::reset);
         self.wind = Wind::new(&self.settings, self.rate_hz);

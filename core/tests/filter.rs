@@ -11,23 +11,6 @@ use windharp_core::simd::InstructionSet;
 use windharp_core::units::gain_to_db;
 
 const RATE: f32 = 48_000.0;
-const SHAPES: [Shape; 12] = {
-    use Shape::*;
-    [
-        LowPass,
-        HighPass,
-        BandPass,
-        BandReject,
-        Resonator,
-        Notch,
-        Peak,
-        Comb,
-        NegativeComb,
-        Allpass,
-        Vowel,
-        ZPlane,
-    ]
-};
 
 fn pair(hz: f32, bandwidth_hz: f32) -> Option<Pair> {
     Some(Pair { hz, bandwidth_hz })
@@ -95,7 +78,7 @@ fn the_four_butterworth_shapes_match_theory() {
             |hz: f32| (PI * f64::from(hz / rate)).tan() / (PI * f64::from(cutoff_hz / rate)).tan();
         let lower_edge = warped(cutoff_hz * 0.5_f32.sqrt());
         for (&shape, order) in
-            SHAPES[..4].iter().flat_map(|shape| (1..=8).map(move |order| (shape, order)))
+            Shape::ALL[..4].iter().flat_map(|shape| (1..=8).map(move |order| (shape, order)))
         {
             let settings = Settings { shape, order, cutoff_hz, ..Settings::default() };
             let response = through(&mut filter(&settings, rate), &impulse(frames));
@@ -114,7 +97,7 @@ fn the_four_butterworth_shapes_match_theory() {
 #[test]
 fn the_drawn_curve_is_the_measured_one() {
     for (instructions, shape) in
-        InstructionSet::available().flat_map(|set| SHAPES.map(|shape| (set, shape)))
+        InstructionSet::available().flat_map(|set| Shape::ALL.map(|shape| (set, shape)))
     {
         for (cutoff_hz, order, resonance, morph, wet, drive_db) in [
             (440.0, 3, 0.6, 0.3, 1.0, 0.0),
@@ -174,7 +157,7 @@ fn the_other_shapes_do_what_their_names_say() {
 
 #[test]
 fn a_classic_shape_keeps_its_curve_as_poles_and_zeros() {
-    let exact = SHAPES
+    let exact = Shape::ALL
         .into_iter()
         .filter(|shape| !matches!(shape, Shape::Comb | Shape::NegativeComb | Shape::ZPlane));
     for shape in exact {
@@ -274,7 +257,7 @@ fn widening_a_pole_that_rings_swells_by_under_12_db() {
 #[test]
 fn the_fastest_widest_sweep_stays_bounded() {
     for (shape, rate) in
-        SHAPES.into_iter().flat_map(|shape| [8000.0, RATE].map(|rate| (shape, rate)))
+        Shape::ALL.into_iter().flat_map(|shape| [8000.0, RATE].map(|rate| (shape, rate)))
     {
         for lfo_wave in [Wave::Square, Wave::Sine, Wave::Steps] {
             let lfo_depth = Depth { octaves: 6.0, morph: 1.0 };
@@ -304,12 +287,12 @@ fn splatter_db(from: &Settings, to: &Settings) -> f32 {
 
 #[test]
 fn jumps_and_sweeps_do_not_click() {
-    for (index, shape) in SHAPES.into_iter().enumerate() {
+    for (index, shape) in Shape::ALL.into_iter().enumerate() {
         let from = Settings { shape, cutoff_hz: 300.0, ..Settings::default() };
         let lfo_depth = Depth { octaves: 1.0, morph: 0.2 };
         let changes = [
             Settings { cutoff_hz: 2000.0, ..from },
-            Settings { shape: SHAPES[(index + 5) % SHAPES.len()], order: 7, ..from },
+            Settings { shape: Shape::ALL[(index + 5) % Shape::ALL.len()], order: 7, ..from },
             Settings { resonance: 0.7, gain_db: -12.0, width_octaves: 3.0, morph: 0.6, ..from },
             Settings { drive_db: 3.0, ..from },
             Settings { lfo_rate_hz: 10.0, lfo_depth, ..from },
@@ -323,7 +306,7 @@ fn jumps_and_sweeps_do_not_click() {
 
 #[test]
 fn the_block_size_changes_nothing() {
-    for shape in SHAPES {
+    for shape in Shape::ALL {
         let still = Settings { shape, order: 8, resonance: 0.4, ..Settings::default() };
         let depth = Depth { octaves: 1.0, morph: 0.3 };
         let busy = Settings {
@@ -437,7 +420,7 @@ fn drive_adds_harmonics_and_few_aliases() {
 
 #[test]
 fn the_reported_tail_covers_the_ringing() {
-    for shape in SHAPES {
+    for shape in Shape::ALL {
         let mut filter = filter(
             &Settings { shape, cutoff_hz: 200.0, resonance: 0.8, ..Settings::default() },
             RATE,

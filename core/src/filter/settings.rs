@@ -39,6 +39,25 @@ pub enum Shape {
 }
 
 impl Shape {
+    /// Every shape, in the order of their declaration.
+    pub const ALL: [Self; 12] = {
+        use Shape::*;
+        [
+            LowPass,
+            HighPass,
+            BandPass,
+            BandReject,
+            Resonator,
+            Notch,
+            Peak,
+            Comb,
+            NegativeComb,
+            Allpass,
+            Vowel,
+            ZPlane,
+        ]
+    };
+
     /// Whether [`Settings::order`] changes this shape.
     pub fn has_order(self) -> bool {
         use Shape::*;

@@ -4,7 +4,7 @@ use windharp_core::control::Wave;
 use windharp_core::filter::{Depth, MOST_ORDERS, NEUTRAL_CUTOFF_HZ, Settings, Shape};
 use windharp_kit::param::{self, Param, Unit, Values};
 
-const SHAPE_NAMES: [&str; 12] = [
+const SHAPE_NAMES: [&str; Shape::ALL.len()] = [
     "Low-pass",
     "High-pass",
     "Band-pass",
@@ -18,25 +18,8 @@ const SHAPE_NAMES: [&str; 12] = [
     "Vowel",
     "Z-plane",
 ];
-const SHAPES: [Shape; SHAPE_NAMES.len()] = {
-    use Shape::*;
-    [
-        LowPass,
-        HighPass,
-        BandPass,
-        BandReject,
-        Resonator,
-        Notch,
-        Peak,
-        Comb,
-        NegativeComb,
-        Allpass,
-        Vowel,
-        ZPlane,
-    ]
-};
 /// The value of [`Id::Shape`] that plays the designs.
-pub(crate) const Z_PLANE: f32 = 11.0;
+pub(crate) const Z_PLANE: f32 = Shape::ZPlane as u8 as f32;
 const WAVE_NAMES: [&str; 7] = ["Sine", "Triangle", "Rise", "Fall", "Square", "Steps", "Drift"];
 const WAVES: [Wave; WAVE_NAMES.len()] = {
     use Wave::*;
@@ -146,7 +129,7 @@ windharp_kit::params! {
 }
 
 pub(crate) fn shape(values: &Values) -> Shape {
-    values.pick(Id::Shape, SHAPES)
+    values.pick(Id::Shape, Shape::ALL)
 }
 
 pub(crate) fn has_width(shape: Shape) -> bool {

@@ -2,9 +2,7 @@
 
 use super::span;
 use crate::params::level_id;
-use egui::{
-    CursorIcon, PointerButton, Pos2, Rect, Sense, Stroke, Ui, WidgetInfo, WidgetType, pos2,
-};
+use egui::{CursorIcon, Pos2, Rect, Sense, Stroke, Ui, WidgetInfo, WidgetType, pos2};
 use windharp_core::vocoder::{MOST_BANDS, level_points};
 use windharp_kit::editor::widgets::{Look, button};
 use windharp_kit::editor::{Controls, theme};
@@ -20,13 +18,13 @@ pub(super) fn show(ui: &Ui, plot: &Plot, controls: &mut Controls, edges_hz: &[f3
     let response = ui.interact(plot.rect, ui.id().with("levels"), Sense::CLICK | Sense::DRAG);
     response.widget_info(|| WidgetInfo::labeled(WidgetType::Other, true, "Band levels"));
 
-    let pressed_at = response.interact_pointer_pos();
+    // In the frame that ends a stroke, the pointer may already have moved on.
+    let pressed_at = response.interact_pointer_pos().filter(|_| !response.drag_stopped());
     let before =
         ui.data_mut(|data| std::mem::replace(data.get_temp_mut_or(response.id, None), pressed_at));
     if let Some(to) = pressed_at {
         let erasing = response.double_clicked()
             || response.secondary_clicked()
-            || response.drag_stopped_by(PointerButton::Secondary)
             || ui.input(|input| input.pointer.secondary_down());
         // A quick stroke passes several bands between two frames.
         let from = before.unwrap_or(to);

@@ -13,8 +13,7 @@ use super::numeric::{DOUBLING_DB, rough_log2, solve_chain};
 const SILENT_POWER: f32 = 1e-14;
 /// The penalty on each step between bands, against a weight of 1 for each partial.
 const STIFFNESS: f32 = 0.08;
-/// The weight of a partial that lies below the curve.
-const SUNKEN_WEIGHT: f32 = 0.01;
+/// A partial this far below the curve has half its weight, and one further down soon has none.
 const SUNKEN_DB: f32 = 3.0;
 /// The spacing of partials that is assumed where there is no fundamental.
 const USUAL_SPACING_HZ: f32 = 150.0;
@@ -34,8 +33,8 @@ impl EnvelopeFitter {
         self.mark(frame, blocks);
         let mut curve = self.solve(|_, _| 1.0)?;
         for _ in 0..2 {
-            let sunken = |place: Place, db| db < place.on(&curve) - SUNKEN_DB;
-            curve = self.solve(|place, db| if sunken(place, db) { SUNKEN_WEIGHT } else { 1.0 })?;
+            let depth = |place: Place, db: f32| (place.on(&curve) - db).max(0.0) / SUNKEN_DB;
+            curve = self.solve(|place, db| (1.0 + depth(place, db).powi(4)).recip())?;
         }
         Some(curve)
     }

@@ -3,11 +3,12 @@
 //! 1. [`onsets`] cut the sound into pieces, and no window reaches across a cut.
 //! 2. [`pitch`] finds the fundamental, where there is one.
 //! 3. [`plan`] chooses windows for the bass, middle and treble, and places the frames.
-//! 4. [`peaks`] finds sinusoids in each frame, and [`tracker`] joins and cleans them.
+//! 4. [`peaks`] finds sinusoids, [`harmonics`] weighs them, and [`tracker`] joins and cleans them.
 //! 5. [`fit`] subtracts the tracks, and corrects their levels and phases against what is left.
 //! 6. [`residual`] measures what is left then as noise.
 
 mod fit;
+mod harmonics;
 mod onsets;
 mod peaks;
 mod pitch;
@@ -168,9 +169,9 @@ pub fn analyze(
     let length = sound.len() as u32;
     let loudest = sound.tidy()?;
 
-    let pieces = onsets::pieces(&sound, loudest);
-    let pitch = pitch::follow(&sound, &pieces, options.mode, progress.until(0.1))?;
-    let mut steps = plan::steps(&sound, &pieces, &pitch, loudest, options, progress.until(0.2))?;
+    let onsets = onsets::Onsets::find(&sound, loudest);
+    let pitch = pitch::follow(&sound, &onsets.pieces, options.mode, progress.until(0.1))?;
+    let mut steps = plan::steps(&sound, &onsets, &pitch, loudest, options, progress.until(0.2))?;
 
     let most = options.most_partials.min(most_partials(steps.len()));
     let mut finder = peaks::PeakFinder::new(options, loudest, most);

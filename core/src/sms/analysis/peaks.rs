@@ -1,11 +1,10 @@
 //! The sinusoids that one frame seems to hold.
 
 use super::super::Point;
-use super::super::block::nearest;
 use super::super::numeric::{DOUBLING_DB, rough_log2, turns_of, vertex};
 use super::plan::{REGISTERS, REGISTERS_HZ, Step, WINDOWS, window_s};
 use super::stft::{BLACKMAN, Stft};
-use super::{Mode, Options, Sound};
+use super::{Mode, Options, Sound, harmonics};
 use crate::units::db_to_gain;
 use realfft::RealFftPlanner;
 use realfft::num_complex::Complex32;
@@ -20,14 +19,8 @@ const NEIGHBOURHOOD: f32 = 24.0;
 const DEEPEST: f32 = 1e-4;
 /// Peaks that stand out less are not even offered to the tracker.
 const LEAST_PROMINENCE_DB: f32 = 2.0;
-/// What lying on a harmonic adds to a peak's prominence.
-const HARMONIC_BONUS_DB: f32 = 6.0;
-/// A peak lies on a harmonic if it is within this share of the fundamental.
-const HARMONIC_TOLERANCE: f32 = 0.16;
 /// A bound on the window's side lobes: this amplitude at four bins, falling with the cube.
 const SIDE_LOBE: f32 = 0.002;
-/// Harmonics that on average are within this share of their place are taken to be exact.
-const EXACT: f32 = 0.002;
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Peak {
@@ -100,10 +93,11 @@ impl PeakFinder {
             let new = peaks.iter().filter(|peak| last.is_none_or(|last| is_new(peak, last)));
             self.peaks.extend(new.map(|peak| Peak { point: peak.point.after(later_s), ..*peak }));
         }
-        if step.fundamental_hz > 0.0 {
-            step.fundamental_hz = self.refine(step.fundamental_hz);
+        step.fundamental_hz = harmonics::refine(&self.peaks, step.fundamental_hz);
+        if self.mode == Mode::Harmonic {
+            self.peaks.retain(|peak| harmonics::number(peak, step.fundamental_hz).is_some());
         }
-        self.favour_harmonics(step.fundamental_hz);
+        harmonics::favour(&mut self.peaks, step.fundamental_hz);
         self.peaks.retain(|peak| peak.prominence_db > LEAST_PROMINENCE_DB);
         if self.peaks.len() > self.most {
             let worth =
@@ -206,44 +200,6 @@ impl PeakFinder {
         peaks.clear();
         peaks.extend(self.tops.iter().filter(|top| wanted_hz.contains(&top.hz)).map(peak));
     }
-
-    /// The fundamental that best fits the harmonics, followed upwards from a rough one.
-    fn refine(&self, mut fundamental_hz: f32) -> f32 {
-        let (mut sum, mut weights) = (0.0, 0.0);
-        for point in self.peaks.iter().map(|peak| &peak.point) {
-            if let Some(number) = harmonic_number(point.hz, fundamental_hz) {
-                let weight = point.power() * number;
-                (sum, weights) = (sum + weight * point.hz / number, weights + weight);
-                if weights > 100.0 * self.quietest * self.quietest && number > 2.0 {
-                    fundamental_hz = sum / weights;
-                }
-            }
-        }
-        if weights > 0.0 { sum / weights } else { fundamental_hz }
-    }
-
-    fn favour_harmonics(&mut self, fundamental_hz: f32) {
-        let number = |peak: &Peak| harmonic_number(peak.point.hz, fundamental_hz);
-        if self.mode == Mode::Harmonic {
-            self.peaks.retain(|peak| number(peak).is_some());
-        }
-        for peak in &mut self.peaks {
-            if let Some(number) = number(peak) {
-                peak.prominence_db += HARMONIC_BONUS_DB;
-                // Exact harmonics stay in step when the model is slowed or transposed.
-                let exact_hz = number * fundamental_hz;
-                if (peak.point.hz - exact_hz).abs() < (EXACT * exact_hz).min(0.1 / peak.window_s) {
-                    peak.point.hz = exact_hz;
-                }
-            }
-        }
-    }
-}
-
-fn harmonic_number(hz: f32, fundamental_hz: f32) -> Option<f32> {
-    let number = nearest(hz / fundamental_hz);
-    (number >= 1.0 && (hz - number * fundamental_hz).abs() < HARMONIC_TOLERANCE * fundamental_hz)
-        .then_some(number)
 }
 
 /// Drops the tops that could be side lobes of an earlier one.

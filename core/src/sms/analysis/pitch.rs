@@ -22,6 +22,10 @@ const BAND_HZ: f32 = 5500.0;
 const CLEAR: [f32; 2] = [0.7, 0.4];
 /// Estimates are replaced by the median of so many.
 const MEDIAN: usize = 5;
+/// So many hops take in half a cycle of a vibrato.
+const GLIDE_HOPS: usize = 9;
+/// A change of fundamental within this share in a hop is a glide, and a larger one is a new note.
+pub(super) const WIDEST_GLIDE: f32 = 0.06;
 
 /// The pitch through a sound, with 0 where there is none.
 pub(super) struct Pitch {
@@ -30,6 +34,20 @@ pub(super) struct Pitch {
 }
 
 impl Pitch {
+    /// The fastest that the pitch moves near a sample, as a share of itself in a second.
+    ///
+    /// It is 0 unless there is one unbroken pitch all around.
+    pub fn glide(&self, at: usize, rate_hz: f32) -> f32 {
+        let first = (at / self.hop)
+            .saturating_sub(GLIDE_HOPS / 2)
+            .min(self.hz.len().saturating_sub(GLIDE_HOPS));
+        let near = self.hz.get(first..first + GLIDE_HOPS).unwrap_or_default();
+        let moves = near.windows(3).map(|three| (three[2] - three[0]).abs() / (2.0 * three[1]));
+        let fastest =
+            moves.map(|share| if share.is_nan() { 1.0 } else { share }).fold(0.0, f32::max);
+        if fastest < WIDEST_GLIDE { fastest * rate_hz / self.hop as f32 } else { 0.0 }
+    }
+
     pub fn at(&self, at: usize, piece: &Range<usize>) -> f32 {
         let hop = ((at + self.hop / 2) / self.hop)
             .min((piece.end - 1) / self.hop)

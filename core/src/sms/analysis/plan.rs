@@ -4,6 +4,7 @@
 //! for glides and clatter. That is judged apart for the bass, the middle and the treble.
 
 use super::super::numeric::rough_log2;
+use super::onsets::Onsets;
 use super::pitch::Pitch;
 use super::stft::{BLACKMAN, Stft};
 use super::{Options, Progress, Refusal, Sound};
@@ -27,12 +28,16 @@ const SWITCH_COST: f32 = 1.0;
 /// The cost of each octave away from the middle window, which settles the matter for noise.
 const ODDITY_COST: f32 = 0.08;
 /// The fewest periods that part the harmonics.
-const PERIODS_IN_WINDOW: f32 = 3.6;
+const PERIODS_IN_WINDOW: f32 = 3.8;
+/// A harmonic at these frequencies glides through at most so many bins within a window. A longer
+/// one would turn a vibrato into steady side bands, which cannot be slowed or transposed.
+const GLIDING_HZ: [f32; REGISTERS] = [400.0, 1500.0, 4000.0];
+const GLIDE_BINS: f32 = 3.0;
 const HOPS_IN_WINDOW: f32 = 5.0;
 const HOPS_S: [f32; 2] = [0.0047, 0.0073];
-/// The time that an attack takes, and the hop after it.
-const ATTACK_S: f32 = 0.0011;
-const FIRST_HOP_S: f32 = 0.0029;
+/// The time that an attack takes, and the hop around it.
+pub(super) const ATTACK_S: f32 = 0.0011;
+const BRISK_HOP_S: f32 = 0.0029;
 
 /// The plan for one frame.
 #[derive(Clone, Debug)]
@@ -40,6 +45,8 @@ pub(super) struct Step {
     pub at: usize,
     /// The stretch between two attacks that it lies in.
     pub piece: Range<usize>,
+    /// Whether it is near an attack.
+    pub brisk: bool,
     pub fundamental_hz: f32,
     /// For each register, one of the [`WINDOWS`].
     pub windows: [usize; REGISTERS],
@@ -66,7 +73,7 @@ fn window_of(seconds: f32) -> f32 {
 /// The frames of a sound. The first is at its start, and the last at its end.
 pub(super) fn steps(
     sound: &Sound,
-    pieces: &[Range<usize>],
+    onsets: &Onsets,
     pitch: &Pitch,
     loudest: f32,
     options: &Options,
@@ -75,7 +82,7 @@ pub(super) fn steps(
     let mut judge = Judge::new(sound, loudest);
     let mut steps = Vec::new();
     let attack = sound.span(ATTACK_S);
-    for piece in pieces {
+    for piece in &onsets.pieces {
         let costs = judge.costs(sound, piece, progress)?;
         let choices: [Vec<usize>; REGISTERS] =
             std::array::from_fn(|register| cheapest_path(&costs, register));
@@ -89,25 +96,27 @@ pub(super) fn steps(
             } else {
                 0.0
             };
-            let windows = choices.each_ref().map(|choices| {
+            let glide = pitch.glide(at, sound.rate());
+            let windows = std::array::from_fn(|register| {
+                let choices = &choices[register];
+                let steady = window_of((GLIDE_BINS / (glide * GLIDING_HZ[register])).sqrt());
                 let stretch = (at - piece.start) / judge.stretch;
                 // Three choices an octave apart add up to a window, so it changes in small steps.
                 let near = [stretch.saturating_sub(1), stretch, stretch + 1];
                 let chosen: usize =
                     near.iter().map(|&stretch| choices[stretch.min(choices.len() - 1)]).sum();
-                let window = options.window_s.map_or((chosen as f32).max(shortest), window_of);
+                let window =
+                    options.window_s.map_or((chosen as f32).min(steady).max(shortest), window_of);
                 (window.min(longest).round() as usize).min(WINDOWS - 1)
             });
-            steps.push(Step { at, piece: piece.clone(), fundamental_hz, windows });
+            let brisk = at == piece.start || onsets.is_brisk(at);
+            steps.push(Step { at, piece: piece.clone(), brisk, fundamental_hz, windows });
             if at >= last {
                 break;
             }
             let usual_s = window_s(windows[1].min(windows[2])) / HOPS_IN_WINDOW;
-            let hop = sound.span(if at == piece.start {
-                FIRST_HOP_S
-            } else {
-                usual_s.clamp(HOPS_S[0], HOPS_S[1])
-            });
+            let hop =
+                sound.span(if brisk { BRISK_HOP_S } else { usual_s.clamp(HOPS_S[0], HOPS_S[1]) });
             at = if at + hop + hop / 2 > last { last } else { at + hop };
         }
     }

@@ -2,7 +2,7 @@
 
 use super::super::Frame;
 use super::super::bands::{BANDS, CENTRES_HZ, Noise};
-use super::plan::Step;
+use super::plan::{ATTACK_S, Step};
 use super::stft::{HANN, Stft};
 use super::{Progress, Refusal, Sound};
 use realfft::RealFftPlanner;
@@ -34,14 +34,20 @@ pub(super) fn frames(
         if pass == 1 {
             residual.channels.iter_mut().for_each(|channel| differentiate(channel));
         }
-        let mut stft = Stft::new(&mut planner, residual, HANN, seconds, 1.0);
         let bands = first_band..CENTRES_HZ.partition_point(|&hz| hz <= top_hz);
         first_band = bands.end;
-        let bands: Vec<Band> = bands.map(|index| Band::new(index, &stft, pass > 0)).collect();
+        // Near an attack, time matters more than frequency.
+        let mut meters = [seconds, 0.5 * seconds].map(|window_s| {
+            let stft = Stft::new(&mut planner, residual, HANN, window_s, seconds / window_s);
+            (bands.clone().map(|index| Band::new(index, &stft, pass > 0)).collect::<Vec<_>>(), stft)
+        });
         for (index, (frame, step)) in frames.iter_mut().zip(steps).enumerate() {
             progress.at(pass * steps.len() + index, WINDOWS.len() * steps.len())?;
-            stft.take(residual, step.at, &step.piece);
-            bands.iter().for_each(|band| band.measure(&stft, floor, &mut frame.noise));
+            let (bands, stft) = &mut meters[usize::from(step.brisk)];
+            // Past a piece's last frame, the tracks of the next are already fading in.
+            let fade = if step.piece.end < residual.len() { residual.span(ATTACK_S) } else { 0 };
+            stft.take(residual, step.at, &(step.piece.start..step.piece.end - fade));
+            bands.iter().for_each(|band| band.measure(stft, floor, &mut frame.noise));
         }
     }
     Ok(frames)

@@ -1,20 +1,23 @@
 //! Joins peaks into tracks, and keeps the tracks that are more than chance.
 
+use super::super::numeric::rough_log2;
 use super::super::{Point, Track};
 use super::peaks::Peak;
+use super::pitch::WIDEST_GLIDE;
 use super::plan::Step;
 
 /// A track may move this many bins in a frame, and this share of its frequency besides.
 const REACH_BINS: f32 = 1.1;
 const REACH_SHARE: f32 = 0.008;
-/// A change of fundamental within this share is a glide, which the harmonics follow.
-const WIDEST_GLIDE: f32 = 0.06;
 /// A track waits so many frames for a peak.
 const PATIENCE: usize = 2;
 /// The peaks of plain noise stand about this far above their surroundings.
 const CHANCE_DB: f32 = 7.0;
 /// A track is kept if its prominence beyond chance, times its length in windows, comes to this.
-const PROOF: f32 = 1.3;
+const PROOF: f32 = 1.0;
+/// Noise gives many such tracks, but hardly any with this much. So a track is also dropped unless
+/// one of these runs in its half octave or the next.
+const CERTAINTY: f32 = 6.5;
 
 struct Growing {
     track: Track,
@@ -33,7 +36,8 @@ pub(super) struct Tracker {
     /// For each growing track, the nearest peak that is nearest to it, and their distance.
     offers: Vec<Option<(usize, f32)>>,
     taken: Vec<bool>,
-    kept: Vec<Track>,
+    /// Each with its evidence.
+    kept: Vec<(Track, f32)>,
 }
 
 impl Tracker {
@@ -97,7 +101,15 @@ impl Tracker {
         for growing in std::mem::take(&mut self.growing) {
             self.close(growing, steps);
         }
-        self.kept
+        let mut tonal = vec![0; steps.len()];
+        for (track, _) in self.kept.iter().filter(|kept| kept.1 > CERTAINTY) {
+            bands(track).for_each(|(frame, band)| tonal[frame] |= band >> 1 | band | band << 1);
+        }
+        let has_company = |track: &Track| {
+            2 * bands(track).filter(|&(frame, band)| tonal[frame] & band != 0).count()
+                > track.points.len()
+        };
+        self.kept.into_iter().map(|kept| kept.0).filter(has_company).collect()
     }
 
     fn make_offers(&mut self, peaks: &[Peak]) {
@@ -124,9 +136,15 @@ impl Tracker {
         if best > PROOF {
             track.add_fades(steps.len(), |frame| steps[frame].at as f64 / f64::from(self.rate_hz));
             track.points.shrink_to_fit();
-            self.kept.push(track);
+            self.kept.push((track, best));
         }
     }
+}
+
+/// Each of a track's frames, with one bit for the half octave that it is in there.
+fn bands(track: &Track) -> impl Iterator<Item = (usize, u32)> {
+    let band = |point: &Point| 1 << (2.0 * rough_log2(point.hz).clamp(4.0, 15.0)) as u32;
+    track.frames().zip(track.points.iter().map(band))
 }
 
 /// Fills the frames that a track has missed before `next`, which is its point at `frame`.

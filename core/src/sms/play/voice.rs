@@ -49,6 +49,8 @@ pub(super) struct Gesture {
 #[derive(Clone, Copy, Debug, Default)]
 struct Controls {
     lfo: f32,
+    /// How far the LFO moves the pitch, the formants and the level.
+    depths: [f32; 3],
     pressure: f32,
     slide: f32,
     gains: [f32; 2],
@@ -201,9 +203,9 @@ impl Voice {
         let (settings, hop_s) = (score.settings, synthesizer.hop_s());
         let (motion, modulation) = (&settings.motion, &settings.modulation);
         self.follow_controls(settings, synthesizer);
-        let Controls { lfo, pressure, slide, pinned, .. } = self.controls;
+        let Controls { lfo, depths, pressure, slide, pinned, .. } = self.controls;
         let mut timbre = self.timbre;
-        timbre.formant_semitones += lfo * modulation.formant_semitones;
+        timbre.formant_semitones += lfo * depths[1];
 
         // A morph takes a time between those of its two sounds.
         let durations_s =
@@ -234,7 +236,7 @@ impl Voice {
             self.at_beginning = self.place == 0.0;
         }
 
-        let semitones = timbre.transpose_semitones + lfo * modulation.pitch_semitones + pinned[1];
+        let semitones = timbre.transpose_semitones + lfo * depths[0] + pinned[1];
         let pitch_hz = self.gesture.expression.pitch_hz;
         let [first_hz, second_hz] =
             score.models.map(|model| model.map_or(pitch_hz, |model| model.about().root_hz));
@@ -279,6 +281,12 @@ impl Voice {
             self.lfo.value(modulation.wave, 0.0),
             if steps { share.max(0.5) } else { 1.0 },
         );
+        let depths = [modulation.pitch_semitones, modulation.formant_semitones, modulation.level];
+        controls
+            .depths
+            .iter_mut()
+            .zip(depths)
+            .for_each(|(value, target)| approach(value, target, share));
         approach(&mut controls.pressure, expression.pressure, share);
         approach(&mut controls.slide, expression.timbre - 0.5, share);
         for (value, target) in
@@ -297,7 +305,7 @@ impl Voice {
     /// Applies the envelope and the gains to the hop.
     #[inline(always)]
     fn amplify(&mut self, score: &Score, phase: Phase, rate_hz: f32) {
-        let tremolo = 1.0 - 0.5 * score.settings.modulation.level * (1.0 - self.controls.lfo);
+        let tremolo = 1.0 - 0.5 * self.controls.depths[2] * (1.0 - self.controls.lfo);
         let ticks = self.out[0].hop.len() / TICK;
         let (first_hop, fading) = (self.age == 2, phase == Phase::Fading || self.ran_out);
         for tick in 0..ticks {

@@ -214,8 +214,7 @@ pub(super) const WIND: Recipe = Recipe {
     },
     noise: |time_s, hz| {
         let gust = drift(7, time_s, 0.55);
-        0.075
-            * rise(time_s, 0.15)
+        0.04 * rise(time_s, 0.15)
             * (1.0 + 0.4 * gust)
             * (resonance(hz, 750.0 * gust.exp2(), 260.0) + 0.3 * resonance(hz, 140.0, 200.0))
     },

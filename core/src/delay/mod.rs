@@ -1,4 +1,4 @@
-//! Delay lines, and the comb and allpass built on them.
+//! Delay lines, the comb and allpass built on them, and convolution.
 //!
 //! ```
 //! use windharp_core::control::Span;
@@ -13,10 +13,15 @@
 
 mod allpass;
 mod comb;
+mod convolver;
 mod line;
+mod ring;
 mod tap;
 
 pub use allpass::Allpass;
 pub use comb::Comb;
+pub use convolver::Convolver;
 pub use line::DelayLine;
+pub(crate) use ring::cubic;
+pub use ring::{Age, Ring};
 pub use tap::{Delay, Tap};

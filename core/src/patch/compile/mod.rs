@@ -1,0 +1,29 @@
+//! From a graph to cells, and from cells to the order in which they run.
+
+mod bridge;
+mod flatten;
+mod loops;
+mod netlist;
+mod plan;
+mod schedule;
+mod setup;
+mod widths;
+
+pub(super) use netlist::{Job, Netlist, Pool};
+pub use plan::{Address, Environment, Plan, Sink};
+pub(super) use schedule::{Op, Round, Schedule, Step};
+pub(super) use setup::Setup;
+
+use std::hash::{DefaultHasher, Hash, Hasher};
+
+/// The number by which a running program knows an address or an output, in any letter case.
+pub fn key_of(path: &str) -> u64 {
+    hash(path.to_lowercase())
+}
+
+/// Good within one run of the program, and so never stored.
+fn hash(value: impl Hash) -> u64 {
+    let mut hasher = DefaultHasher::new();
+    value.hash(&mut hasher);
+    hasher.finish()
+}

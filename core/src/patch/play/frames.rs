@@ -1,0 +1,178 @@
+//! Units that are written a frame at a time, and refresh only when a parameter changes.
+
+use super::{Io, Unit};
+use crate::patch::compile::Setup;
+
+/// Notices when any of `P` neighbouring inputs changes, and holds each within its range.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Watch<const P: usize> {
+    first: usize,
+    ranges: [[f32; 2]; P],
+    last: Option<[u32; P]>,
+}
+
+impl<const P: usize> Watch<P> {
+    pub fn new(setup: &Setup, first: usize) -> Self {
+        let ranges = setup.ranges();
+        Self { first, ranges: std::array::from_fn(|at| ranges[first + at]), last: None }
+    }
+
+    /// Makes the next values count as a change.
+    pub fn forget(&mut self) {
+        self.last = None;
+    }
+
+    /// Whether none of the inputs moves within these frames.
+    #[inline(always)]
+    pub fn is_steady(&self, io: &Io) -> bool {
+        (0..P).all(|at| io.inputs.steady(self.first + at).is_some())
+    }
+
+    #[inline(always)]
+    pub fn signals<'a>(&self, io: &Io<'a>) -> [&'a [f32]; P] {
+        std::array::from_fn(|at| io.inputs.get(self.first + at))
+    }
+
+    /// The values at a frame, if they are new. NaN counts as the lowest.
+    #[inline(always)]
+    pub fn change(&mut self, signals: &[&[f32]; P], frame: usize, io: &mut Io) -> Option<[f32; P]> {
+        self.counted_change(signals, frame, io.refreshes)
+    }
+
+    /// The same for a caller that holds an output meanwhile.
+    #[inline(always)]
+    pub fn counted_change(
+        &mut self,
+        signals: &[&[f32]; P],
+        frame: usize,
+        refreshes: &mut u64,
+    ) -> Option<[f32; P]> {
+        let bits: [u32; P] = std::array::from_fn(|at| signals[at][frame].to_bits());
+        if self.last.is_some_and(|last| (0..P).all(|at| last[at] == bits[at])) {
+            return None;
+        }
+        self.last = Some(bits);
+        *refreshes += 1;
+        Some(std::array::from_fn(|at| {
+            f32::from_bits(bits[at]).max(self.ranges[at][0]).min(self.ranges[at][1])
+        }))
+    }
+}
+
+/// A unit whose first `I` inputs are used as they are, and whose next `P` give coefficients.
+pub(crate) trait Frames<const I: usize, const P: usize, const O: usize>:
+    Send + 'static
+{
+    fn refresh(&mut self, values: [f32; P]);
+    fn next(&mut self, inputs: [f32; I]) -> [f32; O];
+    fn reset(&mut self);
+
+    fn gap_s(&self) -> f32 {
+        0.0
+    }
+
+    fn tail_s(&self) -> f32 {
+        self.gap_s()
+    }
+}
+
+struct PerFrame<T, const I: usize, const P: usize, const O: usize> {
+    unit: T,
+    watch: Watch<P>,
+}
+
+impl<T: Frames<I, P, O>, const I: usize, const P: usize, const O: usize> PerFrame<T, I, P, O> {
+    #[inline(always)]
+    fn run(&mut self, io: &mut Io, part: std::ops::Range<usize>) {
+        let inputs: [&[f32]; I] = std::array::from_fn(|at| &io.inputs.get(at)[part.clone()]);
+        let mut outputs = io.outputs::<O>().map(|output| &mut output[part.clone()]);
+        for frame in 0..part.len() {
+            let results = self.unit.next(inputs.map(|input| input[frame]));
+            outputs.iter_mut().zip(results).for_each(|(output, result)| output[frame] = result);
+        }
+    }
+}
+
+impl<T: Frames<I, P, O>, const I: usize, const P: usize, const O: usize> Unit
+    for PerFrame<T, I, P, O>
+{
+    fn process(&mut self, io: &mut Io) {
+        let (signals, frames) = (self.watch.signals(io), io.frames());
+        if self.watch.is_steady(io) {
+            self.watch.change(&signals, 0, io).inspect(|values| self.unit.refresh(*values));
+            return self.run(io, 0..frames);
+        }
+        let inputs: [&[f32]; I] = std::array::from_fn(|at| io.inputs.get(at));
+        for frame in 0..frames {
+            self.watch.change(&signals, frame, io).inspect(|values| self.unit.refresh(*values));
+            let results = self.unit.next(inputs.map(|input| input[frame]));
+            (0..O).for_each(|output| io.output(output)[frame] = results[output]);
+        }
+    }
+
+    fn reset(&mut self) {
+        self.unit.reset();
+        self.watch.forget();
+    }
+
+    fn gap_s(&self) -> f32 {
+        self.unit.gap_s()
+    }
+
+    fn tail_s(&self) -> f32 {
+        self.unit.tail_s()
+    }
+}
+
+pub(crate) fn per_frame<const I: usize, const P: usize, const O: usize>(
+    setup: &Setup,
+    unit: impl Frames<I, P, O>,
+) -> Box<dyn Unit> {
+    Box::new(PerFrame { unit, watch: Watch::new(setup, I) })
+}
+
+struct Closures<S, R, N> {
+    start: S,
+    state: S,
+    refresh: R,
+    next: N,
+}
+
+impl<S, R, N, const I: usize, const P: usize, const O: usize> Frames<I, P, O> for Closures<S, R, N>
+where
+    S: Copy + Send + 'static,
+    R: Fn(&mut S, [f32; P]) + Send + 'static,
+    N: Fn(&mut S, [f32; I]) -> [f32; O] + Send + 'static,
+{
+    #[inline(always)]
+    fn refresh(&mut self, values: [f32; P]) {
+        (self.refresh)(&mut self.state, values);
+    }
+
+    #[inline(always)]
+    fn next(&mut self, inputs: [f32; I]) -> [f32; O] {
+        (self.next)(&mut self.state, inputs)
+    }
+
+    fn reset(&mut self) {
+        self.state = self.start;
+    }
+}
+
+/// A unit whose state and coefficients are a few numbers.
+pub(crate) fn stateful<S: Copy + Send + 'static, const I: usize, const P: usize, const O: usize>(
+    setup: &Setup,
+    start: S,
+    refresh: impl Fn(&mut S, [f32; P]) + Send + 'static,
+    next: impl Fn(&mut S, [f32; I]) -> [f32; O] + Send + 'static,
+) -> Box<dyn Unit> {
+    per_frame(setup, Closures { start, state: start, refresh, next })
+}
+
+/// A unit with neither.
+pub(crate) fn pure<const I: usize>(
+    setup: &Setup,
+    function: impl Fn([f32; I]) -> f32 + Send + 'static,
+) -> Box<dyn Unit> {
+    stateful(setup, (), |(), []| (), move |(), inputs| [function(inputs)])
+}

@@ -1,0 +1,370 @@
+//! A patch that is ready to play, and how it takes over from another.
+
+use super::machine::Machine;
+use super::unit::{Block, Host};
+use super::voices::Choir;
+use super::{BLOCK, CHANGE_S, Knob, MACROS, Slide, Unit};
+use crate::denormal::FlushDenormals;
+use crate::notes::Note;
+use crate::patch::Plan;
+use crate::patch::compile::{Job, Netlist, Schedule, Step};
+use crate::patch::units::{Blend, Feedback};
+use crate::simd::InstructionSet;
+use crate::units::seconds_to_frames;
+
+/// How many of its latest frames a scope keeps.
+pub const SCOPE_FRAMES: usize = 2048;
+
+/// The schedule that crossfades from an earlier patch.
+struct Bridge {
+    schedule: Schedule,
+    /// The fingerprint of that patch.
+    from: u64,
+    frames_left: usize,
+}
+
+/// A compiled patch. Only [`Self::new`] allocates.
+pub struct Program {
+    machine: Machine,
+    schedule: Schedule,
+    bridge: Option<Bridge>,
+    fingerprint: u64,
+    rate_hz: f32,
+    is_endless: bool,
+    /// None where the units' own tails add up to it.
+    tail_s: Option<f32>,
+    /// How many cells are the patch's own. The rest serve the bridge.
+    own_cells: usize,
+    /// Keys with the index of their cell or knob, sorted.
+    cell_keys: Vec<(u64, usize)>,
+    knob_keys: Vec<(u64, usize)>,
+    knobs: Vec<Knob>,
+    any_knob_moves: bool,
+    choirs: Vec<Choir>,
+    /// The cells outside every voice, which hear all notes.
+    soloists: Vec<usize>,
+    /// Dips the output, for a change of patch that has no bridge.
+    level: Slide,
+    watched: Option<u64>,
+    scope: Box<[f32]>,
+}
+
+impl Program {
+    /// Builds every unit. With the plan of the patch that it `replaces`, it can crossfade from it.
+    pub fn new(plan: &Plan, replaces: Option<&Plan>) -> Self {
+        Self::with_instruction_set(plan, replaces, InstructionSet::best())
+    }
+
+    /// The same on a given instruction set, for tests and benchmarks.
+    pub fn with_instruction_set(plan: &Plan, replaces: Option<&Plan>, set: InstructionSet) -> Self {
+        let (own, rate_hz) = (&plan.netlist, plan.environment.rate_hz);
+        let fingerprint = own.fingerprint();
+        let old = replaces.map(|old| &old.netlist).filter(|old| old.fingerprint() != fingerprint);
+        let both = old.map(|old| own.bridge_from(old));
+        let all = both.as_ref().unwrap_or(own);
+        let schedule = Schedule::new(own, all.knobs.len(), &plan.taps);
+        let bridge = old.map(|old| {
+            let schedule = Schedule::new(all, all.knobs.len(), &plan.taps);
+            Bridge { schedule, from: old.fingerprint(), frames_left: 0 }
+        });
+        let buffers = bridge.iter().fold(schedule.buffers, |most, b| most.max(b.schedule.buffers));
+
+        let units = all.cells.iter().map(|cell| -> Box<dyn Unit> {
+            match cell.job {
+                Job::Unit(lane) => plan.build(cell.part, lane).unwrap_or_else(|| Box::new(Absent)),
+                Job::Feedback => Box::new(Feedback::default()),
+                Job::Blend => Box::new(Blend::new(rate_hz)),
+                Job::Wire | Job::Retired => Box::new(Absent),
+            }
+        });
+        let choirs = plan.pools.iter().map(|pool| {
+            Choir::new(
+                pool.clone(),
+                pool.voices.clone().map(|voice| cells_of(own, Some(voice))).collect(),
+            )
+        });
+        let host = Host {
+            inputs: vec![Block::ZERO; plan.environment.inputs.max(1)],
+            sidechain: [Block::ZERO; 2],
+            macros: [0.0; MACROS],
+            tempo_bpm: 120.0,
+            level: set.level,
+            clock: 0,
+        };
+        let stateful = all
+            .cells
+            .iter()
+            .zip(0..)
+            .filter(|(cell, _)| !matches!(cell.job, Job::Wire | Job::Blend));
+        let (is_endless, has_loop) = (
+            plan.is_endless(),
+            schedule.steps.iter().any(|step| matches!(step, Step::Loop { .. })),
+        );
+        let mut program = Self {
+            machine: Machine {
+                units: units.collect(),
+                blocks: vec![Block::ZERO; buffers],
+                resting: vec![false; all.knobs.len()],
+                awake: vec![false; plan.pools.iter().map(|pool| pool.voices.len()).sum()],
+                host,
+                refreshes: 0,
+            },
+            schedule,
+            bridge,
+            fingerprint,
+            rate_hz,
+            is_endless,
+            tail_s: plan.stated_tail_s().or((is_endless || has_loop).then_some(f32::INFINITY)),
+            own_cells: own.cells.len(),
+            cell_keys: sorted(stateful.map(|(cell, index)| (cell.key, index))),
+            knob_keys: sorted(all.knobs.iter().map(|knob| knob.key).zip(0..).skip(1)),
+            knobs: all
+                .knobs
+                .iter()
+                .map(|knob| Knob::new(knob.value, knob.is_trigger, rate_hz))
+                .collect(),
+            any_knob_moves: true,
+            choirs: choirs.collect(),
+            soloists: cells_of(own, None),
+            level: Slide::new(1.0, 0.5 * CHANGE_S, rate_hz),
+            watched: None,
+            scope: vec![0.0; SCOPE_FRAMES].into(),
+        };
+        // This also touches every page, so that the audio thread is not the first to.
+        program.reset();
+        program
+    }
+
+    /// Becomes `next`, which is left holding what should be freed. Units that both have keep
+    /// their state, and constants glide to their new values.
+    ///
+    /// It returns false while it is not ready: offer `next` again after more frames. Links are
+    /// crossfaded if `next` was built to replace this patch, and otherwise the output dips.
+    pub fn adopt(&mut self, next: &mut Self) -> bool {
+        let has_played = self.machine.host.clock > 0;
+        let is_bridged = next.bridge.as_ref().is_some_and(|bridge| bridge.from == self.fingerprint);
+        if has_played && !is_bridged && next.fingerprint != self.fingerprint {
+            self.level.set(0.0);
+        }
+        if self.level.is_moving()
+            || self.bridge.as_ref().is_some_and(|bridge| bridge.frames_left > 0)
+        {
+            return false;
+        }
+        std::mem::swap(self, next);
+        self.succeed(next, has_played);
+        if let Some(bridge) = self.bridge.as_mut().filter(|_| has_played && is_bridged) {
+            bridge.frames_left = seconds_to_frames(CHANGE_S, self.rate_hz).max(1);
+        }
+        true
+    }
+
+    fn succeed(&mut self, old: &mut Self, has_played: bool) {
+        for &(key, cell) in &self.cell_keys {
+            if let Some(kept) = find(&old.cell_keys, key).filter(|kept| *kept < old.own_cells) {
+                std::mem::swap(&mut self.machine.units[cell], &mut old.machine.units[kept]);
+            }
+        }
+        for &(key, knob) in self.knob_keys.iter().filter(|_| has_played) {
+            find(&old.knob_keys, key).inspect(|kept| self.knobs[knob].succeed(&old.knobs[*kept]));
+        }
+        for choir in &mut self.choirs {
+            if let Some(kept) = old.choirs.iter().find(|kept| kept.pool.key == choir.pool.key) {
+                choir.succeed(kept, &mut self.machine);
+            }
+        }
+        let (host, before) = (&mut self.machine.host, &old.machine.host);
+        (host.macros, host.tempo_bpm, host.clock) = (before.macros, before.tempo_bpm, before.clock);
+        (self.machine.refreshes, self.watched, self.level) =
+            (old.machine.refreshes, old.watched, old.level);
+        self.level.set(1.0);
+        std::mem::swap(&mut self.scope, &mut old.scope);
+    }
+
+    /// Takes the host's parameters, each from 0 to 1, and its tempo.
+    pub fn set(&mut self, macros: [f32; MACROS], tempo_bpm: f32) {
+        (self.machine.host.macros, self.machine.host.tempo_bpm) = (macros, tempo_bpm);
+    }
+
+    /// Sets the [`crate::patch::Address`] with this key.
+    ///
+    /// Any other key chooses what the scope shows: that of `/unit.output/lane`, or nothing.
+    pub fn receive(&mut self, key: u64, value: f32) {
+        match find(&self.knob_keys, key) {
+            Some(knob) if value.is_finite() => {
+                self.knobs[knob].set(value);
+                (self.machine.resting[knob], self.any_knob_moves) = (false, true);
+            }
+            Some(_) => {}
+            None => {
+                self.watched = Some(key);
+                self.scope.fill(0.0);
+            }
+        }
+    }
+
+    /// The latest frames of the chosen output, oldest first.
+    pub fn scope(&self) -> impl Iterator<Item = f32> {
+        let (newer, older) = self.scope.split_at(self.machine.host.clock as usize % SCOPE_FRAMES);
+        older.iter().chain(newer).copied()
+    }
+
+    /// Takes a note event, before the frame that it falls on.
+    pub fn note(&mut self, note: Note) {
+        self.soloists.iter().for_each(|cell| self.machine.units[*cell].note(note));
+        self.choirs.iter_mut().for_each(|choir| choir.note(note, &mut self.machine));
+    }
+
+    /// Falls silent, forgets its notes, and ends every glide.
+    pub fn reset(&mut self) {
+        self.machine.units[..self.own_cells].iter_mut().for_each(|unit| unit.reset());
+        self.knobs.iter_mut().for_each(Knob::settle);
+        self.choirs.iter_mut().for_each(Choir::reset);
+        self.bridge.iter_mut().for_each(|bridge| bridge.frames_left = 0);
+        self.machine.awake.fill(false);
+        self.level.jump(1.0);
+        self.machine.host.clock = 0;
+    }
+
+    /// Fills `outputs`, which all have one length. A channel that is missing is silent or unheard.
+    pub fn process(&mut self, inputs: &[&[f32]], sidechain: &[&[f32]], outputs: &mut [&mut [f32]]) {
+        self.run(Some(inputs), sidechain, outputs);
+    }
+
+    /// The same where the outputs hold the inputs.
+    pub fn process_in_place(&mut self, channels: &mut [&mut [f32]], sidechain: &[&[f32]]) {
+        self.run(None, sidechain, channels);
+    }
+
+    fn run(&mut self, inputs: Option<&[&[f32]]>, sidechain: &[&[f32]], outputs: &mut [&mut [f32]]) {
+        let _flush = FlushDenormals::enable();
+        let (total, mut done) = (outputs.first().map_or(0, |channel| channel.len()), 0);
+        while done < total {
+            let bridge_frames = self.bridge.as_ref().map_or(0, |bridge| bridge.frames_left);
+            let frames = (total - done).min(BLOCK - self.machine.host.clock as usize % BLOCK);
+            let frames = if bridge_frames > 0 { frames.min(bridge_frames) } else { frames };
+            let Host { inputs: main, sidechain: side, .. } = &mut self.machine.host;
+            match inputs {
+                Some(inputs) => take_input(main, inputs, done..done + frames),
+                None => take_input(main, outputs, done..done + frames),
+            }
+            take_input(side, sidechain, done..done + frames);
+            self.run_block(outputs, done, frames);
+            done += frames;
+        }
+    }
+
+    fn run_block(&mut self, outputs: &mut [&mut [f32]], start: usize, frames: usize) {
+        let Self { machine, knobs, .. } = self;
+        if std::mem::take(&mut self.any_knob_moves) {
+            let knobs = knobs.iter_mut().zip(&mut machine.resting).zip(&mut machine.blocks);
+            for ((knob, resting), block) in knobs.filter(|((_, resting), _)| !**resting) {
+                *resting = knob.fill(&mut block.0, frames);
+                self.any_knob_moves |= !*resting;
+            }
+        }
+        let schedule = match self.bridge.as_mut().filter(|bridge| bridge.frames_left > 0) {
+            Some(bridge) => {
+                bridge.frames_left -= frames;
+                &bridge.schedule
+            }
+            None => &self.schedule,
+        };
+        let tap = self.watched.and_then(|key| schedule.taps.get(&key));
+        let (first, later) =
+            schedule.steps.split_at(tap.map_or(0, |tap| tap.0 + 1).min(schedule.steps.len()));
+        first.iter().for_each(|step| machine.run(step, frames));
+        if let Some(&(_, buffer, voice)) = tap {
+            // The buffers of a sleeping voice hold other signals, and the first holds silence.
+            let buffer = if voice.is_some_and(|voice| !machine.awake[voice]) { 0 } else { buffer };
+            let scope = &mut self.scope[machine.host.clock as usize % SCOPE_FRAMES..];
+            scope[..frames].copy_from_slice(&machine.blocks[buffer].0[..frames]);
+        }
+        later.iter().for_each(|step| machine.run(step, frames));
+
+        let level = self.level;
+        for (index, channel) in outputs.iter_mut().enumerate() {
+            let channel = &mut channel[start..start + frames];
+            let buffer = schedule.outputs.get(index).copied().unwrap_or(0);
+            channel.copy_from_slice(&machine.blocks[buffer].0[..frames]);
+            if level.is_moving() || level.value() != 1.0 {
+                self.level = level;
+                channel.iter_mut().for_each(|sample| *sample *= self.level.next());
+            }
+        }
+        machine.host.clock += frames as u64;
+        if machine.host.clock.is_multiple_of(BLOCK as u64) {
+            self.choirs.iter_mut().for_each(|choir| choir.listen(machine, self.rate_hz));
+        }
+    }
+
+    /// The longest silence that more sound can follow. It is infinite for a patch that sounds alone.
+    pub fn longest_gap_s(&self) -> f32 {
+        let sounds_alone = self.is_endless || self.machine.awake.contains(&true);
+        if sounds_alone { f32::INFINITY } else { self.pending_s() }
+    }
+
+    /// The same for the sound that units hold or have yet to read, leaving out the generators.
+    pub fn pending_s(&self) -> f32 {
+        self.soloists.iter().map(|cell| self.machine.units[*cell].gap_s()).sum()
+    }
+
+    /// How long it will be until every sound file has been played.
+    pub fn reading_s(&self) -> f32 {
+        self.soloists.iter().map(|cell| self.machine.units[*cell].reading_s()).fold(0.0, f32::max)
+    }
+
+    /// How long the sound lasts once input and notes have stopped. A loop may last for ever.
+    pub fn tail_s(&self) -> f32 {
+        let units = self.machine.units[..self.own_cells].iter();
+        self.tail_s.unwrap_or_else(|| units.map(|unit| unit.tail_s()).sum())
+    }
+
+    /// How often coefficients have been computed.
+    pub fn refreshes(&self) -> u64 {
+        self.machine.refreshes
+    }
+
+    /// How many blocks of samples it keeps for the signals between units.
+    pub fn buffers(&self) -> usize {
+        self.schedule.buffers - self.knobs.len()
+    }
+}
+
+/// Holds the place of a unit that never runs, or that another program will hand over.
+struct Absent;
+
+impl Unit for Absent {
+    fn process(&mut self, io: &mut super::Io) {
+        (0..io.output_count()).for_each(|output| io.output(output).fill(0.0));
+    }
+
+    fn reset(&mut self) {}
+}
+
+fn take_input(blocks: &mut [Block], channels: &[impl AsRef<[f32]>], part: std::ops::Range<usize>) {
+    for (index, block) in blocks.iter_mut().enumerate() {
+        match channels.get(index).and_then(|channel| channel.as_ref().get(part.clone())) {
+            Some(samples) => block.0[..samples.len()].copy_from_slice(samples),
+            None => *block = Block::ZERO,
+        }
+    }
+}
+
+fn cells_of(netlist: &Netlist, voice: Option<usize>) -> Vec<usize> {
+    let cells = netlist.cells.iter().zip(0..);
+    cells
+        .filter(|(cell, _)| cell.voice == voice && cell.job != Job::Wire)
+        .map(|cell| cell.1)
+        .collect()
+}
+
+fn sorted(keys: impl Iterator<Item = (u64, usize)>) -> Vec<(u64, usize)> {
+    let mut keys: Vec<_> = keys.collect();
+    keys.sort_unstable();
+    keys
+}
+
+fn find(keys: &[(u64, usize)], key: u64) -> Option<usize> {
+    keys.binary_search_by_key(&key, |entry| entry.0).ok().map(|at| keys[at].1)
+}

@@ -1,0 +1,181 @@
+//! What every running unit can do, and what it is given.
+
+use super::{BLOCK, MACROS, Section};
+use crate::notes::Note;
+use fearless_simd::{Level, dispatch};
+use std::ops::Range;
+
+/// One block of one signal.
+#[derive(Clone, Copy, Debug)]
+#[repr(align(64))]
+pub(crate) struct Block(pub [f32; BLOCK]);
+
+impl Block {
+    pub const ZERO: Self = Self([0.0; BLOCK]);
+}
+
+/// What comes from outside the patch.
+#[derive(Debug)]
+pub(crate) struct Host {
+    pub inputs: Vec<Block>,
+    pub sidechain: [Block; 2],
+    pub macros: [f32; MACROS],
+    pub tempo_bpm: f32,
+    pub level: Level,
+    /// Frames played before this block.
+    pub clock: u64,
+}
+
+/// The buffers that a unit reads.
+#[derive(Clone, Copy)]
+pub(crate) struct Inputs<'a> {
+    pub(super) buffers: &'a [u32],
+    pub(super) before: &'a [Block],
+    pub(super) after: &'a [Block],
+    pub(super) after_starts: usize,
+    /// Whether each knob holds one value all through the block.
+    pub(super) resting: &'a [bool],
+    pub(super) start: usize,
+    pub(super) end: usize,
+}
+
+impl<'a> Inputs<'a> {
+    #[inline(always)]
+    pub fn count(&self) -> usize {
+        self.buffers.len()
+    }
+
+    #[inline(always)]
+    pub fn get(&self, input: usize) -> &'a [f32] {
+        let buffer = self.buffers[input] as usize;
+        let block =
+            self.before.get(buffer).or(self.after.get(buffer.wrapping_sub(self.after_starts)));
+        // Only a feedback unit that feeds nothing but itself reads its own output.
+        &block.unwrap_or(&Block::ZERO).0[self.start..self.end]
+    }
+
+    /// The input's value, if it is the same in every frame.
+    #[inline(always)]
+    pub fn steady(&self, input: usize) -> Option<f32> {
+        let samples = self.get(input);
+        let rests = self.resting.get(self.buffers[input] as usize) == Some(&true);
+        let differences =
+            || samples.iter().fold(0, |bits, x| bits | (x.to_bits() ^ samples[0].to_bits()));
+        (rests || differences() == 0).then_some(samples[0])
+    }
+}
+
+/// One call's worth of signals. There is at least one frame.
+pub(crate) struct Io<'a> {
+    pub inputs: Inputs<'a>,
+    pub(super) outputs: &'a mut [Block],
+    pub host: &'a Host,
+    /// Counts each computing of coefficients.
+    pub refreshes: &'a mut u64,
+}
+
+impl Io<'_> {
+    #[inline(always)]
+    pub fn range(&self) -> Range<usize> {
+        self.inputs.start..self.inputs.end
+    }
+
+    #[inline(always)]
+    pub fn frames(&self) -> usize {
+        self.inputs.end - self.inputs.start
+    }
+
+    pub fn output_count(&self) -> usize {
+        self.outputs.len()
+    }
+
+    #[inline(always)]
+    pub fn output(&mut self, output: usize) -> &mut [f32] {
+        &mut self.outputs[output].0[self.inputs.start..self.inputs.end]
+    }
+
+    /// The first output, and the count of refreshes.
+    #[inline(always)]
+    pub fn output_and_count(&mut self) -> (&mut [f32], &mut u64) {
+        (&mut self.outputs[0].0[self.inputs.start..self.inputs.end], self.refreshes)
+    }
+
+    /// Two outputs, of which the first has the lower number.
+    pub fn output_pair(&mut self, first: usize, second: usize) -> [&mut [f32]; 2] {
+        let (range, (low, high)) = (self.range(), self.outputs.split_at_mut(second));
+        [&mut low[first].0[range.clone()], &mut high[0].0[range]]
+    }
+
+    /// The first `N` outputs.
+    #[inline(always)]
+    pub fn outputs<const N: usize>(&mut self) -> [&mut [f32]; N] {
+        let (range, mut blocks) = (self.range(), self.outputs.iter_mut());
+        std::array::from_fn(|_| {
+            blocks.next().map_or(&mut [][..], |block| &mut block.0[range.clone()])
+        })
+    }
+}
+
+/// One lane of a unit, running. How its frames are split into calls never changes its sound.
+pub(crate) trait Unit: Send {
+    /// Writes every frame of every output.
+    fn process(&mut self, io: &mut Io);
+
+    /// Returns to the state in which it was built.
+    fn reset(&mut self);
+
+    fn note(&mut self, _note: Note) {}
+
+    /// The longest silence that more of its sound can follow.
+    fn gap_s(&self) -> f32 {
+        0.0
+    }
+
+    /// How long it sounds once its inputs are silent.
+    fn tail_s(&self) -> f32 {
+        self.gap_s()
+    }
+
+    /// How much of its sound file it has yet to play.
+    fn reading_s(&self) -> f32 {
+        0.0
+    }
+
+    /// How many frames [`Self::emit`] could give, knowing every input but the first.
+    fn lead(&self, _inputs: Inputs) -> usize {
+        0
+    }
+
+    /// The half of [`Self::process`] that writes the outputs.
+    fn emit(&mut self, _io: &mut Io) {}
+
+    /// The half that takes the first input, for the same frames.
+    fn absorb(&mut self, _io: &mut Io) {}
+
+    /// The section that would do all its work in these frames.
+    fn section(&mut self, _io: &mut Io) -> Option<Section> {
+        None
+    }
+
+    /// Takes the state in which that section ended.
+    fn keep_state(&mut self, _state: [f32; 2]) {}
+
+    /// For a voice's outlet: its peak since it was last asked.
+    fn take_peak(&mut self) -> f32 {
+        0.0
+    }
+}
+
+/// Writes the sum of all inputs to the first output.
+pub(crate) fn add_up(io: &mut Io) {
+    let inputs = io.inputs;
+    dispatch!(io.host.level, _simd => add_to(inputs, io.output(0)));
+}
+
+#[inline(always)]
+fn add_to(inputs: Inputs, sums: &mut [f32]) {
+    sums.copy_from_slice(inputs.get(0));
+    for input in 1..inputs.count() {
+        sums.iter_mut().zip(inputs.get(input)).for_each(|(sum, sample)| *sum += sample);
+    }
+}

@@ -1,0 +1,125 @@
+//! Running another plugin's engine as a unit.
+
+use super::vectors::{Vectors, parts};
+use crate::control::TICK;
+use crate::notes::Note;
+use crate::patch::compile::Setup;
+use crate::patch::play::{BLOCK, Io, Unit};
+
+/// One of the engines. They all take settings, notes and a stereo pair in much the same way.
+pub(super) trait Engine: Send + 'static {
+    type Settings: Send;
+
+    fn set(&mut self, settings: &Self::Settings);
+    fn reset(&mut self);
+    fn note(&mut self, note: Note);
+    fn process(&mut self, left: &mut [f32], right: &mut [f32], sidechain: [&[f32]; 2]);
+    fn times_s(&self) -> [f32; 2];
+}
+
+macro_rules! engine {
+    ($type:ty, $settings:ty, $process:expr, $note:expr) => {
+        impl Engine for $type {
+            type Settings = $settings;
+
+            fn set(&mut self, settings: &$settings) {
+                <$type>::set(self, settings);
+            }
+
+            fn reset(&mut self) {
+                <$type>::reset(self);
+            }
+
+            fn note(&mut self, note: Note) {
+                let take: fn(&mut Self, Note) = $note;
+                take(self, note);
+            }
+
+            fn process(&mut self, left: &mut [f32], right: &mut [f32], sidechain: [&[f32]; 2]) {
+                let run: fn(&mut Self, &mut [f32], &mut [f32], [&[f32]; 2]) = $process;
+                run(self, left, right, sidechain);
+            }
+
+            fn times_s(&self) -> [f32; 2] {
+                [self.longest_gap_s(), self.tail_s()]
+            }
+        }
+    };
+}
+pub(super) use engine;
+
+/// Reads an engine's parameters once a tick, and sets it only if one has changed.
+struct Hosted<E, F, const P: usize> {
+    engine: E,
+    settings: F,
+    ports: Vectors<P>,
+    /// The first input of the main pair and of the sidechain, if it has them.
+    pairs: [Option<usize>; 2],
+    frame: usize,
+    is_fresh: bool,
+    /// Notes that came before the engine had its first settings.
+    early: Vec<Note>,
+}
+
+pub(super) fn hosted<E: Engine, const P: usize>(
+    setup: &Setup,
+    engine: E,
+    names: [&str; P],
+    settings: impl Fn([f32; P]) -> E::Settings + Send + 'static,
+) -> Box<dyn Unit> {
+    let pairs = ["main", "sidechain"].map(|name| setup.inputs(name).next());
+    let (ports, early) = (Vectors::new(setup, names), Vec::with_capacity(crate::notes::MOST_NOTES));
+    Box::new(Hosted { engine, settings, ports, pairs, frame: 0, is_fresh: true, early })
+}
+
+impl<E: Engine, F: Fn([f32; P]) -> E::Settings + Send, const P: usize> Unit for Hosted<E, F, P> {
+    fn process(&mut self, io: &mut Io) {
+        let silence = &[0.0; BLOCK][..io.frames()];
+        let pair = |first: Option<usize>| {
+            [0, 1].map(|side| first.map_or(silence, |first| io.inputs.get(first + side)))
+        };
+        let [main, sidechain] = self.pairs.map(pair);
+        io.outputs::<2>()
+            .into_iter()
+            .zip(main)
+            .for_each(|(output, input)| output.copy_from_slice(input));
+        for (at, part) in parts(&mut self.frame, TICK, io.frames()) {
+            if at == 0 && self.ports.read(io, part.start) {
+                self.engine.set(&(self.settings)(self.ports.values[0]));
+            }
+            if std::mem::take(&mut self.is_fresh) {
+                self.engine.reset();
+                self.early.drain(..).for_each(|note| self.engine.note(note));
+            }
+            let [left, right] = io.outputs().map(|output| &mut output[part.clone()]);
+            self.engine.process(left, right, sidechain.map(|side| &side[part.clone()]));
+        }
+    }
+
+    fn reset(&mut self) {
+        self.engine.reset();
+        self.early.clear();
+        (self.frame, self.is_fresh) = (0, true);
+    }
+
+    fn note(&mut self, note: Note) {
+        if !self.is_fresh {
+            self.engine.note(note);
+        } else if self.early.len() < self.early.capacity() {
+            self.early.push(note);
+        }
+    }
+
+    fn gap_s(&self) -> f32 {
+        self.engine.times_s()[0]
+    }
+
+    fn tail_s(&self) -> f32 {
+        self.engine.times_s()[1]
+    }
+}
+
+/// An engine's memory, as so many seconds of one channel.
+pub(super) fn seconds_of_memory(setup: &Setup, seconds: f32) -> usize {
+    size_of::<f32>() * (seconds * setup.rate_hz) as usize + 200_000
+}

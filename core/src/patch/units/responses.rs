@@ -1,0 +1,229 @@
+//! Filters that are given as roots, taps, resonances or an impulse response.
+
+use super::vectors::{Vectors, parts};
+use super::{FILE, MAIN, TABLE, count, freq, gain, hz, measured, number};
+use crate::control::TICK;
+use crate::delay::Convolver;
+use crate::filter::{MOST_RESONATORS, Resonator, ResonatorBank};
+use crate::patch::compile::Setup;
+use crate::patch::play::{CHANGE_S, Io, Unit, Watch};
+use crate::patch::table::{Kind, Lanes, Measure, Output};
+use fearless_simd::dispatch;
+use realfft::num_complex::Complex64;
+use std::f64::consts::TAU;
+
+const ROOTS: [f32; 2] = [0.0, 32.0];
+const ROOT_HZ: [f32; 2] = [-1e5, 1e5];
+
+pub(super) const KINDS: &[Kind] = &[
+    Kind::new(
+        "zfilter",
+        "Poles and zeros in the z-plane. Give each a partner at the opposite frequency.",
+    )
+    .ports(&[
+        MAIN,
+        gain("gain", 1.0, "The gain after the filter"),
+        measured("pole#r", Measure::Plain, [0.0, 1.0], 0.0, "A pole's radius").counted_by("poles"),
+        measured("pole#f", Measure::Hz, ROOT_HZ, 0.0, "Its frequency").counted_by("poles"),
+        measured("zero#r", Measure::Plain, [0.0, 100.0], 0.0, "A zero's radius")
+            .counted_by("zeros"),
+        measured("zero#f", Measure::Hz, ROOT_HZ, 0.0, "Its frequency").counted_by("zeros"),
+        count("poles", ROOTS, 0.0, "How many poles there are"),
+        count("zeros", ROOTS, 0.0, "How many zeros there are"),
+    ])
+    .unit(|setup| Box::new(ZFilter::new(setup))),
+    Kind::new("fir", "A weighted sum of the latest samples.")
+        .ports(&[
+            MAIN,
+            number("taps", 0.0, "The weights, from the newest sample back").list(),
+            TABLE,
+        ])
+        .check(|setup| (response(setup).is_empty()).then_some("needs taps=[...] or table=NAME"))
+        .bytes(|setup| Convolver::bytes(response(setup).len()))
+        .unit(convolution),
+    Kind::new(
+        "convolve",
+        "Convolution with an impulse response, at no latency. Each lane takes the next channel.",
+    )
+    .ports(&[MAIN, FILE, TABLE])
+    .check(|setup| (response(setup).is_empty()).then_some("needs file=NAME or table=NAME"))
+    .bytes(|setup| Convolver::bytes(response(setup).len()))
+    .unit(convolution),
+    Kind::new(
+        "resonbank",
+        "Up to 64 resonances on one input, added up. It is cheaper than a bank of `reson`.",
+    )
+    .ports(&[
+        MAIN.lanes(1),
+        freq(440.0, "The centres").vector(),
+        hz("bandwidth", 10.0, "The distances between their -3 dB points").also(&["bw"]).vector(),
+        gain("amp", 1.0, "Their gains at the centre").vector(),
+    ])
+    .outputs(&[Output::MAIN.lanes(Lanes::Exactly(1))])
+    .check(|setup| {
+        (Vectors::new(setup, RESONANCE).lanes > MOST_RESONATORS)
+            .then_some("holds 64 resonances at most")
+    })
+    .unit(|setup| {
+        let (bank, ports) =
+            (ResonatorBank::new(CHANGE_S, setup.rate_hz), Vectors::new(setup, RESONANCE));
+        Box::new(Resonances { bank, ports, frame: 0, is_fresh: true, tail_s: 0.0 })
+    }),
+];
+
+/// One pole or zero. It runs in complex numbers, so that it can move apart from its partner.
+struct Root {
+    is_pole: bool,
+    watches: [Watch<1>; 2],
+    polar: [f64; 2],
+    place: Complex64,
+    last: Complex64,
+}
+
+struct ZFilter {
+    roots: Vec<Root>,
+    rate_hz: f64,
+}
+
+impl ZFilter {
+    fn new(setup: &Setup) -> Self {
+        let mut roots = Vec::new();
+        // Taking zeros and poles in turn keeps the level between them moderate.
+        for number in 1..=setup.numbered("pole#r").max(setup.numbered("zero#r")) {
+            for name in ["zero", "pole"] {
+                let inputs = ["r", "f"].map(|part| setup.inputs(&format!("{name}{number}{part}")));
+                if !inputs[0].is_empty() {
+                    let watches = inputs.map(|input| Watch::new(setup, input.start));
+                    let (place, last) = Default::default();
+                    roots.push(Root {
+                        is_pole: name == "pole",
+                        watches,
+                        polar: [0.0; 2],
+                        place,
+                        last,
+                    });
+                }
+            }
+        }
+        Self { roots, rate_hz: setup.rate_hz.into() }
+    }
+}
+
+impl Unit for ZFilter {
+    fn process(&mut self, io: &mut Io) {
+        let mut signal = [Complex64::ZERO; crate::patch::play::BLOCK];
+        let signal = &mut signal[..io.frames()];
+        signal
+            .iter_mut()
+            .zip(io.inputs.get(0))
+            .for_each(|(value, sample)| value.re = f64::from(*sample));
+        for root in &mut self.roots {
+            let signals = root.watches.map(|watch| watch.signals(io));
+            for (frame, value) in signal.iter_mut().enumerate() {
+                let changes = [0, 1].map(|at| root.watches[at].change(&signals[at], frame, io));
+                if changes != [None; 2] {
+                    root.polar =
+                        [0, 1].map(|at| changes[at].map_or(root.polar[at], |[new]| new.into()));
+                    root.place =
+                        Complex64::from_polar(root.polar[0], TAU * root.polar[1] / self.rate_hz);
+                }
+                let echo = root.place * root.last;
+                (root.last, *value) = if root.is_pole {
+                    (*value + echo, *value + echo)
+                } else {
+                    (*value, *value - echo)
+                };
+            }
+        }
+        let gains = io.inputs.get(1);
+        io.output(0)
+            .iter_mut()
+            .zip(signal)
+            .zip(gains)
+            .for_each(|((out, value), gain)| *out = value.re as f32 * gain);
+    }
+
+    fn reset(&mut self) {
+        self.roots.iter_mut().for_each(|root| root.last = Complex64::ZERO);
+    }
+
+    fn tail_s(&self) -> f32 {
+        let poles = self.roots.iter().filter(|root| root.is_pole);
+        poles.map(|pole| 7.0 / ((1.0 - pole.polar[0]) * self.rate_hz)).fold(0.0, f64::max) as f32
+    }
+}
+
+fn response<'a>(setup: &Setup<'a>) -> &'a [f32] {
+    setup.samples().map_or(setup.list("taps"), |samples| samples.channel(setup.lane))
+}
+
+struct Convolution {
+    convolver: Convolver,
+    length_s: f32,
+}
+
+fn convolution(setup: &Setup) -> Box<dyn Unit> {
+    let response = response(setup);
+    Box::new(Convolution {
+        convolver: Convolver::new(response),
+        length_s: response.len() as f32 / setup.rate_hz,
+    })
+}
+
+impl Unit for Convolution {
+    fn process(&mut self, io: &mut Io) {
+        let input = io.inputs.get(0);
+        dispatch!(io.host.level, _simd => self.convolver.process(input, io.output(0)));
+    }
+
+    fn reset(&mut self) {
+        self.convolver.reset();
+    }
+
+    fn gap_s(&self) -> f32 {
+        self.length_s
+    }
+}
+
+const RESONANCE: [&str; 3] = ["freq", "bandwidth", "amp"];
+
+struct Resonances {
+    bank: ResonatorBank,
+    ports: Vectors<3>,
+    frame: usize,
+    is_fresh: bool,
+    tail_s: f32,
+}
+
+impl Unit for Resonances {
+    fn process(&mut self, io: &mut Io) {
+        const PERIOD: usize = 4 * TICK;
+        for (at, part) in parts(&mut self.frame, PERIOD, io.frames()) {
+            if at == 0 && self.ports.read(io, part.start) {
+                let mut resonators = [Resonator::default(); MOST_RESONATORS];
+                for (resonator, &[hz, bandwidth_hz, gain]) in
+                    resonators.iter_mut().zip(&self.ports.values)
+                {
+                    *resonator = Resonator { hz, bandwidth_hz, gains: [gain, 0.0] };
+                }
+                self.bank.set(&resonators[..self.ports.lanes]);
+                self.tail_s =
+                    self.ports.values.iter().map(|values| 2.2 / values[1]).fold(0.0, f32::max);
+            }
+            if std::mem::take(&mut self.is_fresh) {
+                self.bank.reset();
+            }
+            let (input, unused) =
+                (&io.inputs.get(0)[part.clone()], &mut [0.0; PERIOD][..part.len()]);
+            self.bank.process(input, &mut io.output(0)[part], unused);
+        }
+    }
+
+    fn reset(&mut self) {
+        (self.frame, self.is_fresh) = (0, true);
+    }
+
+    fn tail_s(&self) -> f32 {
+        self.tail_s
+    }
+}

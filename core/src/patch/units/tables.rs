@@ -1,0 +1,205 @@
+//! Function tables, and looking values up in them.
+
+use super::maths::{CURVE, between};
+use super::oscillators::needs_table;
+use super::{FILE, MAIN, SEED, TABLE, choice, count, hz, number, ranged, seconds};
+use crate::dynamics::{lag_share, peak};
+use crate::patch::Samples;
+use crate::patch::compile::Setup;
+use crate::patch::play::{Unit, pure};
+use crate::patch::table::{Kind, Port};
+use crate::random::Random;
+use crate::units::{decay_gain, seconds_to_frames};
+use realfft::RealFftPlanner;
+use realfft::num_complex::Complex32;
+use std::f32::consts::TAU;
+
+const SIZE: Port = count("size", [2.0, 1_048_576.0], 4096.0, "How many points it has");
+const LOOKUP: &[Port] = &[
+    MAIN,
+    number("low", -1.0, "The input that reads the first point"),
+    number("high", 1.0, "The input that reads the last point"),
+    TABLE,
+    choice("mode", &["limit", "wrap"], "What an input beyond those does"),
+];
+
+pub(super) const KINDS: &[Kind] = &[
+    Kind::new("lookup", "The point of a table that its input picks.")
+        .ports(LOOKUP)
+        .check(needs_table)
+        .unit(|setup| lookup(setup, false)),
+    Kind::new("lookupi", "The same on straight lines between the points: a waveshaper.")
+        .also(&["waveshaper"])
+        .ports(LOOKUP)
+        .check(needs_table)
+        .unit(|setup| lookup(setup, true)),
+    Kind::new("harmtable", "One cycle of a classic wave, with a peak of 1.")
+        .ports(&[
+            choice("shape", &["sine", "saw", "square", "buzz"], "The wave"),
+            count("harmonics", [1.0, 4096.0], 16.0, "The highest harmonic"),
+            SIZE,
+        ])
+        .bytes(point_bytes)
+        .table(|setup| {
+            let strength = |harmonic: usize| match setup.word("shape") {
+                "buzz" => Complex32::ONE,
+                "saw" => -Complex32::I / harmonic as f32,
+                "square" if harmonic % 2 == 1 => -Complex32::I / harmonic as f32,
+                _ => -Complex32::I * f32::from(harmonic == 1),
+            };
+            cycle(setup, (1..=setup.count("harmonics")).map(strength))
+        }),
+    Kind::new("usrharmtable", "One cycle of any harmonics, with a peak of 1.")
+        .also(&["userharmtable"])
+        .ports(&[
+            number("amplitudes", 0.0, "One for each harmonic, from the first up").list(),
+            SIZE,
+        ])
+        .bytes(point_bytes)
+        .table(|setup| {
+            cycle(setup, setup.list("amplitudes").iter().map(|level| -Complex32::I * level))
+        }),
+    Kind::new("hammingtable", "A generalised Hamming window.")
+        .ports(&[
+            ranged("alpha", [0.0, 1.0], 0.54, "0.54 is Hamming's window, and 0.5 is Hann's")
+                .fixed(),
+            SIZE,
+        ])
+        .bytes(point_bytes)
+        .table(|setup| {
+            let alpha = setup.number("alpha");
+            drawn(setup, |share| alpha - (1.0 - alpha) * (TAU * share).cos())
+        }),
+    Kind::new("plntable", "A polynomial, from minus its range to plus it.")
+        .also(&["pintable"])
+        .ports(&[
+            number("coefficients", 0.0, "From the constant term up").list(),
+            ranged("range", [1e-6, 1e3], 1.0, "The last value of x").fixed(),
+            SIZE,
+        ])
+        .bytes(point_bytes)
+        .check(|setup| {
+            (setup.list("coefficients").len() > 64).then_some("takes 64 coefficients at most")
+        })
+        .table(|setup| {
+            let (terms, range) = (setup.list("coefficients"), setup.number("range"));
+            drawn(setup, |share| {
+                terms.iter().rev().fold(0.0, |sum, term| sum * range * (2.0 * share - 1.0) + term)
+            })
+        }),
+    Kind::new("trisegtable", "Lines between levels: three of them, or any number.")
+        .ports(&[
+            number("points", 0.0, "A level, then a length and a level for each line").list(),
+            CURVE,
+            SIZE,
+        ])
+        .bytes(point_bytes)
+        .check(|setup| {
+            let points = setup.list("points");
+            let has_lengths = points.iter().skip(1).step_by(2).all(|length| *length >= 0.0);
+            (points.len().is_multiple_of(2) || !has_lengths)
+                .then_some("needs points=[LEVEL LENGTH LEVEL ...]")
+        })
+        .table(segments),
+    Kind::new("usertable", "The numbers that it is given.")
+        .ports(&[number("values", 0.0, "The points").list()])
+        .table(|setup| Samples::interleaved(setup.list("values"), 1)),
+    Kind::new("sndtable", "A sound as a table. Each lane of a unit reads the next channel.")
+        .ports(&[FILE])
+        .check(|setup| setup.samples().is_none().then_some("needs a sound, as in file=\"NAME\""))
+        .bytes(|setup| setup.samples_or_silence().bytes())
+        .table(|setup| {
+            let sound = setup.samples_or_silence();
+            Samples::new(
+                (0..sound.channels()).map(|channel| sound.channel(channel).to_vec()).collect(),
+            )
+        }),
+    Kind::new(
+        "noisetable",
+        "Two channels of dying noise with an energy of 1: a room for `convolve`.",
+    )
+    .ports(&[
+        seconds("decay", [0.01, 30.0], 2.0, "The time to fall 60 dB, and the length").fixed(),
+        hz("damping", 4000.0, "Above this, it dies three times as fast").fixed(),
+        SEED,
+    ])
+    .bytes(|setup| 2 * size_of::<f32>() * seconds_to_frames(setup.number("decay"), setup.rate_hz))
+    .table(room),
+];
+
+/// The value at a place, counted in points. After the last point comes the first.
+#[inline(always)]
+pub(super) fn point_at(points: &[f32], place: f64, interpolates: bool) -> f32 {
+    let index = (place as usize).min(points.len() - 1);
+    let next = points.get(index + 1).unwrap_or(&points[0]);
+    points[index]
+        + if interpolates { (next - points[index]) * (place - index as f64) as f32 } else { 0.0 }
+}
+
+fn lookup(setup: &Setup, interpolates: bool) -> Box<dyn Unit> {
+    let (table, lane, wraps) =
+        (setup.samples_or_silence(), setup.lane, setup.word("mode") == "wrap");
+    pure(setup, move |[input, low, high]| {
+        let (points, along) = (table.channel(lane), f64::from(input - low) / f64::from(high - low));
+        let share = if along.is_finite() { along } else { 0.0 };
+        let place = match wraps {
+            true => (share - share.floor()) * points.len() as f64,
+            false => share.clamp(0.0, 1.0) * (points.len() - 1) as f64,
+        };
+        point_at(points, place, interpolates)
+    })
+}
+
+fn point_bytes(setup: &Setup) -> usize {
+    size_of::<f32>() * setup.count("size")
+}
+
+/// A function of the way from the first point to the last.
+fn drawn(setup: &Setup, mut function: impl FnMut(f32) -> f32) -> Samples {
+    let last = setup.count("size") - 1;
+    Samples::new(vec![(0..=last).map(|point| function(point as f32 / last as f32)).collect()])
+}
+
+/// Harmonics that the table is too short for are left out.
+fn cycle(setup: &Setup, harmonics: impl Iterator<Item = Complex32>) -> Samples {
+    let size = setup.count("size");
+    let inverse = RealFftPlanner::new().plan_fft_inverse(size);
+    let (mut bins, mut points) = (inverse.make_input_vec(), inverse.make_output_vec());
+    bins[1..size.div_ceil(2)].iter_mut().zip(harmonics).for_each(|(bin, harmonic)| *bin = harmonic);
+    _ = inverse.process(&mut bins, &mut points);
+    let top = peak(&points).max(f32::MIN_POSITIVE);
+    Samples::new(vec![points.iter().map(|point| point / top).collect()])
+}
+
+fn segments(setup: &Setup) -> Samples {
+    let (points, is_exponential) = (setup.list("points"), setup.word("curve") == "exp");
+    let total: f32 = points.iter().skip(1).step_by(2).sum();
+    let (mut ahead, mut passed) = (points, 0.0);
+    drawn(setup, |share| {
+        while let [from, length, to, ..] = *ahead {
+            if share * total < passed + length {
+                return between([from, to], (share * total - passed) / length, is_exponential);
+            }
+            (ahead, passed) = (&ahead[2..], passed + length);
+        }
+        ahead[0]
+    })
+}
+
+fn room(setup: &Setup) -> Samples {
+    let (decay_s, rate_hz, mut random) =
+        (setup.number("decay"), setup.rate_hz, Random::new(setup.seed()));
+    let share = lag_share((TAU * setup.number("damping")).recip(), rate_hz);
+    let channel = |_| {
+        let mut low = 0.0;
+        let sample = |frame: usize| {
+            let (white, level) = (random.bipolar(), decay_gain(frame as f32 / rate_hz, decay_s));
+            low += (white - low) * share;
+            level * (low + (white - low) * level * level)
+        };
+        let samples: Vec<f32> = (0..seconds_to_frames(decay_s, rate_hz)).map(sample).collect();
+        let scale = crate::measure::energy(&samples).sqrt().recip() as f32;
+        samples.iter().map(|sample| sample * scale).collect()
+    };
+    Samples::new((0..2).map(channel).collect())
+}

@@ -27,6 +27,7 @@ mod writer;
 
 pub use encoding::{ByteOrder, Encoding};
 pub use reader::{RawFormat, Reader};
+pub(crate) use resample::resample;
 pub use writer::{Container, Writer, Written};
 
 use crate::{Result, refuse};

@@ -76,3 +76,23 @@ impl Source for Resampled {
         Ok(true)
     }
 }
+
+impl Source for std::vec::IntoIter<Vec<f32>> {
+    fn pull(&mut self, samples: &mut Vec<f32>, _: &mut Vec<String>) -> Result<bool> {
+        Ok(self.next().map(|piece| samples.extend(piece)).is_some())
+    }
+}
+
+/// Interleaved frames at another rate.
+pub(crate) fn resample(samples: Vec<f32>, channels: usize, rates_hz: [u32; 2]) -> Result<Vec<f32>> {
+    if rates_hz[0] == rates_hz[1] {
+        return Ok(samples);
+    }
+    // Short pieces keep the resampler from moving the whole sound along after every block.
+    let pieces: Vec<_> = samples.chunks(BLOCK_FRAMES * channels).map(<[f32]>::to_vec).collect();
+    let mut source =
+        Resampled::new(Box::new(pieces.into_iter()), rates_hz[0], rates_hz[1], channels)?;
+    let mut resampled = Vec::new();
+    while source.pull(&mut resampled, &mut Vec::new())? {}
+    Ok(resampled)
+}

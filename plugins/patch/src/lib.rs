@@ -1,5 +1,67 @@
 //! Windharp Patch: units linked into a graph, as an effect and as an instrument.
 
-// Not written yet. The reverb stands in.
-pub use windharp_reverb::Reverb as Patch;
-pub use windharp_reverb::Reverb as PatchSynth;
+mod document;
+mod engine;
+mod params;
+mod picture;
+
+pub use document::{SLOT, plan, text};
+pub use params::macros;
+
+use windharp_kit::host::Category;
+use windharp_kit::{KEYMAP, Listed, MixLaw, Notes, Plugin, Role, SCALE};
+
+const ACCENT: egui::Color32 = egui::Color32::from_rgb(0xf5, 0x8f, 0xc0);
+
+/// The effect, with a sidechain and notes.
+pub struct Patch;
+
+impl Listed for Patch {
+    const PLUGIN: &'static Plugin = &Plugin {
+        key: "patch",
+        name: "Windharp Patch",
+        about: "Any effect that you can draw or write, from units linked into a graph",
+        clap_id: "org.windharp.patch",
+        vst3_id: *b"WindharpPatch001",
+        category: Category::OtherEffect,
+        accent: ACCENT,
+        role: Role::Effect(MixLaw::Linear),
+        notes: Notes::Followed,
+        sidechain: true,
+        params: params::effect::PARAMS,
+        slots: &[document::slot::<false>()],
+        presets: windharp_kit::presets!("patch":
+            "tape-echo", "thru", "flanger", "schroeder", "streson", "cvoc", "cvoc2",
+            "convolution-reverb", "vector-fdn", "slab-echo", "slab-own-echo", "slab-moving-filter",
+            "shimmer", "auto-wah", "sidechain-pump", "backwards",
+        ),
+        new_engine: |rate_hz| Box::new(engine::Engine::new(rate_hz)),
+        picture_height: 660.0,
+        new_picture: || Box::new(picture::Workbench::default()),
+    };
+}
+
+/// The instrument.
+pub struct PatchSynth;
+
+impl Listed for PatchSynth {
+    const PLUGIN: &'static Plugin = &Plugin {
+        key: "patch-synth",
+        name: "Windharp Patch Synth",
+        about: "Any instrument that you can draw or write, from units linked into a graph",
+        clap_id: "org.windharp.patch-synth",
+        vst3_id: *b"WindharpPatchSy1",
+        category: Category::Synthesizer,
+        role: Role::Instrument,
+        notes: Notes::Played,
+        sidechain: false,
+        params: params::synth::PARAMS,
+        slots: &[document::slot::<true>(), SCALE, KEYMAP],
+        presets: windharp_kit::presets!("patch-synth":
+            "poly-saw", "wavegen", "risset", "beau", "karplus", "windharp", "fm", "ifft-crossfade",
+            "six-string-guitar", "struck-bars", "glide-bass", "strange-wind",
+        ),
+        picture_height: 640.0,
+        ..*Patch::PLUGIN
+    };
+}

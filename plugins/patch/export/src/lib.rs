@@ -1,1 +1,3 @@
 //! Windharp Patch as a CLAP and VST3 library.
+
+windharp_kit::export!(windharp_patch::Patch, windharp_patch::PatchSynth);

@@ -1,0 +1,190 @@
+//! The editor's picture: one patch, as a graph and as text.
+
+mod canvas;
+mod card;
+mod code;
+mod draft;
+mod inspector;
+mod layout;
+mod macros;
+mod scope;
+mod search;
+mod view;
+mod wires;
+
+use crate::SLOT;
+use canvas::{Canvas, Selection};
+use draft::Draft;
+use egui::{Align2, Rect, Stroke, Ui, UiBuilder, vec2};
+use windharp_files::patch;
+use windharp_kit::editor::widgets::{self, Look, Strip};
+use windharp_kit::editor::{Controls, theme};
+use windharp_kit::picture::Picture;
+
+const BAR_HEIGHT: f32 = 40.0;
+const INSPECTOR_HEIGHT: f32 = 92.0;
+const MESSAGE_HEIGHT: f32 = 28.0;
+
+#[derive(Clone, Copy, Default, PartialEq)]
+enum Mode {
+    #[default]
+    Graph,
+    Both,
+    Text,
+}
+
+#[derive(Default)]
+pub(crate) struct Workbench {
+    mode: Mode,
+    draft: Draft,
+    canvas: Canvas,
+    inspector: inspector::Inspector,
+    scope: scope::Scope,
+}
+
+impl Picture for Workbench {
+    fn show(&mut self, ui: &mut Ui, controls: &mut Controls) {
+        if self.draft.follow(controls) {
+            self.canvas.forget_what_is_gone(&self.draft.graph);
+        }
+        let (area, knobs) =
+            ui.max_rect().split_top_bottom_at_y(ui.max_rect().bottom() - macros::HEIGHT);
+        let (bar, body) = area.split_top_bottom_at_y(area.top() + BAR_HEIGHT);
+        let graph_share = [1.0, 0.56, 0.0][self.mode as usize];
+        let (graph, text) = body.split_left_right_at_fraction(graph_share);
+        let (board, strip) = graph.split_top_bottom_at_y(graph.bottom() - INSPECTOR_HEIGHT);
+        let rule = Stroke::new(1.0, theme::PANEL);
+
+        if self.mode != Mode::Text {
+            self.canvas.show(&mut part(ui, "board", board), &mut self.draft);
+            let mut strip_ui = part(ui, "strip", strip.shrink2(vec2(12.0, 1.0)));
+            match &self.canvas.selection {
+                Selection::Link(from, to) => self.scope.show(
+                    &strip_ui,
+                    controls,
+                    &self.draft.graph,
+                    self.canvas.scope,
+                    [from, to],
+                ),
+                Selection::Unit(name) => self.inspector.show(
+                    &mut strip_ui,
+                    controls,
+                    &mut self.draft,
+                    self.canvas.scope,
+                    name,
+                ),
+                Selection::Nothing => inspector::hints(&strip_ui),
+            }
+            ui.painter().hline(strip.x_range(), strip.top(), rule);
+        }
+        if self.mode != Mode::Graph {
+            let room = if self.draft.message().is_some() { MESSAGE_HEIGHT } else { 0.0 };
+            code::show(
+                &mut part(ui, "text", text.with_max_y(text.bottom() - room)),
+                &mut self.draft,
+            );
+            ui.painter().vline(text.left(), text.y_range(), rule);
+        }
+        ui.painter().hline(bar.x_range(), bar.bottom(), rule);
+        self.bar(ui, bar.shrink2(vec2(8.0, 0.0)), board, controls);
+        self.message(ui, if self.mode == Mode::Graph { board } else { text });
+        macros::show(ui, knobs, controls, &self.draft.graph);
+        self.draft.commit(controls, ui.ctx());
+    }
+}
+
+fn part(ui: &mut Ui, name: &str, area: Rect) -> Ui {
+    let mut part = ui.new_child(UiBuilder::new().id_salt(name).max_rect(area));
+    part.shrink_clip_rect(area);
+    part
+}
+
+impl Workbench {
+    fn bar(&mut self, ui: &Ui, area: Rect, board: Rect, controls: &mut Controls) {
+        let mut strip = Strip::new(area);
+        for (mode, name) in [(Mode::Graph, "Graph"), (Mode::Both, "Both"), (Mode::Text, "Text")] {
+            if widgets::button(ui, strip.left(54.0), name, name, Look::lit_if(self.mode == mode))
+                .clicked()
+            {
+                self.mode = mode;
+            }
+        }
+        let open = widgets::button(ui, strip.right(92.0), "Open patch", "Open patch", Look::Plain);
+        if open.on_hover_text("Loads a .whp file, with the sounds that it names.").clicked() {
+            controls.open_file(SLOT);
+        }
+        let usable = Look::enabled_if(self.draft.is_drawn());
+        let sound = widgets::button(ui, strip.right(88.0), "Add sound", "Add sound", usable);
+        if sound
+            .on_hover_text(
+                "Copies a sound file into the patch, for the selected unit or a new player.",
+            )
+            .clicked()
+        {
+            controls.pick_file("sound");
+        }
+        if let Some(path) = controls.picked_file() {
+            let name = path
+                .file_name()
+                .unwrap_or_default()
+                .to_string_lossy()
+                .replace(['"', '“', '”', '\n'], "_");
+            self.canvas.use_sound(&mut self.draft, &name, board);
+            let document = self.draft.document();
+            controls.make_document(SLOT, "Reading the sound", move |_| {
+                patch::with_sound(
+                    &patch::prune(&document),
+                    &name,
+                    &patch::Sound::read(&path, patch::MOST_HELD_SAMPLES)?,
+                )
+            });
+            self.draft.revert();
+        }
+        if self.mode == Mode::Text {
+            return;
+        }
+        let add = widgets::button(ui, strip.right(76.0), "Add unit", "Add unit", usable);
+        if add.clicked() {
+            self.canvas.search_at(board.center_top() + vec2(-140.0, 12.0));
+        }
+        strip.left(8.0);
+        let names = self.draft.graph.scopes.iter().map(|scope| scope.name.as_str());
+        let names: Vec<&str> = ["Main patch"].into_iter().chain(names.skip(1)).collect();
+        let opener = widgets::opener(ui, strip.left(130.0), "Sub-patch", names[self.canvas.scope]);
+        if let Some(scope) = widgets::list(&opener, &names, Some(self.canvas.scope)) {
+            self.canvas.open(scope);
+        }
+        if widgets::button(ui, strip.left(44.0), "Fit", "Fit", Look::Plain).clicked() {
+            self.canvas.fit();
+        }
+        if widgets::button(ui, strip.left(68.0), "Arrange", "Arrange", usable).clicked() {
+            self.canvas.arrange(&mut self.draft);
+        }
+    }
+
+    /// The error or the first notice, along the bottom of `over`.
+    fn message(&mut self, ui: &Ui, over: Rect) {
+        let Some((text, is_error)) = self.draft.message() else { return };
+        let area = over.with_min_y(over.bottom() - MESSAGE_HEIGHT);
+        let colour = if is_error { theme::ALERT } else { theme::MUTED };
+        ui.painter().rect_filled(area, 0.0, theme::WELL.lerp_to_gamma(colour, 0.1));
+        let mut strip = Strip::new(area.shrink2(vec2(8.0, 0.0)));
+        if is_error {
+            let revert = widgets::button(ui, strip.right(60.0), "Revert", "Revert", Look::Plain);
+            if revert.on_hover_text("Returns to the patch that is playing.").clicked() {
+                self.draft.revert();
+            }
+        }
+        let line = strip.rest();
+        widgets::fitted_text(
+            ui,
+            line.left_center(),
+            Align2::LEFT_CENTER,
+            &text,
+            theme::body(),
+            colour,
+            line.width(),
+        );
+        ui.interact(line, ui.id().with("message"), egui::Sense::hover()).on_hover_text(text);
+    }
+}

@@ -1,0 +1,112 @@
+//! The signal on the selected link.
+
+use super::inspector::titled;
+use crate::engine::{SCOPE_POINTS, SCOPE_STRIDE};
+use egui::{Align2, Shape, Stroke, Ui, pos2, vec2};
+use windharp_core::patch::{End, Graph, Measure, Type, key_of};
+use windharp_kit::editor::{Controls, theme};
+
+#[derive(Default)]
+pub(super) struct Scope {
+    watched: u64,
+    /// The lowest and the highest value on the screen. They spread at once and close in slowly.
+    range: [f32; 2],
+}
+
+impl Scope {
+    pub fn show(
+        &mut self,
+        ui: &Ui,
+        controls: &Controls,
+        graph: &Graph,
+        scope: usize,
+        [from, to]: [&End; 2],
+    ) {
+        let (label, plot) = ui.max_rect().split_left_right_at_x(ui.max_rect().left() + 170.0);
+        let (title, lane) = (format!("{from} → {to}"), from.lane.unwrap_or(0) + 1);
+        let Some(prefix) = first_use(graph, scope) else {
+            return titled(
+                ui,
+                label.shrink2(vec2(4.0, 8.0)),
+                &title,
+                "The patch does not use this sub-patch.",
+            );
+        };
+        let key = key_of(&format!("{prefix}/{}.{}/{lane}", from.unit, from.port));
+        if std::mem::replace(&mut self.watched, key) != key {
+            controls.send(key, 0.0);
+            self.range = [0.0; 2];
+        }
+        let readings = controls.monitor().readings();
+        let points: Vec<f32> = (0..SCOPE_POINTS)
+            .map(|at| readings.get(at))
+            .map(|x| if x.is_finite() { x } else { 0.0 })
+            .collect();
+        let span_s = (SCOPE_POINTS * SCOPE_STRIDE) as f32 / controls.rate_hz();
+        let [peak, span] = [
+            Measure::Plain.text(readings.get(SCOPE_POINTS)),
+            Measure::Seconds.text((span_s * 1e3).round() / 1e3),
+        ];
+        let copy = if scope == 0 { String::new() } else { format!(" in {prefix}") };
+        titled(
+            ui,
+            label.shrink2(vec2(4.0, 8.0)),
+            &title,
+            &format!("Lane {lane}{copy}\nPeak {peak}\nThe last {span}"),
+        );
+
+        let [low, high] = self.range.map(|end| 0.99 * end);
+        self.range = points.iter().fold([low, high], |[low, high], x| [low.min(*x), high.max(*x)]);
+        let round = |size: f32| {
+            let decade = 10_f32.powf(size.max(1e-3).log10().floor());
+            [1.0, 2.0, 5.0]
+                .map(|step| step * decade)
+                .into_iter()
+                .find(|top| *top >= size)
+                .unwrap_or(10.0 * decade)
+        };
+        let top = round(self.range[1].max(-self.range[0]));
+        let bottom = if self.range[0] < -1e-3 * top { -top } else { 0.0 };
+        let plot = plot.shrink2(vec2(0.0, 12.0)).with_min_x(plot.left() + 44.0);
+        let y = |value: f32| egui::remap(value, bottom..=top, plot.bottom()..=plot.top());
+        for value in [bottom, 0.5 * (bottom + top), top] {
+            ui.painter().hline(plot.x_range(), y(value), Stroke::new(1.0, theme::RAISED));
+            let at = pos2(plot.left() - 6.0, y(value));
+            ui.painter().text(
+                at,
+                Align2::RIGHT_CENTER,
+                Measure::Plain.text(value),
+                theme::small(),
+                theme::MUTED,
+            );
+        }
+        let x = |at: usize| egui::lerp(plot.x_range(), at as f32 / (SCOPE_POINTS - 1) as f32);
+        let line = points.iter().enumerate().map(|(at, value)| pos2(x(at), y(*value)));
+        ui.painter().add(Shape::line(
+            line.collect(),
+            Stroke::new(1.5, ui.visuals().selection.stroke.color),
+        ));
+        ui.ctx().request_repaint_after(std::time::Duration::from_millis(33));
+    }
+}
+
+/// The path of the first copy or voice of a sub-patch, if the main patch leads to one.
+fn first_use(graph: &Graph, scope: usize) -> Option<String> {
+    let mut paths = vec![None; graph.scopes.len()];
+    paths[0] = Some(String::new());
+    // A sub-patch uses only earlier ones, so this meets each user before what it uses.
+    for user in [0].into_iter().chain((1..paths.len()).rev()) {
+        for node in &graph.scopes[user].nodes {
+            if let (Type::SubPatch(inner), Some(prefix)) = (node.of, paths[user].clone()) {
+                let is_many =
+                    node.number("voices") > Some(0.0) || node.number("copies") > Some(1.0);
+                paths[inner].get_or_insert(format!(
+                    "{prefix}/{}{}",
+                    node.name,
+                    if is_many { "/1" } else { "" }
+                ));
+            }
+        }
+    }
+    paths.get(scope).cloned().flatten()
+}

@@ -1,0 +1,11 @@
+//! What is particular to Windharp Patch and Patch Synth: their presets and their editor.
+
+#[allow(dead_code)]
+#[path = "../plugins/desk.rs"]
+mod desk;
+mod presets;
+mod workbench;
+
+mod support {
+    pub const RATE_HZ: f32 = 48_000.0;
+}

@@ -1,14 +1,23 @@
 //! `windharp live`.
 
+mod addresses;
+mod osc;
+mod pattern;
+mod speakers;
+
 use crate::plugins::find_listing;
 use crate::sound::SoundOptions;
 use anyhow::{Result, ensure};
 use clap::{Arg, ArgMatches, Command};
+use std::net::{IpAddr, Ipv4Addr, SocketAddr};
+use windharp_core::patch::{Environment, limits::MOST_LANES};
+use windharp_files::patch;
 
 /// Play a plugin with its editor, through JACK, ALSA, CoreAudio or WASAPI
 #[derive(clap::Args, Debug)]
 #[command(
-    after_help = "Example:\n  windharp live reverb --preset Cathedral --connect-jack-inputs system:capture_1"
+    after_help = "Example:\n  windharp live reverb --preset Cathedral --connect-jack-inputs system:capture_1\n  \
+    windharp live patch-synth --load drone.whp --osc 9000 --no-window"
 )]
 pub(crate) struct Arguments {
     #[arg(help = super::PLUGIN_HELP)]
@@ -18,6 +27,18 @@ pub(crate) struct Arguments {
     /// Play without the editor, until interrupted
     #[arg(long)]
     no_window: bool,
+    /// Take Open Sound Control on this UDP port. 0 picks a free one
+    #[arg(long, value_name = "PORT")]
+    osc: Option<u16>,
+    /// The address to listen on. Anyone who can reach it can play the plugin
+    #[arg(long, value_name = "ADDRESS", requires = "osc", default_value_t = Ipv4Addr::LOCALHOST.into())]
+    osc_bind: IpAddr,
+    /// Print the OSC addresses, and stop
+    #[arg(long)]
+    list_osc: bool,
+    /// Play a patch on this many JACK inputs and outputs, without the editor
+    #[arg(long, value_name = "COUNT", value_parser = clap::value_parser!(u16).range(1..=MOST_LANES as i64))]
+    channels: Option<u16>,
     #[command(flatten)]
     standalone: Standalone,
 }
@@ -25,11 +46,58 @@ pub(crate) struct Arguments {
 impl Arguments {
     pub fn run(self) -> Result<()> {
         let listing = find_listing(&self.plugin)?;
-        windharp_kit::host::start_with(
-            listing.plugin,
-            &self.sound.sound(listing.plugin)?,
-            !self.no_window,
-        );
+        let (plugin, sound) = (listing.plugin, self.sound.sound(listing.plugin)?);
+        let is_patch = plugin.slots.first().is_some_and(|slot| slot.id == "patch");
+        let channels = self.channels.map(usize::from);
+        ensure!(is_patch || channels.is_none(), "--channels is for patch and patch-synth");
+        let channel_count = channels.unwrap_or(2);
+        let plan = move |document: &windharp_kit::Document, rate_hz| {
+            let text = if is_patch { windharp_patch::text(plugin, document) } else { "" };
+            let environment = Environment {
+                inputs: channel_count,
+                outputs: channel_count,
+                ..Environment::stereo(rate_hz)
+            };
+            patch::plan(text, environment)
+                .map(|planned| planned.1)
+                .map_err(|fault| patch::to_error(&fault, text))
+        };
+        let document = sound.documents.first().cloned().flatten();
+        if self.list_osc {
+            return addresses::Space::new(plugin, &plan(&document, 48_000.0)?).print();
+        }
+        let server = self
+            .osc
+            .map(|port| osc::Server::bind(SocketAddr::new(self.osc_bind, port)))
+            .transpose()?;
+        if channels.is_some() {
+            ensure!(
+                self.standalone.0.iter().all(|option| option == "--backend=jack"),
+                "--channels takes no audio or MIDI options; connect its ports in JACK"
+            );
+            return speakers::play(
+                plugin,
+                sound.values,
+                |rate_hz| plan(&document, rate_hz),
+                channel_count,
+                server,
+            );
+        }
+        let instance = windharp_kit::host::start_with(plugin, &sound, !self.no_window);
+        if let Some(server) = server {
+            let (watched, mut seen) = (instance.clone(), None);
+            let news = move || {
+                let now = if is_patch { watched.document(windharp_patch::SLOT) } else { None };
+                let address =
+                    |document: &windharp_kit::Document| document.as_ref().map(|text| text.as_ptr());
+                let is_new = seen
+                    .replace(now.clone())
+                    .is_none_or(|before| address(&before) != address(&now));
+                let plan = is_new.then(|| plan(&now, 48_000.0).ok())??;
+                Some(addresses::Space::new(plugin, &plan))
+            };
+            server.start(news, move |command| instance.send(command))?;
+        }
         let has_display = !cfg!(target_os = "linux") || std::env::var_os("DISPLAY").is_some();
         ensure!(
             has_display || self.no_window,

@@ -174,6 +174,13 @@ fn a_strum_keeps_its_order_and_its_time() {
 }
 
 #[test]
+fn a_loud_chord_stays_under_full_scale() {
+    let chord = [40, 47, 52, 56, 59, 64].map(|key| start(key, 0.8));
+    let sound = play(&mut started(&Settings { body: Body::Guitar, ..plain() }, RATE), &chord, 0.5);
+    assert!(peak(&sound) < 0.9, "{}", peak(&sound));
+}
+
+#[test]
 fn the_oldest_note_is_stolen() {
     let mut pluck = started(&Settings { voices: 2, ..plain() }, RATE);
     play(&mut pluck, &[start(40, 0.8), start(50, 0.8), start(60, 0.8)], 0.05);

@@ -51,7 +51,8 @@ pub struct Stroke {
     pub hardness: f32,
     /// Where it is touched, as a share of its length, from 0.02 to 0.5.
     pub position: f32,
-    /// The RMS level at which the string starts, whatever its pitch and tone.
+    /// The RMS level at which the string starts, whatever its pitch and tone. A negative one
+    /// pushes the string the other way.
     pub level: f32,
 }
 
@@ -110,7 +111,8 @@ impl Force {
             Exciter::Noise => force.clone().measured_power(),
             _ => force.harmonic_power(warp(corner_hz, rate_hz), pickup),
         };
-        force.gain = within(stroke.level, 0.0, 4.0) / power.max(1e-12).sqrt();
+        force.gain =
+            within(stroke.level.abs(), 0.0, 4.0).copysign(stroke.level) / power.max(1e-12).sqrt();
         force
     }
 

@@ -21,7 +21,7 @@ const STRING_SHARE: f32 = 0.6;
 const PULL: RangeInclusive<f32> = 0.3..=0.95;
 const PICKUP_DEPTH: f32 = -0.85;
 /// A string starts to move at the first level, and swings fully at the last.
-const SWING_DB: RangeInclusive<f32> = -66.0..=-18.0;
+const SWING_DB: RangeInclusive<f32> = -72.0..=-28.0;
 const HARMONICS: usize = 24;
 const MOST_DRAWN: usize = 6;
 /// Middle C is drawn swinging at this rate.

@@ -199,7 +199,7 @@ fn import(path: &Path) -> Result<String> {
     text::read(path, MOST_BYTES, |text| match text.parse::<List>() {
         Ok(_) => Ok(text.to_owned()),
         Err(_) if text.parse::<scala::Scale>().is_ok() => {
-            refuse!("this is a Scala scale: open it from the menu, or with --load scale=FILE")
+            refuse!("this is a Scala scale: open it under Setup, or with --load scale=FILE")
         }
         Err(error) => Err(error),
     })

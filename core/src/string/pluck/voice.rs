@@ -91,6 +91,8 @@ impl Voice {
         // A pair starts in step and drifts apart, so its level lies between the two ways to add.
         let pair = (1.0 + self.second + self.second * self.second).sqrt();
         let level = FULL_LEVEL * velocity.powf(2.0 * within(settings.velocity_to_level, 0.0, 1.0));
+        // If all keys pushed one way, the attacks of a chord would add up to one tall peak.
+        let level = if press.key.is_multiple_of(2) { level } else { -level };
         [(1.0, 1.0), (self.second, SECOND_POSITION)].map(|(share, nearness)| Stroke {
             exciter: settings.exciter,
             hardness,

@@ -126,7 +126,7 @@ impl Frame {
 
         // Slow enough to see, and still quicker for a higher string.
         let turns = ui.input(|input| input.time) * f64::from(view.pitch_hz.powf(0.3));
-        let phase = TAU * turns.fract() as f32;
+        let phase = TAU * turns.fract() as f32 + 2.4 * view.number as f32;
         let shape = |angle: f32| {
             0.8 * angle.sin() * phase.sin() + 0.25 * (2.0 * angle).sin() * (2.0 * phase).cos()
         };

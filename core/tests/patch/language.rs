@@ -165,3 +165,21 @@ fn the_reference_page_is_the_table() {
         );
     }
 }
+
+#[test]
+fn the_patches_in_the_manual_compile() {
+    let pages = [
+        include_str!("../../../docs/patch-tutorial.md"),
+        include_str!("../../../docs/patch-language.md"),
+    ];
+    let blocks = pages.iter().flat_map(|page| page.split("```text").skip(1));
+    let patches = blocks.filter_map(|block| block.split("```").next());
+    let mut environment = Environment::stereo(RATE_HZ);
+    let voice = windharp_core::patch::Samples::interleaved(&[0.0], 1);
+    environment.sounds.insert("voice.wav".to_owned(), voice.into());
+    let plans = patches.filter(|patch| patch.contains("new ")).map(|patch| {
+        let plan = Graph::parse(patch).and_then(|graph| Plan::new(&graph, &environment));
+        assert_eq!(plan.map(|plan| plan.notices), Ok(Vec::new()), "{patch}");
+    });
+    assert_eq!(plans.count(), 4);
+}

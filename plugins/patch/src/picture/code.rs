@@ -23,15 +23,13 @@ pub(super) fn show(ui: &mut Ui, draft: &mut Draft) {
     let errors = draft.fault.iter().map(|fault| (fault.place, theme::ALERT));
     let marks: Vec<(Place, Color32)> =
         errors.chain(draft.notices.iter().map(|notice| (notice.place, VALUE))).collect();
-    let mut layouter = |ui: &Ui, text: &dyn TextBuffer, _: f32| {
-        ui.painter().layout_job(coloured(
-            text.as_str(),
-            &marks,
-            ui.visuals().selection.stroke.color,
-        ))
+    let mut layouter = |ui: &Ui, text: &dyn TextBuffer, width: f32| {
+        let mut job = coloured(text.as_str(), &marks, ui.visuals().selection.stroke.color);
+        job.wrap.max_width = width;
+        ui.painter().layout_job(job)
     };
     let size = ui.available_size();
-    ScrollArea::both().auto_shrink(false).show(ui, |ui| {
+    ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
         let frame =
             Frame::NONE.inner_margin(egui::Margin { left: GUTTER, right: 12, top: 10, bottom: 10 });
         let edit = TextEdit::multiline(&mut draft.script)
@@ -42,7 +40,8 @@ pub(super) fn show(ui: &mut Ui, draft: &mut Draft) {
         let marked = |place: Place| place.line_and_column(&draft.script).0;
         let marked: Vec<(usize, Color32)> =
             marks.iter().map(|(place, colour)| (marked(*place), *colour)).collect();
-        for (line, row) in (1..).zip(&output.galley.rows) {
+        let lines = output.galley.rows.split_inclusive(|row| row.ends_with_newline);
+        for (line, row) in (1..).zip(lines.map(|rows| &rows[0])) {
             let at = pos2(output.galley_pos.x - 12.0, output.galley_pos.y + row.pos.y);
             if ui.clip_rect().y_range().expand(LINE_HEIGHT).contains(at.y) {
                 let colour =

@@ -1,6 +1,7 @@
 //! The selected unit's parameters, as knobs, lists and fields.
 
 use super::draft::Draft;
+use egui::text::{CCursor, CCursorRange};
 use egui::{
     Align, Align2, Frame, Key, Rect, ScrollArea, Sense, TextEdit, Ui, UiBuilder, Vec2, WidgetInfo,
     vec2,
@@ -11,6 +12,9 @@ use windharp_kit::editor::widgets::{self, fitted_text};
 use windharp_kit::editor::{Controls, Turn, dial, theme};
 
 const TITLE_WIDTH: f32 = 170.0;
+const WHEEL_STEP: f32 = 0.02;
+/// Clicks of the wheel that are closer than this make one step to undo.
+const WHEEL_PAUSE_S: f64 = 0.3;
 
 pub(super) fn hints(ui: &Ui) {
     let hints = [
@@ -55,7 +59,15 @@ pub(super) fn titled(ui: &Ui, area: Rect, title: &str, text: &str) {
 #[derive(Clone, Copy)]
 struct Travel {
     ends: [f32; 2],
-    measure: Measure,
+    curve: Curve,
+}
+
+#[derive(Clone, Copy)]
+enum Curve {
+    Straight,
+    Ratios,
+    /// Fine near zero, which ratios cannot reach.
+    Cubic,
 }
 
 impl Travel {
@@ -74,26 +86,32 @@ impl Travel {
             Measure::Gain if value >= 0.0 => [0.0, reach],
             _ => [-reach, reach],
         };
-        let measure =
-            if port.measure == Measure::Hz && value <= 0.0 { Measure::Plain } else { port.measure };
-        Self { ends: [low.max(port.range[0]), high.min(port.range[1])], measure }
+        let ends = [low.max(port.range[0]), high.min(port.range[1])];
+        let curve = match port.measure {
+            Measure::Seconds => Curve::Cubic,
+            _ if port.role != Role::Count && ends[0] > 0.0 && ends[1] > 30.0 * ends[0] => {
+                Curve::Ratios
+            }
+            _ => Curve::Straight,
+        };
+        Self { ends, curve }
     }
 
     fn value(self, position: f32) -> f32 {
         let [low, high] = self.ends;
-        match self.measure {
-            Measure::Hz => low * (high / low).powf(position),
-            Measure::Seconds => low + (high - low) * position.powi(3),
-            _ => low + (high - low) * position,
+        match self.curve {
+            Curve::Ratios => low * (high / low).powf(position),
+            Curve::Cubic => low + (high - low) * position.powi(3),
+            Curve::Straight => low + (high - low) * position,
         }
     }
 
     fn position(self, value: f32) -> f32 {
         let [low, high] = self.ends;
-        let position = match self.measure {
-            Measure::Hz => (value / low).ln() / (high / low).ln(),
-            Measure::Seconds => ((value - low) / (high - low)).cbrt(),
-            _ => (value - low) / (high - low),
+        let position = match self.curve {
+            Curve::Ratios => (value / low).ln() / (high / low).ln(),
+            Curve::Cubic => ((value - low) / (high - low)).cbrt(),
+            Curve::Straight => (value - low) / (high - low),
         };
         if position.is_nan() { 0.0 } else { position.clamp(0.0, 1.0) }
     }
@@ -188,6 +206,7 @@ impl Inspector {
                 }
             });
         });
+        change.iter().for_each(|_| controls.linger(WHEEL_PAUSE_S));
         if let Some(Err(fault)) = change.map(|edit| draft.edit(scope, &edit)) {
             controls.report(&Error::new(explain(&fault)));
         }
@@ -256,13 +275,28 @@ impl Inspector {
         let position = travel.position(number);
         let turned =
             dial(ui, &face, Turn { position, modulated: position, origin: travel.position(0.0) });
+        let step = if port.role == Role::Count {
+            (travel.ends[1] - travel.ends[0]).recip()
+        } else {
+            WHEEL_STEP
+        };
+        let wheeled = Some(wheel_clicks(ui, &face)).filter(|clicks| *clicks != 0.0);
         let turned = turned
+            .or(wheeled.map(|clicks| (position + step * clicks).clamp(0.0, 1.0)))
             .map(|position| travel.value(position))
             .or(face.double_clicked().then_some(port.default));
         let shown = written.unwrap_or_else(|| port.number_text(number));
         let turned = turned.map(|value| port.number_text(value)).filter(|text| *text != shown);
         field(ui, at(72.0, vec2(width, 16.0)), shown).or(turned)
     }
+}
+
+fn wheel_clicks(ui: &Ui, over: &egui::Response) -> f32 {
+    let clicks = |event: &egui::Event| match event {
+        egui::Event::MouseWheel { delta, .. } if over.hovered() => delta.y.clamp(-1.0, 1.0),
+        _ => 0.0,
+    };
+    ui.input(|input| input.events.iter().map(clicks).sum())
 }
 
 /// A value that can be typed over. It returns what was typed, once the field is left.
@@ -278,6 +312,10 @@ fn field(ui: &mut Ui, area: Rect, shown: String) -> Option<String> {
         .new_child(UiBuilder::new().max_rect(area))
         .add(edit.horizontal_align(Align::Center).desired_width(area.width()));
     if response.gained_focus() {
+        let all = CCursorRange::two(CCursor::new(0), CCursor::new(text.chars().count()));
+        let mut state = TextEdit::load_state(ui.ctx(), id).unwrap_or_default();
+        state.cursor.set_char_range(Some(all));
+        state.store(ui.ctx(), id);
         ui.ctx().send_viewport_cmd(egui::ViewportCommand::Focus);
     }
     if response.has_focus() {

@@ -4,7 +4,7 @@ use super::card::{Card, WIDTH};
 use egui::{pos2, vec2};
 use windharp_core::patch::Scope;
 
-const COLUMN_STEP: f32 = WIDTH + 30.0;
+const COLUMN_STEP: f32 = WIDTH + 38.0;
 const GAP: f32 = 14.0;
 
 /// Gives each card its written place, or if it has none or `ignores_written`, a computed one.

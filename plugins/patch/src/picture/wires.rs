@@ -6,7 +6,7 @@ use egui::{Color32, Pos2, Rect, Stroke, pos2, vec2};
 use windharp_core::patch::{End, Link};
 
 /// How far a link runs from its pin before it is on its level.
-const TURN: f32 = 24.0;
+const TURN: f32 = 28.0;
 const CLEARANCE: f32 = 6.0;
 /// Levels that are tried, nearest first, before a link is let through.
 const MOST_TRIES: usize = 24;

@@ -7,7 +7,7 @@ use windharp_core::patch::{Program, SCOPE_FRAMES};
 use windharp_kit::param::Values;
 use windharp_kit::{Context, Readings};
 
-/// The scope's frames that the editor gets. The reading after them is the peak of all of them.
+/// The scope's frames that the editor gets. After them come the peak and the latest frame.
 pub(crate) const SCOPE_POINTS: usize = 256;
 /// Frames from one of those points to the next.
 pub(crate) const SCOPE_STRIDE: usize = 4;
@@ -66,6 +66,11 @@ impl windharp_kit::Engine for Engine {
         let start = frames[..=latest].windows(2).rposition(|pair| pair[0] <= 0.0 && pair[1] > 0.0);
         let points =
             frames[start.unwrap_or(latest)..].iter().step_by(SCOPE_STRIDE).take(SCOPE_POINTS);
-        readings.write(0, points.copied().chain([windharp_core::dynamics::peak(&frames)]));
+        readings.write(
+            0,
+            points
+                .copied()
+                .chain([windharp_core::dynamics::peak(&frames), frames[SCOPE_FRAMES - 1]]),
+        );
     }
 }

@@ -12,6 +12,8 @@ use windharp_kit::editor::theme;
 
 /// How near the pointer has to be to a pin or a link, in points.
 const REACH: f32 = 7.0;
+/// The room that is found for a new unit.
+const NEW_CARD: Vec2 = Vec2::new(super::card::WIDTH, 48.0);
 
 #[derive(Clone, Default, PartialEq)]
 pub(super) enum Selection {
@@ -293,12 +295,17 @@ impl Canvas {
         let name = names
             .find(|name| draft.graph.scopes[self.scope].find(name).is_none())
             .unwrap_or_default();
+        let mut corner = self.view.shown.inverse() * at;
+        while self
+            .cards
+            .iter()
+            .any(|card| card.rect().intersects(Rect::from_min_size(corner, NEW_CARD)))
+        {
+            corner.y += 16.0;
+        }
         self.write_places(draft);
         draft.force(self.scope, &Edit::Add { of: of.to_owned(), name: name.clone() });
-        draft.force(
-            self.scope,
-            &Edit::Move(vec![(name.clone(), (self.view.shown.inverse() * at).into())]),
-        );
+        draft.force(self.scope, &Edit::Move(vec![(name.clone(), corner.into())]));
         self.selection = Selection::Unit(name.clone());
         name
     }

@@ -49,8 +49,12 @@ pub(super) fn titled(ui: &Ui, area: Rect, title: &str, text: &str) {
         theme::TEXT,
         area.width(),
     );
-    let mut job =
-        egui::text::LayoutJob::simple(text.to_owned(), theme::small(), theme::MUTED, area.width());
+    let mut job = egui::text::LayoutJob::simple(
+        text.replace('`', ""),
+        theme::small(),
+        theme::MUTED,
+        area.width(),
+    );
     job.wrap.max_rows = 4;
     ui.painter().galley(area.min + vec2(0.0, 19.0), ui.painter().layout_job(job), theme::MUTED);
 }

@@ -107,6 +107,7 @@ impl Workbench {
                 .clicked()
             {
                 self.mode = mode;
+                self.canvas.fit();
             }
         }
         let open = widgets::button(ui, strip.right(92.0), "Open patch", "Open patch", Look::Plain);

@@ -3,14 +3,20 @@
 use super::inspector::titled;
 use crate::engine::{SCOPE_POINTS, SCOPE_STRIDE};
 use egui::{Align2, Shape, Stroke, Ui, pos2, vec2};
+use std::collections::VecDeque;
 use windharp_core::patch::{End, Graph, Measure, Type, key_of};
 use windharp_kit::editor::{Controls, theme};
+
+/// A slow signal is shown over this long, once it has been slow for a quarter of it.
+const HISTORY_S: f64 = 2.0;
 
 #[derive(Default)]
 pub(super) struct Scope {
     watched: u64,
     /// The lowest and the highest value on the screen. They spread at once and close in slowly.
     range: [f32; 2],
+    /// Times and values of a signal, for as long as it has been too slow to show as a wave.
+    history: VecDeque<(f64, f32)>,
 }
 
 impl Scope {
@@ -36,13 +42,25 @@ impl Scope {
         if std::mem::replace(&mut self.watched, key) != key {
             controls.send(key, 0.0);
             self.range = [0.0; 2];
+            self.history.clear();
         }
         let readings = controls.monitor().readings();
-        let points: Vec<f32> = (0..SCOPE_POINTS)
-            .map(|at| readings.get(at))
-            .map(|x| if x.is_finite() { x } else { 0.0 })
-            .collect();
-        let span_s = (SCOPE_POINTS * SCOPE_STRIDE) as f32 / controls.rate_hz();
+        let reading = |at: usize| Some(readings.get(at)).filter(|x| x.is_finite()).unwrap_or(0.0);
+        let wave: Vec<f32> = (0..SCOPE_POINTS).map(reading).collect();
+        let (points, span_s) = match self.slow_points(
+            &wave,
+            reading(SCOPE_POINTS + 1),
+            ui.input(|input| input.time),
+        ) {
+            Some(points) => (points, HISTORY_S as f32),
+            None => {
+                let shares = (0..SCOPE_POINTS).map(|at| at as f32 / (SCOPE_POINTS - 1) as f32);
+                (
+                    shares.zip(wave).collect(),
+                    (SCOPE_POINTS * SCOPE_STRIDE) as f32 / controls.rate_hz(),
+                )
+            }
+        };
         let [peak, span] = [
             Measure::Plain.text(readings.get(SCOPE_POINTS)),
             Measure::Seconds.text((span_s * 1e3).round() / 1e3),
@@ -56,7 +74,8 @@ impl Scope {
         );
 
         let [low, high] = self.range.map(|end| 0.99 * end);
-        self.range = points.iter().fold([low, high], |[low, high], x| [low.min(*x), high.max(*x)]);
+        self.range =
+            points.iter().fold([low, high], |[low, high], (_, x)| [low.min(*x), high.max(*x)]);
         let round = |size: f32| {
             let decade = 10_f32.powf(size.max(1e-3).log10().floor());
             [1.0, 2.0, 5.0]
@@ -80,13 +99,29 @@ impl Scope {
                 theme::MUTED,
             );
         }
-        let x = |at: usize| egui::lerp(plot.x_range(), at as f32 / (SCOPE_POINTS - 1) as f32);
-        let line = points.iter().enumerate().map(|(at, value)| pos2(x(at), y(*value)));
+        let line =
+            points.iter().map(|(share, value)| pos2(egui::lerp(plot.x_range(), *share), y(*value)));
         ui.painter().add(Shape::line(
             line.collect(),
             Stroke::new(1.5, ui.visuals().selection.stroke.color),
         ));
-        ui.ctx().request_repaint_after(std::time::Duration::from_millis(33));
+        ui.ctx().request_repaint_after(std::time::Duration::from_millis(16));
+    }
+
+    /// Places across the plot, with their values, unless the signal turns often within `wave`.
+    fn slow_points(&mut self, wave: &[f32], latest: f32, now_s: f64) -> Option<Vec<(f32, f32)>> {
+        let moves = wave.windows(2).filter(|pair| pair[0] != pair[1]);
+        let mut rises: Vec<bool> = moves.map(|pair| pair[1] > pair[0]).collect();
+        rises.dedup();
+        if rises.len() > 3 {
+            self.history.clear();
+        }
+        self.history.push_back((now_s, latest));
+        self.history.retain(|(then_s, _)| now_s - then_s < HISTORY_S);
+        let point =
+            |(then_s, value): &(f64, f32)| (1.0 - ((now_s - then_s) / HISTORY_S) as f32, *value);
+        (now_s - self.history[0].0 > 0.25 * HISTORY_S)
+            .then(|| self.history.iter().map(point).collect())
     }
 }
 

@@ -143,7 +143,7 @@ impl Search {
                     ui,
                     at(NAME_WIDTH),
                     Align2::LEFT_CENTER,
-                    entry.help,
+                    &entry.help.replace('`', ""),
                     theme::small(),
                     theme::MUTED,
                     WIDTH - NAME_WIDTH - 6.0,

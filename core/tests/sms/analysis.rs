@@ -186,7 +186,15 @@ fn each_override_has_its_effect() {
     assert_eq!(count(Options { mode: Mode::Noise, ..usual }), 0);
     assert_eq!(count(Options { most_partials: 4, ..usual }), 4);
     assert_eq!(count(Options { range_db: 10.0, ..usual }), 0);
-    assert!(count(Options { window_s: Some(0.012), ..usual }) < 11);
+    let pair =
+        signal(0.6, |time| 0.3 * (TAU * 1000.0 * time).sin() + 0.1 * (TAU * 1040.0 * time).sin());
+    for (window_s, partials) in [(None, 2), (Some(0.012), 1)] {
+        let model = with(&pair, Options { window_s, ..usual });
+        assert_eq!(
+            model.points(model.frame_at(0.3)).filter(|(_, point)| point.level[0] > 0.05).count(),
+            partials
+        );
+    }
     assert_eq!(with(&tone, Options { root_hz: Some(123.0), ..usual }).about().root_hz, 123.0);
 }
 

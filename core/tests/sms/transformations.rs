@@ -77,6 +77,15 @@ fn a_hybrid_has_the_first_sounds_pitch_and_the_seconds_formant() {
 }
 
 #[test]
+fn a_hybrid_pauses_where_the_second_sound_does() {
+    let second = shaped(&series(200.0, 8, |_| 0.1), 1.0, Noise::SILENT, |time_s| {
+        if time_s < 0.1 { 1.0 } else { 0.01 }
+    });
+    let played = blend(&flat(), second, |settings| settings.timbre.hybrid = 1.0);
+    assert_near(partial_db(&played, 600.0), -20.0 - 40.0 + 12.0, 0.3);
+}
+
+#[test]
 fn a_morph_is_one_sound_with_each_partial_between_the_two() {
     let first = steady(&[(200.0, 0.2), (400.0, 0.1), (600.0, 0.1)], 1.0);
     let second = || steady(&[(300.0, 0.1), (660.0, 0.1), (1500.0, 0.1)], 2.0);

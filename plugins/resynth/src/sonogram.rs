@@ -183,3 +183,23 @@ pub fn flatten(image: &ColorImage) -> impl Iterator<Item = [u8; 3]> {
         .map(|&pixel| theme::WELL.blend(pixel))
         .map(|pixel| [pixel.r(), pixel.g(), pixel.b()])
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_track_is_drawn_at_its_frequency_and_an_edit_moves_and_tints_it() {
+        let model = crate::factory::model("Tines").unwrap();
+        let view = View { times_s: [0.5, 1.5], range_hz: [100.0, 400.0] };
+        let edits =
+            crate::edits::parse("transpose -12 from 1 to 2 s between 200 and 300 Hz").unwrap();
+        let image =
+            Sonogram { view, size: [100, 200], stroke: 1.0, edits, depth: 1.0 }.draw(&model);
+        for (column, hz, amber) in [(10, 261.63, false), (90, 130.81, true)] {
+            let row = (0..200).max_by_key(|&row| image[(column, row)].g()).unwrap();
+            assert!((row as f32 + 0.5 - 200.0 * (1.0 - view.axes()[1].share(hz))).abs() < 1.0);
+            assert_eq!(image[(column, row)].r() > image[(column, row)].b(), amber);
+        }
+    }
+}

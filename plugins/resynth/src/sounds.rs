@@ -9,6 +9,7 @@ use windharp_core::sms::{Model, Options};
 use windharp_files::{Result, model, names, refuse};
 use windharp_kit::Slot;
 use windharp_kit::job::Progress;
+use windharp_kit::param::Values;
 
 pub(crate) const FIRST: Slot = Slot {
     id: "sound",
@@ -22,18 +23,25 @@ pub(crate) const SECOND: Slot = Slot {
     id: "second",
     prepare: |text, _, _| Ok(Box::new(text.map(model_of).transpose()?)),
     loaded: |_, values| {
-        if !values.is_on(Id::Hybrid) && !values.is_on(Id::Morph) {
-            values.set(Id::Morph, 50.0);
+        if !blends(values) {
+            values.set(Id::Morph, FIRST_MORPH);
         }
     },
     ..FIRST
 };
 
+/// Where Morph goes when a new second sound would not be heard otherwise.
+pub(crate) const FIRST_MORPH: f32 = 50.0;
 /// The first sound when its slot is empty.
 pub(crate) const USUAL: &str = "factory = Voice";
 
 /// The models that are in use, by a hash of their text. Engines and editors share them.
 static LIVE: Mutex<Vec<(u64, Weak<Model>)>> = Mutex::new(Vec::new());
+
+/// Whether the second sound has any effect.
+pub(crate) fn blends(values: &Values) -> bool {
+    values.is_on(Id::Hybrid) || values.is_on(Id::Morph)
+}
 
 /// The document for a recording, a model file or an SDIF file.
 pub(crate) fn import(path: &Path, options: &Options, progress: &Progress) -> Result<String> {
@@ -78,4 +86,38 @@ fn split(text: &str) -> Option<(&str, &str, &str)> {
     let (first, rest) = text.split_once('\n').unwrap_or((text, ""));
     let (key, value) = first.split_once('=')?;
     Some((key.trim(), value.trim(), rest))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use windharp_core::units::gain_to_db;
+
+    #[test]
+    fn every_factory_sound_peaks_at_one_level_and_ends_in_silence() {
+        for recipe in factory::RECIPES {
+            let model = model_of(&factory_text(recipe.name)).unwrap();
+            let power = |frame: usize| {
+                let partials: f32 = model.points(frame).map(|(_, point)| 0.5 * point.power()).sum();
+                partials + model.frames()[frame].noise.total_power()
+            };
+            let loudest = (0..model.frames().len()).map(power).fold(0.0, f32::max);
+            assert!((gain_to_db(loudest.sqrt()) + 19.0).abs() < 0.1, "{}", recipe.name);
+            assert_eq!(power(model.frames().len() - 1), 0.0, "{}", recipe.name);
+        }
+    }
+
+    #[test]
+    fn a_document_holds_the_whole_sound_and_its_model_is_shared() {
+        let path = Path::new("/usr/share/sounds/alsa/Front_Center.wav");
+        let text = import(path, &Options::default(), &Progress::default()).unwrap();
+        let model = model_of(&text).unwrap();
+        assert_eq!((name_of(&text), model.about().length), ("Front_Center", 68_545));
+        assert!(Arc::ptr_eq(&model, &model_of(&text).unwrap()));
+        for (text, cause) in
+            [(&text[..text.len() / 2], "damaged"), ("factory = Kazoo", "Kazoo"), ("", "first line")]
+        {
+            assert!(model_of(text).unwrap_err().to_string().contains(cause));
+        }
+    }
 }

@@ -48,7 +48,7 @@ pub(super) fn refine(peaks: &[Peak], mut fundamental_hz: f32) -> f32 {
     // If all that are present are multiples of the lowest, that one is the fundamental.
     let mut numbers = (1..).zip(present).filter(|harmonic| harmonic.1).map(|harmonic| harmonic.0);
     match numbers.next() {
-        Some(lowest) if numbers.all(|number: u8| number % lowest == 0) => {
+        Some(lowest) if numbers.all(|number: u8| number.is_multiple_of(lowest)) => {
             refine(peaks, fundamental_hz * f32::from(lowest))
         }
         _ => 0.0,

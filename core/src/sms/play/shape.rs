@@ -24,6 +24,12 @@ pub(super) struct Colour {
     pub weight: f32,
 }
 
+impl Colour {
+    pub fn top_db(&self) -> f32 {
+        self.envelope.iter().copied().fold(f32::MIN, f32::max)
+    }
+}
+
 impl Layer {
     pub fn edit(&mut self, edits: &Edits, time_s: f32, depth: f32) {
         edits.apply_to_noise(time_s, &mut self.noise, depth);
@@ -32,10 +38,10 @@ impl Layer {
         });
     }
 
-    /// Trades the frame's own envelope for a blend of `colours`, at the same power.
+    /// Trades the frame's own envelope for a blend of `colours`, at `loudness` times its level.
     ///
     /// The noise is yet to be moved against the partials, by `1 / colours[0].scale`.
-    pub fn recolour(&mut self, colours: &[Colour]) {
+    pub fn recolour(&mut self, colours: &[Colour], loudness: f32) {
         let own = &colours[0].envelope;
         let gain = |hz: f32, moved: f32| {
             let levels = colours.iter().map(|colour| {
@@ -44,10 +50,8 @@ impl Layer {
             levels.sum::<f32>() - Place::of(hz).on(own)
         };
         // The sounds may differ in level, which is not a matter of colour.
-        let top = |curve: &Curve| curve.iter().copied().fold(f32::MIN, f32::max);
-        let surplus_db =
-            colours.iter().map(|colour| colour.weight * top(&colour.envelope)).sum::<f32>()
-                - top(own);
+        let surplus_db = colours.iter().map(|colour| colour.weight * colour.top_db()).sum::<f32>()
+            - colours[0].top_db();
         let gain = |hz, moved| db_to_gain((gain(hz, moved) - surplus_db).min(MOST_BOOST_DB));
         let mut powers = [self.noise.total_power(); 2];
         if colours.len() > 1 {
@@ -61,7 +65,9 @@ impl Layer {
             powers = [powers[0] + 0.5 * power, powers[1] + 0.5 * power * gain * gain];
             (hz, gain)
         });
-        let makeup = (powers[0] / powers[1].max(1e-20)).min(db_to_gain(2.0 * MOST_BOOST_DB));
+        let makeup = loudness
+            * loudness
+            * (powers[0] / powers[1].max(1e-20)).min(db_to_gain(2.0 * MOST_BOOST_DB));
         let noise_makeup = if colours.len() > 1 { makeup } else { 1.0 };
         (0..BANDS).for_each(|band| self.noise.scale_power(band, noise_makeup));
         self.change_partials(|_, hz, _| (hz, makeup.sqrt()));

@@ -8,10 +8,13 @@ use super::limit::Limit;
 use super::morph::Pairs;
 use super::shape::Colour;
 use super::{Edits, Timbre};
+use crate::units::{db_to_gain, gain_to_db};
 use fearless_simd::prelude::*;
 
 /// The share of a morphed pair's difference in phase that goes in each hop.
 const PULL: f32 = 0.25;
+/// A hybrid sinks with the second sound once that is this far below its loudest.
+const LULL_DB: f32 = 12.0;
 /// No note is transposed further than this ratio either way.
 const WIDEST_RATIO: f32 = 1024.0;
 
@@ -147,9 +150,14 @@ fn reshape(
     if let Some(other) = request.models[1].filter(|_| side == 0 && timbre.hybrid > 0.0) {
         let envelope = other.envelope(other.locate(request.place * other.duration_s()));
         let borrowed = Colour { envelope, scale: ratio / formant_ratios[1], weight: timbre.hybrid };
-        layer.recolour(&[own(1.0 - timbre.hybrid), borrowed]);
+        // Where the second sound pauses, its colour is only that of its hiss.
+        let lull_db = (borrowed.top_db() - gain_to_db(other.loudest_partial()) + LULL_DB).min(0.0);
+        layer.recolour(
+            &[own(1.0 - timbre.hybrid), borrowed],
+            1.0 + timbre.hybrid * (db_to_gain(lull_db) - 1.0),
+        );
     } else if ratio != formant_ratios[side] {
-        layer.recolour(&[own(1.0)]);
+        layer.recolour(&[own(1.0)], 1.0);
     }
     if timbre.tilt_db_per_octave != 0.0 {
         layer.tilt(model, timbre.tilt_db_per_octave);

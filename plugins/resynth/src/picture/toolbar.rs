@@ -131,8 +131,11 @@ impl Toolbar {
             Some(picked) => {
                 let document =
                     RECIPES.get(picked - 1).map(|recipe| sounds::factory_text(recipe.name).into());
-                if let Err(error) = controls.set_document(slot, document) {
-                    controls.report(&error);
+                let unheard = !first && document.is_some() && !sounds::blends(controls.values());
+                match controls.set_document(slot, document) {
+                    Ok(()) if unheard => controls.set(Id::Morph, sounds::FIRST_MORPH),
+                    Ok(()) => {}
+                    Err(error) => controls.report(&error),
                 }
             }
             None => {}

@@ -30,10 +30,12 @@ pub(super) fn hz_to_band(hz: f32) -> f32 {
     (1.0 + hz.max(0.0) / KNEE_HZ).log2() / STEP
 }
 
-/// The range of frequencies that a band stands for.
-fn width_hz(band: usize) -> f32 {
-    0.5 * (CENTRES_HZ[(band + 1).min(BANDS - 1)] - CENTRES_HZ[band.saturating_sub(1)])
-}
+/// The range of frequencies that each band stands for.
+static WIDTHS_HZ: LazyLock<Curve> = LazyLock::new(|| {
+    std::array::from_fn(|band| {
+        0.5 * (CENTRES_HZ[(band + 1).min(BANDS - 1)] - CENTRES_HZ[band.saturating_sub(1)])
+    })
+});
 
 /// A frequency as two neighbouring bands and their blend.
 #[derive(Clone, Copy, Debug, Default)]
@@ -93,16 +95,16 @@ impl Noise {
 
     /// The mean square of the noise that one band stands for.
     pub fn power_in(&self, band: usize) -> f32 {
-        self.mean_power(band) * width_hz(band)
+        self.mean_power(band) * WIDTHS_HZ[band]
     }
 
     /// Adds noise with a mean square of `power` to both channels, within `spread_hz` of `hz`.
     pub fn add_around(&mut self, hz: f32, spread_hz: f32, power: f32) {
         let bands = Place::of(hz - spread_hz).below..Place::of(hz + spread_hz).below + 2;
         let weight = |band: usize| {
-            (1.0 - (CENTRES_HZ[band] - hz).abs() / (spread_hz + width_hz(band))).max(0.0)
+            (1.0 - (CENTRES_HZ[band] - hz).abs() / (spread_hz + WIDTHS_HZ[band])).max(0.0)
         };
-        let total: f32 = bands.clone().map(|band| weight(band) * width_hz(band)).sum();
+        let total: f32 = bands.clone().map(|band| weight(band) * WIDTHS_HZ[band]).sum();
         for band in bands.filter(|_| total > 0.0) {
             self.curves_mut()
                 .into_iter()
@@ -111,8 +113,16 @@ impl Noise {
     }
 
     /// The mean square of the whole noise.
+    #[inline(always)]
     pub fn total_power(&self) -> f32 {
-        (0..BANDS).map(|band| self.power_in(band)).sum()
+        // Separate sums run side by side.
+        let (mut sums, widths_hz) = ([0.0; 8], &*WIDTHS_HZ);
+        for first in (0..BANDS).step_by(sums.len()) {
+            for (band, sum) in (first..).zip(&mut sums) {
+                *sum += self.mean_power(band) * widths_hz[band];
+            }
+        }
+        sums.iter().sum()
     }
 
     /// Whether it is worth playing.

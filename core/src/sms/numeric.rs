@@ -21,15 +21,18 @@ pub(super) fn solve_chain<T>(diagonal: &mut [f32], beside: &[f32], values: &mut 
 where
     T: Copy + std::ops::Sub<Output = T> + std::ops::Mul<f32, Output = T>,
 {
-    for row in 1..values.len() {
-        let factor = beside[row - 1] / diagonal[row - 1];
-        diagonal[row] -= factor * beside[row - 1];
-        values[row] = values[row] - values[row - 1] * factor;
+    for row in 0..values.len() {
+        if let Some(last) = row.checked_sub(1) {
+            let factor = beside[last] * diagonal[last];
+            diagonal[row] -= factor * beside[last];
+            values[row] = values[row] - values[last] * factor;
+        }
+        diagonal[row] = diagonal[row].recip();
     }
     for row in (0..values.len()).rev() {
         let rest =
             values.get(row + 1).map_or(values[row], |&next| values[row] - next * beside[row]);
-        values[row] = rest * diagonal[row].recip();
+        values[row] = rest * diagonal[row];
     }
 }
 

@@ -148,9 +148,9 @@ impl TrackCoder {
         };
         let mut now = Counted { hz: hz.clamp(0, HIGHEST), ..last };
 
-        let cycles = i128::from(last.hz + now.hz) * i128::from((at - last_at) * TURN);
-        let mut turn = (cycles / (2 * STEPS_IN_HZ as i128 * i128::from(self.about.rate_hz))
-            % i128::from(TURN)) as i64;
+        // The mean of two frequencies is their sum over twice the steps in a hertz, which is a turn.
+        const { assert!(TURN == 2 * STEPS_IN_HZ as i64) };
+        let mut turn = (last.hz + now.hz) * (at - last_at) / i64::from(self.about.rate_hz) % TURN;
         for channel in 0..1 + usize::from(self.about.stereo) {
             let expected = last.phase[channel] + turn;
             let missed = || {

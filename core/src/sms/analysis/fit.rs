@@ -21,7 +21,7 @@ const SMOOTHING: f32 = 0.025;
 /// Just after an attack that comes down to this share of the partial's period.
 const LEAST_SMOOTHING: f32 = 0.1;
 /// Each pass corrects the tracks that have at least this share of the strongest one's energy.
-const PASSES: [f32; 3] = [1e-2, 1e-5, 0.0];
+const PASSES: [f32; 3] = [1e-2, 1e-4, 0.0];
 
 /// Takes `tracks`, which are sorted strongest first, out of `sound` and corrects them.
 pub(super) fn subtract(

@@ -149,15 +149,20 @@ impl Layer {
         }
     }
 
-    /// Scales frequencies and levels.
+    /// Scales frequencies and levels, and returns the power of the partials below `top_hz`.
     #[inline(always)]
-    pub fn transpose<S: Simd>(&mut self, simd: S, ratio: f32, gain: f32) {
+    pub fn transpose<S: Simd>(&mut self, simd: S, ratio: f32, gain: f32, top_hz: f32) -> f32 {
+        let mut squares = f32x16::splat(simd, 0.0);
         for block in self.bank.now_mut() {
-            block.hz.put(block.hz.get(simd) * ratio);
+            let hz = block.hz.get(simd) * ratio;
+            block.hz.put(hz);
             for level in &mut block.level {
-                level.put(level.get(simd) * gain);
+                let scaled = level.get(simd) * gain;
+                level.put(scaled);
+                squares = hz.simd_lt(top_hz).select(scaled.mul_add(scaled, squares), squares);
             }
         }
+        0.25 * squares.reduce_sum()
     }
 
     /// Ends the hop: sets the phases, and silences what would alias.
@@ -209,9 +214,6 @@ impl Layer {
     /// Adds the noise to `sum`, moved up by `ratio` and with its power scaled by `weight`.
     #[inline(always)]
     pub fn add_noise(&mut self, stereo: bool, ratio: f32, weight: f32, sum: &mut Noise) {
-        if weight == 0.0 || !self.noise.is_audible() {
-            return;
-        }
         let (places, placed_for) = &mut self.noise_places;
         if ratio != *placed_for {
             *places = CENTRES_HZ.map(|hz| Place::of(hz / ratio));

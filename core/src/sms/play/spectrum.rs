@@ -2,7 +2,7 @@
 
 use super::super::Model;
 use super::super::bands::Noise;
-use super::super::synthesis::Synthesizer;
+use super::super::synthesis::{Synthesizer, TOP_OF_BAND};
 use super::layer::Layer;
 use super::limit::Limit;
 use super::morph::Pairs;
@@ -15,6 +15,8 @@ use fearless_simd::prelude::*;
 const PULL: f32 = 0.25;
 /// A hybrid sinks with the second sound once that is this far below its loudest.
 const LULL_DB: f32 = 12.0;
+/// Noise 80 dB below the partials of its own frame cannot be heard, and is not made.
+const MASKED: f32 = 1e-8;
 /// No note is transposed further than this ratio either way.
 const WIDEST_RATIO: f32 = 1024.0;
 
@@ -105,13 +107,17 @@ impl Spectrum {
             if request.shimmer.1 > 0.0 {
                 layer.shimmer(simd, request.shimmer.0, request.shimmer.1);
             }
-            layer.transpose(simd, ratios[side], shares[side] * timbre.sines);
-            layer.add_noise(
-                model.about().stereo,
-                formant_ratios[side],
-                shares[side] * timbre.noise.powi(2),
-                &mut self.noise,
-            );
+            let top_hz = TOP_OF_BAND[0] * synthesizer.rate_hz;
+            let partials = layer.transpose(simd, ratios[side], shares[side] * timbre.sines, top_hz);
+            let weight = shares[side] * timbre.noise.powi(2);
+            if weight * layer.noise.total_power() > MASKED * partials {
+                layer.add_noise(
+                    model.about().stereo,
+                    formant_ratios[side],
+                    weight,
+                    &mut self.noise,
+                );
+            }
         }
 
         let pairs = both.then(|| Pairs::find(&self.layers, fundamentals_hz[0] * ratios[0]));

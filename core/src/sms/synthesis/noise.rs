@@ -203,7 +203,8 @@ impl NoiseMaker {
                     &mut self.scratch,
                 );
             } else {
-                self.frame.fill(0.0);
+                hop.iter_mut().zip(tail).for_each(|(out, tail)| *out += std::mem::take(tail));
+                continue;
             }
             let ((rise, fall), window) =
                 (self.frame.split_at(tail.len()), self.window.split_at(tail.len()));

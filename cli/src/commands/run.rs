@@ -13,7 +13,7 @@ use windharp_files::{patch, text};
 /// Run a patch script, or type patch commands at a prompt
 #[derive(clap::Args, Debug)]
 #[command(
-    after_help = "Example:\n  windharp run examples/echo.whp\n  echo 'help lowpass' | windharp run"
+    after_help = "Example:\n  windharp run examples/tone.whp\n  echo 'help lowpass' | windharp run"
 )]
 pub(crate) struct Arguments {
     /// The script. Without one, commands come from standard input

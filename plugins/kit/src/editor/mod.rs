@@ -31,6 +31,8 @@ pub(crate) const ZOOMS: [f32; 5] = [0.75, 1.0, 1.25, 1.5, 2.0];
 const MARGIN: f32 = 12.0;
 const USUAL_WIDTH: f32 = 1040.0;
 const LEAST_WIDTH: f32 = 920.0;
+/// The share of its usual height that a picture can shrink to.
+const LEAST_PICTURE: f32 = 0.6;
 const LIVELY_FRAME: Duration = Duration::from_millis(16);
 /// Often enough to notice that sound has begun.
 const IDLE_FRAME: Duration = Duration::from_millis(100);
@@ -42,7 +44,7 @@ pub fn usual_size(plugin: &Plugin) -> Vec2 {
 
 /// The smallest size at which everything fits, in points.
 pub fn least_size(plugin: &Plugin) -> Vec2 {
-    size_for(plugin, LEAST_WIDTH, 0.6 * plugin.picture_height)
+    size_for(plugin, LEAST_WIDTH, LEAST_PICTURE * plugin.picture_height)
 }
 
 fn size_for(plugin: &Plugin, width: f32, picture_height: f32) -> Vec2 {
@@ -89,7 +91,9 @@ impl Editor {
         self.controls.begin_frame(ui.ctx());
         let window = ui.max_rect();
         ui.painter().rect_filled(window, 0.0, theme::BACKGROUND);
-        let least = least_size(plugin);
+        // A wider window may need fewer rows of controls, and so less height.
+        let width = window.width().max(LEAST_WIDTH);
+        let least = vec2(LEAST_WIDTH, size_for(plugin, width, LEAST_PICTURE * plugin.picture_height).y);
         if window.width() + 1.0 < least.x || window.height() + 1.0 < least.y {
             // A host may allow less room than the zoom needs.
             let scroll = |ui: &mut Ui| {

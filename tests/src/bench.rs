@@ -128,7 +128,7 @@ fn cost_on(plugin: &Plugin, set: &str) -> Result<String> {
     let mut command = Command::new(std::env::current_exe()?);
     let output = command
         .args(["bench", "--brief", plugin.key])
-        .env("WINDHARP_INSTRUCTIONS", set)
+        .env(InstructionSet::LIMIT_VARIABLE, set)
         .output()?;
     Ok(String::from_utf8(output.stdout)?.trim().to_owned())
 }

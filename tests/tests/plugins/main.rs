@@ -11,6 +11,7 @@ mod hosting;
 mod presets;
 mod recorded;
 mod saving;
+mod string_pictures;
 mod support;
 
 macro_rules! for_each_plugin {

@@ -66,6 +66,6 @@ export:set_folder(exports)
 export:set_range(0, FRAMES)
 assert(export:set_preset(UNDITHERED_FLAC) and export:check_outputs() and export:run_export())
 
--- Ardour 7's script runner sometimes crashes as it closes, with no plugin loaded too.
+-- From here on, a crash of the script runner does not spoil the export.
 io.stdout:write("exported\n"):flush()
 close_session()

@@ -11,6 +11,7 @@ use windharp_kit::job::Progress;
 use windharp_kit::{Plugin, Sound};
 
 const RECORDING: &str = "/usr/share/sounds/alsa/Front_Center.wav";
+const ATTEMPTS: usize = 3;
 const AGREEMENT_DB: f32 = -80.0;
 
 /// Ardour as Debian installs it, with a home folder of its own.
@@ -36,17 +37,24 @@ impl Ardour<'_> {
         Ok(())
     }
 
+    /// Ardour 7's script runner crashes in about one run of twelve, also with no plugin loaded.
     fn export(&self, verb: &str, project: &Path, plugin: &Plugin) -> Result<Vec<f32>> {
-        let (script, exports) = (
-            root().join("tests/daw/project.lua"),
-            self.home.join(format!("{}-{verb}", plugin.key)),
-        );
-        fs::create_dir(&exports)?;
-        self.run(
-            &format!("ardour{}-lua", self.version),
-            &[&script, verb.as_ref(), project, &exports, plugin.name.as_ref()],
-        )?;
-        let file = fs::read_dir(exports)?.next().context("Ardour exported nothing")??;
+        (1..ATTEMPTS).fold(self.export_once(verb, project, plugin), |outcome, _| {
+            outcome.or_else(|_| {
+                eprintln!("{}: Ardour stopped early, and is run again", plugin.name);
+                self.export_once(verb, project, plugin)
+            })
+        })
+    }
+
+    fn export_once(&self, verb: &str, project: &Path, plugin: &Plugin) -> Result<Vec<f32>> {
+        if verb == "build" && project.exists() {
+            fs::remove_dir_all(project)?;
+        }
+        let (script, exports) = (root().join("tests/daw/project.lua"), tempfile::tempdir()?);
+        let arguments = [&script, verb.as_ref(), project, exports.path(), plugin.name.as_ref()];
+        self.run(&format!("ardour{}-lua", self.version), &arguments)?;
+        let file = fs::read_dir(&exports)?.next().context("Ardour exported nothing")??;
         Ok(Reader::open(&file.path())?.read_all(1_000_000)?)
     }
 }

@@ -6,7 +6,8 @@ use egui::{Event, Key, Modifiers, vec2};
 use egui_kittest::kittest::Queryable;
 use windharp_core::dynamics::peak;
 
-const PATCH: &str = "// my patch\nnew input in\nnew amp trim gain=0.5 ; quiet\nnew output out\nin -> trim -> out\n";
+const PATCH: &str =
+    "// my patch\nnew input in\nnew amp trim gain=0.5 ; quiet\nnew output out\nin -> trim -> out\n";
 
 fn desk() -> Desk {
     let mut desk = Desk::new(windharp::find_plugin("patch").unwrap());
@@ -33,7 +34,13 @@ fn a_unit_is_found_added_linked_and_deleted_and_comments_stay() {
     desk.drag("From lowpass1", by);
     desk.type_and_press("gain", Key::Enter);
     let text = playing(&mut desk);
-    for line in ["// my patch\n", "; quiet\n", "new lowpass lowpass1 at=", "in -> lowpass1\n", "lowpass1 -> trim.gain\n"] {
+    for line in [
+        "// my patch\n",
+        "; quiet\n",
+        "new lowpass lowpass1 at=",
+        "in -> lowpass1\n",
+        "lowpass1 -> trim.gain\n",
+    ] {
         assert!(text.contains(line), "{text}");
     }
     desk.click("Unit lowpass1", 1);

@@ -213,3 +213,22 @@ fn slow_work_can_be_cancelled() {
     desk.click("Cancel", 1);
     assert!(!desk.controls().is_busy() && desk.controls().document(0).is_none());
 }
+
+#[test]
+fn a_file_is_picked_by_typing_a_folder_and_clicking() {
+    let mut desk = Desk::new(reverb());
+    let folder = desk.presets.path().join("from a friend");
+    std::fs::create_dir(&folder).unwrap();
+    std::fs::write(folder.join("cave.txt"), "format = 1\nplugin = reverb\nmix = 55\n").unwrap();
+    desk.click("Presets", 1);
+    desk.click("Open a preset file\u{2026}", 1);
+    desk.harness.get_by_role(egui::accesskit::Role::TextInput).focus();
+    desk.pause();
+    desk.harness.key_press_modifiers(Modifiers::COMMAND, Key::A);
+    desk.type_and_press(&format!("\"{}\"", desk.presets.path().display()), Key::Enter);
+    desk.click("from a friend/", 1);
+    desk.click("cave.txt", 1);
+    desk.click("Open", 1);
+    assert_near(desk.value("mix"), 55.0);
+    assert_eq!(desk.controls().sound().name, "cave");
+}

@@ -6,7 +6,7 @@ use super::sheet::{SLOT, Sheet, plays_designs};
 use crate::designs::NAMES;
 use crate::params::Id;
 use egui::{
-    Align2, Color32, CursorIcon, Pos2, Rect, Sense, Stroke, Ui, Vec2, WidgetInfo, WidgetType, vec2,
+    Align2, Color32, CursorIcon, Pos2, Rect, Sense, Stroke, Ui, Vec2, WidgetInfo, Role, vec2,
 };
 use windharp_core::filter::{Design, MOST_PAIRS, Pair, Response};
 use windharp_kit::editor::widgets::{Look, Strip, button};
@@ -162,9 +162,9 @@ fn marker(
     let name = format!("{root:?} {}", index + 1);
     let grip = Rect::from_center_size(upper, Vec2::splat(GRIP));
     let response = ui
-        .interact(grip, ui.id().with(&name), Sense::CLICK | Sense::DRAG)
+        .interact(grip, ui.scope_id().with(&name), Sense::CLICK | Sense::DRAG)
         .on_hover_cursor(CursorIcon::Grab);
-    response.widget_info(|| WidgetInfo::labeled(WidgetType::Other, true, &name));
+    response.widget_info(|| WidgetInfo::labeled(Role::Canvas, true, &name));
     let colour = if root == Root::Pole { controls.plugin().accent } else { theme::TEXT };
     root.draw(ui, lower, colour.gamma_multiply(0.4));
     root.draw(ui, upper, colour);

@@ -9,7 +9,7 @@ pub(super) fn show(ui: &Ui, picture: Rect, controls: &mut Controls) {
     if notice.is_none() && progress.is_none() {
         return;
     }
-    let area = Area::new(Id::new("banner")).order(Order::Middle).pivot(Align2::CENTER_TOP);
+    let area = Area::new(Id::unique("banner")).order(Order::Middle).pivot(Align2::CENTER_TOP);
     area.fixed_pos(picture.center_top() + vec2(0.0, 12.0)).show(ui.ctx(), |ui| {
         ui.set_max_width(picture.width() * 0.7);
         let frame = Frame::popup(ui.style());

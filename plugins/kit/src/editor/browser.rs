@@ -81,7 +81,7 @@ impl Browser {
 
     fn save_dialog(&mut self, ui: &Ui, controls: &mut Controls) {
         let Some(name) = &mut self.saving else { return };
-        let dialog = Modal::new(Id::new("save preset")).show(ui.ctx(), |ui| {
+        let dialog = Modal::new(Id::unique("save preset")).show(ui.ctx(), |ui| {
             ui.set_width(320.0);
             ui.spacing_mut().item_spacing.y = 10.0;
             ui.heading("Save as a preset");

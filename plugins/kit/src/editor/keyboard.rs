@@ -2,7 +2,7 @@
 
 use super::{Controls, theme};
 use crate::param::note_name;
-use egui::{Align2, Color32, CornerRadius, FontId, Rect, Sense, Ui, WidgetInfo, WidgetType, vec2};
+use egui::{Align2, Color32, CornerRadius, FontId, Rect, Sense, Ui, WidgetInfo, Role, vec2};
 use std::ops::RangeInclusive;
 
 pub(super) const HEIGHT: f32 = 56.0;
@@ -37,8 +37,8 @@ fn layout(area: Rect) -> Vec<(u8, Rect)> {
 
 pub(super) fn show(ui: &Ui, area: Rect, controls: &mut Controls) {
     let area = area.with_min_y(area.top() + 8.0);
-    let response = ui.interact(area, ui.id().with("keyboard"), Sense::DRAG);
-    response.widget_info(|| WidgetInfo::labeled(WidgetType::Other, true, "Keyboard"));
+    let response = ui.interact(area, ui.scope_id().with("keyboard"), Sense::DRAG);
+    response.widget_info(|| WidgetInfo::labeled(Role::Canvas, true, "Keyboard"));
     let keys = layout(area);
     let pointer = response.interact_pointer_pos().filter(|_| response.is_pointer_button_down_on());
     let pressed = pointer.and_then(|pointer| {

@@ -4,8 +4,8 @@ use super::widgets::{fitted_text, focus_with_all_selected};
 use super::{Controls, theme};
 use crate::param::{Scale, Unit};
 use egui::{
-    Align, Align2, CursorIcon, Event, Key, MouseWheelUnit, Pos2, Rect, Response, Sense, Shape,
-    Stroke, TextEdit, Ui, UiBuilder, Vec2, WidgetInfo, WidgetType, pos2, vec2,
+    Align2, CursorIcon, Event, Key, MouseWheelUnit, Pos2, Rect, Response, Sense, Shape,
+    Stroke, TextEdit, Ui, UiBuilder, Vec2, WidgetInfo, Role, pos2, vec2,
 };
 use std::f32::consts::PI;
 
@@ -85,7 +85,7 @@ pub fn knob(ui: &mut Ui, cell: Rect, controls: &mut Controls, id: impl Into<usiz
         cell.center_top() + vec2(0.0, DIAMETER / 2.0),
         Vec2::splat(DIAMETER),
     );
-    let response = ui.interact(face, ui.id().with(param.id), Sense::CLICK | Sense::DRAG);
+    let response = ui.interact(face, ui.scope_id().with(param.id), Sense::CLICK | Sense::DRAG);
     response.widget_info(|| WidgetInfo::slider(true, value.into(), param.name));
 
     let (min, max) = param.scale.range();
@@ -161,14 +161,14 @@ pub(crate) fn wheel(ui: &Ui, response: &Response, controls: &mut Controls, index
 
 fn value_field(ui: &mut Ui, rect: Rect, controls: &mut Controls, index: usize) {
     let param = controls.param(index);
-    let (id, shown) = (ui.id().with((param.id, "typed")), param.text(controls.values().get(index)));
+    let (id, shown) = (ui.scope_id().with((param.id, "typed")), param.text(controls.values().get(index)));
     let typing = ui.data_mut(|data| data.remove_temp::<String>(id));
     let opens = typing.is_none();
     if opens {
         let response =
             ui.interact(rect, id.with("shown"), Sense::CLICK).on_hover_cursor(CursorIcon::Text);
         response.widget_info(|| {
-            WidgetInfo::labeled(WidgetType::Button, true, format!("{} value", param.name))
+            WidgetInfo::labeled(Role::Button, true, format!("{} value", param.name))
         });
         if !response.clicked() {
             let colour = if response.hovered() { theme::TEXT } else { theme::MUTED };
@@ -187,7 +187,7 @@ fn value_field(ui: &mut Ui, rect: Rect, controls: &mut Controls, index: usize) {
     let edit = TextEdit::singleline(&mut typed)
         .id(id)
         .font(theme::small())
-        .horizontal_align(Align::Center);
+        .align(Align2::CENTER_CENTER);
     let response =
         ui.new_child(UiBuilder::new().max_rect(rect)).add(edit.desired_width(rect.width()));
     if opens {

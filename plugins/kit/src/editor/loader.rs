@@ -1,10 +1,9 @@
 //! The file dialog, and documents that are made in the background.
 
+use super::chooser::{Choice, Chooser};
 use crate::instance::Prepared;
 use crate::job::{Job, Progress};
 use crate::{Instance, Plugin};
-use egui::{Align2, Vec2};
-use egui_file_dialog::FileDialog;
 use std::path::PathBuf;
 use std::sync::Arc;
 use windharp_files::Result;
@@ -24,8 +23,8 @@ pub(super) enum Loaded {
 
 #[derive(Default)]
 pub(super) struct Loader {
-    /// Kept between uses, so that it opens where it was last.
-    dialog: Option<(Box<FileDialog>, Target)>,
+    dialog: Option<(Chooser, Target, String)>,
+    last_folder: Option<PathBuf>,
     job: Option<(String, Job<Prepared>)>,
     importing: bool,
     /// A file that the picture asked for.
@@ -34,18 +33,13 @@ pub(super) struct Loader {
 
 impl Loader {
     pub fn ask(&mut self, target: Target, plugin: &Plugin) {
-        let new = || {
-            FileDialog::new().default_size([720.0, 380.0]).anchor(Align2::CENTER_CENTER, Vec2::ZERO)
-        };
-        let mut dialog = self.dialog.take().map_or_else(|| Box::new(new()), |(dialog, _)| dialog);
         let kind = match target {
             Target::Preset => "preset",
             Target::Slot(slot) => plugin.slots[slot].id,
             Target::Picture(kind) => kind,
         };
-        dialog.config_mut().title = Some(format!("Open a file: {kind}"));
-        dialog.pick_file();
-        self.dialog = Some((dialog, target));
+        let title = format!("Open a file: {kind}");
+        self.dialog = Some((Chooser::new(self.last_folder.clone()), target, title));
     }
 
     /// Starts a job, and cancels any other.
@@ -73,11 +67,7 @@ impl Loader {
 
     /// Draws the dialog, and returns what has become ready.
     pub fn update(&mut self, context: &egui::Context, instance: &Arc<Instance>) -> Option<Loaded> {
-        let picked = self.dialog.as_mut().and_then(|(dialog, target)| {
-            dialog.update(context);
-            Some((dialog.take_picked()?, *target))
-        });
-        match picked {
+        match self.choose(context) {
             Some((path, Target::Preset)) => return Some(Loaded::PresetFile(path)),
             Some((path, Target::Slot(slot))) => {
                 let doing = format!("Reading {}", path.file_name().unwrap_or_default().display());
@@ -91,5 +81,17 @@ impl Loader {
         let prepared = self.job.as_mut()?.1.poll()?;
         self.job = None;
         Some(Loaded::Document { prepared, imported: self.importing })
+    }
+
+    fn choose(&mut self, context: &egui::Context) -> Option<(PathBuf, Target)> {
+        let (mut chooser, target, title) = self.dialog.take()?;
+        let choice = chooser.show(context, &title);
+        self.last_folder = Some(chooser.folder().to_owned());
+        match choice {
+            Choice::File(path) => return Some((path, target)),
+            Choice::Pending => self.dialog = Some((chooser, target, title)),
+            Choice::Cancelled => {}
+        }
+        None
     }
 }

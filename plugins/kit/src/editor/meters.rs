@@ -52,7 +52,7 @@ impl Meters {
             } else {
                 "Silent".to_owned()
             };
-            ui.interact(row, ui.id().with(name), Sense::hover()).on_hover_text(reading);
+            ui.interact(row, ui.scope_id().with(name), Sense::hover()).on_hover_text(reading);
         }
     }
 }

@@ -2,6 +2,7 @@
 
 mod banner;
 mod browser;
+mod chooser;
 mod controls;
 mod deck;
 mod header;
@@ -93,7 +94,8 @@ impl Editor {
         ui.painter().rect_filled(window, 0.0, theme::BACKGROUND);
         // A wider window may need fewer rows of controls, and so less height.
         let width = window.width().max(LEAST_WIDTH);
-        let least = vec2(LEAST_WIDTH, size_for(plugin, width, LEAST_PICTURE * plugin.picture_height).y);
+        let least =
+            vec2(LEAST_WIDTH, size_for(plugin, width, LEAST_PICTURE * plugin.picture_height).y);
         if window.width() + 1.0 < least.x || window.height() + 1.0 < least.y {
             // A host may allow less room than the zoom needs.
             let scroll = |ui: &mut Ui| {
@@ -141,7 +143,7 @@ impl Editor {
 /// Some hosts give a plugin's window no border to drag.
 fn resize_grip(ui: &Ui, window: Rect, least: Vec2) {
     let grip = Rect::from_min_max(window.max - Vec2::splat(MARGIN + 2.0), window.max);
-    let response = ui.interact(grip, ui.id().with("grip"), Sense::drag());
+    let response = ui.interact(grip, ui.scope_id().with("grip"), Sense::drag());
     let colour = if response.hovered() { theme::TEXT } else { theme::FAINT };
     for reach in [7.0, 11.0] {
         let ends = [vec2(reach, 3.0), vec2(3.0, reach)].map(|inset| window.max - inset);

@@ -111,10 +111,8 @@ fn fonts() -> FontDefinitions {
     for (name, data) in [
         ("regular", inter(450.0)),
         (STRONG, inter(620.0)),
-        // Patch text needs columns, and the file dialog draws its icons as emoji.
+        // Patch text needs columns.
         ("code", FontData::from_static(epaint_default_fonts::HACK_REGULAR)),
-        ("emoji", FontData::from_static(epaint_default_fonts::NOTO_EMOJI_REGULAR)),
-        ("icons", FontData::from_static(epaint_default_fonts::EMOJI_ICON)),
     ] {
         fonts.font_data.insert(name.to_owned(), data.into());
     }
@@ -123,7 +121,7 @@ fn fonts() -> FontDefinitions {
         (FontFamily::Name(STRONG.into()), STRONG),
         (FontFamily::Monospace, "code"),
     ] {
-        fonts.families.insert(family, [first, "emoji", "icons"].map(str::to_owned).into());
+        fonts.families.insert(family, [first, "code"].map(str::to_owned).into());
     }
     fonts
 }

@@ -4,7 +4,7 @@ use super::{Controls, theme};
 use egui::text::{CCursor, CCursorRange, LayoutJob, TextWrapping};
 use egui::{
     Align2, Color32, FontId, Popup, Pos2, Rect, Response, Sense, Shape, Stroke, TextEdit, Ui,
-    WidgetInfo, WidgetType, pos2, vec2,
+    WidgetInfo, Role, pos2, vec2,
 };
 
 /// The height of a button.
@@ -54,9 +54,9 @@ impl Look {
 /// A button that shows `text`. Its `name` is unique in the editor, and is what a screen reader says.
 pub fn button(ui: &Ui, rect: Rect, name: &str, text: &str, look: Look) -> Response {
     let sense = if look == Look::Disabled { Sense::hover() } else { Sense::CLICK };
-    let response = ui.interact(rect, ui.id().with(name), sense);
+    let response = ui.interact(rect, ui.scope_id().with(name), sense);
     let (enabled, lit) = (look != Look::Disabled, look == Look::Lit);
-    response.widget_info(|| WidgetInfo::selected(WidgetType::Button, enabled, lit, name));
+    response.widget_info(|| WidgetInfo::selected(Role::Button, enabled, lit, name));
     let selection = ui.visuals().selection;
     let (fill, colour) = match look {
         Look::Lit => (selection.bg_fill, selection.stroke.color),

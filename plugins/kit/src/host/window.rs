@@ -10,7 +10,7 @@ use nice_plug::editor::{HostMethods, ParentWindowHandle, ResizeHint, SpawnedEdit
 use nice_plug::prelude::Param;
 use nice_plug_egui::{
     EguiEditorHandle, EguiEditorState, EguiNiceSettings, Frame, KeyCapture, NiceEguiApp,
-    RepaintNotifier, create_egui_editor,
+    RepaintNotifier, baseview, create_egui_editor,
 };
 use std::error::Error;
 use std::sync::Arc;

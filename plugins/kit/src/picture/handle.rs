@@ -3,7 +3,7 @@
 use crate::editor::{Controls, theme};
 use egui::{
     Align2, CursorIcon, Id, LayerId, Order, Pos2, Rect, Response, Sense, Stroke, Ui, Vec2,
-    WidgetInfo, WidgetType, vec2,
+    WidgetInfo, Role, vec2,
 };
 
 const REACH: f32 = 12.0;
@@ -38,9 +38,9 @@ impl Grab {
 pub fn handle(ui: &Ui, name: &str, centre: Pos2, text: &str) -> Grab {
     let target = Rect::from_center_size(centre, Vec2::splat(2.0 * REACH));
     let response = ui
-        .interact(target, ui.id().with(name), Sense::CLICK | Sense::DRAG)
+        .interact(target, ui.scope_id().with(name), Sense::CLICK | Sense::DRAG)
         .on_hover_cursor(CursorIcon::Grab);
-    response.widget_info(|| WidgetInfo::labeled(WidgetType::Other, true, name));
+    response.widget_info(|| WidgetInfo::labeled(Role::Canvas, true, name));
     let accent = ui.visuals().selection.stroke.color;
     if response.hovered() || response.dragged() {
         ui.painter().circle_filled(centre, REACH, accent.gamma_multiply(0.2));
@@ -60,7 +60,7 @@ pub fn handle(ui: &Ui, name: &str, centre: Pos2, text: &str) -> Grab {
 
 /// Draws a small label above a point, or below it if the picture ends there.
 pub fn readout(ui: &Ui, point: Pos2, text: &str) {
-    let painter = ui.ctx().layer_painter(LayerId::new(Order::Foreground, Id::new("readout")));
+    let painter = ui.ctx().layer_painter(LayerId::new(Order::Foreground, Id::unique("readout")));
     let galley = painter.layout_no_wrap(text.to_owned(), theme::body(), theme::TEXT);
     let (size, room) = (galley.size() + vec2(14.0, 8.0), ui.clip_rect().shrink(4.0));
     let (anchor, offset) = if point.y - size.y - 16.0 > room.top() {

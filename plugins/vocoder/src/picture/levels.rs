@@ -2,7 +2,7 @@
 
 use super::span;
 use crate::params::level_id;
-use egui::{CursorIcon, Pos2, Rect, Sense, Stroke, Ui, WidgetInfo, WidgetType, pos2};
+use egui::{CursorIcon, Pos2, Rect, Sense, Stroke, Ui, WidgetInfo, Role, pos2};
 use windharp_core::vocoder::{MOST_BANDS, level_points};
 use windharp_kit::editor::widgets::{Look, button};
 use windharp_kit::editor::{Controls, theme};
@@ -15,8 +15,8 @@ const SNAP_DB: f32 = 0.6;
 pub(super) fn show(ui: &Ui, plot: &Plot, controls: &mut Controls, edges_hz: &[f32]) {
     let bands = edges_hz.len() - 1;
     let band_at = |pos: Pos2| edges_hz[1..bands].partition_point(|&hz| hz <= plot.values_at(pos).0);
-    let response = ui.interact(plot.rect, ui.id().with("levels"), Sense::CLICK | Sense::DRAG);
-    response.widget_info(|| WidgetInfo::labeled(WidgetType::Other, true, "Band levels"));
+    let response = ui.interact(plot.rect, ui.scope_id().with("levels"), Sense::CLICK | Sense::DRAG);
+    response.widget_info(|| WidgetInfo::labeled(Role::Canvas, true, "Band levels"));
 
     // In the frame that ends a stroke, the pointer may already have moved on.
     let pressed_at = response.interact_pointer_pos().filter(|_| !response.drag_stopped());

@@ -70,7 +70,8 @@ fn main() -> Result<()> {
         Task::Daw(host) => in_host("daw", &host.arguments, &["ardour", "alsa-utils"]),
         Task::Record => {
             bundle::bundle(&[], false)?;
-            run(cargo("test").args(["--test", "plugins", "recorded"]).env("WINDHARP_RECORD", "1"))
+            let tests = "--test plugins --test patch -- recorded the_reference_page".split(' ');
+            run(cargo("test").args(tests).env("WINDHARP_RECORD", "1"))
         }
     }
 }

@@ -77,6 +77,15 @@ impl<const N: usize> LossBank<N> {
     /// Filters one tick of each line in place.
     #[inline(always)]
     pub fn process<S: Simd>(&mut self, simd: S, lines: &mut [Span; N]) {
+        if self.is_flat() {
+            for (line, span) in lines.iter_mut().enumerate() {
+                let gain = self.coefficients[0][0][line] * self.coefficients[1][0][line];
+                for start in (0..TICK).step_by(S::f32s::LEN) {
+                    (S::f32s::load(simd, &span.0, start) * gain).save(&mut span.0, start);
+                }
+            }
+            return;
+        }
         match (N < S::f32s::LEN, self.ramping) {
             (true, false) => self.filter::<S, f32x8<S>, false>(simd, lines),
             (true, true) => self.filter::<S, f32x8<S>, true>(simd, lines),
@@ -86,6 +95,27 @@ impl<const N: usize> LossBank<N> {
         if std::mem::take(&mut self.ramping) {
             self.coefficients = self.targets;
         }
+    }
+
+    /// Whether both shelves are level and at rest, as with equal decays or in a freeze.
+    #[inline(always)]
+    fn is_flat(&self) -> bool {
+        // One state that is moving settles the usual case at once.
+        if self.ramping || self.states[1][0][0] != 0.0 {
+            return false;
+        }
+        let mut bits = 0;
+        for shelf in 0..2 {
+            let ([_, feed1, feed2, ..], [first, second]) =
+                (&self.coefficients[shelf], &self.states[shelf]);
+            for line in 0..N {
+                bits |= feed1[line].to_bits()
+                    | feed2[line].to_bits()
+                    | first[line].to_bits()
+                    | second[line].to_bits();
+            }
+        }
+        f32::from_bits(bits) == 0.0
     }
 
     #[inline(always)]

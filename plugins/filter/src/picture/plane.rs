@@ -6,7 +6,7 @@ use super::sheet::{SLOT, Sheet, plays_designs};
 use crate::designs::NAMES;
 use crate::params::Id;
 use egui::{
-    Align2, Color32, CursorIcon, Pos2, Rect, Sense, Stroke, Ui, Vec2, WidgetInfo, Role, vec2,
+    Align2, Color32, CursorIcon, Pos2, Rect, Role, Sense, Stroke, Ui, Vec2, WidgetInfo, vec2,
 };
 use windharp_core::filter::{Design, MOST_PAIRS, Pair, Response};
 use windharp_kit::editor::widgets::{Look, Strip, button};

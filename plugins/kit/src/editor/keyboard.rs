@@ -2,7 +2,7 @@
 
 use super::{Controls, theme};
 use crate::param::note_name;
-use egui::{Align2, Color32, CornerRadius, FontId, Rect, Sense, Ui, WidgetInfo, Role, vec2};
+use egui::{Align2, Color32, CornerRadius, FontId, Rect, Role, Sense, Ui, WidgetInfo, vec2};
 use std::ops::RangeInclusive;
 
 pub(super) const HEIGHT: f32 = 56.0;

@@ -4,8 +4,8 @@ use super::widgets::{fitted_text, focus_with_all_selected};
 use super::{Controls, theme};
 use crate::param::{Scale, Unit};
 use egui::{
-    Align2, CursorIcon, Event, Key, MouseWheelUnit, Pos2, Rect, Response, Sense, Shape,
-    Stroke, TextEdit, Ui, UiBuilder, Vec2, WidgetInfo, Role, pos2, vec2,
+    Align2, CursorIcon, Event, Key, MouseWheelUnit, Pos2, Rect, Response, Role, Sense, Shape,
+    Stroke, TextEdit, Ui, UiBuilder, Vec2, WidgetInfo, pos2, vec2,
 };
 use std::f32::consts::PI;
 
@@ -161,7 +161,8 @@ pub(crate) fn wheel(ui: &Ui, response: &Response, controls: &mut Controls, index
 
 fn value_field(ui: &mut Ui, rect: Rect, controls: &mut Controls, index: usize) {
     let param = controls.param(index);
-    let (id, shown) = (ui.scope_id().with((param.id, "typed")), param.text(controls.values().get(index)));
+    let (id, shown) =
+        (ui.scope_id().with((param.id, "typed")), param.text(controls.values().get(index)));
     let typing = ui.data_mut(|data| data.remove_temp::<String>(id));
     let opens = typing.is_none();
     if opens {
@@ -184,10 +185,8 @@ fn value_field(ui: &mut Ui, rect: Rect, controls: &mut Controls, index: usize) {
         }
     }
     let mut typed = typing.unwrap_or_else(|| shown.clone());
-    let edit = TextEdit::singleline(&mut typed)
-        .id(id)
-        .font(theme::small())
-        .align(Align2::CENTER_CENTER);
+    let edit =
+        TextEdit::singleline(&mut typed).id(id).font(theme::small()).align(Align2::CENTER_CENTER);
     let response =
         ui.new_child(UiBuilder::new().max_rect(rect)).add(edit.desired_width(rect.width()));
     if opens {

@@ -3,8 +3,8 @@
 use super::{Controls, theme};
 use egui::text::{CCursor, CCursorRange, LayoutJob, TextWrapping};
 use egui::{
-    Align2, Color32, FontId, Popup, Pos2, Rect, Response, Sense, Shape, Stroke, TextEdit, Ui,
-    WidgetInfo, Role, pos2, vec2,
+    Align2, Color32, FontId, Popup, Pos2, Rect, Response, Role, Sense, Shape, Stroke, TextEdit, Ui,
+    WidgetInfo, pos2, vec2,
 };
 
 /// The height of a button.

@@ -2,8 +2,8 @@
 
 use crate::editor::{Controls, theme};
 use egui::{
-    Align2, CursorIcon, Id, LayerId, Order, Pos2, Rect, Response, Sense, Stroke, Ui, Vec2,
-    WidgetInfo, Role, vec2,
+    Align2, CursorIcon, Id, LayerId, Order, Pos2, Rect, Response, Role, Sense, Stroke, Ui, Vec2,
+    WidgetInfo, vec2,
 };
 
 const REACH: f32 = 12.0;

@@ -6,7 +6,7 @@ use super::layout;
 use super::search::{Entry, Outcome, Search};
 use super::view::View;
 use super::wires;
-use egui::{Key, Pos2, Rect, Response, Sense, Shape, Stroke, Ui, Vec2, WidgetInfo, WidgetType};
+use egui::{Key, Pos2, Rect, Response, Sense, Shape, Stroke, Ui, Vec2, WidgetInfo};
 use windharp_core::patch::{Edit, End, Graph, Role, Type};
 use windharp_kit::editor::theme;
 
@@ -93,7 +93,7 @@ impl Canvas {
     pub fn show(&mut self, ui: &mut Ui, draft: &mut Draft) {
         self.rebuild(draft);
         let area = ui.max_rect();
-        let board = ui.interact(area, ui.id().with("board"), Sense::click_and_drag());
+        let board = ui.interact(area, ui.scope_id().with("board"), Sense::click_and_drag());
         self.view.steer(ui, &board, self.cards.iter().map(Card::rect).reduce(Rect::union));
         if !draft.is_drawn() {
             ui.disable();
@@ -169,9 +169,9 @@ impl Canvas {
             (self.cards[index].name.clone(), self.view.shown * self.cards[index].rect());
         let scope = &draft.graph.scopes[self.scope.min(draft.graph.scopes.len() - 1)];
         let Some(node) = scope.find(&name).map(|at| scope.nodes[at].clone()) else { return };
-        let response = ui.interact(area, ui.id().with(&name), Sense::CLICK | Sense::DRAG);
+        let response = ui.interact(area, ui.scope_id().with(&name), Sense::CLICK | Sense::DRAG);
         response
-            .widget_info(|| WidgetInfo::labeled(WidgetType::Button, true, format!("Unit {name}")));
+            .widget_info(|| WidgetInfo::labeled(egui::Role::Button, true, format!("Unit {name}")));
         let own = Selection::Unit(name);
         let outline = match &draft.fault {
             Some(fault) if draft.is_drawn() && node.place.range().contains(&fault.place.start) => {
@@ -211,10 +211,10 @@ impl Canvas {
             let name = format!("{} {}", if pin.is_output { "From" } else { "To" }, pin.end);
             let response = ui.interact(
                 Rect::from_center_size(at, Vec2::splat(2.0 * REACH)),
-                ui.id().with(&name),
+                ui.scope_id().with(&name),
                 Sense::DRAG,
             );
-            response.widget_info(|| WidgetInfo::labeled(WidgetType::Button, true, &name));
+            response.widget_info(|| WidgetInfo::labeled(egui::Role::Button, true, &name));
             if response.hovered() || response.dragged() {
                 ui.painter().circle_filled(at, 5.0, accent);
             }

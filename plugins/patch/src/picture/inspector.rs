@@ -3,8 +3,7 @@
 use super::draft::Draft;
 use egui::text::{CCursor, CCursorRange};
 use egui::{
-    Align, Align2, Frame, Key, Rect, ScrollArea, Sense, TextEdit, Ui, UiBuilder, Vec2, WidgetInfo,
-    vec2,
+    Align2, Frame, Key, Rect, ScrollArea, Sense, TextEdit, Ui, UiBuilder, Vec2, WidgetInfo, vec2,
 };
 use windharp_core::patch::{Edit, Kind, Measure, Node, Port, Role, Type, Value};
 use windharp_files::{Error, patch::explain};
@@ -238,7 +237,11 @@ impl Inspector {
         };
         label(55.0, name, theme::body(), theme::TEXT);
         let face = ui
-            .interact(at(27.0, Vec2::splat(38.0)), ui.id().with("face"), Sense::CLICK | Sense::DRAG)
+            .interact(
+                at(27.0, Vec2::splat(38.0)),
+                ui.scope_id().with("face"),
+                Sense::CLICK | Sense::DRAG,
+            )
             .on_hover_text(port.help);
         if let Some(source) = source {
             ui.painter().circle_stroke(face.rect.center(), 17.0, (2.5, theme::RAISED));
@@ -305,7 +308,7 @@ fn wheel_clicks(ui: &Ui, over: &egui::Response) -> f32 {
 
 /// A value that can be typed over. It returns what was typed, once the field is left.
 fn field(ui: &mut Ui, area: Rect, shown: String) -> Option<String> {
-    let id = ui.id().with("field");
+    let id = ui.scope_id().with("field");
     let mut text = ui.data_mut(|data| data.remove_temp(id)).unwrap_or_else(|| shown.clone());
     let edit = TextEdit::singleline(&mut text)
         .id(id)
@@ -314,7 +317,7 @@ fn field(ui: &mut Ui, area: Rect, shown: String) -> Option<String> {
         .text_color(theme::MUTED);
     let response = ui
         .new_child(UiBuilder::new().max_rect(area))
-        .add(edit.horizontal_align(Align::Center).desired_width(area.width()));
+        .add(edit.align(egui::Align2::CENTER_CENTER).desired_width(area.width()));
     if response.gained_focus() {
         let all = CCursorRange::two(CCursor::new(0), CCursor::new(text.chars().count()));
         let mut state = TextEdit::load_state(ui.ctx(), id).unwrap_or_default();

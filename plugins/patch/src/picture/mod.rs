@@ -186,6 +186,6 @@ impl Workbench {
             colour,
             line.width(),
         );
-        ui.interact(line, ui.id().with("message"), egui::Sense::hover()).on_hover_text(text);
+        ui.interact(line, ui.scope_id().with("message"), egui::Sense::hover()).on_hover_text(text);
     }
 }

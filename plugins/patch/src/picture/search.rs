@@ -75,7 +75,7 @@ impl Search {
 
     pub fn show(&mut self, ui: &Ui) -> Outcome {
         let area =
-            Area::new(ui.id().with("search")).order(Order::Foreground).fixed_pos(self.corner);
+            Area::new(ui.scope_id().with("search")).order(Order::Foreground).fixed_pos(self.corner);
         let shown = area
             .show(ui.ctx(), |ui| Frame::popup(ui.style()).show(ui, |ui| self.contents(ui)).inner);
         self.frames_shown += 1;

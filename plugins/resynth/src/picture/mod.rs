@@ -56,9 +56,9 @@ impl Picture for TrackPicture {
         self.canvas.show(ui, &plot, view, self.regions.edits(), depth);
         marks::legend(ui, &plot);
 
-        let response = ui.interact(plot.rect, ui.id().with("Sonogram"), Sense::CLICK | Sense::DRAG);
-        response
-            .widget_info(|| egui::WidgetInfo::labeled(egui::WidgetType::Other, true, "Sonogram"));
+        let response =
+            ui.interact(plot.rect, ui.scope_id().with("Sonogram"), Sense::CLICK | Sense::DRAG);
+        response.widget_info(|| egui::WidgetInfo::labeled(egui::Role::Canvas, true, "Sonogram"));
         self.zoomed = Some(zoom::steer(ui, &response, view, whole)).filter(|view| *view != whole);
         self.regions.paint(&plot, self.toolbar.editing, depth);
         if self.toolbar.editing {

@@ -6,7 +6,7 @@ mod stringing;
 mod toolbar;
 
 use crate::list::Pitch;
-use egui::{Align2, CursorIcon, PointerButton, Pos2, Response, Sense, Ui, WidgetInfo, WidgetType};
+use egui::{Align2, CursorIcon, PointerButton, Pos2, Response, Role, Sense, Ui, WidgetInfo};
 use frame::{Frame, Hung};
 use stringing::Stringing;
 use toolbar::Toolbar;
@@ -52,8 +52,8 @@ impl Picture for Harp {
         self.frame.fit(ui, area, &strings, self.drag.is_some());
         let hung = self.frame.hang(&strings);
 
-        let response = ui.interact(area, ui.id().with("strings"), Sense::CLICK | Sense::DRAG);
-        response.widget_info(|| WidgetInfo::labeled(WidgetType::Other, true, "The strings"));
+        let response = ui.interact(area, ui.scope_id().with("strings"), Sense::CLICK | Sense::DRAG);
+        response.widget_info(|| WidgetInfo::labeled(Role::Canvas, true, "The strings"));
         let hovered = response.hover_pos().and_then(|pointer| nearest(&hung, pointer));
         self.follow_pointer(ui, &response, &hung, hovered, controls);
 

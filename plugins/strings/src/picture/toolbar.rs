@@ -2,7 +2,7 @@
 
 use super::stringing::Stringing;
 use crate::list::{Entry, LEVEL, Pitch, SLOT_INDEX};
-use egui::{Align, Align2, Key, Rect, TextEdit, Ui, WidgetInfo, WidgetType, vec2};
+use egui::{Align2, Key, Rect, Role, TextEdit, Ui, WidgetInfo, vec2};
 use windharp_core::string::strings::MOST_STRINGS;
 use windharp_files::Result;
 use windharp_kit::editor::widgets::{Look, Strip, button, fitted_text};
@@ -104,9 +104,9 @@ impl Toolbar {
         let mut edited = resumed.is_some();
         let mut typing = resumed.unwrap_or(Typing { field, string, text: shown });
         let edit = TextEdit::singleline(&mut typing.text).id_salt(field).char_limit(24);
-        let edit = edit.background_color(theme::RAISED).horizontal_align(Align::Center);
-        let response = ui.place(rect, edit.vertical_align(Align::Center));
-        response.widget_info(|| WidgetInfo::labeled(WidgetType::TextEdit, true, field));
+        let edit = edit.background_color(theme::RAISED).align(egui::Align2::CENTER_CENTER);
+        let response = ui.place(rect, edit);
+        response.widget_info(|| WidgetInfo::labeled(Role::TextInput, true, field));
         edited |= response.changed();
         if response.has_focus() && edited {
             self.typing = Some(typing);

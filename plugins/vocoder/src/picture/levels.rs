@@ -2,7 +2,7 @@
 
 use super::span;
 use crate::params::level_id;
-use egui::{CursorIcon, Pos2, Rect, Sense, Stroke, Ui, WidgetInfo, Role, pos2};
+use egui::{CursorIcon, Pos2, Rect, Role, Sense, Stroke, Ui, WidgetInfo, pos2};
 use windharp_core::vocoder::{MOST_BANDS, level_points};
 use windharp_kit::editor::widgets::{Look, button};
 use windharp_kit::editor::{Controls, theme};

@@ -46,6 +46,7 @@ fn clicks_of_the_wheel_make_one_gesture() {
     desk.send(Event::PointerMoved(desk.rect("Mix").center()));
     for _ in 0..3 {
         desk.send(Event::MouseWheel {
+            source: egui::MouseWheelSource::Wheel,
             unit: MouseWheelUnit::Line,
             delta: vec2(0.0, 1.0),
             phase: TouchPhase::Move,

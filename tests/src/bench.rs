@@ -11,20 +11,22 @@ use windharp_kit::{Plugin, Sound};
 
 const RATE_HZ: f32 = 48_000.0;
 const TAKE_S: f32 = 1.0;
-const RUNS: usize = 5;
+const RUNS: usize = 15;
 const HELD_NOTES: u8 = 16;
 /// Hosts send automation about this often.
 const AUTOMATION_FRAMES: usize = 128;
 /// How far a moving parameter swings, as a share of its travel.
 const SWING: f32 = 0.1;
 const LIVE_BLOCK: usize = 64;
-const LIVE_TAKES: usize = 4;
+const LIVE_TAKES: usize = 8;
 
 pub fn bench(plugins: &[&'static Plugin], brief: bool) -> Result<()> {
     let take = busy_take();
     if brief {
         for plugin in plugins {
-            println!("{:.0}", cost_ns(plugin, &Sound::new(plugin), &take, RUNS));
+            let (open_ms, memory_mb) = footprint(plugin, &take);
+            let cost_ns = cost_ns(plugin, &Sound::new(plugin), &take, RUNS);
+            println!("{cost_ns:.0},{open_ms:.1} ms | {memory_mb:.1} MB");
         }
         return Ok(());
     }
@@ -37,19 +39,14 @@ pub fn bench(plugins: &[&'static Plugin], brief: bool) -> Result<()> {
                 [take.clone(), moving(plugin, &sound, &take), take.clone().in_blocks(&[32])];
             takes.map(|take| format!("{:.0}", cost_ns(plugin, &sound, &take, RUNS))).join(" | ")
         });
-        let silence = cost_ns(
-            plugin,
-            &Sound::new(plugin),
-            &Take::silence(TAKE_S, RATE_HZ).in_blocks(&[512]),
-            RUNS,
-        );
+        let silence = asleep_ns(plugin);
         println!("| {} | {usual} | {silence:.1} | {heaviest} |", plugin.short_name());
     }
 
     let sets: Vec<&str> = InstructionSet::available().map(InstructionSet::name).collect();
     println!("\n| ns a frame | {} |\n|---|{}", sets.join(" | "), "--:|".repeat(sets.len()));
     for plugin in plugins {
-        let costs = sets.iter().map(|set| cost_on(plugin, set)).collect::<Result<Vec<_>>>()?;
+        let costs = sets.iter().map(|set| Ok(alone(plugin, set)?.0)).collect::<Result<Vec<_>>>()?;
         println!("| {} | {} |", plugin.short_name(), costs.join(" | "));
     }
 
@@ -57,16 +54,12 @@ pub fn bench(plugins: &[&'static Plugin], brief: bool) -> Result<()> {
         "\n| | Opens in | Holds | Slowest preset | Its 99.9th percentile |\n|---|--:|--:|---|--:|"
     );
     for &plugin in plugins {
-        let (open_ms, memory_mb) = footprint(plugin, &take);
+        let (_, footprint) = alone(plugin, InstructionSet::best().name())?;
         let loads = factory_sounds(plugin)
             .into_iter()
             .map(|sound| (live_load(plugin, &sound, &take), sound.name));
         let (load, name) = loads.max_by(|a, b| a.0.total_cmp(&b.0)).context("it has no presets")?;
-        println!(
-            "| {} | {open_ms:.1} ms | {memory_mb:.1} MB | {name} | {:.1}% |",
-            plugin.short_name(),
-            100.0 * load
-        );
+        println!("| {} | {footprint} | {name} | {:.1}% |", plugin.short_name(), 100.0 * load);
     }
     Ok(())
 }
@@ -106,6 +99,14 @@ fn cost_ns(plugin: &'static Plugin, sound: &Sound, take: &Take, runs: usize) -> 
     (0..runs).map(run).min().unwrap_or_default().as_secs_f64() * 1e9 / take.frames() as f64
 }
 
+/// The cost of silence, once the plugin has had time to fall asleep.
+fn asleep_ns(plugin: &'static Plugin) -> f64 {
+    let mut hosted = Hosted::playing(plugin, &Sound::new(plugin), RATE_HZ);
+    let take = Take::silence(TAKE_S, RATE_HZ).in_blocks(&[512]);
+    let times = (0..60).map(|_| hosted.play(&take).block_times.iter().sum::<Duration>());
+    times.min().unwrap_or_default().as_secs_f64() * 1e9 / take.frames() as f64
+}
+
 /// The costliest preset, with each count and choice at its top where that costs clearly more.
 fn heaviest(plugin: &'static Plugin, take: &Take) -> Sound {
     let priced = |sound: Sound| (cost_ns(plugin, &sound, take, 2), sound);
@@ -123,14 +124,16 @@ fn heaviest(plugin: &'static Plugin, take: &Take) -> Sound {
     worst.1
 }
 
-/// A library picks its instruction set once, so each needs a process of its own.
-fn cost_on(plugin: &Plugin, set: &str) -> Result<String> {
+/// The cost and the footprint in a new process, which picks its instruction set and has no spare memory.
+fn alone(plugin: &Plugin, set: &str) -> Result<(String, String)> {
     let mut command = Command::new(std::env::current_exe()?);
     let output = command
         .args(["bench", "--brief", plugin.key])
         .env(InstructionSet::LIMIT_VARIABLE, set)
         .output()?;
-    Ok(String::from_utf8(output.stdout)?.trim().to_owned())
+    let printed = String::from_utf8(output.stdout)?;
+    let (cost, footprint) = printed.trim().split_once(',').context("the benchmark failed")?;
+    Ok((cost.to_owned(), footprint.to_owned()))
 }
 
 /// The time to create and activate an instance, and its memory once it has played.

@@ -52,7 +52,8 @@ impl Ardour<'_> {
             fs::remove_dir_all(project)?;
         }
         let (script, exports) = (root().join("tests/daw/project.lua"), tempfile::tempdir()?);
-        let arguments = [script.as_path(), verb.as_ref(), project, exports.path(), plugin.name.as_ref()];
+        let arguments =
+            [script.as_path(), verb.as_ref(), project, exports.path(), plugin.name.as_ref()];
         self.run(&format!("ardour{}-lua", self.version), &arguments)?;
         let file = fs::read_dir(&exports)?.next().context("Ardour exported nothing")??;
         Ok(Reader::open(&file.path())?.read_all(1_000_000)?)

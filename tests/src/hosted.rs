@@ -1,6 +1,7 @@
 //! One loaded plugin, as its host's main thread sees it.
 
 use crate::stream::Stream;
+use crate::threads::{Threads, as_audio_thread};
 use crate::{Played, State, Take};
 use anyhow::{Context, Result};
 use clack_extensions::audio_ports::{AudioPortInfoBuffer, PluginAudioPorts};
@@ -35,7 +36,7 @@ pub(crate) struct Handle {
 pub struct Hosted {
     plugin: &'static Plugin,
     stream: Option<Stream>,
-    instance: PluginInstance<()>,
+    instance: PluginInstance<Threads>,
     params: Vec<Handle>,
 }
 
@@ -52,8 +53,8 @@ impl Hosted {
             format!("{} does not load; run `cargo xtask bundle`", bundle.display())
         })?;
         let host = HostInfo::new("Windharp test host", "Windharp", "", env!("CARGO_PKG_VERSION"))?;
-        let instance = PluginInstance::<()>::new(
-            |_| (),
+        let instance = PluginInstance::<Threads>::new(
+            |_| Threads,
             |_| (),
             &entry,
             &CString::new(plugin.clap_id)?,
@@ -113,7 +114,9 @@ impl Hosted {
 
     /// Plays a take from where the last one ended.
     pub fn play(&mut self, take: &Take) -> Played {
-        self.stream.as_mut().expect("it is active").play(take)
+        let played = self.stream.as_mut().expect("it is active").play(take);
+        self.instance.call_on_main_thread_callback();
+        played
     }
 
     /// Plays a take on another thread while `main_thread` runs on this one.
@@ -125,13 +128,14 @@ impl Hosted {
             audio.join().expect("the audio thread ends well")
         });
         self.stream = Some(stream);
+        self.instance.call_on_main_thread_callback();
         played
     }
 
     /// Resets the plugin, and returns how often it called the allocator.
     pub fn reset(&mut self) -> u64 {
         let stream = self.stream.as_mut().expect("it is active");
-        crate::count_allocator_calls(|| stream.processor.reset()).1
+        as_audio_thread(|| crate::count_allocator_calls(|| stream.processor.reset()).1)
     }
 
     /// The state, as a host would store it.

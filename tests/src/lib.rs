@@ -5,6 +5,7 @@ mod hosted;
 mod state;
 mod stream;
 mod take;
+mod threads;
 
 pub use guard::count_allocator_calls;
 pub use hosted::{Hosted, Layout};

@@ -19,7 +19,7 @@ enum Task {
     /// Measure what each plugin costs
     Bench {
         plugins: Vec<String>,
-        /// Print only the cost of the default sound
+        /// Print only the cost and the footprint of the default sound
         #[arg(long, hide = true)]
         brief: bool,
     },

@@ -1,6 +1,7 @@
 //! An active plugin, as its host's audio thread sees it.
 
 use crate::hosted::Handle;
+use crate::threads::{Threads, as_audio_thread};
 use crate::{Cue, Layout, Take, count_allocator_calls};
 use clack_extensions::tail::{PluginTail, TailLength};
 use clack_host::events::event_types::*;
@@ -39,7 +40,7 @@ impl Played {
 }
 
 pub(crate) struct Stream {
-    pub processor: StartedPluginAudioProcessor<()>,
+    pub processor: StartedPluginAudioProcessor<Threads>,
     layout: Layout,
     params: Vec<Handle>,
     rate_hz: f64,
@@ -48,7 +49,7 @@ pub(crate) struct Stream {
 
 impl Stream {
     pub fn new(
-        processor: StartedPluginAudioProcessor<()>,
+        processor: StartedPluginAudioProcessor<Threads>,
         layout: Layout,
         params: Vec<Handle>,
         rate_hz: f32,
@@ -72,7 +73,7 @@ impl Stream {
                 self.push(&mut events, (frame - start) as u32, cue);
             }
             start = span.end;
-            self.process(take, span, &events, &mut played);
+            as_audio_thread(|| self.process(take, span, &events, &mut played));
         }
         if self.layout.output == 1 {
             played.output[1] = played.output[0].clone();

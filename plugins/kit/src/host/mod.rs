@@ -1,5 +1,8 @@
 //! The plugin as CLAP, VST3 and standalone, through nice-plug.
 
+#[cfg(target_os = "linux")]
+mod keys;
+mod lanes;
 mod layouts;
 mod params;
 mod state;

@@ -1,13 +1,13 @@
 //! The editor in a host's window.
 
-use super::params::{HostParams, with_param};
-use crate::editor::{self, Automation, Editor};
+use super::lanes::{Courier, Lanes};
+use super::params::HostParams;
+use crate::editor::{self, Editor};
 use crate::instance::Window;
 use crate::preset::Library;
 use nice_plug::context::gui::GuiContext;
 use nice_plug::editor::dpi::{LogicalSize, NativeSize};
 use nice_plug::editor::{HostMethods, ParentWindowHandle, ResizeHint, SpawnedEditor};
-use nice_plug::prelude::Param;
 use nice_plug_egui::{
     EguiEditorHandle, EguiEditorState, EguiNiceSettings, Frame, KeyCapture, NiceEguiApp,
     RepaintNotifier, baseview, create_egui_editor,
@@ -18,13 +18,14 @@ use std::sync::Arc;
 /// Opens windows. It holds nothing of an editor, so a closed one costs nothing.
 pub struct HostWindow {
     params: Arc<HostParams>,
+    courier: Courier,
     /// The open window's size, as the framework tracks it.
     opened: std::sync::Mutex<Option<Arc<EguiEditorState>>>,
 }
 
 impl HostWindow {
-    pub(super) fn new(params: Arc<HostParams>) -> Self {
-        Self { params, opened: None.into() }
+    pub(super) fn new(params: Arc<HostParams>, courier: Courier) -> Self {
+        Self { params, courier, opened: None.into() }
     }
 
     fn remembered(&self) -> Window {
@@ -48,9 +49,18 @@ impl nice_plug::editor::Editor for HostWindow {
         let (instance, Window { size, zoom }) = (&self.params.instance, self.remembered());
         let state = EguiEditorState::from_size(LogicalSize::new(size.x, size.y), zoom);
         *crate::instance::lock(&self.opened) = Some(state.clone());
-        let lanes = Box::new(Lanes { params: self.params.clone(), context: context.clone() });
+        let lanes = Box::new(Lanes {
+            params: self.params.clone(),
+            context: context.clone(),
+            courier: self.courier.clone(),
+        });
         let editor = Editor::new(instance.clone(), Library::new(instance.plugin), lanes);
-        let app = App { editor, typing: false };
+        let app = App {
+            editor,
+            typing: false,
+            #[cfg(target_os = "linux")]
+            relay: None,
+        };
         let settings = EguiNiceSettings {
             title: instance.plugin.name.to_owned(),
             resize_hint: self.resize_hint(),
@@ -85,47 +95,47 @@ impl nice_plug::editor::Editor for HostWindow {
 struct App {
     editor: Editor,
     typing: bool,
+    #[cfg(target_os = "linux")]
+    relay: Option<super::keys::Relay>,
 }
 
 impl NiceEguiApp for App {
-    fn ui(&mut self, ui: &mut egui::Ui, frame: &mut Frame) {
-        self.editor.show(ui);
-        let typing = ui.ctx().text_edit_focused();
-        if !std::mem::replace(&mut self.typing, typing) && typing {
-            // A window inside a host's gets keys only once it asks for them.
-            ui.ctx().send_viewport_cmd(egui::ViewportCommand::Focus);
+    #[cfg(target_os = "linux")]
+    fn build(
+        &mut self,
+        _: egui::Context,
+        context: GuiContext,
+        frame: &mut Frame,
+    ) -> Result<(), baseview::HandlerError> {
+        if context.plugin_api() != nice_plug::prelude::PluginApi::Standalone {
+            self.relay = super::keys::Relay::new(frame);
         }
-        frame.set_key_capture(if typing { KeyCapture::CaptureAll } else { KeyCapture::IgnoreAll });
+        Ok(())
+    }
+
+    fn ui(&mut self, ui: &mut egui::Ui, frame: &mut Frame) {
+        #[cfg(target_os = "linux")]
+        let arrived = self.relay.as_ref().map(|relay| (relay, relay.take_keys(), keys_in(ui)));
+        self.editor.show(ui);
+        // These keys were pressed while the last frame showed. One that a picture used is gone.
+        #[cfg(target_os = "linux")]
+        if let Some((relay, keys, _)) =
+            arrived.filter(|(.., given)| !self.typing && keys_in(ui) == *given)
+        {
+            keys.into_iter().for_each(|key| _ = relay.pass_on(key));
+        }
+        self.typing = ui.ctx().text_edit_focused();
+        frame.set_key_capture(if self.typing {
+            KeyCapture::CaptureAll
+        } else {
+            KeyCapture::IgnoreAll
+        });
     }
 }
 
-/// The host's automation lanes.
-struct Lanes {
-    params: Arc<HostParams>,
-    context: GuiContext,
-}
-
-impl Automation for Lanes {
-    fn position(&self, index: usize) -> f32 {
-        with_param!(&self.params.list[index], param => param.unmodulated_normalized_value())
-    }
-
-    fn modulated(&self, index: usize) -> f32 {
-        self.params.list[index].modulated()
-    }
-
-    fn begin(&self, index: usize) {
-        let setter = self.context.param_setter();
-        with_param!(&self.params.list[index], param => setter.begin_set_parameter(param));
-    }
-
-    fn set(&self, index: usize, position: f32) {
-        let setter = self.context.param_setter();
-        with_param!(&self.params.list[index], param => setter.set_parameter_normalized(param, position));
-    }
-
-    fn end(&self, index: usize) {
-        let setter = self.context.param_setter();
-        with_param!(&self.params.list[index], param => setter.end_set_parameter(param));
-    }
+#[cfg(target_os = "linux")]
+fn keys_in(ui: &egui::Ui) -> usize {
+    ui.input(|input| {
+        input.events.iter().filter(|event| matches!(event, egui::Event::Key { .. })).count()
+    })
 }

@@ -1,5 +1,6 @@
 //! The framework's plugin traits, for any listed plugin.
 
+use super::lanes::Errand;
 use super::layouts::layouts;
 use super::params::{HostParams, with_param};
 use super::state;
@@ -117,15 +118,20 @@ impl<T: Listed> Plugin for Wrapper<T> {
 
     type Editor = HostWindow;
     type SysExMessage = ();
-    type BackgroundTask = ();
+    type BackgroundTask = Errand;
 
     fn params(&self) -> Arc<dyn Params> {
         self.params.clone()
     }
 
-    fn editor(&mut self, _: AsyncExecutor<Self>) -> Option<HostWindow> {
+    fn task_executor(&mut self) -> TaskExecutor<Self> {
+        Box::new(|errand| errand())
+    }
+
+    fn editor(&mut self, executor: AsyncExecutor<Self>) -> Option<HostWindow> {
+        let courier = Arc::new(move |errand| executor.execute_gui(errand));
         let has_window = STANDALONE.get().is_none_or(|standalone| standalone.has_window);
-        has_window.then(|| HostWindow::new(self.params.clone()))
+        has_window.then(|| HostWindow::new(self.params.clone(), courier))
     }
 
     fn filter_state(state: &mut PluginState) {

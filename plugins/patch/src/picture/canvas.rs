@@ -115,7 +115,9 @@ impl Canvas {
         (0..self.cards.len()).for_each(|index| self.card(ui, &board, draft, index));
         (0..self.cards.len()).for_each(|index| self.pins(ui, draft, index));
         if board.has_focus()
-            && ui.input(|input| input.key_pressed(Key::Delete) || input.key_pressed(Key::Backspace))
+            && [Key::Delete, Key::Backspace]
+                .iter()
+                .any(|key| ui.input_mut(|input| input.consume_key(egui::Modifiers::NONE, *key)))
         {
             self.remove(draft, self.selection.clone());
         }

@@ -1,0 +1,49 @@
+//! Passing keys on to the host under X11, where the window layer would keep them all.
+
+use nice_plug_egui::Frame;
+use raw_window_handle::{HasWindowHandle, RawWindowHandle};
+use x11rb::connection::Connection;
+use x11rb::protocol::Event;
+use x11rb::protocol::xproto::{ChangeWindowAttributesAux, ConnectionExt, EventMask, KeyPressEvent};
+use x11rb::rust_connection::RustConnection;
+
+/// A second listener on the editor's window. It sees each key as the X server sent it.
+pub(super) struct Relay {
+    connection: RustConnection,
+    window: u32,
+}
+
+impl Relay {
+    pub fn new(frame: &Frame) -> Option<Self> {
+        let window = match frame.baseview_window().window_handle().ok()?.as_raw() {
+            RawWindowHandle::Xcb(handle) => handle.window.get(),
+            RawWindowHandle::Xlib(handle) => handle.window as u32,
+            _ => return None,
+        };
+        let (connection, _) = RustConnection::connect(None).ok()?;
+        let listen = ChangeWindowAttributesAux::new().event_mask(keys());
+        connection.change_window_attributes(window, &listen).ok()?.check().ok()?;
+        Some(Self { connection, window })
+    }
+
+    /// The presses and releases since the last call.
+    pub fn take_keys(&self) -> Vec<KeyPressEvent> {
+        let events = std::iter::from_fn(|| self.connection.poll_for_event().ok()?);
+        let key = |event| match event {
+            Event::KeyPress(key) | Event::KeyRelease(key) => Some(key),
+            _ => None,
+        };
+        events.filter_map(key).collect()
+    }
+
+    /// Sends a key to the host's window. Nothing can be done about a failure.
+    pub fn pass_on(&self, key: KeyPressEvent) -> Option<()> {
+        let host = self.connection.query_tree(self.window).ok()?.reply().ok()?.parent;
+        let key = KeyPressEvent { event: host, ..key };
+        self.connection.send_event(true, host, keys(), key).ok()?.check().ok()
+    }
+}
+
+fn keys() -> EventMask {
+    EventMask::KEY_PRESS | EventMask::KEY_RELEASE
+}

@@ -78,13 +78,13 @@ impl Output {
                 path.display()
             ));
         }
-        if container.is_mono() && format.channels > 1 {
+        let mixed = container.is_mono() && format.channels > 1;
+        if mixed {
             warn(format!(
                 "{}: this kind of file has one channel, so the channels are mixed",
                 path.display()
             ));
         }
-        let mixed = container.is_mono() && format.channels > 1;
         let fits = format
             .encoding
             .is_some_and(|held| !held.is_float() && precision(held) <= precision(encoding));

@@ -1,12 +1,12 @@
 //! Proof that installed plugins load and sound.
 
+use crate::{RATE_HZ, write_wav};
 use anyhow::{Result, ensure};
 use std::path::{Path, PathBuf};
 use windharp_core::measure::level_db;
-use windharp_files::audio::{Container, Encoding, Format, Writer};
+use windharp_files::audio::Encoding;
 use windharp_host::{Hosted, Take, bundle_of};
 
-const RATE_HZ: u32 = 48_000;
 const QUIETEST_DB: f32 = -60.0;
 
 pub fn demo(folder: &Path, bundles: &[PathBuf]) -> Result<()> {
@@ -24,10 +24,7 @@ pub fn demo(folder: &Path, bundles: &[PathBuf]) -> Result<()> {
             ensure!(level_db(&samples) > QUIETEST_DB, "{} loads, but makes no sound", plugin.name);
 
             let path = folder.join(plugin.key).with_extension("wav");
-            let format = Format { rate_hz: RATE_HZ, channels: 2, encoding: Some(Encoding::S16) };
-            let mut writer = Writer::create(&path, Container::Wav, format)?;
-            writer.write(&samples)?;
-            writer.finish()?;
+            write_wav(&path, 2, Encoding::S16, &samples)?;
             println!("{} works. Listen to {}", plugin.name, path.display());
         }
     }

@@ -1,5 +1,6 @@
 //! Damaged files for every parser. Each has to be refused or played, quickly and with no panic.
 
+use crate::below;
 use anyhow::{Result, bail, ensure};
 use std::fs;
 use std::panic::{AssertUnwindSafe, catch_unwind};
@@ -163,10 +164,6 @@ fn plays(plugin: &'static Plugin, sound: &Sound) -> bool {
     processor.process([&mut left, &mut right], [&[], &[]], None);
     assert!(peak(&left).max(peak(&right)) <= CEILING);
     true
-}
-
-fn below(random: &mut Random, count: usize) -> usize {
-    random.bits() as usize % count.max(1)
 }
 
 fn damaged(seeds: &[Vec<u8>], random: &mut Random) -> Vec<u8> {

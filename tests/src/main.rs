@@ -9,8 +9,13 @@ mod soak;
 
 use anyhow::Result;
 use clap::Parser;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
+use windharp_core::random::Random;
+use windharp_files::audio::{Container, Encoding, Format, Writer};
 use windharp_kit::Plugin;
+
+/// The rate of the files that these tasks write.
+const RATE_HZ: u32 = 48_000;
 
 #[derive(Parser)]
 enum Task {
@@ -84,4 +89,16 @@ fn windharp(arguments: &[&str]) -> Result<String> {
         std::process::Command::new(beside_this_program("windharp")).args(arguments).output()?;
     anyhow::ensure!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
     Ok(String::from_utf8(output.stdout)?)
+}
+
+fn write_wav(path: &Path, channels: usize, encoding: Encoding, samples: &[f32]) -> Result<()> {
+    let format = Format { rate_hz: RATE_HZ, channels, encoding: Some(encoding) };
+    let mut writer = Writer::create(path, Container::Wav, format)?;
+    writer.write(samples)?;
+    writer.finish()?;
+    Ok(())
+}
+
+fn below(random: &mut Random, count: usize) -> usize {
+    random.bits() as usize % count.max(1)
 }

@@ -1,14 +1,14 @@
 //! Windharp and Csound on the same jobs, in turn, as a table for `docs/performance.md`.
 
+use crate::{RATE_HZ, write_wav};
 use anyhow::{Context, Result, ensure};
 use std::fmt::Write;
 use std::fs;
 use std::process::Command;
 use std::time::Instant;
 use windharp_core::random::Random;
-use windharp_files::audio::{Container, Encoding, Format, Writer};
+use windharp_files::audio::Encoding;
 
-const RATE_HZ: u32 = 48_000;
 const SECONDS: u32 = 10;
 const RUNS: usize = 5;
 
@@ -121,7 +121,12 @@ fn time_csound(body: &str, instances: u32) -> Result<f64> {
 
 fn write_inputs() -> Result<()> {
     let (frames, mut random) = (SECONDS * RATE_HZ, Random::new(1));
-    write_sound("noise.wav", 2, &Vec::from_iter((0..2 * frames).map(|_| 0.3 * random.bipolar())))?;
+    write_wav(
+        "noise.wav".as_ref(),
+        2,
+        Encoding::F32,
+        &Vec::from_iter((0..2 * frames).map(|_| 0.3 * random.bipolar())),
+    )?;
     // The model's root is 55 Hz, so that even the highest note keeps all its partials.
     let phase = |frame: u32| std::f64::consts::TAU * 55.0 * f64::from(frame) / f64::from(RATE_HZ);
     let tone = |frame| {
@@ -130,7 +135,7 @@ fn write_inputs() -> Result<()> {
             .map(|harmonic| 0.2 * (harmonic * phase(frame)).sin() / harmonic)
             .sum::<f64>() as f32
     };
-    write_sound("tone.wav", 1, &Vec::from_iter((0..frames).map(tone)))?;
+    write_wav("tone.wav".as_ref(), 1, Encoding::F32, &Vec::from_iter((0..frames).map(tone)))?;
     crate::windharp(&["analyze", "tone.wav", "-o", "tone.model"])?;
 
     for count in [16, 64] {
@@ -158,12 +163,4 @@ fn write_inputs() -> Result<()> {
         writeln!(bank, "link tone{voice}.main dull{voice}.main\nlink dull{voice}.main out.left")?;
     }
     Ok(fs::write("bank.whp", bank)?)
-}
-
-fn write_sound(name: &str, channels: usize, samples: &[f32]) -> Result<()> {
-    let format = Format { rate_hz: RATE_HZ, channels, encoding: Some(Encoding::F32) };
-    let mut writer = Writer::create(name.as_ref(), Container::Wav, format)?;
-    writer.write(samples)?;
-    writer.finish()?;
-    Ok(())
 }

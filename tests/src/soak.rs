@@ -25,7 +25,7 @@ pub fn soak(plugin: &'static Plugin, minutes: f32, seed: u32) -> Result<()> {
     let scenes = (minutes * 60.0 / SCENE_S).ceil() as usize;
     for scene in 1..=scenes {
         let place = format!("{}, seed {seed}, scene {scene}", plugin.key);
-        let mut below = |count: usize| random.bits() as usize % count;
+        let mut below = |count: usize| crate::below(&mut random, count);
         let (action, sound) = (below(8), &sounds[below(sounds.len())]);
         if action == 0 {
             rate = below(RATES_HZ.len());

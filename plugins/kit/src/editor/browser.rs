@@ -1,11 +1,11 @@
 //! Choosing and saving presets.
 
 use super::loader::Target;
-use super::widgets::{Look, Strip, button, focus_with_all_selected, opener};
+use super::widgets::{Look, Strip, button, focus_with_all_selected, opener, title};
 use super::{Controls, theme};
 use crate::Sound;
 use crate::preset::{Entry, Library};
-use egui::{Button, Id, Key, Modal, Popup, Response, RichText, ScrollArea, TextEdit, Ui};
+use egui::{Button, Id, Key, Modal, Popup, Response, ScrollArea, TextEdit, Ui};
 
 pub(super) struct Browser {
     library: Library,
@@ -58,8 +58,7 @@ impl Browser {
             ScrollArea::vertical().max_height(room).min_scrolled_height(room).show(ui, |ui| {
                 for source in self.entries.chunk_by(|a, b| a.path().is_some() == b.path().is_some())
                 {
-                    let title = if source[0].path().is_some() { "YOURS" } else { "FACTORY" };
-                    ui.label(RichText::new(title).font(theme::strong(9.5)).color(theme::MUTED));
+                    title(ui, if source[0].path().is_some() { "YOURS" } else { "FACTORY" });
                     for entry in source {
                         let mut row =
                             ui.add(Button::selectable(entry.name == playing, &entry.name));

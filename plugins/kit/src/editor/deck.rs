@@ -136,7 +136,7 @@ fn show_group(ui: &mut Ui, panel: Rect, group: &Group, spare: f32, controls: &mu
         title,
         Align2::LEFT_CENTER,
         &name,
-        theme::strong(9.5),
+        theme::caption(),
         theme::MUTED,
         panel.width() - 16.0,
     );

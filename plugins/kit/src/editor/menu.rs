@@ -1,10 +1,10 @@
 //! What belongs to the player and not to a preset: zoom, tuning and controllers.
 
-use super::widgets::{self, BUTTON_HEIGHT};
-use super::{Controls, KNOB_SIZE, ZOOMS, knob, theme};
+use super::widgets::{self, BUTTON_HEIGHT, title};
+use super::{Controls, KNOB_SIZE, ZOOMS, knob};
 use crate::param::{BYPASS, Scale};
 use crate::{KEYMAP, SCALE};
-use egui::{Button, Popup, PopupCloseBehavior, Rect, RectAlign, Response, RichText, Ui, vec2};
+use egui::{Button, Popup, PopupCloseBehavior, Rect, RectAlign, Response, Ui, vec2};
 
 pub(super) fn show(opener: &Response, controls: &mut Controls) {
     let popup = Popup::from_toggle_button_response(opener).align(RectAlign::BOTTOM_END).gap(4.0);
@@ -27,10 +27,6 @@ pub(super) fn show(opener: &Response, controls: &mut Controls) {
         tuning(ui, controls);
         ui.weak(format!("{} {}", controls.plugin().name, env!("CARGO_PKG_VERSION")));
     });
-}
-
-fn title(ui: &mut Ui, text: &str) {
-    ui.label(RichText::new(text).font(theme::strong(9.5)).color(theme::MUTED));
 }
 
 fn playing(ui: &mut Ui, controls: &mut Controls) {

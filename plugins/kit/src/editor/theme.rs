@@ -49,6 +49,11 @@ pub fn strong(size: f32) -> FontId {
     FontId::new(size, FontFamily::Name(STRONG.into()))
 }
 
+/// The small capitals above a group.
+pub fn caption() -> FontId {
+    strong(9.5)
+}
+
 pub(super) fn install(context: &Context, accent: Color32) {
     context.set_fonts(fonts());
     context.set_theme(Theme::Dark);

@@ -28,6 +28,11 @@ pub fn fitted_text(
     ui.painter().galley(anchor.anchor_size(at, galley.size()).min, galley, colour);
 }
 
+/// Heads a part of a menu.
+pub(super) fn title(ui: &mut Ui, text: &str) {
+    ui.label(egui::RichText::new(text).font(theme::caption()).color(theme::MUTED));
+}
+
 /// How a button looks.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Look {

@@ -65,7 +65,7 @@ fn panel(ui: &Ui, area: Rect, title: &str, knobs: usize) -> impl Iterator<Item =
         area.min + vec2(12.0, 14.0),
         Align2::LEFT_CENTER,
         title,
-        theme::strong(9.5),
+        theme::caption(),
         theme::MUTED,
     );
     let width = CELL_WIDTH.min((area.width() - 2.0 * GAP) / knobs as f32);

@@ -1,49 +1,16 @@
 //! Writing out every sub-patch, copy and voice.
 
+use super::budget::{Connections, check_cells, reserve};
 use super::netlist::Pool;
+use super::part::{Feed, Outlet, Part, Slot};
 use super::{Environment, Setup, key_of};
 use crate::patch::fault::{Fault, Place, Result, fail};
-use crate::patch::limits::{MOST_CELLS, MOST_CONNECTIONS, MOST_MEMORY_BYTES, MOST_NESTING};
-use crate::patch::table::{Build, Kind, Output, Port, Role};
+use crate::patch::limits::MOST_NESTING;
+use crate::patch::table::{Build, Kind, Port, Role};
 use crate::patch::units::{JOIN, VOICE_OUTLET, WIRE};
-use crate::patch::{Graph, Node, Samples, Scope, Type, Value};
+use crate::patch::{Graph, Node, Samples, Scope, Type};
 use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
-
-/// A link, seen from its input.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(super) struct Feed {
-    pub part: usize,
-    pub output: usize,
-    pub from_lane: Option<usize>,
-    pub to_lane: Option<usize>,
-}
-
-/// One port of a [`Part`], with all that is given to it.
-#[derive(Clone, Debug)]
-pub(super) struct Slot {
-    pub name: String,
-    pub port: Port,
-    pub value: Option<Value>,
-    pub lane_values: Vec<(usize, f32)>,
-    pub samples: Option<Arc<Samples>>,
-    pub feeds: Vec<(Feed, Place)>,
-    pub width: usize,
-}
-
-/// A unit of a built-in type at its full path. Its ports still carry vectors.
-#[derive(Clone, Debug)]
-pub(super) struct Part {
-    pub path: String,
-    pub kind: &'static Kind,
-    pub slots: Vec<Slot>,
-    /// Each output with its name and its width.
-    pub outputs: Vec<(String, Output, usize)>,
-    /// How many times it runs.
-    pub lanes: usize,
-    pub voice: Option<usize>,
-    pub place: Place,
-}
 
 /// Where the links of one written unit land: a part, and a slot or an output of it.
 #[derive(Default)]
@@ -64,7 +31,7 @@ pub(super) struct Flat<'a> {
     graph: &'a Graph,
     environment: &'a Environment,
     tables: HashMap<Place, Arc<Samples>>,
-    connections: usize,
+    connections: Connections,
     pub parts: Vec<Part>,
     pub pools: Vec<Pool>,
     /// Each written output, for a scope to find.
@@ -74,9 +41,9 @@ pub(super) struct Flat<'a> {
 
 impl<'a> Flat<'a> {
     pub fn new(graph: &'a Graph, environment: &'a Environment) -> Result<Self> {
-        let (parts, pools, taps, tables) = Default::default();
+        let (parts, pools, taps, tables, connections) = Default::default();
         let mut flat =
-            Self { graph, environment, tables, connections: 0, parts, pools, taps, bytes: 0 };
+            Self { graph, environment, tables, connections, parts, pools, taps, bytes: 0 };
         flat.expand(&graph.scopes[0], Site { prefix: "", depth: 0, voice: None })?;
         Ok(flat)
     }
@@ -85,7 +52,7 @@ impl<'a> Flat<'a> {
         let mut pins = Vec::new();
         for node in &scope.nodes {
             // Tables and empty sub-patches add no part, and copies of them must still run out.
-            self.count_connections(1, node.place)?;
+            self.connections.add(1, node.place)?;
             let path = format!("{}/{}", site.prefix, node.name);
             let own = match node.of {
                 Type::Kind(kind) => self.add_unit(scope, node, kind, &path, site.voice)?,
@@ -150,22 +117,14 @@ impl<'a> Flat<'a> {
         } else if voice.is_some() && matches!(kind.build, Build::Output | Build::Sink) {
             fail!(node.place, "sound leaves a voice through an outlet");
         }
-        let (part, index) = (self.part(scope, node, kind, path, voice)?, self.parts.len());
-        let pins = Pins {
-            inputs: part
-                .slots
-                .iter()
-                .zip(0..)
-                .map(|(s, at)| (s.name.clone(), (index, at)))
-                .collect(),
-            outputs: part
-                .outputs
-                .iter()
-                .zip(0..)
-                .map(|(o, at)| (o.0.clone(), (index, at)))
-                .collect(),
-        };
-        self.push(part).map(|_| pins)
+        let part = self.part(scope, node, kind, path, voice)?;
+        let index = self.push(part)?;
+        let Part { slots, outputs, .. } = &self.parts[index];
+        let pins = || (0..).map(|at| (index, at));
+        Ok(Pins {
+            inputs: slots.iter().map(|slot| slot.name.clone()).zip(pins()).collect(),
+            outputs: outputs.iter().map(|output| output.name.clone()).zip(pins()).collect(),
+        })
     }
 
     fn part(
@@ -189,7 +148,7 @@ impl<'a> Flat<'a> {
             slots.push(Slot { samples, ..Slot::new(name, port, Some(node)) });
         }
         let outputs = self.graph.outputs(scope, node).into_iter();
-        let outputs = outputs.map(|(name, output)| (name, output, 1)).collect();
+        let outputs = outputs.map(|(name, output)| Outlet::new(name, output)).collect();
         Ok(Part { path: path.to_owned(), kind, slots, outputs, lanes: 1, voice, place: node.place })
     }
 
@@ -218,53 +177,27 @@ impl<'a> Flat<'a> {
         Ok(self.tables[&node.place].clone())
     }
 
-    /// Each port of a sub-patch is a wire, with a lane for each copy.
     fn add_copies(&mut self, scope: &Scope, node: &Node, inner: usize, site: Site) -> Result<Pins> {
         let count = |name| node.number(name).unwrap_or(0.0) as usize;
-        let (copies, voices, inner) =
-            (count("copies").max(1), count("voices"), &self.graph.scopes[inner]);
+        let (copies, voices) = (count("copies").max(1), count("voices"));
+        let (inner, place) = (&self.graph.scopes[inner], node.place);
         if site.depth == MOST_NESTING {
-            fail!(
-                node.place,
-                "this is past the limit of {MOST_NESTING} sub-patches inside each other"
-            );
+            fail!(place, "this is past the limit of {MOST_NESTING} sub-patches inside each other");
         } else if voices > 0 && (copies > 1 || site.voice.is_some()) {
-            fail!(node.place, "a sub-patch with voices has no copies, and is not inside a voice");
+            fail!(place, "a sub-patch with voices has no copies, and is not inside a voice");
         } else if inner.nodes.is_empty() {
             return Ok(Pins::default());
         }
-        let wire = |kind: &'static Kind, slots, path: &str, voice| {
-            let outputs = vec![("main".to_owned(), kind.outputs[0], 1)];
-            Part { path: path.to_owned(), kind, slots, outputs, lanes: 1, voice, place: node.place }
-        };
-        let plain = |name: &str| Slot::new(name.to_owned(), WIRE.ports[0], None);
-        let mut pins = Pins::default();
-        for (name, port) in
-            self.graph.ports(scope, node).into_iter().filter(|port| port.1.is_live())
-        {
-            let mut slot = Slot { width: copies, ..Slot::new(name.clone(), port, Some(node)) };
-            let default = inner.find(&name).and_then(|index| inner.nodes[index].setting("value"));
-            slot.value = slot.value.or(default.map(|setting| setting.value.clone()));
-            pins.inputs
-                .insert(name, (self.push(wire(&WIRE, vec![slot], site.prefix, site.voice))?, 0));
-        }
-        for (name, _) in self.graph.outputs(scope, node) {
-            let slots = (0..copies).map(|_| Slot { port: JOIN.ports[0], ..plain("in") }).collect();
-            let path = format!("{}.{name}", site.prefix);
-            pins.outputs.insert(name, (self.push(wire(&JOIN, slots, &path, site.voice))?, 0));
-        }
+        let pins = self.add_ports(scope, node, inner, copies, site)?;
         let first_voice = self.pools.iter().map(|pool| pool.voices.len()).sum();
         if voices > 0 {
-            self.pools
-                .push(Pool { key: key_of(site.prefix), voices: first_voice..first_voice + voices });
+            let voices = first_voice..first_voice + voices;
+            self.pools.push(Pool { key: key_of(site.prefix), voices });
         }
         for copy in 0..copies.max(voices) {
             let is_alone = copies == 1 && voices == 0;
-            let prefix = if is_alone {
-                site.prefix.to_owned()
-            } else {
-                format!("{}/{}", site.prefix, copy + 1)
-            };
+            let number = if is_alone { String::new() } else { format!("/{}", copy + 1) };
+            let prefix = format!("{}{number}", site.prefix);
             let voice = if voices > 0 { Some(first_voice + copy) } else { site.voice };
             let inside =
                 self.expand(inner, Site { prefix: &prefix, depth: site.depth + 1, voice })?;
@@ -274,90 +207,73 @@ impl<'a> Flat<'a> {
                     let feed = Feed { from_lane, ..Feed::whole(pins.inputs[&written.name].0) };
                     let part = own.outputs["main"].0;
                     self.parts[part].slots[0].value = None;
-                    self.feed((part, 0), feed, node.place)?;
+                    self.feed((part, 0), feed, place)?;
                 } else if written.is("outlet") {
                     let mut from = own.outputs["main"].0;
                     if voices > 0 {
                         let path = format!("{prefix}.{}", written.name);
+                        let slots = vec![Slot::new("main".to_owned(), VOICE_OUTLET.ports[0], None)];
                         let outlet =
-                            self.push(wire(&VOICE_OUTLET, vec![plain("main")], &path, voice))?;
-                        self.feed(
-                            (outlet, 0),
-                            Feed::whole(std::mem::replace(&mut from, outlet)),
-                            node.place,
-                        )?;
+                            self.push(unwritten(&VOICE_OUTLET, slots, &path, voice, place))?;
+                        self.feed((outlet, 0), Feed::whole(from), place)?;
+                        from = outlet;
                     }
-                    self.feed(
-                        (pins.outputs[&written.name].0, copy % copies),
-                        Feed::whole(from),
-                        node.place,
-                    )?;
+                    let join = pins.outputs[&written.name].0;
+                    self.feed((join, copy % copies), Feed::whole(from), place)?;
                 }
             }
         }
         Ok(pins)
     }
 
+    /// Each port of a sub-patch is a wire, with a lane for each copy.
+    fn add_ports(
+        &mut self,
+        scope: &Scope,
+        node: &Node,
+        inner: &Scope,
+        copies: usize,
+        site: Site,
+    ) -> Result<Pins> {
+        let mut pins = Pins::default();
+        let ports = self.graph.ports(scope, node).into_iter();
+        for (name, port) in ports.filter(|(_, port)| port.is_live()) {
+            let mut slot = Slot { width: copies, ..Slot::new(name.clone(), port, Some(node)) };
+            let default = inner.node(&name).and_then(|exposed| exposed.setting("value"));
+            slot.value = slot.value.or(default.map(|setting| setting.value.clone()));
+            let wire = unwritten(&WIRE, vec![slot], site.prefix, site.voice, node.place);
+            pins.inputs.insert(name, (self.push(wire)?, 0));
+        }
+        for (name, _) in self.graph.outputs(scope, node) {
+            let slots = vec![Slot::new("in".to_owned(), JOIN.ports[0], None); copies];
+            let path = format!("{}.{name}", site.prefix);
+            let join = unwritten(&JOIN, slots, &path, site.voice, node.place);
+            pins.outputs.insert(name, (self.push(join)?, 0));
+        }
+        Ok(pins)
+    }
+
     fn push(&mut self, part: Part) -> Result<usize> {
-        within_limits(self.parts.len() + 1, 0, part.place)?;
-        self.count_connections(part.slots.len() + part.outputs.len(), part.place)?;
+        check_cells(self.parts.len() + 1, part.place)?;
+        self.connections.add(part.slots.len() + part.outputs.len(), part.place)?;
         self.parts.push(part);
         Ok(self.parts.len() - 1)
     }
 
     fn feed(&mut self, (part, slot): (usize, usize), feed: Feed, place: Place) -> Result<()> {
         self.parts[part].slots[slot].feeds.push((feed, place));
-        self.count_connections(1, place)
-    }
-
-    fn count_connections(&mut self, more: usize, place: Place) -> Result<()> {
-        self.connections += more;
-        within_limits(0, self.connections, place)
+        self.connections.add(1, place)
     }
 }
 
-impl Feed {
-    fn whole(part: usize) -> Self {
-        Self { part, output: 0, from_lane: None, to_lane: None }
-    }
-}
-
-impl Slot {
-    fn new(name: String, port: Port, node: Option<&Node>) -> Self {
-        let settings = node.iter().flat_map(|node| &node.settings).filter(|own| own.port == name);
-        let lane_values = settings.filter_map(|setting| match (setting.lane, &setting.value) {
-            (Some(lane), Value::Numbers(numbers)) => Some((lane, numbers[0])),
-            _ => None,
-        });
-        let value = node.and_then(|node| node.setting(&name)).map(|setting| setting.value.clone());
-        let lane_values = lane_values.collect();
-        Self { name, port, value, lane_values, samples: None, feeds: Vec::new(), width: 1 }
-    }
-}
-
-pub(super) fn within_limits(cells: usize, connections: usize, place: Place) -> Result<()> {
-    let counted = "counting every lane, copy and voice";
-    if cells > MOST_CELLS {
-        fail!(place, "this is past the limit of {MOST_CELLS} running units, {counted}");
-    } else if connections > MOST_CONNECTIONS {
-        fail!(place, "this is past the limit of {MOST_CONNECTIONS} ports and links, {counted}");
-    }
-    Ok(())
-}
-
-/// Checks one lane of a unit, and counts its memory.
-pub(super) fn reserve(total_bytes: &mut usize, setup: &Setup) -> Result<()> {
-    let part = setup.part;
-    if let Some(complaint) = (part.kind.check)(setup) {
-        fail!(part.place, "{} {complaint}", part.path.trim_start_matches('/'));
-    }
-    *total_bytes += (part.kind.bytes)(setup);
-    if *total_bytes > MOST_MEMORY_BYTES {
-        fail!(
-            part.place,
-            "this is past the limit of {} MB of memory",
-            MOST_MEMORY_BYTES / 1_000_000
-        );
-    }
-    Ok(())
+/// A part that no command made, which leads into or out of the sub-patch used at `place`.
+fn unwritten(
+    kind: &'static Kind,
+    slots: Vec<Slot>,
+    path: &str,
+    voice: Option<usize>,
+    place: Place,
+) -> Part {
+    let outputs = vec![Outlet::new("main".to_owned(), kind.outputs[0])];
+    Part { path: path.to_owned(), kind, slots, outputs, lanes: 1, voice, place }
 }

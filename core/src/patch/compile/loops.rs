@@ -79,19 +79,11 @@ impl Netlist {
 
     /// The cell of a source, unless that is a frame behind its own input.
     fn prompt(&self, source: &Source) -> Option<usize> {
-        match *source {
-            Source::Output(cell, _) if self.cells[cell].timing != Timing::Feedback => Some(cell),
-            _ => None,
-        }
+        source.cell().filter(|cell| self.cells[*cell].timing != Timing::Feedback)
     }
 
     fn prompt_readers(&self) -> Vec<Vec<usize>> {
-        let mut readers = vec![Vec::new(); self.cells.len()];
-        for (reader, cell) in self.cells.iter().enumerate() {
-            let needed = cell.inputs.iter().flatten().filter_map(|source| self.prompt(source));
-            needed.for_each(|from| readers[from].push(reader));
-        }
-        readers
+        self.readers(|source| self.prompt(source))
     }
 
     /// `picks` is given the cells at the ends of a link, and the input that it reaches.

@@ -1,9 +1,12 @@
 //! From a graph to cells, and from cells to the order in which they run.
 
 mod bridge;
+mod budget;
+mod endless;
 mod flatten;
 mod loops;
 mod netlist;
+mod part;
 mod plan;
 mod schedule;
 mod setup;

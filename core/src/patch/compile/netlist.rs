@@ -1,6 +1,7 @@
 //! A patch with no vectors left: cells whose every input is a sum of single signals.
 
-use super::flatten::{Part, Slot, reserve, within_limits};
+use super::budget::{Connections, check_cells, reserve};
+use super::part::{Part, Slot};
 use super::{Address, Environment, Setup, Sink, hash, key_of};
 use crate::patch::fault::{Result, fail};
 use crate::patch::table::{Build, Role, Timing};
@@ -12,6 +13,15 @@ pub(crate) enum Source {
     /// A cell, and one of its outputs.
     Output(usize, usize),
     Knob(usize),
+}
+
+impl Source {
+    pub(super) fn cell(&self) -> Option<usize> {
+        match *self {
+            Self::Output(cell, _) => Some(cell),
+            Self::Knob(_) => None,
+        }
+    }
 }
 
 /// What a cell does.
@@ -69,7 +79,7 @@ pub(crate) struct Netlist {
 pub(super) struct Wiring<'a> {
     parts: &'a [Part],
     first_cells: Vec<usize>,
-    connections: usize,
+    connections: Connections,
     pub netlist: Netlist,
     pub addresses: Vec<Address>,
     pub sinks: Vec<Sink>,
@@ -80,14 +90,8 @@ impl<'a> Wiring<'a> {
         let (mut first_cells, mut cells) = (Vec::new(), 0);
         for part in parts {
             first_cells.push(cells);
-            cells += if matches!(part.kind.build, Build::Wire(_)) {
-                output_lanes(part)
-            } else {
-                part.lanes
-            };
-            cells -=
-                usize::from(part.outputs.is_empty() && !matches!(part.kind.build, Build::Wire(_)));
-            within_limits(cells, 0, part.place)?;
+            cells += part.cells();
+            check_cells(cells, part.place)?;
             (0..part.lanes)
                 .try_for_each(|lane| reserve(&mut bytes, &Setup::new(part, environment, lane)))?;
         }
@@ -96,8 +100,8 @@ impl<'a> Wiring<'a> {
             outputs: vec![Vec::new(); environment.outputs],
             cells: Vec::new(),
         };
-        let (addresses, sinks) = Default::default();
-        let mut wiring = Self { parts, first_cells, connections: 0, netlist, addresses, sinks };
+        let (connections, addresses, sinks) = Default::default();
+        let mut wiring = Self { parts, first_cells, connections, netlist, addresses, sinks };
         (0..parts.len()).try_for_each(|part| wiring.add(part, environment))?;
         Ok(wiring)
     }
@@ -105,8 +109,8 @@ impl<'a> Wiring<'a> {
     /// One lane of an output.
     pub fn source(&self, part: usize, output: usize, lane: usize) -> Source {
         let (first, part) = (self.first_cells[part], &self.parts[part]);
-        let before: usize = part.outputs[..output].iter().map(|output| output.2).sum();
-        let lane = lane % part.outputs[output].2;
+        let before: usize = part.outputs[..output].iter().map(|output| output.width).sum();
+        let lane = lane % part.outputs[output].width;
         match part.kind.build {
             Build::Wire(_) => Source::Output(first + before + lane, 0),
             _ if part.kind.is_bank() => Source::Output(first + lane, output),
@@ -116,7 +120,7 @@ impl<'a> Wiring<'a> {
 
     fn add(&mut self, index: usize, environment: &Environment) -> Result<()> {
         let part = &self.parts[index];
-        self.count(output_lanes(part), part)?;
+        self.connections.add(part.output_lanes(), part.place)?;
         let live = part.slots.iter().filter(|slot| slot.port.is_live());
         let slots = live.map(|slot| self.lanes_of(part, slot)).collect::<Result<Vec<_>>>()?;
         let cell = |key, job, inputs, outputs| Cell {
@@ -132,12 +136,12 @@ impl<'a> Wiring<'a> {
         match part.kind.build {
             Build::Wire(route) => {
                 let inputs = slots.concat();
-                let names: Vec<&String> =
-                    part.slots.iter().take(1).map(|slot| &slot.name).collect();
-                for lane in 0..output_lanes(part) {
+                // The wires into a sub-patch share its path, and differ in their port.
+                let port = part.slots.first().map(|slot| &slot.name);
+                for lane in 0..part.output_lanes() {
                     let sources = inputs[route(&setup(0), lane) % inputs.len()].clone();
-                    self.count(sources.len(), part)?;
-                    let key = hash((key_of(&part.path), part.kind.name, &names, lane));
+                    self.connections.add(sources.len(), part.place)?;
+                    let key = hash((key_of(&part.path), part.kind.name, port, lane));
                     self.netlist.cells.push(cell(key, Job::Wire, vec![sources], 1));
                 }
             }
@@ -149,7 +153,7 @@ impl<'a> Wiring<'a> {
                 }
             }
             Build::Unit(_) => {
-                let unit = cell(setup(0).key(), Job::Unit(0), slots.concat(), output_lanes(part));
+                let unit = cell(setup(0).key(), Job::Unit(0), slots.concat(), part.output_lanes());
                 self.netlist.cells.push(unit);
             }
             Build::Output => {
@@ -177,50 +181,48 @@ impl<'a> Wiring<'a> {
     fn lanes_of(&mut self, part: &Part, slot: &Slot) -> Result<Vec<Vec<Source>>> {
         let mut lanes = vec![Vec::new(); slot.width];
         for (feed, place) in &slot.feeds {
-            let width = self.parts[feed.part].outputs[feed.output].2;
+            let width = self.parts[feed.part].outputs[feed.output].width;
             let from = feed.from_lane.map_or(0..width, |lane| lane..lane + 1);
             let to = feed.to_lane.map_or(0..slot.width, |lane| lane..lane + 1);
             if to.end > slot.width.max(2) {
                 fail!(*place, "there is no lane {}, as this input has {}", to.end, slot.width);
             }
-            self.count(from.len().max(to.len()), part)?;
+            self.connections.add(from.len().max(to.len()), part.place)?;
             for step in 0..from.len().max(to.len()) {
                 let source = self.source(feed.part, feed.output, from.start + step % from.len());
                 lanes[(to.start + step % to.len()) % slot.width].push(source);
             }
         }
-        self.count(slot.width, part)?;
+        self.connections.add(slot.width, part.place)?;
         let is_silent =
             slot.port.role == Role::Signal && !slot.is_given() && slot.port.default == 0.0;
-        for (lane, sources) in
-            lanes.iter_mut().enumerate().filter(|(_, sources)| sources.is_empty())
-        {
-            if !is_silent {
-                let address = Address::new(part, slot, lane);
-                let is_trigger = slot.port.role == Role::Trigger;
-                sources.push(Source::Knob(self.netlist.knobs.len()));
-                self.netlist.knobs.push(Constant {
-                    key: address.key(),
-                    value: address.value,
-                    is_trigger,
-                });
-                self.addresses.push(address);
+        for (lane, sources) in lanes.iter_mut().enumerate() {
+            if sources.is_empty() && !is_silent {
+                sources.push(self.add_knob(Address::new(part, slot, lane)));
             }
         }
         Ok(lanes)
     }
 
-    fn count(&mut self, connections: usize, part: &Part) -> Result<()> {
-        self.connections += connections;
-        within_limits(0, self.connections, part.place)
+    fn add_knob(&mut self, address: Address) -> Source {
+        let is_trigger = address.port.role == Role::Trigger;
+        self.netlist.knobs.push(Constant { key: address.key(), value: address.value, is_trigger });
+        self.addresses.push(address);
+        Source::Knob(self.netlist.knobs.len() - 1)
     }
 }
 
-fn output_lanes(part: &Part) -> usize {
-    part.outputs.iter().map(|output| output.2).sum()
-}
-
 impl Netlist {
+    /// For each cell, the cells that read it, through any source that `cell_of` knows.
+    pub(super) fn readers(&self, cell_of: impl Fn(&Source) -> Option<usize>) -> Vec<Vec<usize>> {
+        let mut readers = vec![Vec::new(); self.cells.len()];
+        for (reader, cell) in self.cells.iter().enumerate() {
+            let needed = cell.inputs.iter().flatten().filter_map(&cell_of);
+            needed.for_each(|from| readers[from].push(reader));
+        }
+        readers
+    }
+
     /// The same for a source in any patch.
     pub fn identity(&self, source: Source) -> (u64, usize) {
         match source {

@@ -1,7 +1,8 @@
 //! A graph, checked against the limits and worked out for one rate.
 
-use super::flatten::{Flat, Part, Slot};
-use super::netlist::{Job, Netlist, Pool, Source, Wiring};
+use super::flatten::Flat;
+use super::netlist::{Netlist, Pool, Source, Wiring};
+use super::part::{Part, Slot};
 use super::{Setup, key_of, widths};
 use crate::patch::fault::{Fault, Place, Result};
 use crate::patch::play::Unit;
@@ -101,7 +102,7 @@ impl Sink {
 /// All that is needed to build a [`crate::patch::Program`], which then cannot fail.
 #[derive(Debug)]
 pub struct Plan {
-    parts: Vec<Part>,
+    pub(super) parts: Vec<Part>,
     pub(crate) environment: Environment,
     pub(crate) netlist: Netlist,
     pub(crate) pools: Vec<Pool>,
@@ -121,7 +122,7 @@ impl Plan {
         widths::settle(&mut parts, environment)?;
         let wiring = Wiring::new(&parts, environment, bytes)?;
         let lanes = taps.iter().flat_map(|(path, part, output)| {
-            let (wiring, width) = (&wiring, parts[*part].outputs[*output].2.max(2));
+            let (wiring, width) = (&wiring, parts[*part].outputs[*output].width.max(2));
             (0..width).map(move |lane| {
                 (key_of(&format!("{path}/{}", lane + 1)), wiring.source(*part, *output, lane))
             })
@@ -155,45 +156,6 @@ impl Plan {
         let outputs = self.parts.iter().filter(|part| matches!(part.kind.build, Build::Output));
         let tails = outputs.map(|part| Setup::new(part, &self.environment, 0).number("tail"));
         tails.filter(|tail_s| *tail_s > 0.0).reduce(f32::max)
-    }
-
-    /// Whether an oscillator or a constant reaches an output with no input or note to stop it.
-    pub fn is_endless(&self) -> bool {
-        let cells = &self.netlist.cells;
-        let mut endless = vec![false; cells.len()];
-        let sounds = |sources: &Vec<Source>, endless: &[bool]| {
-            sources.iter().any(|source| match *source {
-                Source::Output(cell, _) => endless[cell],
-                Source::Knob(knob) => self.netlist.knobs[knob].value != 0.0,
-            })
-        };
-        let mut readers = vec![Vec::new(); cells.len()];
-        for (reader, cell) in cells.iter().enumerate() {
-            for source in cell.inputs.iter().flatten() {
-                if let Source::Output(from, _) = source {
-                    readers[*from].push(reader);
-                }
-            }
-        }
-        let mut waiting: Vec<usize> = (0..cells.len()).collect();
-        while let Some(index) = waiting.pop() {
-            let (cell, part) = (&cells[index], &self.parts[cells[index].part]);
-            let roles = Setup::new(part, &self.environment, 0).roles();
-            let is_unit = matches!(cell.job, Job::Unit(_));
-            let heard = cell.inputs.iter().zip(roles.iter().cycle());
-            let mut heard =
-                heard.filter(|input| !is_unit || *input.1 != Role::Number).map(|input| input.0);
-            let goes_on = match part.kind.name {
-                _ if is_unit && part.kind.generates => true,
-                "mul" if is_unit => heard.all(|input| sounds(input, &endless)),
-                _ if is_unit => heard.any(|input| sounds(input, &endless)),
-                _ => sounds(&cell.inputs[0], &endless),
-            };
-            if goes_on && cell.voice.is_none() && !std::mem::replace(&mut endless[index], true) {
-                waiting.extend(&readers[index]);
-            }
-        }
-        self.netlist.outputs.iter().any(|channel| sounds(channel, &endless))
     }
 
     pub(crate) fn build(&self, part: usize, lane: usize) -> Option<Box<dyn Unit>> {

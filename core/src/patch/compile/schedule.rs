@@ -60,6 +60,23 @@ struct Task {
     voice: Option<usize>,
 }
 
+/// The tasks of one step.
+struct Group {
+    tasks: Vec<usize>,
+    is_loop: bool,
+}
+
+/// Tasks that all need each other. The fields are in the order in which these are sorted.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+struct Component {
+    /// How many steps lead up to it.
+    depth: usize,
+    is_section: bool,
+    tasks: Vec<usize>,
+    is_loop: bool,
+}
+
+/// One for each cell, under the cell's number, and then the sums.
 struct Tasks {
     all: Vec<Task>,
     outputs: Vec<Source>,
@@ -108,15 +125,15 @@ impl Tasks {
     }
 
     fn origin(&self, mut source: Source) -> Source {
-        while let Some(wire) = task_of(&source).filter(|task| self.is_wire(*task)) {
+        while let Some(wire) = source.cell().filter(|task| self.is_wire(*task)) {
             source = self.all[wire].inputs[0];
         }
         source
     }
 
-    /// The tasks of each step. Those equally far from the sources stand together.
-    fn groups(&self) -> Vec<(Vec<usize>, bool)> {
-        let needed = |task: &Task| task.inputs.iter().filter_map(task_of).collect();
+    /// Tasks that are equally far from the sources stand together.
+    fn groups(&self) -> Vec<Group> {
+        let needed = |task: &Task| task.inputs.iter().filter_map(Source::cell).collect();
         let needs: Vec<Vec<usize>> = self.all.iter().map(needed).collect();
         let (mut depths, mut sorted) = (vec![0; needs.len()], Vec::new());
         for tasks in components(&needs).into_iter().filter(|tasks| !self.is_wire(tasks[0])) {
@@ -125,18 +142,51 @@ impl Tasks {
             tasks.iter().for_each(|task| depths[*task] = depth);
             let is_loop = tasks.len() > 1 || needs[tasks[0]].contains(&tasks[0]);
             let is_section = !is_loop && self.all[tasks[0]].timing == Timing::Section;
-            sorted.push((depth, is_section, tasks, is_loop));
+            sorted.push(Component { depth, is_section, tasks, is_loop });
         }
         sorted.sort();
         let runs = sorted
-            .chunk_by(|a, b| a.0 == b.0 && a.1 && b.1)
+            .chunk_by(|a, b| a.depth == b.depth && a.is_section && b.is_section)
             .flat_map(|run| run.chunks(MOST_ABREAST));
-        runs.map(|run| (run.iter().flat_map(|group| group.2.clone()).collect(), run[0].3)).collect()
+        let group = |run: &[Component]| Group {
+            tasks: run.iter().flat_map(|component| &component.tasks).copied().collect(),
+            is_loop: run[0].is_loop,
+        };
+        runs.map(group).collect()
+    }
+
+    /// The first buffer of each task, and how many there are with those that are `reserved`.
+    ///
+    /// A buffer is used again once the last step that reads it has run.
+    fn share_buffers(
+        &self,
+        groups: &[Group],
+        last_reads: &[usize],
+        reserved: usize,
+    ) -> (Vec<usize>, usize) {
+        // A task's outputs lie side by side, so spare buffers are kept in runs of each length.
+        let mut spare: HashMap<usize, Vec<usize>> = HashMap::new();
+        let (mut firsts, mut buffers) = (vec![0; self.all.len()], reserved);
+        let mut freed_after = vec![Vec::new(); groups.len() + 1];
+        for (step, group) in groups.iter().enumerate() {
+            for &task in &group.tasks {
+                let outputs = self.all[task].outputs;
+                firsts[task] = spare.entry(outputs).or_default().pop().unwrap_or_else(|| {
+                    buffers += outputs;
+                    buffers - outputs
+                });
+                freed_after[last_reads[task]].push(task);
+            }
+            for &task in &freed_after[step] {
+                spare.entry(self.all[task].outputs).or_default().push(firsts[task]);
+            }
+        }
+        (firsts, buffers)
     }
 
     /// A loop in an order that works once the `cut` tasks have given their output, if there is one.
     fn round(&self, tasks: &[usize], cut: Timing, op: impl Fn(usize) -> Op) -> Option<Round> {
-        let is_inside = |source: &Source| task_of(source).is_some_and(|task| tasks.contains(&task));
+        let is_inside = |source: &Source| source.cell().is_some_and(|task| tasks.contains(&task));
         // A delay whose length comes from inside the loop cannot know it ahead.
         let is_cut = |task: &usize| {
             self.all[*task].timing == cut && !self.all[*task].inputs[1..].iter().any(is_inside)
@@ -144,7 +194,7 @@ impl Tasks {
         let (cut, rest): (Vec<usize>, Vec<usize>) = tasks.iter().partition(|task| is_cut(task));
         let local: HashMap<usize, usize> = rest.iter().copied().zip(0..).collect();
         let needed = |task: &usize| {
-            let inputs = self.all[*task].inputs.iter().filter_map(task_of);
+            let inputs = self.all[*task].inputs.iter().filter_map(Source::cell);
             inputs.filter_map(|task| local.get(&task).copied()).collect()
         };
         let needs: Vec<Vec<usize>> = rest.iter().map(needed).collect();
@@ -161,13 +211,6 @@ impl Tasks {
     }
 }
 
-fn task_of(source: &Source) -> Option<usize> {
-    match source {
-        Source::Output(task, _) => Some(*task),
-        Source::Knob(_) => None,
-    }
-}
-
 impl Schedule {
     /// Every loop of `netlist` must be closed. Buffers up to `knobs` are left to the knobs.
     pub fn new(netlist: &Netlist, knobs: usize, taps: &[(u64, Source)]) -> Self {
@@ -176,37 +219,20 @@ impl Schedule {
         let count = tasks.all.len();
         let (mut steps_of, mut last_reads, mut is_heard) =
             (vec![0; count], vec![0; count], vec![false; count]);
-        for (step, (group, _)) in groups.iter().enumerate() {
-            for &reader in group {
+        for (step, group) in groups.iter().enumerate() {
+            for &reader in &group.tasks {
                 (steps_of[reader], last_reads[reader]) = (step, step);
-                for read in tasks.all[reader].inputs.iter().filter_map(task_of) {
+                for read in tasks.all[reader].inputs.iter().filter_map(Source::cell) {
                     last_reads[read] = step;
                     is_heard[read] |= tasks.all[read].voice != tasks.all[reader].voice;
                 }
             }
         }
-        for read in tasks.outputs.iter().filter_map(task_of) {
+        for read in tasks.outputs.iter().filter_map(Source::cell) {
             (last_reads[read], is_heard[read]) = (groups.len(), true);
         }
 
-        // A task's outputs lie side by side, so spare buffers are kept in runs of each length.
-        let mut spare: HashMap<usize, Vec<usize>> = HashMap::new();
-        let (mut firsts, mut buffers) = (vec![0; count], knobs);
-        let mut freed_after = vec![Vec::new(); groups.len() + 1];
-        for (step, (group, _)) in groups.iter().enumerate() {
-            for &task in group {
-                let outputs = tasks.all[task].outputs;
-                firsts[task] = spare.entry(outputs).or_default().pop().unwrap_or_else(|| {
-                    buffers += outputs;
-                    buffers - outputs
-                });
-                freed_after[last_reads[task]].push(task);
-            }
-            for &task in &freed_after[step] {
-                spare.entry(tasks.all[task].outputs).or_default().push(firsts[task]);
-            }
-        }
-
+        let (firsts, buffers) = tasks.share_buffers(&groups, &last_reads, knobs);
         let buffer = |source: &Source| match *source {
             Source::Output(task, output) => firsts[task] + output,
             Source::Knob(knob) => knob,
@@ -222,7 +248,7 @@ impl Schedule {
                 is_heard: is_heard[task],
             }
         };
-        let step = |(group, is_loop): &(Vec<usize>, bool)| match group[..] {
+        let step = |Group { tasks: group, is_loop }: &Group| match group[..] {
             _ if *is_loop => Step::Loop {
                 by_frame: tasks
                     .round(group, Timing::Feedback, op)
@@ -235,7 +261,7 @@ impl Schedule {
         let tap = |(key, source): &(u64, Source)| {
             let source = tasks.origin(*source);
             let (step, voice) =
-                task_of(&source).map_or((0, None), |task| (steps_of[task], tasks.all[task].voice));
+                source.cell().map_or((0, None), |task| (steps_of[task], tasks.all[task].voice));
             (*key, (step, buffer(&source), voice))
         };
         Self {

@@ -1,6 +1,6 @@
 //! What a unit knows while it is built.
 
-use super::flatten::{Part, Slot};
+use super::part::{Part, Slot};
 use super::{Environment, hash};
 use crate::patch::table::{Role, number_in};
 use crate::patch::{Samples, Value};
@@ -126,13 +126,8 @@ impl<'a> Setup<'a> {
                 slot.value.as_ref().filter(|_| !slot.port.is_live()).map(Value::to_string);
             let samples = slot.samples.as_ref().map(|samples| samples.fingerprint());
             let range = slot.port.range.map(f32::to_bits);
-            hash((
-                self.inputs_of(slot),
-                built_in,
-                samples,
-                range,
-                slot.port.optional && slot.is_given(),
-            ))
+            let is_switched_on = slot.port.optional && slot.is_given();
+            hash((self.inputs_of(slot), built_in, samples, range, is_switched_on))
         });
         let shapes: Vec<u64> = shapes.collect();
         hash((
@@ -143,20 +138,5 @@ impl<'a> Setup<'a> {
             shapes,
             self.rate_hz.to_bits(),
         ))
-    }
-}
-
-impl Slot {
-    /// A list that is shorter than the port starts again.
-    pub fn constant(&self, lane: usize) -> f32 {
-        match (self.lane_values.iter().find(|own| own.0 == lane), &self.value) {
-            (Some(own), _) => own.1,
-            (None, Some(Value::Numbers(numbers))) => numbers[lane % numbers.len()],
-            _ => self.port.default,
-        }
-    }
-
-    pub fn is_given(&self) -> bool {
-        self.value.is_some() || !self.lane_values.is_empty() || !self.feeds.is_empty()
     }
 }

@@ -1,6 +1,6 @@
 //! How many lanes each port has.
 
-use super::flatten::{Part, Slot};
+use super::part::{Part, Slot};
 use super::{Environment, Setup};
 use crate::patch::Value;
 use crate::patch::fault::{Result, fail};
@@ -43,15 +43,15 @@ fn widen(parts: &mut [Part], index: usize, environment: &Environment) -> Result<
     }
     let mut grew = false;
     for output in 0..part.outputs.len() {
-        let width = match part.outputs[output].1.lanes {
+        let width = match part.outputs[output].lanes {
             Lanes::Bank => part.lanes,
             Lanes::Exactly(lanes) => lanes,
             Lanes::Rule(rule) => rule(&Setup::new(part, environment, 0)),
         };
         if width > MOST_LANES {
             fail!(part.place, "this is past the limit of {MOST_LANES} lanes in a vector");
-        } else if width > part.outputs[output].2 {
-            (part.outputs[output].2, grew) = (width, true);
+        } else if width > part.outputs[output].width {
+            (part.outputs[output].width, grew) = (width, true);
         }
     }
     Ok(grew)
@@ -65,7 +65,7 @@ fn asked_of(slot: &Slot, parts: &[Part]) -> usize {
     let linked = slot.feeds.iter().map(|(feed, _)| match (feed.from_lane, feed.to_lane) {
         (_, Some(lane)) => lane + 1,
         (Some(_), None) => 1,
-        (None, None) => parts[feed.part].outputs[feed.output].2,
+        (None, None) => parts[feed.part].outputs[feed.output].width,
     });
     // One side of a stereo pair makes a pair, or the left alone would be heard on both sides.
     let is_side = slot.name == "main" && slot.feeds.iter().any(|(feed, _)| feed.to_lane.is_some());

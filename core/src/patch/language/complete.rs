@@ -13,7 +13,7 @@ impl Interpreter {
         let own_types = || graph.scopes[1..].iter().map(|scope| scope.name.clone());
         let types = || Kind::all().map(|kind| kind.name.to_owned()).chain(own_types());
         let ports_of = |unit: &str| {
-            let node = scope.find(unit).map(|index| &scope.nodes[index]);
+            let node = scope.node(unit);
             let ports = node.iter().flat_map(|node| graph.ports(scope, node)).map(|port| port.0);
             let outputs =
                 node.iter().flat_map(|node| graph.outputs(scope, node)).map(|output| output.0);

@@ -36,7 +36,6 @@ impl Graph {
     /// `text`, which this graph was parsed from, with a change made in one of its scopes.
     pub fn edited(&self, text: &str, scope: usize, edit: &Edit) -> String {
         let (is_main, scope) = (scope == 0, &self.scopes[scope]);
-        let node = |name: &str| scope.find(name).map(|index| &scope.nodes[index]);
         let append = |command: String| vec![appended(text, scope, is_main, &command)];
         let mut changes = match edit {
             Edit::Add { of, name } => append(format!("new {of} {name}")),
@@ -46,18 +45,19 @@ impl Graph {
                 let commands = scope.links.iter().filter(|link| is_gone(link));
                 commands.map(|link| rewritten(text, scope, link.place, is_gone)).collect()
             }
-            Edit::Delete(name) => node(name).map_or(Vec::new(), |node| {
+            Edit::Delete(name) => scope.node(name).map_or(Vec::new(), |node| {
                 let is_gone =
                     |link: &Link| link.from.unit == node.name || link.to.unit == node.name;
                 let commands = node.mentions.iter().chain([&node.place]);
                 commands.map(|place| rewritten(text, scope, *place, is_gone)).collect()
             }),
-            Edit::Set { unit, port, value } => Vec::from_iter(node(unit).map(|node| {
+            Edit::Set { unit, port, value } => Vec::from_iter(scope.node(unit).map(|node| {
                 assigned(text, node, node.setting(port).map(|setting| setting.place), port, value)
             })),
             Edit::Move(moves) => Vec::from_iter(moves.iter().filter_map(|(name, [x, y])| {
-                let (node, value) =
-                    (node(name)?, format!("[{} {}]", x.round() + 0.0, y.round() + 0.0));
+                // Adding 0 keeps -0 from being written.
+                let value = format!("[{} {}]", x.round() + 0.0, y.round() + 0.0);
+                let node = scope.node(name)?;
                 Some(assigned(text, node, node.position_place, "at", &value))
             })),
         };

@@ -6,16 +6,19 @@ use crate::patch::limits::{MOST_LANES, MOST_VOICES};
 use crate::patch::table::{Kind, Measure, Output, Port, Role, number_in};
 
 /// The parameters that every use of a sub-patch has.
-const MULTIPLES: [Port; 2] =
-    [
-        Port::new(Role::Count, "copies", "How many run side by side, one for each lane").spanning(
-            Measure::Plain,
-            [1.0, MOST_LANES as f32],
-            1.0,
-        ),
-        Port::new(Role::Count, "voices", "How many notes play at once, each on its own copy")
-            .spanning(Measure::Plain, [0.0, MOST_VOICES as f32], 0.0),
-    ];
+const MULTIPLES: [Port; 2] = [COPIES, VOICES];
+const COPIES: Port = Port::new(
+    Role::Count,
+    "copies",
+    "How many run side by side, one for each lane",
+)
+.spanning(Measure::Plain, [1.0, MOST_LANES as f32], 1.0);
+const VOICES: Port = Port::new(
+    Role::Count,
+    "voices",
+    "How many notes play at once, each on its own copy",
+)
+.spanning(Measure::Plain, [0.0, MOST_VOICES as f32], 0.0);
 
 /// A constant.
 #[derive(Clone, Debug, PartialEq)]
@@ -152,6 +155,11 @@ impl Scope {
     pub fn find(&self, name: &str) -> Option<usize> {
         let lower = |name| str::chars(name).flat_map(char::to_lowercase);
         self.nodes.iter().position(|node| lower(&node.name).eq(lower(name)))
+    }
+
+    /// That unit itself.
+    pub fn node(&self, name: &str) -> Option<&Node> {
+        self.find(name).map(|index| &self.nodes[index])
     }
 }
 

@@ -162,7 +162,7 @@ impl Interpreter {
     }
 
     pub(super) fn help(&self, what: Option<&Token>) -> Result<Option<Request>> {
-        let of_unit = |word: &Token| Some(self.scope().nodes[self.scope().find(word.text)?].of);
+        let of_unit = |word: &Token| self.scope().node(word.text).map(|node| node.of);
         let command = |[_, usage, help]: &[&str; 3]| format!("{usage:48}{help}\n");
         let Some(word) = what else {
             return Ok(Some(Request::Print(COMMANDS.iter().map(command).collect())));

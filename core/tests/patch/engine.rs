@@ -194,6 +194,18 @@ fn outside_a_voice_the_latest_held_note_sounds() {
 }
 
 #[test]
+fn a_strike_has_its_own_velocity_and_not_that_of_the_note_before() {
+    let mut mono = program("new note n|new hold h|n.velocity -> h -> out|n.gate -> h.trigger");
+    for velocity in [1.0, 0.2, 0.7] {
+        let (id, expression) = (NoteId(1), Expression::at(220.0));
+        mono.note(Note::Start { id, key: 57, velocity, expression });
+        assert_eq!(play(&mut mono, &[0.0; 2], 2)[0], [velocity; 2]);
+        mono.note(Note::Release(id));
+        play(&mut mono, &[0.0; 1000], 100);
+    }
+}
+
+#[test]
 fn only_a_patch_that_sounds_alone_is_endless() {
     assert!(plan("new sine o|o -> out").is_endless());
     assert!(!plan("new sine o|new lowpass f|o -> f.freq|in -> f -> out").is_endless());

@@ -33,6 +33,13 @@ fn every_spelling_builds_the_same_patch() {
 }
 
 #[test]
+fn ports_of_a_sub_patch_that_differ_in_an_underscore_are_told_apart() {
+    let pair = "define pair|new param x_1|new param x1|new outlet y_1|new outlet y1|x_1 -> y_1|x1 -> y1|end";
+    let commands = format!("{pair}|new pair p x_1=2 X1=3|p.y_1 -> out.left|p.y1 -> out.right");
+    assert_eq!(play(&mut program(&commands), &[0.0], 1), [[2.0], [3.0]]);
+}
+
+#[test]
 fn numbers_take_units() {
     let graph =
         Graph::parse("new constant c value=[A4 C#-1 250ms -6dB 50% 15ct -.5 2 kHz]").unwrap();

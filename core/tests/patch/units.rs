@@ -362,6 +362,14 @@ fn a_sound_plays_in_part_late_backwards_and_round() {
 }
 
 #[test]
+fn a_looped_cycle_has_no_seam_at_any_speed() {
+    let cycle = with_sound(&tone(1000.0, 0.5, 48), RATE_HZ);
+    let plan = try_plan("new read r file=s loop=yes speed=0.375|r -> out", &cycle);
+    let [sound, _] = play(&mut Program::new(&plan.unwrap(), None), &[0.0; 4800], 128);
+    assert_alike(&sound, &tone(375.0, 0.5, 4800), -90.0);
+}
+
+#[test]
 fn strings_and_engines_ring_at_their_pitches_and_times() {
     let string = source("string trigger=1 freq=220 decay=1", SECOND);
     assert!(

@@ -50,7 +50,7 @@ impl Interpreter {
     /// The input or parameter that `typed` names, with its own spelling.
     pub(super) fn find_port(&self, node: &Node, typed: (&str, Place)) -> Result<(String, Port)> {
         let ports = self.graph.ports(self.scope(), node);
-        let spelt = ports.iter().find(|port| same_name(&port.0, typed.0)).cloned();
+        let spelt = named_as(&ports, typed.0).cloned();
         let found = spelt.or_else(|| match node.of {
             Type::Kind(kind) => kind.ports.iter().find_map(|p| Some((p.spelling(typed.0)?, *p))),
             Type::SubPatch(_) => {
@@ -78,7 +78,7 @@ impl Interpreter {
             None => path.lane,
         };
         let ports = self.graph.ports(self.scope(), node);
-        let main = ports.iter().find(|port| same_name(&port.0, "main"));
+        let main = named_as(&ports, "main");
         match main.or_else(|| ports.iter().find(|port| port.1.is_live())) {
             Some((name, _)) => Ok(end(name.clone(), lane)),
             None => fail!(path.unit.1, "{} has no input", node.name),
@@ -91,7 +91,7 @@ impl Interpreter {
         let outputs = self.graph.outputs(self.scope(), node);
         let named = |typed: &str| match node.of {
             Type::Kind(kind) => kind.outputs.iter().find_map(|output| output.spelling(typed)),
-            Type::SubPatch(_) => outputs.iter().map(|o| o.0.clone()).find(|o| same_name(o, typed)),
+            Type::SubPatch(_) => named_as(&outputs, typed).map(|(name, _)| name.clone()),
         };
         let lane = match path.port.map(|typed| (typed, named(typed.0))) {
             Some((_, Some(name))) => return Ok(end(name, path.lane)),
@@ -185,6 +185,14 @@ impl Interpreter {
             }
         }
     }
+}
+
+/// The port that `typed` names. Those of a sub-patch are units, whose names may differ only in
+/// underscores, so the one that is spelt so comes first.
+fn named_as<'a, T>(ports: &'a [(String, T)], typed: &str) -> Option<&'a (String, T)> {
+    let lower = typed.to_lowercase();
+    let exact = ports.iter().find(|(name, _)| name.to_lowercase() == lower);
+    exact.or_else(|| ports.iter().find(|(name, _)| same_name(name, typed)))
 }
 
 /// The lane meant by `main`, `left` or `right`, on a unit with no port of that name.

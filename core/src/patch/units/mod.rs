@@ -10,6 +10,7 @@ mod host;
 mod hosting;
 mod maths;
 mod noises;
+mod notes;
 mod oscillators;
 mod responses;
 mod sounds;

@@ -9,6 +9,7 @@ use crate::patch::play::{Io, Unit};
 use crate::patch::table::{Build, Kind, Lanes, Measure, Output, Port, Role};
 use std::sync::Arc;
 
+const FASTEST: f32 = 16.0;
 const TIMES: [f32; 2] = [0.0, 86_400.0];
 
 pub(super) const KINDS: &[Kind] = &[
@@ -18,8 +19,13 @@ pub(super) const KINDS: &[Kind] = &[
             trigger("trigger", "Starts it from the beginning. Left open, it starts with the patch")
                 .or(1.0)
                 .lanes(1),
-            ranged("speed", [-16.0, 16.0], 1.0, "2 is an octave up. Below 0 it plays backwards")
-                .lanes(1),
+            ranged(
+                "speed",
+                [-FASTEST, FASTEST],
+                1.0,
+                "2 is an octave up. Below 0 it plays backwards",
+            )
+            .lanes(1),
             seconds("start", TIMES, 0.0, "Where in the file it begins").lanes(1),
             seconds("length", TIMES, 0.0, "Above 0, how much of the file it plays").lanes(1),
             seconds("wait", TIMES, 0.0, "Silence between the trigger and the sound").lanes(1),
@@ -31,13 +37,8 @@ pub(super) const KINDS: &[Kind] = &[
                 "Whether its peak becomes 1. Auto does that to SLab files",
             )
             .also(&["normalize"]),
-            count(
-                "rate",
-                [0.0, 768_000.0],
-                0.0,
-                "Above 0, the rate that the file is taken to have",
-            )
-            .spanning(Measure::Hz, [0.0, 768_000.0], 0.0),
+            Port::new(Role::Count, "rate", "Above 0, the rate that the file is taken to have")
+                .spanning(Measure::Hz, [0.0, 768_000.0], 0.0),
         ])
         .outputs(&[Output::new("main", "A lane for each channel")
             .lanes(Lanes::Rule(|setup| setup.samples().map_or(1, |sound| sound.channels())))])
@@ -116,6 +117,19 @@ impl Player {
         self.place = (first < end).then_some(if self.step < 0.0 { end - 1.0 } else { first });
     }
 
+    #[inline(always)]
+    fn sample(&self, channel: usize, place: f64) -> f32 {
+        let (samples, whole) = (self.sound.channel(channel), place as isize);
+        let [first, end] = self.stretch.map(|edge| edge as isize);
+        let at = |frame: isize| {
+            // Across the seam of a loop, the neighbours are at its other end.
+            let wraps = self.loops && !(first..end).contains(&frame);
+            let frame = if wraps { first + (frame - first).rem_euclid(end - first) } else { frame };
+            samples.get(frame as usize).copied().unwrap_or(0.0)
+        };
+        self.gain * cubic([-1, 0, 1, 2].map(|step| at(whole + step)), (place - whole as f64) as f32)
+    }
+
     fn advanced(&self, place: f64) -> Option<f64> {
         let (next, [first, end]) = (place + self.step, self.stretch);
         match (first..end).contains(&next) {
@@ -129,23 +143,15 @@ impl Unit for Player {
     fn process(&mut self, io: &mut Io) {
         let [triggers, speeds, times @ ..] = [0, 1, 2, 3, 4].map(|input| io.inputs.get(input));
         for frame in 0..io.frames() {
-            let speed = speeds[frame];
-            self.step =
-                self.pace * f64::from(if speed.is_nan() { 0.0 } else { speed.clamp(-16.0, 16.0) });
+            let speed = if speeds[frame].is_nan() { 0.0 } else { speeds[frame] };
+            self.step = self.pace * f64::from(speed.clamp(-FASTEST, FASTEST));
             if self.edge.rises(triggers[frame]) {
                 self.start(times.map(|time| time[frame]));
             }
             let place = self.place.filter(|_| self.wait_frames == 0);
             self.wait_frames = self.wait_frames.saturating_sub(1);
             for channel in 0..io.output_count() {
-                let samples = self.sound.channel(channel);
-                io.output(channel)[frame] = place.map_or(0.0, |place| {
-                    let near = |step: usize| {
-                        samples.get((place as usize + step).wrapping_sub(1)).copied().unwrap_or(0.0)
-                    };
-                    self.gain
-                        * cubic([0, 1, 2, 3].map(near), (place - place as usize as f64) as f32)
-                });
+                io.output(channel)[frame] = place.map_or(0.0, |place| self.sample(channel, place));
             }
             self.place = place.map_or(self.place, |place| self.advanced(place));
         }

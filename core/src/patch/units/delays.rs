@@ -7,6 +7,11 @@ use crate::patch::play::{Inputs, Io, Unit};
 use crate::patch::table::{Kind, Output, Port, Timing};
 
 const LONGEST_S: f32 = 600.0;
+/// With no `max`, a line holds at least this much for a constant, and this much for a signal.
+const LEAST_FOR_CONSTANT_S: f32 = 0.25;
+const LEAST_FOR_SIGNAL_S: f32 = 2.0;
+/// What a ring keeps beyond its longest age, for the cubic.
+const SPARE_FRAMES: usize = 4;
 pub(super) const MAX: Port = seconds(
     "max",
     [0.0, LONGEST_S],
@@ -30,12 +35,12 @@ pub(super) const KINDS: &[Kind] = &[
         .also(&["delayline"])
         .ports(TAP)
         .timing(Timing::Delay)
-        .bytes(|setup| Ring::bytes(longest_frames(setup, "delay")))
+        .bytes(ring_bytes)
         .unit(|setup| Box::new(Delay::new(setup, 0))),
     Kind::new("fbdelay", "A delay that is one sample short, to make up for a loop's `feedback`.")
         .ports(TAP)
         .timing(Timing::Delay)
-        .bytes(|setup| Ring::bytes(longest_frames(setup, "delay")))
+        .bytes(ring_bytes)
         .unit(|setup| Box::new(Delay::new(setup, 1))),
     Kind::new("feedback", "Its input, exactly one sample later. Each loop needs one.")
         .ports(&[MAIN])
@@ -62,10 +67,14 @@ pub(super) const KINDS: &[Kind] = &[
 
 /// How many frames a unit keeps for a time. It grows in steps, so most changes keep the line.
 pub(super) fn longest_frames(setup: &Setup, port: &str) -> usize {
-    let least_s = if setup.is_linked(port) { 2.0 } else { 0.25 };
+    let least_s = if setup.is_linked(port) { LEAST_FOR_SIGNAL_S } else { LEAST_FOR_CONSTANT_S };
     let fitting_s = if setup.number("max") > 0.0 { setup.number("max") } else { least_s };
     let frames = (fitting_s.max(setup.number(port)) * setup.rate_hz).ceil() as usize;
-    Ring::bytes(frames) / size_of::<f32>() - 4
+    Ring::bytes(frames) / size_of::<f32>() - SPARE_FRAMES
+}
+
+pub(super) fn ring_bytes(setup: &Setup) -> usize {
+    Ring::bytes(longest_frames(setup, "delay"))
 }
 
 fn longest_tap(setup: &Setup) -> usize {

@@ -71,16 +71,13 @@ pub(super) const KINDS: &[Kind] = &[
             stateful(
                 setup,
                 (Follower::default(), 1.0),
-                move |state, [time_s, threshold]| {
-                    state.0.set_times(0.0, time_s, rate_hz);
-                    state.1 = threshold;
+                move |(peaks, kept), [time_s, threshold]| {
+                    peaks.set_times(0.0, time_s, rate_hz);
+                    *kept = threshold;
                 },
                 move |(peaks, threshold), [input, key]| {
-                    [input
-                        * (*threshold
-                            / peaks
-                                .follow(if is_keyed { key } else { input }.abs())
-                                .max(*threshold))]
+                    let peak = peaks.follow(if is_keyed { key } else { input }.abs());
+                    [input * (*threshold / peak.max(*threshold))]
                 },
             )
         }),

@@ -1,12 +1,13 @@
 //! Effects that are made of one delay line.
 
-use super::delays::{MAX, Ruler, delay, longest_frames};
+use super::delays::{MAX, Ruler, delay, longest_frames, ring_bytes};
+use super::maths::eased;
 use super::{MAIN, either_way, measured, ranged, seconds};
 use crate::delay::{Age, Ring};
 use crate::patch::compile::Setup;
 use crate::patch::play::{Frames, Unit, per_frame};
 use crate::patch::table::{Kind, Measure};
-use crate::units::seconds_to_frames;
+use crate::units::{HALVINGS_IN_60_DB, seconds_to_frames};
 
 const LOWEST_GRAIN_HZ: f32 = 4.0;
 
@@ -102,10 +103,6 @@ pub(super) const KINDS: &[Kind] = &[
     }),
 ];
 
-fn ring_bytes(setup: &Setup) -> usize {
-    Ring::bytes(longest_frames(setup, "delay"))
-}
-
 fn grain_frames(setup: &Setup) -> usize {
     seconds_to_frames(2.0 / LOWEST_GRAIN_HZ, setup.rate_hz) + 2
 }
@@ -154,7 +151,8 @@ impl<F: Fn([f32; P]) -> (f32, [f32; 3]) + Send + 'static, const P: usize> Frames
     }
 
     fn tail_s(&self) -> f32 {
-        self.gap_s() * (1.0 + (3.0 / self.gains[0].abs().log10()).abs())
+        let rounds_in_60_db = (HALVINGS_IN_60_DB / self.gains[0].abs().log2()).abs();
+        self.gap_s() * (1.0 + rounds_in_60_db)
     }
 }
 
@@ -183,7 +181,7 @@ impl Frames<1, 2, 1> for Shifter {
             (tap(self.place), tap(self.place + if self.place < 0.5 { 0.5 } else { -0.5 }));
         self.place += self.step;
         self.place -= self.place.floor();
-        [first + (second - first) * edge * edge * (3.0 - 2.0 * edge)]
+        [first + (second - first) * eased(edge)]
     }
 
     fn reset(&mut self) {

@@ -1,6 +1,6 @@
 //! Levels that follow a course in time.
 
-use super::maths::between;
+use super::maths::{between, eased};
 use super::{Edge, choice, number, seconds, share, signal, trigger};
 use crate::control::{Adsr, Envelope, TICK};
 use crate::patch::compile::Setup;
@@ -65,7 +65,7 @@ pub(super) const KINDS: &[Kind] = &[
                     curve: Curve::of(setup),
                     frame_s,
                     step_s: frame_s,
-                    at: Place::default(),
+                    at: Progress::default(),
                 },
             )
         }),
@@ -82,15 +82,12 @@ pub(super) const KINDS: &[Kind] = &[
             let (curve, rate_hz) = (Curve::of(setup), f64::from(setup.rate_hz));
             stateful(
                 setup,
-                (Edge::default(), None, 0.0),
-                move |state, [time_s]| state.2 = (f64::from(time_s) * rate_hz).recip(),
-                move |(edge, progress, step): &mut (_, Option<f64>, f64), [trigger, from, to]| {
-                    *progress = if edge.rises(trigger) {
-                        Some(0.0)
-                    } else {
-                        progress.map(|p| (p + *step).min(1.0))
-                    };
-                    [curve.between([from, to], progress.unwrap_or(0.0) as f32)]
+                (Edge::default(), None::<f64>, 0.0),
+                move |(_, _, step), [time_s]| *step = (f64::from(time_s) * rate_hz).recip(),
+                move |(edge, share, step), [trigger, from, to]| {
+                    let onward = share.map(|share| (share + *step).min(1.0));
+                    *share = if edge.rises(trigger) { Some(0.0) } else { onward };
+                    [curve.between([from, to], share.unwrap_or(0.0) as f32)]
                 },
             )
         }),
@@ -110,7 +107,7 @@ impl Curve {
 
     #[inline]
     fn between(self, ends: [f32; 2], share: f32) -> f32 {
-        let share = if self == Self::Eased { share * share * (3.0 - 2.0 * share) } else { share };
+        let share = if self == Self::Eased { eased(share) } else { share };
         between(ends, share, self == Self::Exponential)
     }
 }
@@ -167,7 +164,7 @@ fn adsr(setup: &Setup) -> Box<dyn Unit> {
 }
 
 #[derive(Clone, Copy, Default)]
-struct Place {
+struct Progress {
     edge: Edge,
     time_s: Option<f64>,
     /// The first point that is still ahead.
@@ -179,7 +176,7 @@ struct Breakpoints {
     curve: Curve,
     frame_s: f64,
     step_s: f64,
-    at: Place,
+    at: Progress,
 }
 
 impl Frames<2, 1, 1> for Breakpoints {
@@ -201,16 +198,14 @@ impl Frames<2, 1, 1> for Breakpoints {
             at.next += 1;
         }
         let [from_s, from] = self.points[at.next.saturating_sub(1)];
-        [input
-            * match self.points.get(at.next).filter(|_| at.next > 0) {
-                Some(&[to_s, to]) => self
-                    .curve
-                    .between([from, to], (time_s - f64::from(from_s)) as f32 / (to_s - from_s)),
-                None => from,
-            }]
+        let Some(&[to_s, to]) = self.points.get(at.next).filter(|_| at.next > 0) else {
+            return [input * from];
+        };
+        let share = (time_s - f64::from(from_s)) as f32 / (to_s - from_s);
+        [input * self.curve.between([from, to], share)]
     }
 
     fn reset(&mut self) {
-        self.at = Place::default();
+        self.at = Progress::default();
     }
 }

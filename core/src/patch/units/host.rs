@@ -1,5 +1,6 @@
 //! Sound and controls from the host, and sound to it.
 
+use super::maths::{CURVE, between, is_exponential};
 use super::{count, number, ranged, seconds, signal};
 use crate::patch::play::{CHANGE_S, Io, MACROS, Slide, Unit};
 use crate::patch::table::{Build, Kind, Lanes, Output, Port};
@@ -34,11 +35,11 @@ pub(super) const KINDS: &[Kind] = &[
             count("number", [1.0, MACROS as f32], 1.0, "Which one"),
             number("min", 0.0, "The value at 0%"),
             number("max", 1.0, "The value at 100%"),
-            super::maths::CURVE,
+            CURVE,
         ])
         .unit(|setup| {
             let slide = Slide::new(0.0, CHANGE_S, setup.rate_hz);
-            let is_exponential = setup.word("curve") == "exp";
+            let is_exponential = is_exponential(setup);
             Box::new(Macro {
                 index: setup.count("number") - 1,
                 is_exponential,
@@ -87,7 +88,7 @@ impl Unit for Macro {
             self.slide.set(target)
         }
         let (inputs, output) = (io.inputs, io.output(0));
-        let value = |share, ends| super::maths::between(ends, share, self.is_exponential);
+        let value = |share, ends| between(ends, share, self.is_exponential);
         match (inputs.steady(0), inputs.steady(1), self.slide.is_moving()) {
             (Some(min), Some(max), false) => output.fill(value(self.slide.value(), [min, max])),
             _ => {

@@ -3,6 +3,7 @@
 use super::structure::SOME;
 use super::{Edge, MAIN, choice, count, gain, number, seconds, semitones, share, signal, trigger};
 use crate::dynamics::lag_share;
+use crate::patch::compile::Setup;
 use crate::patch::play::{Io, Unit, add_up, pure, stateful};
 use crate::patch::table::{Kind, Port};
 
@@ -60,24 +61,7 @@ pub(super) const KINDS: &[Kind] = &[
             number("max", 2000.0, "The output at `high`"),
             CURVE,
         ])
-        .unit(|setup| {
-            let is_exponential = setup.word("curve") == "exp";
-            let refresh = move |line: &mut [f32; 3], [low, high, min, max]: [f32; 4]| {
-                let is_curved = is_exponential && min * max > 0.0;
-                let rise = if is_curved { (max / min).log2() } else { max - min };
-                *line = [low, if high == low { 0.0 } else { rise / (high - low) }, min];
-                is_curved
-            };
-            stateful(
-                setup,
-                ([0.0; 3], false),
-                move |state, ends| state.1 = refresh(&mut state.0, ends),
-                |&mut ([low, slope, min], is_curved), [input]| {
-                    let rise = (input - low) * slope;
-                    [if is_curved { min * rise.min(60.0).exp2() } else { min + rise }]
-                },
-            )
-        }),
+        .unit(scale),
     Kind::new("transpose", "A frequency, moved by an interval.")
         .ports(&[signal("main", "The frequency"), semitones("interval", 120.0, "The move")])
         .unit(|setup| {
@@ -125,6 +109,11 @@ pub(super) const KINDS: &[Kind] = &[
         }),
 ];
 
+/// What a unit's [`CURVE`] says.
+pub(super) fn is_exponential(setup: &Setup) -> bool {
+    setup.word(CURVE.name) == "exp"
+}
+
 /// The value `share` of the way between two ends. Equal ratios need ends of one sign.
 pub(super) fn between([from, to]: [f32; 2], share: f32, is_exponential: bool) -> f32 {
     if is_exponential && from * to > 0.0 {
@@ -132,6 +121,12 @@ pub(super) fn between([from, to]: [f32; 2], share: f32, is_exponential: bool) ->
     } else {
         from + (to - from) * share
     }
+}
+
+/// From 0 to 1 as `share` goes from 0 to 1, and level at both ends.
+#[inline(always)]
+pub(super) fn eased(share: f32) -> f32 {
+    share * share * (3.0 - 2.0 * share)
 }
 
 /// A unit that is one function of a whole block.
@@ -143,6 +138,35 @@ impl Unit for Stateless {
     }
 
     fn reset(&mut self) {}
+}
+
+/// The line of a `scale`. A curved one rises in octaves.
+#[derive(Clone, Copy, Default)]
+struct Mapping {
+    low: f32,
+    min: f32,
+    slope: f32,
+    is_curved: bool,
+}
+
+fn scale(setup: &Setup) -> Box<dyn Unit> {
+    /// Keeps the output finite, however far past its end the input goes.
+    const MOST_OCTAVES: f32 = 60.0;
+    let is_exponential = is_exponential(setup);
+    stateful(
+        setup,
+        Mapping::default(),
+        move |mapping, [low, high, min, max]| {
+            let is_curved = is_exponential && min * max > 0.0;
+            let rise = if is_curved { (max / min).log2() } else { max - min };
+            let slope = if high == low { 0.0 } else { rise / (high - low) };
+            *mapping = Mapping { low, min, slope, is_curved };
+        },
+        |&mut Mapping { low, min, slope, is_curved }, [input]| {
+            let rise = (input - low) * slope;
+            [if is_curved { min * rise.min(MOST_OCTAVES).exp2() } else { min + rise }]
+        },
+    )
 }
 
 fn multiply(io: &mut Io) {

@@ -12,6 +12,7 @@ mod maths;
 mod noises;
 mod notes;
 mod oscillators;
+mod phase;
 mod responses;
 mod sounds;
 mod space;
@@ -21,6 +22,7 @@ mod structure;
 mod tables;
 mod vbap;
 mod vectors;
+mod zfilter;
 
 pub(super) use delays::Feedback;
 pub(super) use structure::{Blend, JOIN, VOICE_OUTLET, WIRE};

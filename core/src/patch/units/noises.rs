@@ -1,6 +1,6 @@
 //! Sources with no steady pitch.
 
-use super::oscillators::Phase;
+use super::phase::Phase;
 use super::{AMPLITUDE, SEED, choice, freq, measured, ranged, share};
 use crate::oscillator::{Colour, Noise};
 use crate::patch::compile::Setup;

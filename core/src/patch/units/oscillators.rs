@@ -1,5 +1,7 @@
 //! Periodic waves.
 
+use super::phase::Phase;
+use super::tables::{needs_table, point_at};
 use super::{AMPLITUDE, TABLE, measured, ranged, share};
 use crate::oscillator::{Oscillator, Waveform};
 use crate::patch::Samples;
@@ -52,10 +54,6 @@ pub(super) const KINDS: &[Kind] = &[
         .generator(|setup| table_wave(setup, false)),
 ];
 
-pub(super) fn needs_table(setup: &Setup) -> Option<&'static str> {
-    setup.samples().is_none().then_some("needs a table, as in table=NAME")
-}
-
 /// A band-limited wave. Its inputs are amplitude, frequency, phase and, for a pulse, width.
 struct Wave {
     oscillator: Oscillator,
@@ -94,13 +92,10 @@ impl Wave {
                 self.oscillator.next(Waveform::Sine);
             }
         }
+        let output = io.output(0).iter_mut();
         match inputs.steady(0) {
-            Some(amplitude) => io.output(0).iter_mut().for_each(|sample| *sample *= amplitude),
-            None => io
-                .output(0)
-                .iter_mut()
-                .zip(inputs.get(0))
-                .for_each(|(sample, gain)| *sample *= gain),
+            Some(amplitude) => output.for_each(|sample| *sample *= amplitude),
+            None => output.zip(inputs.get(0)).for_each(|(sample, gain)| *sample *= gain),
         }
     }
 }
@@ -112,40 +107,6 @@ impl Unit for Wave {
 
     fn reset(&mut self) {
         self.oscillator.locate(self.start_cycles);
-    }
-}
-
-/// A position in a cycle that is fine enough for a cycle of hours.
-#[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Phase {
-    now: u64,
-    step: u64,
-}
-
-impl Phase {
-    const CYCLE: f64 = (1_u128 << 64) as f64;
-
-    pub fn set(&mut self, hz: f32, rate_hz: f32) {
-        // Rounding up keeps a cycle of a whole number of frames from wrapping one frame late.
-        let step = f64::from(hz) / f64::from(rate_hz) * Self::CYCLE;
-        self.step = (step * (1.0 + 4.0 * f64::EPSILON)) as i64 as u64;
-    }
-
-    /// From 0 up to 1: the position, `shift` cycles on. Then it steps.
-    #[inline(always)]
-    pub fn next(&mut self, shift: f32) -> f64 {
-        let shifted =
-            self.now.wrapping_add(((f64::from(shift) * 4_294_967_296.0) as i64 as u64) << 32);
-        self.now = self.now.wrapping_add(self.step);
-        (shifted >> 11) as i64 as f64 * (2048.0 / Self::CYCLE)
-    }
-
-    /// Steps, and tells whether a cycle began with this frame.
-    #[inline(always)]
-    pub fn turns(&mut self) -> bool {
-        let begins = self.now < self.step;
-        self.now = self.now.wrapping_add(self.step);
-        begins
     }
 }
 
@@ -209,7 +170,7 @@ impl Frames<1, 2, 1> for TableWave {
     fn next(&mut self, [amplitude]: [f32; 1]) -> [f32; 1] {
         let points = self.table.channel(self.lane);
         let place = self.phase.next(self.shift) * points.len() as f64;
-        [amplitude * super::tables::point_at(points, place, self.interpolates)]
+        [amplitude * point_at(points, place, self.interpolates)]
     }
 
     fn reset(&mut self) {

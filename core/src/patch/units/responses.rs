@@ -1,16 +1,15 @@
 //! Filters that are given as roots, taps, resonances or an impulse response.
 
 use super::vectors::{Vectors, parts};
+use super::zfilter::ZFilter;
 use super::{FILE, MAIN, TABLE, count, freq, gain, hz, measured, number};
 use crate::control::TICK;
 use crate::delay::Convolver;
 use crate::filter::{MOST_RESONATORS, Resonator, ResonatorBank};
 use crate::patch::compile::Setup;
-use crate::patch::play::{CHANGE_S, Io, Unit, Watch};
+use crate::patch::play::{CHANGE_S, Io, Unit};
 use crate::patch::table::{Kind, Lanes, Measure, Output};
 use fearless_simd::dispatch;
-use realfft::num_complex::Complex64;
-use std::f64::consts::TAU;
 
 const ROOTS: [f32; 2] = [0.0, 32.0];
 const ROOT_HZ: [f32; 2] = [-1e5, 1e5];
@@ -71,88 +70,6 @@ pub(super) const KINDS: &[Kind] = &[
     }),
 ];
 
-/// One pole or zero. It runs in complex numbers, so that it can move apart from its partner.
-struct Root {
-    is_pole: bool,
-    watches: [Watch<1>; 2],
-    polar: [f64; 2],
-    place: Complex64,
-    last: Complex64,
-}
-
-struct ZFilter {
-    roots: Vec<Root>,
-    rate_hz: f64,
-}
-
-impl ZFilter {
-    fn new(setup: &Setup) -> Self {
-        let mut roots = Vec::new();
-        // Taking zeros and poles in turn keeps the level between them moderate.
-        for number in 1..=setup.numbered("pole#r").max(setup.numbered("zero#r")) {
-            for name in ["zero", "pole"] {
-                let inputs = ["r", "f"].map(|part| setup.inputs(&format!("{name}{number}{part}")));
-                if !inputs[0].is_empty() {
-                    let watches = inputs.map(|input| Watch::new(setup, input.start));
-                    let (place, last) = Default::default();
-                    roots.push(Root {
-                        is_pole: name == "pole",
-                        watches,
-                        polar: [0.0; 2],
-                        place,
-                        last,
-                    });
-                }
-            }
-        }
-        Self { roots, rate_hz: setup.rate_hz.into() }
-    }
-}
-
-impl Unit for ZFilter {
-    fn process(&mut self, io: &mut Io) {
-        let mut signal = [Complex64::ZERO; crate::patch::play::BLOCK];
-        let signal = &mut signal[..io.frames()];
-        signal
-            .iter_mut()
-            .zip(io.inputs.get(0))
-            .for_each(|(value, sample)| value.re = f64::from(*sample));
-        for root in &mut self.roots {
-            let signals = root.watches.map(|watch| watch.signals(io));
-            for (frame, value) in signal.iter_mut().enumerate() {
-                let changes = [0, 1].map(|at| root.watches[at].change(&signals[at], frame, io));
-                if changes != [None; 2] {
-                    root.polar =
-                        [0, 1].map(|at| changes[at].map_or(root.polar[at], |[new]| new.into()));
-                    root.place =
-                        Complex64::from_polar(root.polar[0], TAU * root.polar[1] / self.rate_hz);
-                }
-                let echo = root.place * root.last;
-                (root.last, *value) = if root.is_pole {
-                    (*value + echo, *value + echo)
-                } else {
-                    (*value, *value - echo)
-                };
-            }
-        }
-        let gains = io.inputs.get(1);
-        io.output(0)
-            .iter_mut()
-            .zip(signal)
-            .zip(gains)
-            .for_each(|((out, value), gain)| *out = value.re as f32 * gain);
-    }
-
-    fn reset(&mut self) {
-        self.roots.iter_mut().for_each(|root| root.last = Complex64::ZERO);
-    }
-
-    fn tail_s(&self) -> f32 {
-        let poles = self.roots.iter().filter(|root| root.is_pole);
-        poles.map(|pole| 7.0 / ((1.0 - pole.polar[0]) * self.rate_hz)).fold(0.0, f64::max) as f32
-    }
-}
-
 fn response<'a>(setup: &Setup<'a>) -> &'a [f32] {
     setup.samples().map_or(setup.list("taps"), |samples| samples.channel(setup.lane))
 }
@@ -185,6 +102,8 @@ impl Unit for Convolution {
     }
 }
 
+/// A resonance 1 Hz wide falls 60 dB in this many seconds.
+const DECAY_TIMES_BANDWIDTH: f32 = 2.2;
 const RESONANCE: [&str; 3] = ["freq", "bandwidth", "amp"];
 
 struct Resonances {
@@ -207,8 +126,8 @@ impl Unit for Resonances {
                     *resonator = Resonator { hz, bandwidth_hz, gains: [gain, 0.0] };
                 }
                 self.bank.set(&resonators[..self.ports.lanes]);
-                self.tail_s =
-                    self.ports.values.iter().map(|values| 2.2 / values[1]).fold(0.0, f32::max);
+                let bandwidths_hz = self.ports.values.iter().map(|[_, hz, _]| *hz);
+                self.tail_s = DECAY_TIMES_BANDWIDTH / bandwidths_hz.fold(f32::MAX, f32::min);
             }
             if std::mem::take(&mut self.is_fresh) {
                 self.bank.reset();

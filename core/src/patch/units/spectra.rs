@@ -12,44 +12,56 @@ use crate::sms::{self, Additive, Looping, Method, Resynth};
 /// A longer sound would keep an edit waiting for its analysis.
 const LONGEST_ANALYSED_S: f32 = 30.0;
 
-pub(super) const KINDS: &[Kind] = &[
-    Kind::new("ifft", "A sum of sinusoids, one for each lane, made by inverse FFT. It follows changes every 3 ms.")
-        .ports(&[
-            freq(220.0, "The fundamental").vector(),
-            ranged("ratios", [0.0, 4096.0], 1.0, "Each partial's frequency over it. Left open, they are 1, 2, 3...").vector().optional(),
-            gain("amplitudes", 1.0, "Each partial's peak").vector(),
-        ])
-        .outputs(&[Output::MAIN.lanes(Lanes::Exactly(1))])
-        .bytes(|_| 200_000)
-        .generator(|setup| {
-            let additive = Additive::new(setup.rate_hz);
-            let (ports, hop) = (Vectors::new(setup, ["freq", "ratios", "amplitudes"]), vec![0.0; additive.hop_frames()]);
-            Box::new(Partials { additive, ports, is_harmonic: !setup.is_given("ratios"), hop, frame: 0 })
-        }),
-    Kind::new("resynth", "Windharp Resynth: the notes play a sound of up to 30 s as sinusoids plus noise.")
-        .ports(&[
-            ranged("speed", [-4.0, 4.0], 1.0, "1 is the sound's own pace, and 0 freezes it").lanes(1),
-            share("position", 0.0, "Moves every note through the sound").lanes(1),
-            semitones("transpose", 48.0, "Added to every note").lanes(1),
-            semitones("formant", 24.0, "Moves the formants alone").lanes(1),
-            share("keep", 0.0, "At 0 formants move with the pitch, and at 1 they stay").lanes(1),
-            ranged("sines", [0.0, 4.0], 1.0, "The gain of the partials").lanes(1),
-            ranged("noise", [0.0, 4.0], 1.0, "The gain of the noise").lanes(1),
-            seconds("attack", [0.0, 10.0], 0.0, "The rise of a note").lanes(1),
-            seconds("release", [0.005, 30.0], 0.2, "Its time to fall 60 dB once the key is up").lanes(1),
-            FILE,
-            choice("loop", &["off", "forward", "pingpong"], "What a note does at the end of the sound"),
-            count("voices", [1.0, sms::MOST_VOICES as f32], 16.0, "How many notes sound at once"),
-        ])
-        .outputs(&[Output::STEREO])
-        .bytes(|setup| seconds_of_memory(setup, 30.0) + 10_000_000)
-        .check(|setup| match setup.samples() {
-            Some(sound) if sound.frames() as f32 > LONGEST_ANALYSED_S * setup.rate_hz => Some("takes a sound of 30 s at most"),
-            Some(sound) if sound.model(setup.rate_hz).is_none() => Some("found nothing to play in its sound"),
-            _ => None,
-        })
-        .unit(resynth),
-];
+pub(super) const KINDS: &[Kind] = &[IFFT, RESYNTH];
+
+const IFFT: Kind = Kind::new(
+    "ifft",
+    "A sum of sinusoids, one for each lane, made by inverse FFT. It follows changes every 3 ms.",
+)
+.ports(&[
+    freq(220.0, "The fundamental").vector(),
+    ranged(
+        "ratios",
+        [0.0, 4096.0],
+        1.0,
+        "Each partial's frequency over it. Left open, they are 1, 2, 3...",
+    )
+    .vector()
+    .optional(),
+    gain("amplitudes", 1.0, "Each partial's peak").vector(),
+])
+.outputs(&[Output::MAIN.lanes(Lanes::Exactly(1))])
+.bytes(|_| 200_000)
+.generator(|setup| Box::new(Partials::new(setup)));
+
+const RESYNTH: Kind = Kind::new(
+    "resynth",
+    "Windharp Resynth: the notes play a sound of up to 30 s as sinusoids plus noise.",
+)
+.ports(&[
+    ranged("speed", [-4.0, 4.0], 1.0, "1 is the sound's own pace, and 0 freezes it").lanes(1),
+    share("position", 0.0, "Moves every note through the sound").lanes(1),
+    semitones("transpose", 48.0, "Added to every note").lanes(1),
+    semitones("formant", 24.0, "Moves the formants alone").lanes(1),
+    share("keep", 0.0, "At 0 formants move with the pitch, and at 1 they stay").lanes(1),
+    ranged("sines", [0.0, 4.0], 1.0, "The gain of the partials").lanes(1),
+    ranged("noise", [0.0, 4.0], 1.0, "The gain of the noise").lanes(1),
+    seconds("attack", [0.0, 10.0], 0.0, "The rise of a note").lanes(1),
+    seconds("release", [0.005, 30.0], 0.2, "Its time to fall 60 dB once the key is up").lanes(1),
+    FILE,
+    choice("loop", &["off", "forward", "pingpong"], "What a note does at the end of the sound"),
+    count("voices", [1.0, sms::MOST_VOICES as f32], 16.0, "How many notes sound at once"),
+])
+.outputs(&[Output::STEREO])
+.bytes(|setup| seconds_of_memory(setup, LONGEST_ANALYSED_S) + 10_000_000)
+.check(|setup| {
+    let sound = setup.samples()?;
+    if sound.frames() as f32 > LONGEST_ANALYSED_S * setup.rate_hz {
+        return Some("takes a sound of 30 s at most");
+    }
+    sound.model(setup.rate_hz).is_none().then_some("found nothing to play in its sound")
+})
+.unit(resynth);
 
 engine!(Resynth, sms::Settings, |it, left, right, _| it.process(left, right), |it, note| it
     .note(note));
@@ -111,6 +123,19 @@ struct Partials {
     is_harmonic: bool,
     hop: Vec<f32>,
     frame: usize,
+}
+
+impl Partials {
+    fn new(setup: &Setup) -> Self {
+        let additive = Additive::new(setup.rate_hz);
+        Self {
+            ports: Vectors::new(setup, ["freq", "ratios", "amplitudes"]),
+            is_harmonic: !setup.is_given("ratios"),
+            hop: vec![0.0; additive.hop_frames()],
+            frame: 0,
+            additive,
+        }
+    }
 }
 
 impl Unit for Partials {

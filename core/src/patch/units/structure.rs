@@ -1,5 +1,6 @@
 //! Units that only say where signals go. Most cost nothing when the patch runs.
 
+use super::maths::{CURVE, between, eased, is_exponential};
 use super::{MAIN, count, number, signal};
 use crate::patch::limits::MOST_LANES;
 use crate::patch::play::{CHANGE_S, Io, Slide, Unit, VoiceOutlet};
@@ -59,10 +60,10 @@ pub(super) const KINDS: &[Kind] = &[
             number("from", 1.0, "The first value").lanes(1),
             number("to", 8.0, "The last value").lanes(1),
             count("count", SOME, 8.0, "How many there are"),
-            super::maths::CURVE,
+            CURVE,
         ])
         .outputs(&[Output::MAIN.lanes(Lanes::Rule(|setup| setup.count("count")))])
-        .unit(|setup| Box::new(Series { is_exponential: setup.word("curve") == "exp" })),
+        .unit(|setup| Box::new(Series { is_exponential: is_exponential(setup) })),
 ];
 
 struct Series {
@@ -75,7 +76,7 @@ impl Unit for Series {
         let steady = inputs.steady(0).zip(inputs.steady(1));
         for lane in 0..lanes {
             let share = lane as f32 / (lanes - 1).max(1) as f32;
-            let value = |from, to| super::maths::between([from, to], share, self.is_exponential);
+            let value = |from, to| between([from, to], share, self.is_exponential);
             match steady {
                 Some((from, to)) => io.output(lane).fill(value(from, to)),
                 None => {
@@ -104,8 +105,7 @@ impl Unit for Blend {
     fn process(&mut self, io: &mut Io) {
         let pairs = io.inputs.get(0).iter().zip(io.inputs.get(1));
         for (sample, (from, to)) in io.output(0).iter_mut().zip(pairs) {
-            let progress = self.0.next();
-            *sample = from + (to - from) * progress * progress * (3.0 - 2.0 * progress);
+            *sample = from + (to - from) * eased(self.0.next());
         }
     }
 

@@ -1,7 +1,6 @@
 //! Function tables, and looking values up in them.
 
-use super::maths::{CURVE, between};
-use super::oscillators::needs_table;
+use super::maths::{CURVE, between, is_exponential};
 use super::{FILE, MAIN, SEED, TABLE, choice, count, hz, number, ranged, seconds};
 use crate::dynamics::{lag_share, peak};
 use crate::patch::Samples;
@@ -127,13 +126,16 @@ pub(super) const KINDS: &[Kind] = &[
     .table(room),
 ];
 
+pub(super) fn needs_table(setup: &Setup) -> Option<&'static str> {
+    setup.samples().is_none().then_some("needs a table, as in table=NAME")
+}
+
 /// The value at a place, counted in points. After the last point comes the first.
 #[inline(always)]
 pub(super) fn point_at(points: &[f32], place: f64, interpolates: bool) -> f32 {
     let index = (place as usize).min(points.len() - 1);
-    let next = points.get(index + 1).unwrap_or(&points[0]);
-    points[index]
-        + if interpolates { (next - points[index]) * (place - index as f64) as f32 } else { 0.0 }
+    let (from, to) = (points[index], points.get(index + 1).unwrap_or(&points[0]));
+    if interpolates { from + (to - from) * (place - index as f64) as f32 } else { from }
 }
 
 fn lookup(setup: &Setup, interpolates: bool) -> Box<dyn Unit> {
@@ -172,7 +174,7 @@ fn cycle(setup: &Setup, harmonics: impl Iterator<Item = Complex32>) -> Samples {
 }
 
 fn segments(setup: &Setup) -> Samples {
-    let (points, is_exponential) = (setup.list("points"), setup.word("curve") == "exp");
+    let (points, is_exponential) = (setup.list("points"), is_exponential(setup));
     let total: f32 = points.iter().skip(1).step_by(2).sum();
     let (mut ahead, mut passed) = (points, 0.0);
     drawn(setup, |share| {

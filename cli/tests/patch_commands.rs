@@ -181,6 +181,24 @@ fn a_plugin_keeps_its_sounds_and_neither_reads_nor_writes_a_file() {
     assert!(!folder.path().join("made.wav").exists());
 }
 
+#[test]
+fn a_script_saves_the_sounds_that_it_holds_and_refuses_damaged_ones() {
+    let folder = with_voice();
+    let script = "new read r file=input.wav\nnew print p\nr -> p\nsave copy.whp\nrun\n\
+        --- sounds, format 1 ---\n\"input.wav\" 48000 1 s16 plain AEAAwA==\n";
+    assert_eq!(succeed(&folder, "run", script), "p 0.5\np -0.5\n");
+    let saved = fs::read_to_string(folder.path().join("copy.whp")).unwrap();
+    assert_eq!(
+        succeed(&folder, "run", &saved.replace("--- sounds", "run\n--- sounds")),
+        "p 0.5\np -0.5\n"
+    );
+
+    // The file of the same name is another sound, and must not stand in.
+    let script = script.replace("save copy.whp\n", "");
+    assert!(refusal(&folder, &script.replace("AEAAwA==", "AEAAw")).contains("damaged"));
+    assert!(refusal(&folder, &script.replace("format 1", "format 2")).contains("newer"));
+}
+
 #[cfg(target_os = "linux")]
 mod live {
     use super::*;

@@ -1,10 +1,14 @@
 //! Patch files: their text, the sounds that they hold or name, and their faults in words.
 
+mod document;
 mod report;
+mod sound;
 mod sounds;
 
+pub use document::{MOST_HELD_SAMPLES, prune, split, unused_name, with_sound};
 pub use report::{explain, snippet, to_error};
-pub use sounds::{MOST_HELD_SAMPLES, Sound, held_sounds, load_sounds, prune, split, with_sound};
+pub use sound::Sound;
+pub use sounds::{held_sounds, load_sounds};
 
 use crate::{Error, Result, text};
 use std::path::Path;
@@ -29,7 +33,7 @@ pub fn import(path: &Path) -> Result<String> {
         let graph = Graph::parse(split(text).0).map_err(|fault| to_error(&fault, text))?;
         let mut document = text.to_owned();
         for (_, name, place) in graph.sounds() {
-            if !sounds::holds(&document, name) {
+            if !document::holds(&document, name) {
                 let sound = Sound::read(&beside(path, name), MOST_HELD_SAMPLES);
                 let added = sound.and_then(|sound| with_sound(&document, name, &sound));
                 let at_line =

@@ -5,6 +5,8 @@ use windharp_core::patch::Fault;
 
 /// How much of a long line is shown on either side of the place.
 const CONTEXT_CHARS: usize = 60;
+/// A message may quote a word of any length.
+const LONGEST_MESSAGE_CHARS: usize = 300;
 
 /// The cause, with the nearest names if a name is unknown.
 pub fn explain(fault: &Fault) -> String {
@@ -12,7 +14,9 @@ pub fn explain(fault: &Fault) -> String {
         names::find(&unknown.what, &unknown.typed, unknown.names.iter().map(String::as_str)).err()
     });
     advised
-        .unwrap_or_else(|| Error::new(fault.message.chars().take(300).collect::<String>()))
+        .unwrap_or_else(|| {
+            Error::new(fault.message.chars().take(LONGEST_MESSAGE_CHARS).collect::<String>())
+        })
         .to_string()
 }
 

@@ -72,7 +72,9 @@ impl Session {
                 format!("{} exists; --force replaces it", path.display()),
             )));
         }
-        Ok(windharp_files::write_whole(&path, self.interpreter.graph().to_string().as_bytes())?)
+        let held_sounds = patch::split(&self.text).1;
+        let document = patch::prune(&format!("{}{held_sounds}", self.interpreter.graph()));
+        Ok(windharp_files::write_whole(&path, document.as_bytes())?)
     }
 
     fn run(&mut self, place: Place) -> Result<()> {

@@ -1,0 +1,71 @@
+//! A patch as one text: its commands, and then the sounds that it holds.
+//!
+//! ```text
+//! --- sounds, format 1 ---
+//! "door.wav" RATE CHANNELS s16|f32 plain|normalise BASE64
+//! ```
+
+use super::Sound;
+use crate::{Result, refuse};
+
+/// The most that one patch's text holds: two minutes of stereo at 48 kHz.
+pub const MOST_HELD_SAMPLES: usize = 12_000_000;
+/// Those as floats in Base64, and room for their names.
+const MOST_HELD_BYTES: usize = MOST_HELD_SAMPLES * size_of::<f32>() * 4 / 3 + 10_000;
+const MARK: &str = "--- sounds, format ";
+const HEADING: &str = "--- sounds, format 1 ---";
+
+/// The commands of a patch, and the sounds after them with their heading.
+pub fn split(document: &str) -> (&str, &str) {
+    let starts_line = |at: &usize| *at == 0 || document[..*at].ends_with('\n');
+    let mut marks = document.match_indices(MARK).map(|(at, _)| at);
+    document.split_at(marks.find(starts_line).unwrap_or(document.len()))
+}
+
+/// The name and the rest of each line that holds a sound.
+fn records(document: &str) -> impl Iterator<Item = (&str, &str)> {
+    split(document).1.lines().filter_map(|line| line.trim().strip_prefix('"')?.split_once("\" "))
+}
+
+pub(super) fn holds(document: &str, name: &str) -> bool {
+    records(document).any(|record| record.0 == name)
+}
+
+/// The rest of the line that holds a sound, if one does.
+pub(super) fn record<'a>(document: &'a str, name: &str) -> Result<Option<&'a str>> {
+    let found = records(document).find(|record| record.0 == name);
+    if found.is_some() && !split(document).1.starts_with(HEADING) {
+        refuse!("this sound is in a format that needs a newer Windharp");
+    }
+    Ok(found.map(|(_, rest)| rest))
+}
+
+/// `name`, with a number before its ending if `document` already holds a sound of that name.
+pub fn unused_name(document: &str, name: &str) -> String {
+    let (stem, ending) = name.split_at(name.rfind('.').unwrap_or(name.len()));
+    let numbered = (2_usize..).map(|number| format!("{stem} {number}{ending}"));
+    let mut names = std::iter::once(name.to_owned()).chain(numbered);
+    names.find(|name| !holds(document, name)).unwrap_or_default()
+}
+
+fn joined<'a>(script: &str, records: impl Iterator<Item = (&'a str, &'a str)>) -> String {
+    let lines: String = records.flat_map(|(name, rest)| ["\"", name, "\" ", rest, "\n"]).collect();
+    let end = if script.is_empty() || script.ends_with('\n') { "" } else { "\n" };
+    if lines.is_empty() { script.to_owned() } else { format!("{script}{end}{HEADING}\n{lines}") }
+}
+
+/// `document` without the sounds that its commands no longer mention.
+pub fn prune(document: &str) -> String {
+    let script = split(document).0;
+    joined(script, records(document).filter(|record| script.contains(record.0)))
+}
+
+/// `document` with a sound in it, in place of any of the same name.
+pub fn with_sound(document: &str, name: &str, sound: &Sound) -> Result<String> {
+    let (new, others) = (sound.encode(), records(document).filter(|record| record.0 != name));
+    let document = joined(split(document).0, others.chain([(name, new.as_str())]));
+    if split(&document).1.len() > MOST_HELD_BYTES {
+        refuse!("the patch's sounds are past the limit of {MOST_HELD_SAMPLES} samples");
+    }
+    Ok(document)
+}

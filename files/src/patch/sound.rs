@@ -1,0 +1,104 @@
+//! One sound of a patch, from a file or from a line of text.
+
+use crate::audio::{Reader, resample};
+use crate::{Error, Result, refuse};
+use base64::prelude::*;
+use std::io::Read;
+use std::path::Path;
+use std::sync::Arc;
+use windharp_core::patch::limits::MOST_LANES;
+use windharp_core::patch::{Origin, Samples};
+
+/// The most that a patch's sounds come to at the rate that it runs at, which is 1 GB.
+pub(super) const MOST_SAMPLES: usize = 250_000_000;
+const S16_SCALE: f32 = 32_768.0;
+
+/// A whole sound at its own rate.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Sound {
+    samples: Vec<f32>,
+    channels: usize,
+    origin: Origin,
+}
+
+impl Sound {
+    /// Reads a file, and refuses one of more than `most_samples`.
+    pub fn read(path: &Path, most_samples: usize) -> Result<Self> {
+        let mut reader = Reader::open(path)?;
+        let (format, mut magic) = (reader.format(), [0; 4]);
+        if format.channels > MOST_LANES {
+            return Err(Error::new(format!("it has more than {MOST_LANES} channels")).in_file(path));
+        }
+        std::fs::File::open(path)?.read_exact(&mut magic)?;
+        let origin = Origin { rate_hz: format.rate_hz, wants_normalising: &magic == b"SLab" };
+        Ok(Self {
+            samples: reader.read_all(most_samples / format.channels)?,
+            channels: format.channels,
+            origin,
+        })
+    }
+
+    pub(super) fn rate_hz(&self) -> u32 {
+        self.origin.rate_hz
+    }
+
+    pub(super) fn sample_count(&self) -> usize {
+        self.samples.len()
+    }
+
+    /// Takes the samples that it comes to out of `room`.
+    pub(super) fn at_rate(self, rate_hz: u32, room: &mut usize) -> Result<Arc<Samples>> {
+        let count = self.samples.len() as u64 * u64::from(rate_hz) / u64::from(self.origin.rate_hz);
+        let Some(left) = room.checked_sub(count as usize) else {
+            refuse!("the patch's sounds are past the limit of {MOST_SAMPLES} samples");
+        };
+        *room = left;
+        let resampled = resample(self.samples, self.channels, [self.origin.rate_hz, rate_hz])?;
+        let mut samples = Samples::interleaved(&resampled, self.channels);
+        samples.origin = self.origin;
+        Ok(Arc::new(samples))
+    }
+
+    pub(super) fn encode(&self) -> String {
+        let short = |sample: &f32| (sample * S16_SCALE) as i16;
+        let is_short =
+            self.samples.iter().all(|sample| f32::from(short(sample)) == sample * S16_SCALE);
+        let (depth, bytes): (_, Vec<u8>) = match is_short {
+            true => (
+                "s16",
+                self.samples.iter().flat_map(|sample| short(sample).to_le_bytes()).collect(),
+            ),
+            false => ("f32", self.samples.iter().flat_map(|sample| sample.to_le_bytes()).collect()),
+        };
+        let level = if self.origin.wants_normalising { "normalise" } else { "plain" };
+        format!(
+            "{} {} {depth} {level} {}",
+            self.origin.rate_hz,
+            self.channels,
+            BASE64_STANDARD.encode(bytes)
+        )
+    }
+
+    pub(super) fn decode(record: &str) -> Result<Self> {
+        Self::parse(record).ok_or_else(|| Error::new("the sound in the patch is damaged"))
+    }
+
+    fn parse(record: &str) -> Option<Self> {
+        let mut words = record.split_ascii_whitespace();
+        let rate_hz =
+            words.next()?.parse().ok().filter(|hz| crate::audio::RATES_HZ.contains(hz))?;
+        let channels =
+            words.next()?.parse().ok().filter(|count| (1..=MOST_LANES).contains(count))?;
+        let (depth, level) = (words.next()?, words.next()?);
+        let bytes = BASE64_STANDARD.decode(words.next().unwrap_or_default()).ok()?;
+        let samples: Vec<f32> = match (depth, bytes.as_chunks(), bytes.as_chunks()) {
+            ("s16", (pairs, []), _) => {
+                pairs.iter().map(|pair| f32::from(i16::from_le_bytes(*pair)) / S16_SCALE).collect()
+            }
+            ("f32", _, (quads, [])) => quads.iter().map(|quad| f32::from_le_bytes(*quad)).collect(),
+            _ => return None,
+        };
+        let origin = Origin { rate_hz, wants_normalising: level == "normalise" };
+        samples.len().is_multiple_of(channels).then_some(Self { samples, channels, origin })
+    }
+}

@@ -4,7 +4,12 @@ use crate::desk::Desk;
 use egui::accesskit::Role;
 use egui::{Event, Key, Modifiers, vec2};
 use egui_kittest::kittest::Queryable;
+use std::path::Path;
 use windharp_core::dynamics::peak;
+use windharp_core::patch::Graph;
+use windharp_files::audio::{Container, Encoding, Format, Writer};
+use windharp_files::patch;
+use windharp_kit::{Sound, preset};
 
 const PATCH: &str =
     "// my patch\nnew input in\nnew amp trim gain=0.5 ; quiet\nnew output out\nin -> trim -> out\n";
@@ -21,6 +26,22 @@ fn playing(desk: &mut Desk) -> String {
     std::thread::sleep(std::time::Duration::from_millis(450));
     desk.pause();
     desk.controls().document(0).unwrap().to_string()
+}
+
+fn focus_text(desk: &mut Desk) {
+    desk.click("Text", 1);
+    desk.harness.get_by_role(Role::MultilineTextInput).focus();
+    desk.pause();
+}
+
+fn type_at_end(desk: &mut Desk, text: &str) {
+    focus_text(desk);
+    desk.harness.key_press_modifiers(Modifiers::COMMAND, Key::End);
+    desk.send(Event::Paste(text.into()));
+}
+
+fn shown_text(desk: &Desk) -> String {
+    desk.harness.get_by_role(Role::MultilineTextInput).value().unwrap()
 }
 
 #[test]
@@ -64,16 +85,101 @@ fn a_turn_of_a_knob_changes_one_number_and_is_one_step_to_undo() {
 #[test]
 fn a_broken_edit_leaves_the_last_good_patch_playing() {
     let mut desk = desk();
-    desk.click("Text", 1);
-    desk.harness.get_by_role(Role::MultilineTextInput).focus();
-    desk.pause();
-    desk.harness.key_press_modifiers(Modifiers::COMMAND, Key::End);
-    desk.send(Event::Text("set trim.gai".into()));
-    assert_eq!(playing(&mut desk), PATCH);
+    type_at_end(&mut desk, "set trim.gai");
+    assert!(playing(&mut desk).starts_with(PATCH));
     assert!(desk.rect("Revert").is_positive() && peak(&desk.process(4800)) > 0.05);
     desk.send(Event::Text("n 0".into()));
     assert_eq!(playing(&mut desk), format!("{PATCH}set trim.gain 0"));
     assert_eq!(peak(&desk.process(4800)[2400..]), 0.0);
+}
+
+#[test]
+fn unfinished_text_outlives_the_editor_and_travels_with_the_sound() {
+    const UNFINISHED: &str = "\n  set trim.gain 0\n/* not \"closed [";
+    let mut desk = desk();
+    type_at_end(&mut desk, UNFINISHED);
+    desk.close();
+    desk.open();
+    assert_eq!(shown_text(&desk), format!("{PATCH}{UNFINISHED}"));
+    assert!(peak(&desk.process(4800)[2400..]) > 0.05);
+
+    let plugin = desk.controls().plugin();
+    let saved = preset::write(plugin, &desk.controls().sound());
+    let mut other = Desk::new(plugin);
+    other.controls().load(preset::apply(plugin, &Sound::new(plugin), &saved));
+    other.pause();
+    assert_eq!(shown_text(&other), format!("{PATCH}{UNFINISHED}"));
+    other.click("Revert", 1);
+    assert_eq!(playing(&mut other), PATCH);
+    other.click("Undo", 1);
+    assert_eq!(shown_text(&other), format!("{PATCH}{UNFINISHED}"));
+}
+
+#[test]
+fn good_text_that_had_no_time_to_compile_plays_when_the_editor_opens_again() {
+    let mut desk = desk();
+    type_at_end(&mut desk, "set trim.gain 0");
+    desk.close();
+    desk.open();
+    assert_eq!(playing(&mut desk), format!("{PATCH}set trim.gain 0"));
+}
+
+#[test]
+fn the_graph_returns_to_the_main_patch_when_the_text_deletes_the_open_sub_patch() {
+    let mut desk = desk();
+    let nested = "define inner\nnew sine tone\nend\nnew inner part\n";
+    desk.controls().set_document(0, Some(nested.into())).unwrap();
+    desk.pause();
+    desk.click("Unit part", 2);
+    assert!(desk.rect("Unit tone").is_positive());
+    focus_text(&mut desk);
+    desk.harness.key_press_modifiers(Modifiers::COMMAND, Key::A);
+    desk.send(Event::Paste(PATCH.into()));
+    assert_eq!(playing(&mut desk), PATCH);
+    desk.click("Graph", 1);
+    assert!(desk.rect("Unit trim").is_positive());
+}
+
+fn add_sound(desk: &mut Desk, path: &Path) {
+    desk.click("Add sound", 1);
+    desk.harness.get_by_role(Role::TextInput).focus();
+    desk.pause();
+    desk.harness.key_press_modifiers(Modifiers::COMMAND, Key::A);
+    desk.type_and_press(path.to_str().unwrap(), Key::Enter);
+    while desk.controls().is_busy() {
+        desk.pause();
+    }
+    desk.pause();
+}
+
+#[test]
+fn two_sounds_of_one_name_are_both_kept_and_a_bad_file_loses_no_text() {
+    let (mut desk, folder) = (desk(), tempfile::tempdir().unwrap());
+    let path = folder.path().join("take.wav");
+    desk.click("Text", 1);
+    for level in [0.25, 0.5] {
+        let format = Format { rate_hz: 48_000, channels: 1, encoding: Some(Encoding::F32) };
+        let mut writer = Writer::create(&path, Container::Wav, format).unwrap();
+        writer.write(&[level; 4]).unwrap();
+        writer.finish().unwrap();
+        add_sound(&mut desk, &path);
+        // With no player selected, the next sound gets its own.
+        desk.close();
+        desk.open();
+        desk.click("Text", 1);
+    }
+    let document = playing(&mut desk);
+    let graph = Graph::parse(patch::split(&document).0).unwrap();
+    let sounds = patch::held_sounds(&document, &graph, 48_000).unwrap();
+    assert_eq!(["take.wav", "take 2.wav"].map(|name| sounds[name].channel(0)[0]), [0.25, 0.5]);
+
+    type_at_end(&mut desk, "new convolve room");
+    playing(&mut desk);
+    let typed = shown_text(&desk);
+    std::fs::write(&path, "no sound at all").unwrap();
+    add_sound(&mut desk, &path);
+    assert!(desk.rect("Dismiss").is_positive());
+    assert_eq!(shown_text(&desk), typed);
 }
 
 #[test]

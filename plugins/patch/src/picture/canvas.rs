@@ -12,6 +12,8 @@ use windharp_kit::editor::theme;
 
 /// How near the pointer has to be to a pin or a link, in points.
 const REACH: f32 = 7.0;
+/// A document that differs by more units than this is taken for another patch.
+const MOST_UNITS_IN_AN_EDIT: usize = 2;
 /// The room that is found for a new unit.
 const NEW_CARD: Vec2 = Vec2::new(super::card::WIDTH, 48.0);
 
@@ -57,7 +59,14 @@ impl Canvas {
     pub fn forget_what_is_gone(&mut self, graph: &Graph) {
         let nodes = graph.scopes.get(self.scope).map_or(&[][..], |scope| &scope.nodes);
         let kept = self.cards.iter().filter(|card| nodes.iter().any(|node| node.name == card.name));
-        if kept.count() + 2 < self.cards.len().max(nodes.len()) {
+        if kept.count() + MOST_UNITS_IN_AN_EDIT < self.cards.len().max(nodes.len()) {
+            self.open(0);
+        }
+    }
+
+    /// The sub-patch that is open can be deleted in the text, also while the board is hidden.
+    pub fn leave_missing_scope(&mut self, graph: &Graph) {
+        if self.scope >= graph.scopes.len() {
             self.open(0);
         }
     }
@@ -77,7 +86,7 @@ impl Canvas {
         self.rebuild(draft);
         let scope = &draft.graph.scopes[self.scope];
         let takes_sound = |name: &String| {
-            let ports = scope.find(name).map(|index| draft.graph.ports(scope, &scope.nodes[index]));
+            let ports = scope.node(name).map(|node| draft.graph.ports(scope, node));
             ports.is_some_and(|ports| ports.iter().any(|port| port.1.role == Role::Sound))
         };
         let unit = match &self.selection {
@@ -114,20 +123,14 @@ impl Canvas {
         }
         (0..self.cards.len()).for_each(|index| self.card(ui, &board, draft, index));
         (0..self.cards.len()).for_each(|index| self.pins(ui, draft, index));
-        if board.has_focus()
-            && [Key::Delete, Key::Backspace]
-                .iter()
-                .any(|key| ui.input_mut(|input| input.consume_key(egui::Modifiers::NONE, *key)))
-        {
+        let pressed = |key| ui.input_mut(|input| input.consume_key(egui::Modifiers::NONE, key));
+        if board.has_focus() && (pressed(Key::Delete) || pressed(Key::Backspace)) {
             self.remove(draft, self.selection.clone());
         }
         self.choose(ui, draft);
     }
 
     fn rebuild(&mut self, draft: &Draft) {
-        if self.scope >= draft.graph.scopes.len() {
-            self.open(0);
-        }
         let is_current = self
             .built_from
             .as_ref()
@@ -169,8 +172,8 @@ impl Canvas {
     fn card(&mut self, ui: &Ui, board: &Response, draft: &mut Draft, index: usize) {
         let (name, area) =
             (self.cards[index].name.clone(), self.view.shown * self.cards[index].rect());
-        let scope = &draft.graph.scopes[self.scope.min(draft.graph.scopes.len() - 1)];
-        let Some(node) = scope.find(&name).map(|at| scope.nodes[at].clone()) else { return };
+        let scope = &draft.graph.scopes[self.scope];
+        let Some(node) = scope.node(&name).cloned() else { return };
         let response = ui.interact(area, ui.scope_id().with(&name), Sense::CLICK | Sense::DRAG);
         response
             .widget_info(|| WidgetInfo::labeled(egui::Role::Button, true, format!("Unit {name}")));
@@ -314,11 +317,8 @@ impl Canvas {
 
     fn link(&mut self, draft: &mut Draft, pin: Pin, other: End) {
         let (from, to) = if pin.is_output { (pin.end, other) } else { (other, pin.end) };
-        if !draft.graph.scopes[self.scope]
-            .links
-            .iter()
-            .any(|link| link.from == from && link.to == to)
-        {
+        let links = &draft.graph.scopes[self.scope].links;
+        if !links.iter().any(|link| link.from == from && link.to == to) {
             self.write_places(draft);
             draft.force(self.scope, &Edit::Link(from, to));
         }

@@ -1,5 +1,6 @@
-//! The text that is being edited. It reaches the engine once it has no fault.
+//! The text that is being edited. It plays once it has no fault, and is kept until then.
 
+use super::unfinished;
 use crate::SLOT;
 use std::time::{Duration, Instant};
 use windharp_core::patch::{Edit, Fault, Graph, Setting};
@@ -11,8 +12,10 @@ use windharp_kit::editor::Controls;
 const TYPING_PAUSE: Duration = Duration::from_millis(400);
 /// A patch that is slow to compile rests this many times as long before the next try.
 const REST_RATIO: u32 = 3;
+/// A patch that is stored faster than this is stored with every letter, and not only at a pause.
+const UNNOTICED: Duration = Duration::from_millis(30);
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct Draft {
     /// The commands, without the sounds.
     pub script: String,
@@ -20,12 +23,17 @@ pub(super) struct Draft {
     pub graph: Graph,
     pub fault: Option<Fault>,
     pub notices: Vec<Fault>,
-    /// The document that the script was taken from, or last became.
-    playing: Option<Document>,
+    /// The document that the script was taken from, or last went into.
+    stored: Option<Document>,
+    /// The last script that had no fault.
+    playing: String,
     sounds: String,
     is_drawn: bool,
+    has_new_typing: bool,
     /// When the changes so far are to be compiled.
     due: Option<Instant>,
+    /// How long the last storing took.
+    effort: Duration,
     rests_until: Option<Instant>,
     drops_sounds: bool,
 }
@@ -35,21 +43,30 @@ impl Draft {
     pub fn follow(&mut self, controls: &Controls) -> bool {
         let document = controls.document(SLOT);
         let address = |document: &Document| document.as_ref().map(|text| text.as_ptr());
-        if self.playing.as_ref().is_some_and(|playing| address(playing) == address(&document)) {
+        if self.stored.as_ref().is_some_and(|stored| address(stored) == address(&document)) {
             return false;
         }
-        let text = crate::text(controls.plugin(), &document);
-        let (script, sounds) = split(text);
-        (self.script, self.sounds, self.due) = (script.to_owned(), sounds.to_owned(), None);
+        let (script, sounds) = split(crate::text(controls.plugin(), &document));
+        let (playing, unfinished) = unfinished::detach(script);
+        (self.playing, self.sounds) = (playing.to_owned(), sounds.to_owned());
+        // The graph that plays stands in for text that cannot be read.
+        self.script = self.playing.clone();
         self.read();
-        self.check(text, controls);
-        self.playing = Some(document);
+        if let Some(unfinished) = unfinished {
+            self.script = unfinished;
+            self.read();
+        }
+        // The editor may have closed before good text had its turn.
+        let is_ready = self.check(controls) && self.script != self.playing;
+        (self.due, self.stored) = (is_ready.then(Instant::now), Some(document));
         true
     }
 
-    /// Drops what has not reached the engine.
+    /// Returns to the script that is playing.
     pub fn revert(&mut self) {
-        (self.playing, self.due) = (None, None);
+        self.script.clone_from(&self.playing);
+        self.read();
+        self.schedule();
     }
 
     /// Whether the graph is that of the script, and so can be edited.
@@ -59,8 +76,7 @@ impl Draft {
 
     /// The script with its sounds.
     pub fn document(&self) -> String {
-        let end = if self.sounds.is_empty() || self.script.ends_with('\n') { "" } else { "\n" };
-        [&self.script, end, &self.sounds].concat()
+        self.with_sounds(&self.script)
     }
 
     /// A constant as it is written, with its unit.
@@ -76,17 +92,15 @@ impl Draft {
         // The places of old faults no longer fit the text.
         (self.fault, self.is_drawn, self.due) = (None, false, Some(Instant::now() + TYPING_PAUSE));
         self.notices.clear();
+        self.has_new_typing = true;
     }
 
     /// Makes a change in the graph, unless it would leave text that cannot be read.
     pub fn edit(&mut self, scope: usize, edit: &Edit) -> Result<(), Fault> {
         if self.is_drawn {
             let script = self.graph.edited(&self.script, scope, edit);
-            match Graph::parse(&script) {
-                Ok(graph) => (self.script, self.graph) = (script, graph),
-                Err(fault) => return Err(fault),
-            }
-            self.due = Some(self.rests_until.unwrap_or_else(Instant::now));
+            (self.graph, self.script) = (Graph::parse(&script)?, script);
+            self.schedule();
             self.drops_sounds |= matches!(edit, Edit::Delete(_));
         }
         Ok(())
@@ -97,30 +111,29 @@ impl Draft {
         if self.edit(scope, edit).is_err() {
             self.script = self.graph.edited(&self.script, scope, edit);
             self.read();
+            self.schedule();
         }
     }
 
-    /// Hands the script to the engine, if it is due and has no fault.
+    /// Stores the script, and has it play if it is due and has no fault.
     pub fn commit(&mut self, controls: &mut Controls, context: &egui::Context) {
         let (Some(due), start) = (self.due, Instant::now()) else { return };
         if start < due {
+            if std::mem::take(&mut self.has_new_typing) && self.effort < UNNOTICED {
+                self.store(controls);
+            }
             controls.linger((due - start).as_secs_f64() + 0.1);
             return context.request_repaint_after(due - start);
         }
         self.due = None;
         self.read();
-        let document = if std::mem::take(&mut self.drops_sounds) {
-            prune(&self.document())
-        } else {
-            self.document()
-        };
-        if self.is_drawn && self.check(&document, controls) {
-            self.sounds = split(&document).1.to_owned();
-            match controls.set_document(SLOT, Some(document.into())) {
-                Ok(()) => self.playing = Some(controls.document(SLOT)),
-                Err(error) => controls.report(&error),
+        if self.check(controls) {
+            self.playing.clone_from(&self.script);
+            if std::mem::take(&mut self.drops_sounds) {
+                self.sounds = split(&prune(&self.document())).1.to_owned();
             }
         }
+        self.store(controls);
         self.rests_until = Some(Instant::now() + REST_RATIO * start.elapsed());
         context.request_repaint();
     }
@@ -134,13 +147,37 @@ impl Draft {
         ))
     }
 
+    fn schedule(&mut self) {
+        self.due = Some(self.rests_until.unwrap_or_else(Instant::now));
+    }
+
+    fn with_sounds(&self, script: &str) -> String {
+        let end = if self.sounds.is_empty() || script.ends_with('\n') { "" } else { "\n" };
+        [script, end, &self.sounds].concat()
+    }
+
+    fn store(&mut self, controls: &mut Controls) {
+        let start = Instant::now();
+        let document = self.with_sounds(&unfinished::attach(&self.playing, &self.script));
+        match controls.set_document(SLOT, Some(document.into())) {
+            Ok(()) => self.stored = Some(controls.document(SLOT)),
+            Err(error) => controls.report(&error),
+        }
+        self.effort = start.elapsed();
+    }
+
     fn read(&mut self) {
         self.fault = Graph::parse(&self.script).map(|graph| self.graph = graph).err();
         self.is_drawn = self.fault.is_none();
+        self.notices.clear();
     }
 
-    fn check(&mut self, document: &str, controls: &Controls) -> bool {
-        (self.notices, self.fault) = match crate::plan(document, controls.rate_hz()) {
+    /// Whether the script that has just been read can play.
+    fn check(&mut self, controls: &Controls) -> bool {
+        if !self.is_drawn {
+            return false;
+        }
+        (self.notices, self.fault) = match crate::plan(&self.document(), controls.rate_hz()) {
             Ok((_, plan)) => {
                 let idle = plan.sinks.iter().map(|sink| {
                     Fault::new(sink.place, format!("{} does nothing in a plugin", sink.of))

@@ -1,7 +1,8 @@
 //! The selected unit's parameters, as knobs, lists and fields.
 
+use super::caption::{hints, title_and_rest, titled};
 use super::draft::Draft;
-use egui::text::{CCursor, CCursorRange};
+use super::travel::Travel;
 use egui::{
     Align2, Frame, Key, Rect, ScrollArea, Sense, TextEdit, Ui, UiBuilder, Vec2, WidgetInfo, vec2,
 };
@@ -10,115 +11,13 @@ use windharp_files::{Error, patch::explain};
 use windharp_kit::editor::widgets::{self, fitted_text};
 use windharp_kit::editor::{Controls, Turn, dial, theme};
 
-const TITLE_WIDTH: f32 = 170.0;
+/// From the top of a cell to the middle of its knob, its name and its value.
+const FACE_Y: f32 = 27.0;
+const NAME_Y: f32 = 55.0;
+const VALUE_Y: f32 = 72.0;
 const WHEEL_STEP: f32 = 0.02;
 /// Clicks of the wheel that are closer than this make one step to undo.
 const WHEEL_PAUSE_S: f64 = 0.3;
-
-pub(super) fn hints(ui: &Ui) {
-    let hints = [
-        ("Add", "Double-click the board and type a name."),
-        ("Link", "Drag from a pin to a pin, or onto a unit."),
-        ("Change", "Click a unit for its knobs. Double-click a sub-patch."),
-        ("Look", "Click a link to see what it carries."),
-    ];
-    let area = ui.max_rect().shrink2(vec2(4.0, 18.0));
-    for (index, (title, hint)) in hints.into_iter().enumerate() {
-        let width = area.width() / hints.len() as f32;
-        titled(
-            ui,
-            Rect::from_min_size(
-                area.min + vec2(index as f32 * width, 0.0),
-                vec2(width - 16.0, 0.0),
-            ),
-            title,
-            hint,
-        );
-    }
-}
-
-/// A title over a few lines of explanation.
-pub(super) fn titled(ui: &Ui, area: Rect, title: &str, text: &str) {
-    fitted_text(
-        ui,
-        area.min,
-        Align2::LEFT_TOP,
-        title,
-        theme::strong(12.5),
-        theme::TEXT,
-        area.width(),
-    );
-    let mut job = egui::text::LayoutJob::simple(
-        text.replace('`', ""),
-        theme::small(),
-        theme::MUTED,
-        area.width(),
-    );
-    job.wrap.max_rows = 4;
-    ui.painter().galley(area.min + vec2(0.0, 19.0), ui.painter().layout_job(job), theme::MUTED);
-}
-
-/// The part of a port's range that a knob covers. Any value can still be typed.
-#[derive(Clone, Copy)]
-struct Travel {
-    ends: [f32; 2],
-    curve: Curve,
-}
-
-#[derive(Clone, Copy)]
-enum Curve {
-    Straight,
-    Ratios,
-    /// Fine near zero, which ratios cannot reach.
-    Cubic,
-}
-
-impl Travel {
-    fn of(port: &Port, value: f32) -> Self {
-        let reach = 10_f32
-            .powf((1.5 * value.abs()).max(1.0).log10().ceil())
-            .min((4.0 * value.abs()).max(2.0));
-        let [low, high] = match port.measure {
-            Measure::Hz if value > 0.0 => {
-                [if value < 20.0 { value.min(0.01) } else { 20.0 }, value.max(20_000.0)]
-            }
-            Measure::Seconds => [0.0, (2.0 * value).max(10.0)],
-            Measure::Degrees => [value.min(-180.0), value.max(180.0)],
-            Measure::Semitones => [value.min(-24.0), value.max(24.0)],
-            _ if port.range[1] - port.range[0] <= 256.0 => port.range,
-            Measure::Gain if value >= 0.0 => [0.0, reach],
-            _ => [-reach, reach],
-        };
-        let ends = [low.max(port.range[0]), high.min(port.range[1])];
-        let curve = match port.measure {
-            Measure::Seconds => Curve::Cubic,
-            _ if port.role != Role::Count && ends[0] > 0.0 && ends[1] > 30.0 * ends[0] => {
-                Curve::Ratios
-            }
-            _ => Curve::Straight,
-        };
-        Self { ends, curve }
-    }
-
-    fn value(self, position: f32) -> f32 {
-        let [low, high] = self.ends;
-        match self.curve {
-            Curve::Ratios => low * (high / low).powf(position),
-            Curve::Cubic => low + (high - low) * position.powi(3),
-            Curve::Straight => low + (high - low) * position,
-        }
-    }
-
-    fn position(self, value: f32) -> f32 {
-        let [low, high] = self.ends;
-        let position = match self.curve {
-            Curve::Ratios => (value / low).ln() / (high / low).ln(),
-            Curve::Cubic => ((value - low) / (high - low)).cbrt(),
-            Curve::Straight => (value - low) / (high - low),
-        };
-        if position.is_nan() { 0.0 } else { position.clamp(0.0, 1.0) }
-    }
-}
 
 /// A port that takes any unit turns in the one that its constant is written in.
 fn as_written(port: Port, written: Option<&str>) -> Port {
@@ -159,24 +58,15 @@ impl Inspector {
         name: &str,
     ) {
         let (graph, area) = (&draft.graph, ui.max_rect());
-        let Some((own, index)) =
-            graph.scopes.get(scope).and_then(|own| Some((own, own.find(name)?)))
-        else {
-            return hints(ui);
-        };
-        let node = &own.nodes[index];
+        let own = &graph.scopes[scope];
+        let Some(node) = own.node(name) else { return hints(ui) };
         let help = if let Type::Kind(Kind { help, .. }) = node.of {
             help
         } else {
             "A sub-patch. Double-click it to look inside."
         };
-        let (title, rest) = area.split_left_right_at_x(area.left() + TITLE_WIDTH);
-        titled(
-            ui,
-            title.shrink2(vec2(4.0, 8.0)),
-            &format!("{name} · {}", graph.type_name(node)),
-            help,
-        );
+        let (title, rest) = title_and_rest(area);
+        titled(ui, title, &format!("{name} · {}", graph.type_name(node)), help);
 
         let mut change = None;
         let mut cells = ui.new_child(UiBuilder::new().id_salt(name).max_rect(rest));
@@ -209,8 +99,9 @@ impl Inspector {
                 }
             });
         });
-        change.iter().for_each(|_| controls.linger(WHEEL_PAUSE_S));
-        if let Some(Err(fault)) = change.map(|edit| draft.edit(scope, &edit)) {
+        let Some(edit) = change else { return };
+        controls.linger(WHEEL_PAUSE_S);
+        if let Err(fault) = draft.edit(scope, &edit) {
             controls.report(&Error::new(explain(&fault)));
         }
     }
@@ -235,10 +126,10 @@ impl Inspector {
         let label = |y: f32, text: &str, font, colour| {
             fitted_text(ui, at(y, Vec2::ZERO).min, Align2::CENTER_CENTER, text, font, colour, width)
         };
-        label(55.0, name, theme::body(), theme::TEXT);
+        label(NAME_Y, name, theme::body(), theme::TEXT);
         let face = ui
             .interact(
-                at(27.0, Vec2::splat(38.0)),
+                at(FACE_Y, Vec2::splat(38.0)),
                 ui.scope_id().with("face"),
                 Sense::CLICK | Sense::DRAG,
             )
@@ -250,7 +141,7 @@ impl Inspector {
                 4.0,
                 ui.visuals().selection.stroke.color,
             );
-            label(72.0, &source, theme::small(), theme::MUTED);
+            label(VALUE_Y, &source, theme::small(), theme::MUTED);
             return None;
         } else if let Role::Choice(words) = port.role {
             let current = words
@@ -259,7 +150,7 @@ impl Inspector {
                 .unwrap_or(port.default as usize);
             let opener = widgets::opener(
                 ui,
-                at(27.0, vec2(width - 6.0, widgets::BUTTON_HEIGHT)),
+                at(FACE_Y, vec2(width - 6.0, widgets::BUTTON_HEIGHT)),
                 name,
                 words[current],
             );
@@ -267,9 +158,9 @@ impl Inspector {
                 .map(|picked| words[picked].to_owned());
         }
         let Some(number) = number else {
-            let (area, shown) = (at(27.0, vec2(width - 6.0, widgets::BUTTON_HEIGHT)), written);
+            let area = at(FACE_Y, vec2(width - 6.0, widgets::BUTTON_HEIGHT));
             ui.painter().rect_filled(area, theme::BUTTON_RADIUS, theme::RAISED);
-            return field(ui, area.shrink2(vec2(6.0, 4.0)), shown.unwrap_or_default());
+            return field(ui, area.shrink2(vec2(6.0, 4.0)), written.unwrap_or_default());
         };
         face.widget_info(|| WidgetInfo::slider(true, number.into(), name));
         let travel = self
@@ -294,7 +185,7 @@ impl Inspector {
             .or(face.double_clicked().then_some(port.default));
         let shown = written.unwrap_or_else(|| port.number_text(number));
         let turned = turned.map(|value| port.number_text(value)).filter(|text| *text != shown);
-        field(ui, at(72.0, vec2(width, 16.0)), shown).or(turned)
+        field(ui, at(VALUE_Y, vec2(width, 16.0)), shown).or(turned)
     }
 }
 
@@ -319,10 +210,7 @@ fn field(ui: &mut Ui, area: Rect, shown: String) -> Option<String> {
         .new_child(UiBuilder::new().max_rect(area))
         .add(edit.align(egui::Align2::CENTER_CENTER).desired_width(area.width()));
     if response.gained_focus() {
-        let all = CCursorRange::two(CCursor::new(0), CCursor::new(text.chars().count()));
-        let mut state = TextEdit::load_state(ui.ctx(), id).unwrap_or_default();
-        state.cursor.set_char_range(Some(all));
-        state.store(ui.ctx(), id);
+        widgets::focus_with_all_selected(&response, &text);
         ui.ctx().send_viewport_cmd(egui::ViewportCommand::Focus);
     }
     if response.has_focus() {

@@ -1,6 +1,7 @@
 //! The editor's picture: one patch, as a graph and as text.
 
 mod canvas;
+mod caption;
 mod card;
 mod code;
 mod draft;
@@ -9,6 +10,8 @@ mod layout;
 mod macros;
 mod scope;
 mod search;
+mod travel;
+mod unfinished;
 mod view;
 mod wires;
 
@@ -16,6 +19,7 @@ use crate::SLOT;
 use canvas::{Canvas, Selection};
 use draft::Draft;
 use egui::{Align2, Rect, Stroke, Ui, UiBuilder, vec2};
+use std::path::PathBuf;
 use windharp_files::patch;
 use windharp_kit::editor::widgets::{self, Look, Strip};
 use windharp_kit::editor::{Controls, theme};
@@ -46,11 +50,19 @@ impl Picture for Workbench {
     fn show(&mut self, ui: &mut Ui, controls: &mut Controls) {
         if self.draft.follow(controls) {
             self.canvas.forget_what_is_gone(&self.draft.graph);
+            if self.mode == Mode::Graph && !self.draft.is_drawn() {
+                self.mode = Mode::Both;
+            }
         }
+        self.canvas.leave_missing_scope(&self.draft.graph);
         let (area, knobs) =
             ui.max_rect().split_top_bottom_at_y(ui.max_rect().bottom() - macros::HEIGHT);
         let (bar, body) = area.split_top_bottom_at_y(area.top() + BAR_HEIGHT);
-        let graph_share = [1.0, 0.56, 0.0][self.mode as usize];
+        let graph_share = match self.mode {
+            Mode::Graph => 1.0,
+            Mode::Both => 0.56,
+            Mode::Text => 0.0,
+        };
         let (graph, text) = body.split_left_right_at_fraction(graph_share);
         let (board, strip) = graph.split_top_bottom_at_y(graph.bottom() - INSPECTOR_HEIGHT);
         let rule = Stroke::new(1.0, theme::PANEL);
@@ -73,7 +85,7 @@ impl Picture for Workbench {
                     self.canvas.scope,
                     name,
                 ),
-                Selection::Nothing => inspector::hints(&strip_ui),
+                Selection::Nothing => caption::hints(&strip_ui),
             }
             ui.painter().hline(strip.x_range(), strip.top(), rule);
         }
@@ -125,21 +137,7 @@ impl Workbench {
             controls.pick_file("sound");
         }
         if let Some(path) = controls.picked_file() {
-            let name = path
-                .file_name()
-                .unwrap_or_default()
-                .to_string_lossy()
-                .replace(['"', '“', '”', '\n'], "_");
-            self.canvas.use_sound(&mut self.draft, &name, board);
-            let document = self.draft.document();
-            controls.make_document(SLOT, "Reading the sound", move |_| {
-                patch::with_sound(
-                    &patch::prune(&document),
-                    &name,
-                    &patch::Sound::read(&path, patch::MOST_HELD_SAMPLES)?,
-                )
-            });
-            self.draft.revert();
+            self.add_sound(path, board, controls);
         }
         if self.mode == Mode::Text {
             return;
@@ -161,6 +159,20 @@ impl Workbench {
         if widgets::button(ui, strip.left(68.0), "Arrange", "Arrange", usable).clicked() {
             self.canvas.arrange(&mut self.draft);
         }
+    }
+
+    /// The draft stays as it is until the sound has been read, which may fail.
+    fn add_sound(&mut self, path: PathBuf, board: Rect, controls: &mut Controls) {
+        let file_name = path.file_name().unwrap_or_default().to_string_lossy();
+        let quotable = file_name.replace(['"', '“', '”', '\n'], "_");
+        let name = patch::unused_name(&patch::prune(&self.draft.document()), &quotable);
+        let mut wanted = self.draft.clone();
+        self.canvas.use_sound(&mut wanted, &name, board);
+        let document = wanted.document();
+        controls.make_document(SLOT, "Reading the sound", move |_| {
+            let sound = patch::Sound::read(&path, patch::MOST_HELD_SAMPLES)?;
+            patch::with_sound(&patch::prune(&document), &name, &sound)
+        });
     }
 
     /// The error or the first notice, along the bottom of `over`.

@@ -1,8 +1,8 @@
 //! The signal on the selected link.
 
-use super::inspector::titled;
+use super::caption::{title_and_rest, titled};
 use crate::engine::{SCOPE_POINTS, SCOPE_STRIDE};
-use egui::{Align2, Shape, Stroke, Ui, pos2, vec2};
+use egui::{Align2, Rect, Shape, Stroke, Ui, pos2, vec2};
 use std::collections::VecDeque;
 use windharp_core::patch::{End, Graph, Measure, Type, key_of};
 use windharp_kit::editor::{Controls, theme};
@@ -28,15 +28,10 @@ impl Scope {
         scope: usize,
         [from, to]: [&End; 2],
     ) {
-        let (label, plot) = ui.max_rect().split_left_right_at_x(ui.max_rect().left() + 170.0);
+        let (label, plot) = title_and_rest(ui.max_rect());
         let (title, lane) = (format!("{from} → {to}"), from.lane.unwrap_or(0) + 1);
         let Some(prefix) = first_use(graph, scope) else {
-            return titled(
-                ui,
-                label.shrink2(vec2(4.0, 8.0)),
-                &title,
-                "The patch does not use this sub-patch.",
-            );
+            return titled(ui, label, &title, "The patch does not use this sub-patch.");
         };
         let key = key_of(&format!("{prefix}/{}.{}/{lane}", from.unit, from.port));
         if std::mem::replace(&mut self.watched, key) != key {
@@ -66,13 +61,13 @@ impl Scope {
             Measure::Seconds.text((span_s * 1e3).round() / 1e3),
         ];
         let copy = if scope == 0 { String::new() } else { format!(" in {prefix}") };
-        titled(
-            ui,
-            label.shrink2(vec2(4.0, 8.0)),
-            &title,
-            &format!("Lane {lane}{copy}\nPeak {peak}\nThe last {span}"),
-        );
+        titled(ui, label, &title, &format!("Lane {lane}{copy}\nPeak {peak}\nThe last {span}"));
+        self.plot(ui, plot, &points);
+        ui.ctx().request_repaint_after(std::time::Duration::from_millis(16));
+    }
 
+    /// Draws values at their shares of the way across.
+    fn plot(&mut self, ui: &Ui, plot: Rect, points: &[(f32, f32)]) {
         let [low, high] = self.range.map(|end| 0.99 * end);
         self.range =
             points.iter().fold([low, high], |[low, high], (_, x)| [low.min(*x), high.max(*x)]);
@@ -105,7 +100,6 @@ impl Scope {
             line.collect(),
             Stroke::new(1.5, ui.visuals().selection.stroke.color),
         ));
-        ui.ctx().request_repaint_after(std::time::Duration::from_millis(16));
     }
 
     /// Places across the plot, with their values, unless the signal turns often within `wave`.

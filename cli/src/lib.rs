@@ -4,6 +4,7 @@ mod commands;
 mod input;
 mod output;
 mod plugins;
+mod progress;
 mod render;
 mod sound;
 

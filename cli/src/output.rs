@@ -1,14 +1,16 @@
 //! Audio files that the commands write, with progress.
 
+use crate::progress::Bar;
 use crate::warn;
 use anyhow::{Result, bail};
-use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use windharp_core::units::gain_to_db;
 use windharp_files::audio::{Container, Encoding, Format, Writer};
 
 static INTERRUPTED: AtomicBool = AtomicBool::new(false);
+/// What a shell reports for a process that Ctrl-C has ended.
+const INTERRUPTED_STATUS: i32 = 130;
 
 /// The depths that `--bits` offers.
 #[derive(Clone, Copy, Debug, clap::ValueEnum)]
@@ -28,24 +30,6 @@ impl From<Bits> for Encoding {
             Bits::TwentyFour => Self::S24,
             Bits::Float => Self::F32,
         }
-    }
-}
-
-/// A progress bar on standard error, if that is a terminal. It clears itself when it is dropped.
-pub(crate) struct Bar(ProgressBar);
-
-impl Bar {
-    pub fn new(doing: &'static str, steps: Option<u64>) -> Self {
-        let (bar, template) = match steps {
-            Some(steps) => (ProgressBar::new(steps), "{msg} {bar:40} {percent}%, {eta} left"),
-            None => (ProgressBar::new_spinner(), "{msg} {spinner} {elapsed}"),
-        };
-        let style = ProgressStyle::with_template(template).expect("the templates are fixed");
-        Self(bar.with_style(style).with_message(doing).with_finish(ProgressFinish::AndClear))
-    }
-
-    pub fn set(&self, step: u64) {
-        self.0.set_position(step);
     }
 }
 
@@ -93,7 +77,7 @@ impl Output {
         // Stopping in good order removes the draft. It fails only if a handler is already set.
         _ = ctrlc::set_handler(|| {
             if INTERRUPTED.swap(true, Relaxed) {
-                std::process::exit(130);
+                std::process::exit(INTERRUPTED_STATUS);
             }
         });
         Ok(Self {
@@ -109,7 +93,7 @@ impl Output {
         if INTERRUPTED.swap(false, Relaxed) {
             bail!("interrupted; {} is as it was", self.path.display());
         }
-        self.bar.0.inc((samples.len() / self.channels) as u64);
+        self.bar.advance((samples.len() / self.channels) as u64);
         Ok(self.writer.write(samples)?)
     }
 

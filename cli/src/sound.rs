@@ -1,14 +1,12 @@
 //! The options that choose a plugin's sound.
 
-use crate::output::Bar;
+use crate::progress::Bar;
 use anyhow::{Context, Result, bail};
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 use windharp_kit::job::Job;
 use windharp_kit::preset::{self, Library};
 use windharp_kit::{Plugin, Sound};
-
-const PROGRESS_STEPS: u64 = 1000;
 
 /// They apply in this order, over the defaults.
 #[derive(clap::Args, Debug)]
@@ -75,11 +73,11 @@ fn slot_and_path<'a>(plugin: &Plugin, argument: &'a Path) -> Result<(usize, &'a 
 fn import(plugin: &Plugin, slot: usize, path: &Path) -> Result<String> {
     let (import, owned) = (plugin.slots[slot].import, path.to_owned());
     let mut job = Job::start(move |progress| import(&owned, progress));
-    let bar = Bar::new("Reading", Some(PROGRESS_STEPS));
+    let bar = Bar::of_share("Reading");
     loop {
         match job.poll() {
             Some(text) => return Ok(text?),
-            None => bar.set((job.share() * PROGRESS_STEPS as f32) as u64),
+            None => bar.set_share(job.share()),
         }
         std::thread::sleep(Duration::from_millis(2));
     }

@@ -114,6 +114,8 @@ fn a_file_is_replaced_only_when_asked_and_never_by_a_failed_run() {
         refusal(&folder, &script("overwrite=yes\nnew amp a gain=2\nr -> a -> a -> w"))
             .contains("grew without bound")
     );
+    let twice = "overwrite=yes\nnew write other file=./input.wav overwrite=yes";
+    assert!(refusal(&folder, &script(twice)).contains("written twice"));
     assert!(refusal(&folder, &(script("overwrite=yes") + "\nnwe")).contains("nearest: new"));
     assert_eq!(fs::read(folder.path().join("input.wav")).unwrap(), fs::read(VOICE).unwrap());
     assert_eq!(fs::read_dir(&folder).unwrap().count(), 1);

@@ -1,5 +1,7 @@
 //! `windharp run`.
 
+mod drain;
+mod job;
 mod process;
 mod prompt;
 mod session;

@@ -1,14 +1,12 @@
 //! The options that override the analysis.
 
-use crate::output::Bar;
+use crate::progress::Bar;
 use anyhow::Result;
 use std::ops::RangeInclusive;
 use std::path::Path;
 use windharp_core::sms::{self, MOST_PARTIALS, Options};
 use windharp_files::model::{self, Loaded};
 use windharp_kit::param::{Param, Unit};
-
-const PROGRESS_STEPS: u64 = 1000;
 
 #[derive(Clone, Copy, Debug, clap::ValueEnum)]
 enum Mode {
@@ -77,12 +75,9 @@ impl AnalysisOptions {
 }
 
 fn load(path: &Path, options: &Options) -> Result<Loaded> {
-    let (bar, mut shown) = (Bar::new("Analysing", Some(PROGRESS_STEPS)), 0);
+    let bar = Bar::of_share("Analysing");
     let loaded = model::load(path, options, |share| {
-        let step = (share * PROGRESS_STEPS as f32) as u64;
-        if std::mem::replace(&mut shown, step) != step {
-            bar.set(step);
-        }
+        bar.set_share(share);
         true
     })?;
     drop(bar);

@@ -61,26 +61,14 @@ impl Space {
                 Role::Trigger => Target::Trigger(address.key()),
                 _ => Target::Value(Control::Port(address.key()), port.range),
             };
-            let shared: Vec<&str> =
-                path.split('/').filter(|part| part.parse::<usize>().is_err()).collect();
-            for path in Some(shared.join("/"))
-                .filter(|shared| *shared != path)
-                .into_iter()
-                .chain([path.clone()])
-            {
-                let help = || {
-                    format!(
-                        "{}, now {}. {}",
-                        port.takes(),
-                        port.number_text(address.value),
-                        port.help
-                    )
-                };
-                entries
-                    .entry(path)
-                    .or_insert_with(|| Entry { targets: Vec::new(), help: help() })
-                    .targets
-                    .push(target);
+            let shared = without_numbers(&path);
+            for path in (shared != path).then_some(shared).into_iter().chain([path]) {
+                let entry = entries.entry(path).or_insert_with(|| {
+                    let (takes, now) = (port.takes(), port.number_text(address.value));
+                    let help = format!("{takes}, now {now}. {}", port.help);
+                    Entry { targets: Vec::new(), help }
+                });
+                entry.targets.push(target);
             }
         }
         let params = plugin.params.iter().enumerate().map(|(index, param)| {
@@ -162,6 +150,10 @@ impl Space {
             Ok(actions)
         }
     }
+}
+
+fn without_numbers(path: &str) -> String {
+    path.split('/').filter(|part| part.parse::<usize>().is_err()).collect::<Vec<_>>().join("/")
 }
 
 fn number(argument: &OscType) -> Option<f32> {

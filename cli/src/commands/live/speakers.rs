@@ -8,7 +8,7 @@ use nice_plug::midi::Key;
 use std::sync::mpsc::{Receiver, Sender, channel, sync_channel};
 use windharp_core::dynamics::{discard_faults, peak, restrain};
 use windharp_core::notes::{Expression, Note, NoteId};
-use windharp_core::patch::{Plan, Program};
+use windharp_core::patch::{Plan, Program, limits::MOST_LANES};
 use windharp_core::units::{db_to_gain, note_to_hz};
 use windharp_files::midi::USUAL_BPM;
 use windharp_kit::param::{LEVEL, Values};
@@ -16,6 +16,10 @@ use windharp_kit::{Command, Event, Plugin};
 
 const MOST_COMMANDS: usize = 256;
 const CHUNK: usize = 128;
+/// The time constant of the level, in frames.
+const LEVEL_LAG_FRAMES: f32 = 1024.0;
+/// A patch this loud has run away, and starts again.
+const RUNAWAY: f32 = 1e20;
 
 /// Plays until it is interrupted or the server stops.
 pub(super) fn play(
@@ -104,21 +108,20 @@ impl Player {
         for start in frames.clone().step_by(CHUNK) {
             let part = start..frames.end.min(start + CHUNK);
             let mut spare = self.buffers.iter_mut();
-            let mut channels: [&mut [f32]; windharp_core::patch::limits::MOST_LANES] =
-                std::array::from_fn(|_| {
-                    spare.next().map_or(&mut [][..], |buffer| &mut buffer[..part.len()])
-                });
+            let mut channels: [&mut [f32]; MOST_LANES] = std::array::from_fn(|_| {
+                spare.next().map_or(&mut [][..], |buffer| &mut buffer[..part.len()])
+            });
             let channels = &mut channels[..self.outputs.len()];
             for (channel, port) in channels.iter_mut().zip(&self.inputs) {
                 channel.copy_from_slice(&port.as_slice(scope)[part.clone()]);
                 discard_faults(channel);
             }
             self.program.process_in_place(channels, &[]);
-            if !channels.iter().all(|channel| peak(channel) < 1e20) {
+            if !channels.iter().all(|channel| peak(channel) < RUNAWAY) {
                 self.program.reset();
                 channels.iter_mut().for_each(|channel| channel.fill(0.0));
             }
-            let step = (db_to_gain(self.values.get(self.level)) - self.gain) / (8 * CHUNK) as f32;
+            let step = (db_to_gain(self.values.get(self.level)) - self.gain) / LEVEL_LAG_FRAMES;
             for (channel, port) in channels.iter_mut().zip(&mut self.outputs) {
                 channel
                     .iter_mut()

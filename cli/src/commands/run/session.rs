@@ -1,6 +1,7 @@
 //! One script or conversation: its commands so far, and the patch that they have built.
 
-use super::process::{self, Job};
+use super::job::Job;
+use super::process;
 use crate::warn;
 use anyhow::{Error, Result, anyhow};
 use std::io::Write;

@@ -1,0 +1,84 @@
+//! What a `run` will write, and the reasons to refuse one.
+
+use std::path::{Path, PathBuf};
+use windharp_core::patch::{Fault, Graph, Place, Plan, Scope, Sink};
+use windharp_files::audio::Container;
+use windharp_files::patch::beside;
+
+/// A run that has been checked, and has not yet touched a file.
+pub(super) struct Job {
+    /// Each sink, with its file unless it prints.
+    pub sinks: Vec<(Sink, Option<PathBuf>)>,
+    pub channels: usize,
+    pub rate_hz: u32,
+    /// None for a run that ends when its sound does.
+    pub frames: Option<u64>,
+}
+
+impl Job {
+    pub fn new(
+        graph: &Graph,
+        plan: &Plan,
+        rate_hz: u32,
+        script: &Path,
+        force: bool,
+        at: Place,
+    ) -> Result<Self, Fault> {
+        if plan.sinks.is_empty() {
+            let cause =
+                "there is no write or print unit; `windharp render patch` plays input and output";
+            return Err(Fault::new(at, cause));
+        } else if graph.runtime_s.is_none() && never_ends(graph, plan) {
+            let cause = "this patch never ends by itself; give it a length, as in: set runtime 5";
+            return Err(Fault::new(at, cause));
+        }
+        let frames =
+            graph.runtime_s.map(|time_s| (f64::from(time_s) * f64::from(rate_hz)).round() as u64);
+        let mut job = Self { sinks: Vec::new(), channels: plan.channels(), rate_hz, frames };
+        for sink in &plan.sinks {
+            let path = (sink.of == "write").then(|| beside(script, sink.text("file")));
+            if let Some(cause) = path.as_deref().and_then(|path| job.objection(sink, path, force)) {
+                return Err(Fault::new(sink.place, cause));
+            }
+            job.sinks.push((sink.clone(), path));
+        }
+        Ok(job)
+    }
+
+    /// Why `sink` may not write to `path`.
+    fn objection(&self, sink: &Sink, path: &Path, force: bool) -> Option<String> {
+        let mut others = self.sinks.iter().filter_map(|(_, path)| path.as_deref());
+        if sink.text("file").is_empty() {
+            Some(format!("{} needs a file, as in file=\"out.wav\"", sink.name))
+        } else if let Err(error) = Container::for_path(path) {
+            Some(error.to_string())
+        } else if others.any(|other| resolved(other) == resolved(path)) {
+            Some(format!("{} is written twice", path.display()))
+        } else if path.exists() && !force && sink.text("overwrite") != "yes" {
+            Some(format!("{} exists; overwrite=yes or --force replaces it", path.display()))
+        } else {
+            None
+        }
+    }
+}
+
+/// The same for every way of writing the path of a file, which need not exist yet.
+fn resolved(path: &Path) -> PathBuf {
+    let from_here = Path::new(".").join(path);
+    let folder = from_here.parent().and_then(|folder| folder.canonicalize().ok());
+    folder.zip(path.file_name()).map_or(from_here, |(folder, name)| folder.join(name))
+}
+
+/// Sound files set the length of a patch that reads any, whatever oscillators it has.
+fn never_ends(graph: &Graph, plan: &Plan) -> bool {
+    let nodes = graph.scopes.iter().flat_map(|scope| &scope.nodes);
+    let mut readers = nodes.filter(|node| node.is("read")).peekable();
+    if readers.peek().is_none() {
+        return plan.is_endless();
+    }
+    let retriggers = |scope: &Scope| {
+        let triggers = scope.links.iter().filter(|link| link.to.port == "trigger");
+        triggers.filter_map(|link| scope.node(&link.to.unit)).any(|node| node.is("read"))
+    };
+    readers.any(|node| node.text("loop") == Some("yes")) || graph.scopes.iter().any(retriggers)
+}

@@ -1,0 +1,36 @@
+//! Showing how far slow work has come.
+
+use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
+
+const SHARE_STEPS: u64 = 1000;
+
+/// A progress bar on standard error, if that is a terminal. It clears itself when it is dropped.
+pub(crate) struct Bar(ProgressBar);
+
+impl Bar {
+    pub fn new(doing: &'static str, steps: Option<u64>) -> Self {
+        let (bar, template) = match steps {
+            Some(steps) => (ProgressBar::new(steps), "{msg} {bar:40} {percent}%, {eta} left"),
+            None => (ProgressBar::new_spinner(), "{msg} {spinner} {elapsed}"),
+        };
+        let style = ProgressStyle::with_template(template).expect("the templates are fixed");
+        Self(bar.with_style(style).with_message(doing).with_finish(ProgressFinish::AndClear))
+    }
+
+    pub fn advance(&self, steps: u64) {
+        self.0.inc(steps);
+    }
+
+    /// A bar for work that knows only the share of it that is done.
+    pub fn of_share(doing: &'static str) -> Self {
+        Self::new(doing, Some(SHARE_STEPS))
+    }
+
+    pub fn set_share(&self, share: f32) {
+        let step = (share * SHARE_STEPS as f32) as u64;
+        // Moving the bar reads the clock, and analysis reports very often.
+        if step != self.0.position() {
+            self.0.set_position(step);
+        }
+    }
+}

@@ -104,6 +104,12 @@ impl InstructionSet {
     pub fn name(self) -> &'static str {
         self.name
     }
+
+    /// Does `work` with these instructions, as far as it is inlined.
+    #[inline(always)]
+    pub fn run<T>(self, work: impl FnOnce() -> T) -> T {
+        fearless_simd::dispatch!(self.level, _simd => work())
+    }
 }
 
 /// Swaps rows and lanes of the square that the first `V::LEN` vectors make.
@@ -186,6 +192,23 @@ pub(crate) fn exp2<S: Simd, V: Lanes<S>>(simd: S, x: V) -> V {
     series * V::from_bits(rounded.to_bits() << 23)
 }
 
+/// `log2(x)` as exactly as single precision holds it, for a normal, positive `x`.
+#[inline(always)]
+pub(crate) fn log2<S: Simd, V: Lanes<S>>(x: V) -> V {
+    const ROOT_HALF: u32 = std::f32::consts::FRAC_1_SQRT_2.to_bits();
+    const MANTISSA: u32 = (1 << 23) - 1;
+    /// A float whose mantissa counts in ones.
+    const COUNTER: f32 = (1 << 23) as f32;
+    // x is a power of two times a rest near 1, where the series of the area tangent is short.
+    let shifted = x.to_bits() + (1_f32.to_bits() - ROOT_HALF);
+    let exponent = V::from_bits(shifted >> 23 | COUNTER.to_bits()) - (COUNTER + 127.0);
+    let rest = V::from_bits((shifted & MANTISSA) + ROOT_HALF);
+    let ratio = (rest - 1.0) / (rest + 1.0);
+    let square = ratio * ratio;
+    let series = square.mul_add(1. / 7., 1. / 5.).mul_add(square, 1. / 3.).mul_add(square, 1.0);
+    (ratio * series).mul_add(2.0 * std::f32::consts::LOG2_E, exponent)
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -207,6 +230,22 @@ mod tests {
             assert!((got / f64::from(x).exp2() - 1.0).abs() < 2e-7, "2^{x} gave {got}");
         }
         assert_eq!(exp2(simd, S::f32s::splat(simd, 0.0))[0], 1.0);
+    }
+
+    fn check_log2<S: Simd>(simd: S) {
+        for step in -3000..3000 {
+            let x = (step as f32 * 0.0123).exp2();
+            let (got, want) = (f64::from(log2(S::f32s::splat(simd, x))[0]), f64::from(x).log2());
+            assert!((got - want).abs() < 2e-7 * want.abs().max(1.0), "log2({x}) gave {got}");
+        }
+        assert_eq!(log2(S::f32s::splat(simd, 1.0))[0], 0.0);
+    }
+
+    #[test]
+    fn log2_matches_double_precision() {
+        for set in InstructionSet::available() {
+            dispatch!(set.level, simd => check_log2(simd));
+        }
     }
 
     #[test]

@@ -6,11 +6,13 @@ pub const CONCERT_A_HZ: f32 = 440.0;
 pub const A4_NOTE: f32 = 69.0;
 /// How many times an amplitude halves while it falls 60 dB.
 pub const HALVINGS_IN_60_DB: f32 = 3.0 * std::f32::consts::LOG2_10;
+/// How many times an amplitude doubles in one decibel.
+pub(crate) const DOUBLINGS_PER_DB: f32 = HALVINGS_IN_60_DB / 60.0;
 
 /// The amplitude ratio of a level in decibels.
 #[inline]
 pub fn db_to_gain(db: f32) -> f32 {
-    (db * (HALVINGS_IN_60_DB / 60.0)).exp2()
+    (db * DOUBLINGS_PER_DB).exp2()
 }
 
 /// The level of an amplitude ratio. Silence gives -240 dB, so the result is always finite.

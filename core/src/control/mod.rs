@@ -23,6 +23,7 @@ pub use exchange::Exchange;
 pub use glide::{Glide, Ramp};
 pub use lfo::{Lfo, Wave};
 pub use span::Span;
+pub(crate) use span::copy_frames;
 
 /// Frames in a control tick, at every rate.
 pub const TICK: usize = 32;

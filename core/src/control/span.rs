@@ -56,6 +56,15 @@ impl Span {
     }
 }
 
+/// Copies frames. A whole tick, which is the usual case, takes a few moves and no call.
+#[inline(always)]
+pub(crate) fn copy_frames(to: &mut [f32], from: &[f32]) {
+    match (<&mut [f32; TICK]>::try_from(&mut *to), <&[f32; TICK]>::try_from(from)) {
+        (Ok(to), Ok(from)) => *to = *from,
+        _ => to.copy_from_slice(from),
+    }
+}
+
 macro_rules! frame_by_frame {
     ($($trait:ident $method:ident),*) => {$(
         impl $trait for Span {

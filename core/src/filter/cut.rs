@@ -1,4 +1,4 @@
-//! A tone control that removes one end of the spectrum.
+//! Tone controls that remove the ends of the spectrum.
 
 use super::cascade::Cascade;
 use super::section::Section;
@@ -18,61 +18,126 @@ pub enum Side {
     High,
 }
 
-/// A stereo Butterworth filter of 12 dB an octave, which costs nothing while it is off.
-#[derive(Clone, Debug)]
-pub struct Cut {
+/// One cut's settings, on their way to their targets.
+#[derive(Clone, Copy, Debug)]
+struct Edge {
     side: Side,
-    rate_hz: f32,
     corner_log2_hz: Glide,
     engaged: Glide,
+}
+
+impl Edge {
+    fn new(side: Side, rate_hz: f32) -> Self {
+        let open_hz: f32 = if side == Side::Low { 20.0 } else { 20_000.0 };
+        let corner_log2_hz = Glide::new(open_hz.log2(), GLIDE_S, rate_hz);
+        Self { side, corner_log2_hz, engaged: Glide::new(0.0, GLIDE_S, rate_hz) }
+    }
+
+    fn glides(&mut self) -> [&mut Glide; 2] {
+        [&mut self.corner_log2_hz, &mut self.engaged]
+    }
+
+    fn section(&self, rate_hz: f32) -> Section {
+        let corner = warp(self.corner_log2_hz.value().exp2(), rate_hz);
+        let dry = 1.0 - self.engaged.value();
+        let (high, low) = if self.side == Side::Low { (1.0, dry) } else { (dry, 1.0) };
+        Section { corner, damping: SQRT_2, mix: [high, SQRT_2 * dry, low] }
+    }
+}
+
+/// Up to four cuts in series. They run side by side, so together they cost what one does.
+#[derive(Clone, Debug)]
+pub(crate) struct Cuts<const N: usize> {
+    rate_hz: f32,
+    edges: [Edge; N],
     cascade: Box<Cascade<1>>,
     refreshes: u64,
 }
 
-impl Cut {
-    /// A cut that is off.
-    pub fn new(side: Side, rate_hz: f32) -> Self {
-        let open_hz: f32 = if side == Side::Low { 20.0 } else { 20_000.0 };
-        let mut cut = Self {
-            side,
-            rate_hz,
-            corner_log2_hz: Glide::new(open_hz.log2(), GLIDE_S, rate_hz),
-            engaged: Glide::new(0.0, GLIDE_S, rate_hz),
-            cascade: Box::new(Cascade::new(InstructionSet::best())),
-            refreshes: 0,
-        };
-        cut.reset();
-        cut
+impl<const N: usize> Cuts<N> {
+    pub fn new(sides: [Side; N], rate_hz: f32, instructions: InstructionSet) -> Self {
+        let edges = sides.map(|side| Edge::new(side, rate_hz));
+        let cascade = Box::new(Cascade::new(instructions));
+        let mut cuts = Self { rate_hz, edges, cascade, refreshes: 0 };
+        cuts.reset();
+        cuts
     }
 
-    /// Sets the -3 dB frequency, or turns the cut off.
-    pub fn set(&mut self, corner_hz: Option<f32>) {
-        self.engaged.set(f32::from(corner_hz.is_some()));
-        if let Some(hz) = corner_hz {
-            self.corner_log2_hz.set(hz.max(1.0).log2());
+    pub fn set(&mut self, corners_hz: [Option<f32>; N]) {
+        for (edge, corner_hz) in self.edges.iter_mut().zip(corners_hz) {
+            edge.engaged.set(f32::from(corner_hz.is_some()));
+            if let Some(hz) = corner_hz {
+                edge.corner_log2_hz.set(hz.max(1.0).log2());
+            }
         }
     }
 
-    /// Falls silent and jumps to the settings.
     pub fn reset(&mut self) {
-        self.corner_log2_hz.settle();
-        self.engaged.settle();
+        self.edges.iter_mut().flat_map(Edge::glides).for_each(Glide::settle);
         self.refresh();
         self.cascade.reset();
     }
 
-    /// How often coefficients have been computed.
     pub fn refreshes(&self) -> u64 {
         self.refreshes
     }
 
+    /// Filters in place the part of a tick that starts at its frame `first`.
+    #[inline]
+    pub fn process(&mut self, first: usize, [left, right]: [&mut [f32]; 2]) {
+        if first == 0 {
+            self.tick();
+        }
+        if self.is_on() {
+            self.cascade.process(left, right);
+        }
+    }
+
+    #[inline]
+    fn is_on(&self) -> bool {
+        self.edges.iter().any(|edge| !edge.engaged.rests_at(0.0))
+    }
+
+    #[inline]
+    fn tick(&mut self) {
+        let (was_on, edges) = (self.is_on(), self.edges.iter_mut());
+        if edges.fold(false, |moved, edge| Glide::tick_all(edge.glides()) | moved) {
+            self.refresh();
+        }
+        if was_on && !self.is_on() {
+            self.cascade.reset();
+        }
+    }
+
     fn refresh(&mut self) {
-        let corner = warp(self.corner_log2_hz.value().exp2(), self.rate_hz);
-        let dry = 1.0 - self.engaged.value();
-        let (high, low) = if self.side == Side::Low { (1.0, dry) } else { (dry, 1.0) };
-        self.cascade
-            .aim(&[Section { corner, damping: SQRT_2, mix: [high, SQRT_2 * dry, low] }], None);
+        self.cascade.aim(&self.edges.each_ref().map(|edge| edge.section(self.rate_hz)), None);
         self.refreshes += 1;
+    }
+}
+
+/// A stereo Butterworth filter of 12 dB an octave, which costs nothing while it is off.
+#[derive(Clone, Debug)]
+pub struct Cut(Cuts<1>);
+
+impl Cut {
+    /// A cut that is off.
+    pub fn new(side: Side, rate_hz: f32) -> Self {
+        Self(Cuts::new([side], rate_hz, InstructionSet::best()))
+    }
+
+    /// Sets the -3 dB frequency, or turns the cut off.
+    pub fn set(&mut self, corner_hz: Option<f32>) {
+        self.0.set([corner_hz]);
+    }
+
+    /// Falls silent and jumps to the settings.
+    pub fn reset(&mut self) {
+        self.0.reset();
+    }
+
+    /// How often coefficients have been computed.
+    pub fn refreshes(&self) -> u64 {
+        self.0.refreshes()
     }
 
     /// Filters one tick in place.
@@ -83,23 +148,7 @@ impl Cut {
 
     /// Filters in place the part of a tick that starts at its frame `first`.
     #[inline]
-    pub fn process_part(&mut self, first: usize, [left, right]: [&mut [f32]; 2]) {
-        if first == 0 {
-            self.tick();
-        }
-        if !self.engaged.rests_at(0.0) {
-            self.cascade.process(left, right);
-        }
-    }
-
-    #[inline]
-    fn tick(&mut self) {
-        let was_on = !self.engaged.rests_at(0.0);
-        if Glide::tick_all([&mut self.engaged, &mut self.corner_log2_hz]) {
-            self.refresh();
-        }
-        if was_on && self.engaged.rests_at(0.0) {
-            self.cascade.reset();
-        }
+    pub fn process_part(&mut self, first: usize, channels: [&mut [f32]; 2]) {
+        self.0.process(first, channels);
     }
 }

@@ -3,8 +3,11 @@
 //! The curve is `x / sqrt(1 + x²)`. It runs at twice the rate, and each output is its mean over
 //! the line between two inputs, which weakens most the harmonics that would fold down furthest.
 
+use super::allpass;
 use crate::control::{Glide, Ramp, Span, TICK};
+use crate::simd::InstructionSet;
 use crate::units::db_to_gain;
+use fearless_simd::{dispatch, f32x4, prelude::*};
 use realfft::num_complex::Complex64;
 use std::ops::Range;
 
@@ -27,55 +30,51 @@ pub(super) fn linear_response(angle: f64) -> Complex64 {
     0.25 * (even * even + 2.0 * even * odd + delay * odd * odd)
 }
 
-/// The two phases of the left channel, then of the right.
+/// One frame at twice the rate: the first phase of both channels, and then the second.
 type Quad = [f32; 4];
 
-#[derive(Clone, Copy, Debug, Default)]
-struct HalfBand([Quad; 4]);
+/// The last input of each allpass, and then the last output of the last one.
+type HalfBand<T> = [T; HALF_BAND.len() + 1];
 
-impl HalfBand {
-    /// `swap` gives the first phase to the second branch, as halving the rate needs.
-    #[inline(always)]
-    fn run(&mut self, quads: &mut [Quad], swap: usize) {
-        let mut last = self.0;
-        for quad in quads {
-            for (stage, pair) in HALF_BAND.iter().enumerate() {
-                let gains: Quad = std::array::from_fn(|lane| pair[(lane + swap) % 2]);
-                let output = std::array::from_fn(|lane| {
-                    (quad[lane] - last[stage + 1][lane]) * gains[lane] + last[stage][lane]
-                });
-                last[stage] = std::mem::replace(quad, output);
-            }
-            last[HALF_BAND.len()] = *quad;
-        }
-        self.0 = last;
+/// `swap` gives the first phase to the second branch, as halving the rate needs.
+#[inline(always)]
+fn half_band<S: Simd>(last: &mut HalfBand<f32x4<S>>, mut quad: f32x4<S>, swap: usize) -> f32x4<S> {
+    for (stage, pair) in HALF_BAND.iter().enumerate() {
+        let (first, second) = (pair[swap], pair[1 - swap]);
+        let gains = f32x4::load_array(quad.token(), [first, first, second, second]);
+        (last[stage], quad) = (quad, allpass(gains, quad, last[stage], last[stage + 1]));
     }
+    last[HALF_BAND.len()] = quad;
+    quad
+}
+
+#[derive(Clone, Copy, Debug)]
+struct Memory {
+    doubler: HalfBand<Quad>,
+    halver: HalfBand<Quad>,
+    /// The curve's integral at the doubler's last output.
+    integrals: Quad,
+}
+
+impl Memory {
+    const SILENT: Self =
+        Self { doubler: [[0.0; 4]; 4], halver: [[0.0; 4]; 4], integrals: [1.0; 4] };
 }
 
 #[derive(Clone, Debug)]
 pub(super) struct Drive {
+    instructions: InstructionSet,
     level_db: Glide,
     engaged: Glide,
     /// The gain into the curve. At 0 the curve is straight.
     gain: Ramp,
-    doubler: HalfBand,
-    halver: HalfBand,
-    /// Each channel's last input to the curve, and the curve's integral there.
-    last: [[f32; 2]; 2],
+    memory: Memory,
 }
 
 impl Drive {
-    pub fn new(rate_hz: f32) -> Self {
-        let (glide, filter) = (Glide::new(0.0, GLIDE_S, rate_hz), HalfBand::default());
-        let gain = Ramp::at(0.0);
-        Self {
-            level_db: glide,
-            engaged: glide,
-            gain,
-            doubler: filter,
-            halver: filter,
-            last: [[0.0, 1.0]; 2],
-        }
+    pub fn new(rate_hz: f32, instructions: InstructionSet) -> Self {
+        let (glide, gain) = (Glide::new(0.0, GLIDE_S, rate_hz), Ramp::at(0.0));
+        Self { instructions, level_db: glide, engaged: glide, gain, memory: Memory::SILENT }
     }
 
     pub fn set(&mut self, drive_db: f32) {
@@ -87,8 +86,7 @@ impl Drive {
         self.level_db.settle();
         self.engaged.settle();
         self.gain = Ramp::at(db_to_gain(self.level_db.value()) - 1.0);
-        (self.doubler, self.halver, self.last) =
-            (HalfBand::default(), HalfBand::default(), [[0.0, 1.0]; 2]);
+        self.memory = Memory::SILENT;
     }
 
     /// Starts a tick, and tells whether there is anything to do in it.
@@ -110,36 +108,38 @@ impl Drive {
 
     /// Saturates the given frames of this tick in place.
     pub fn process(&mut self, left: &mut [f32], right: &mut [f32], frames: Range<usize>) {
-        if self.engaged.rests_at(0.0) {
-            return;
+        if !self.engaged.rests_at(0.0) {
+            dispatch!(self.instructions.level, simd => self.saturate(simd, [left, right], frames));
         }
-        let mut quads = [[0.0; 4]; TICK];
-        let quads = &mut quads[frames.clone()];
-        for (quad, (&left, &right)) in quads.iter_mut().zip(left.iter().zip(&*right)) {
-            *quad = [left, left, right, right];
+    }
+
+    #[inline(always)]
+    fn saturate<S: Simd>(&mut self, simd: S, [left, right]: [&mut [f32]; 2], frames: Range<usize>) {
+        let (gains, shares) = (self.gain.span(), self.engaged.span());
+        let mut makeups = Span::ZERO;
+        for frame in 0..TICK {
+            makeups[frame] = 0.5 * (1.0 + (gains[frame] * PIVOT).powi(2)).sqrt();
         }
-        self.doubler.run(quads, 0);
-        let gains = self.gain.span();
-        let mut last = self.last;
-        for (quad, gain) in quads.iter_mut().zip(&gains[frames.clone()]) {
-            let integrals = quad.map(|x| (1.0 + (gain * x).powi(2)).sqrt());
-            let before = [last[0][0], quad[0], last[1][0], quad[2]];
-            let integrals_before = [last[0][1], integrals[0], last[1][1], integrals[2]];
-            last = [[quad[1], integrals[1]], [quad[3], integrals[3]]];
+        let mut integrals = f32x4::load_array(simd, self.memory.integrals);
+        let [mut doubler, mut halver]: [HalfBand<_>; 2] = [[integrals; 4]; 2];
+        for stage in 0..doubler.len() {
+            doubler[stage] = f32x4::load_array(simd, self.memory.doubler[stage]);
+            halver[stage] = f32x4::load_array(simd, self.memory.halver[stage]);
+        }
+        for (frame, (left, right)) in frames.zip(left.iter_mut().zip(right)) {
+            let dry = f32x4::load_array(simd, [*left, *right, *left, *right]);
+            let (last_quad, last_integrals) = (doubler[HALF_BAND.len()], integrals);
+            let quad = half_band(&mut doubler, dry, 0);
+            let driven = quad * gains[frame % TICK];
+            integrals = driven.mul_add(driven, 1.0).sqrt();
             // The difference of the integrals over that of the inputs, with nothing left to cancel.
-            *quad = std::array::from_fn(|i| {
-                (quad[i] + before[i]) / (integrals[i] + integrals_before[i])
-            });
+            let mean = (quad + last_quad.slide::<2>(quad))
+                / (integrals + last_integrals.slide::<2>(integrals));
+            let phases = half_band(&mut halver, mean, 1);
+            let wet = (phases + phases.slide::<2>(phases)) * makeups[frame % TICK];
+            [*left, *right, _, _] = (wet - dry).mul_add(shares[frame % TICK], dry).to_array();
         }
-        self.last = last;
-        self.halver.run(quads, 1);
-        let makeups = Span(gains.map(|gain| 0.5 * (1.0 + (gain * PIVOT).powi(2)).sqrt()));
-        let shares = self.engaged.span();
-        for ((quad, frame), (left, right)) in
-            quads.iter().zip(frames).zip(left.iter_mut().zip(right))
-        {
-            *left += ((quad[0] + quad[1]) * makeups[frame] - *left) * shares[frame];
-            *right += ((quad[2] + quad[3]) * makeups[frame] - *right) * shares[frame];
-        }
+        let [doubler, halver] = [doubler, halver].map(|last| last.map(Quad::from));
+        self.memory = Memory { doubler, halver, integrals: integrals.into() };
     }
 }

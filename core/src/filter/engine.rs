@@ -67,7 +67,7 @@ impl Filter {
             tail_s: None.into(),
             modulation: Modulation::new(rate_hz),
             points: Default::default(),
-            drive: Drive::new(rate_hz),
+            drive: Drive::new(rate_hz, instructions),
             paths: Box::new([(); 2].map(|()| Path::new(rate_hz, instructions))),
             crossfade: Crossfade::new(GLIDE_S, rate_hz),
         };

@@ -42,8 +42,12 @@ mod svf;
 mod vowel;
 mod zplane;
 
+use crate::simd::Lanes;
+use fearless_simd::Simd;
+
 pub(crate) use cascade::Cascade;
 pub(crate) use classic::split_pair;
+pub(crate) use cut::Cuts;
 pub use cut::{Cut, Side};
 pub use design::{Design, MOST_PAIRS, Pair};
 pub use engine::{Filter, Position};
@@ -53,6 +57,14 @@ pub(crate) use section::Section;
 pub use settings::{CUTOFF_RANGE_HZ, Depth, MOST_ORDERS, NEUTRAL_CUTOFF_HZ, Settings, Shape};
 pub(crate) use svf::advance;
 pub use svf::{Svf, SvfCoefficients, SvfOutputs};
+
+/// One frame of a first-order allpass.
+///
+/// In this order of operations, each frame waits on the last for only one of them.
+#[inline(always)]
+pub(crate) fn allpass<S: Simd, V: Lanes<S>>(gain: V, input: V, last_input: V, last_output: V) -> V {
+    (-gain).mul_add(last_output, input.mul_add(gain, last_input))
+}
 
 /// The highest corner frequency, as a share of the rate. At one half, [`warp`] is infinite.
 const HIGHEST_CORNER: f32 = 0.49;

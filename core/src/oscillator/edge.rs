@@ -13,47 +13,77 @@ const POINTS: usize = REACH_FRAMES * POINTS_A_FRAME;
 const CORNER: f64 = 0.48;
 const KAISER_BETA: f64 = 9.0;
 
-/// The filtered edge less the sharp one, from the edge onwards.
+/// The most frames that [`Residue::add_to`] takes at once.
+pub(super) const MOST_FRAMES: usize = 2 * REACH_FRAMES;
+/// Silence, and then the frames on both sides of an edge.
+const ROW: usize = MOST_FRAMES + 2 * REACH_FRAMES;
+
+/// The filtered edge less the sharp one.
+///
+/// All frames lie the same fraction of a frame from an edge. So each fraction has a row of its own,
+/// and a block reads two rows straight through.
 #[derive(Debug)]
-pub(super) struct Residue([f32; POINTS + 2]);
+pub(super) struct Residue(Box<[f32]>);
 
 impl Residue {
-    #[inline(always)]
-    pub fn at(&self, frames: f32) -> f32 {
-        let place = frames * POINTS_A_FRAME as f32;
-        let point = (place as u32 as usize).min(POINTS);
-        self.0[point] + (self.0[point + 1] - self.0[point]) * (place - point as f32)
+    /// `sign_before` turns the residue after the edge into the one before it.
+    fn new(after: &Tail, sign_before: f32) -> Self {
+        let mut rows = vec![0.0; (POINTS_A_FRAME + 1) * ROW + MOST_FRAMES];
+        for (fraction, row) in rows.chunks_exact_mut(ROW).enumerate() {
+            let (early, late) = row[MOST_FRAMES..].split_at_mut(REACH_FRAMES);
+            for (frame, (early, late)) in early.iter_mut().rev().zip(late).enumerate() {
+                *early = sign_before * after[(frame + 1) * POINTS_A_FRAME - fraction];
+                *late = after[frame * POINTS_A_FRAME + fraction];
+            }
+        }
+        Self(rows.into())
     }
 
-    /// Integrates `slope` back from the end of the reach, where every residue is 0.
-    fn integral(slope: impl Fn(f64) -> f64) -> Self {
-        let (mut points, mut sum) = ([0.0; POINTS + 2], 0.0);
-        for point in (0..POINTS).rev() {
-            sum -= slope((point as f64 + 0.5) / POINTS_A_FRAME as f64) / POINTS_A_FRAME as f64;
-            points[point] = sum as f32;
+    /// Adds it, times `gain`, where `output` starts `frames` and a `fraction` after the edge.
+    #[inline(always)]
+    pub fn add_to(&self, output: &mut [f32], frames: i64, fraction: f32, gain: f32) {
+        let place = fraction * POINTS_A_FRAME as f32;
+        let row = (place as u32 as usize).min(POINTS_A_FRAME - 1);
+        let start = (row * ROW + MOST_FRAMES + REACH_FRAMES).wrapping_add_signed(frames as isize);
+        let (share, count) = (place - row as f32, output.len());
+        let (near, far) = (&self.0[start..][..count], &self.0[start + ROW..][..count]);
+        for ((sample, near), far) in output.iter_mut().zip(near).zip(far) {
+            *sample += (near + (far - near) * share) * gain;
         }
-        Self(points)
     }
+}
+
+/// A residue from the edge onwards.
+type Tail = [f32; POINTS + 1];
+
+/// Integrates `slope`, given for each gap between points, back from the end, where it comes to 0.
+fn integral(slope: impl Fn(usize) -> f64) -> Tail {
+    let (mut points, mut sum) = ([0.0; POINTS + 1], 0.0);
+    for point in (0..POINTS).rev() {
+        sum -= slope(point) / POINTS_A_FRAME as f64;
+        points[point] = sum as f32;
+    }
+    points
 }
 
 #[derive(Debug)]
 pub(super) struct Edges {
-    /// For a rise of 1. It has the other sign before the edge.
+    /// For a rise of 1.
     pub jump: Residue,
-    /// For a slope that rises by 1 a frame. It is the same before the edge.
+    /// For a slope that rises by 1 a frame.
     pub corner: Residue,
 }
 
 pub(super) static EDGES: LazyLock<Edges> = LazyLock::new(|| {
-    let mut jump = Residue::integral(|frames| {
+    let jump = integral(|gap| {
+        let frames = (gap as f64 + 0.5) / POINTS_A_FRAME as f64;
         let window = bessel(KAISER_BETA * (1.0 - (frames / REACH_FRAMES as f64).powi(2)).sqrt());
         window * (2.0 * PI * CORNER * frames).sin() / frames
     });
     // A filtered jump is half done at the edge itself.
-    let scale = -0.5 / jump.0[0];
-    jump.0.iter_mut().for_each(|point| *point *= scale);
-    let corner = Residue::integral(|frames| jump.at(frames as f32).into());
-    Edges { jump, corner }
+    let jump = jump.map(|point| point * (-0.5 / jump[0]));
+    let corner = integral(|gap| 0.5 * f64::from(jump[gap] + jump[gap + 1]));
+    Edges { jump: Residue::new(&jump, -1.0), corner: Residue::new(&corner, 1.0) }
 });
 
 /// The modified Bessel function of order 0.

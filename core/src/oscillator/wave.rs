@@ -1,6 +1,6 @@
 //! The classic waves, with no aliasing to be heard and no latency.
 
-use super::edge::{EDGES, Edges, REACH_FRAMES, Residue};
+use super::edge::{EDGES, Edges, MOST_FRAMES, REACH_FRAMES, Residue};
 use std::f32::consts::TAU;
 
 /// Phases count to this in a cycle, and so wrap by themselves and never drift.
@@ -62,87 +62,72 @@ impl Oscillator {
     /// Runs one frame.
     #[inline(always)]
     pub fn next(&mut self, waveform: Waveform) -> f32 {
-        let phase = self.phase;
-        self.phase = phase.wrapping_add_signed(self.step);
-        self.gain
-            * match waveform {
-                Waveform::Sine => sine(phase),
-                Waveform::Triangle => self.triangle(phase),
-                Waveform::Saw => self.saw(phase),
-                Waveform::Pulse(width) => {
-                    let (width, risen) = (width.clamp(0.0, 1.0), phase.wrapping_add(HALF));
-                    let fallen = risen.wrapping_sub((width * CYCLE) as u32);
-                    self.saw(fallen) - self.saw(risen) + (2.0 * width - 1.0)
-                }
-            }
+        let mut frame = [0.0];
+        self.fill_part(waveform, &mut frame);
+        frame[0]
     }
 
     /// Overwrites `output` with what [`Self::next`] would give, only faster.
     #[inline(always)]
     pub fn fill(&mut self, waveform: Waveform, output: &mut [f32]) {
+        let (parts, rest) = output.as_chunks_mut::<MOST_FRAMES>();
+        for part in parts {
+            self.fill_part(waveform, part);
+        }
+        if !rest.is_empty() {
+            self.fill_part(waveform, rest);
+        }
+    }
+
+    /// Draws the sharp wave, and then rounds off its edges.
+    #[inline(always)]
+    fn fill_part(&mut self, waveform: Waveform, output: &mut [f32]) {
+        let Edges { jump, corner } = self.edges;
+        let fall = if self.step < 0 { 2.0 } else { -2.0 };
         match waveform {
-            Waveform::Sine => self.fill_with(output, sine),
+            Waveform::Sine => self.draw(output, sine),
+            Waveform::Triangle => {
+                let bend = self.step.unsigned_abs() as f32 * (8.0 / CYCLE);
+                self.draw(output, sharp_triangle);
+                self.round_off(output, QUARTER, corner, -bend);
+                self.round_off(output, HALF + QUARTER, corner, bend);
+            }
             Waveform::Saw => {
-                let start = *self;
-                self.fill_with(output, ramp);
-                start.round_off_falls(output);
+                self.draw(output, ramp);
+                self.round_off(output, HALF, jump, fall);
             }
-            _ => output.iter_mut().for_each(|sample| *sample = self.next(waveform)),
+            Waveform::Pulse(width) => {
+                let end = (width.clamp(0.0, 1.0) * CYCLE) as u32;
+                self.draw(output, |phase| if phase < end { 1.0 } else { -1.0 });
+                self.round_off(output, 0, jump, -fall);
+                self.round_off(output, end, jump, fall);
+            }
         }
+        self.phase = self.phase.wrapping_add_signed(self.step.wrapping_mul(output.len() as i32));
     }
 
     #[inline(always)]
-    fn fill_with(&mut self, output: &mut [f32], wave: impl Fn(u32) -> f32) {
+    fn draw(&self, output: &mut [f32], wave: impl Fn(u32) -> f32) {
+        let mut phase = self.phase;
         for sample in output {
-            *sample = self.gain * wave(self.phase);
-            self.phase = self.phase.wrapping_add_signed(self.step);
+            *sample = self.gain * wave(phase);
+            phase = phase.wrapping_add_signed(self.step);
         }
     }
 
-    /// Redoes the frames of a sharp saw that lie near a fall, if any can.
+    /// Adds a residue for each time that the phase passes `edge` within reach of `output`.
     #[inline(always)]
-    fn round_off_falls(mut self, output: &mut [f32]) {
-        let to_fall = if self.step < 0 {
-            self.phase.wrapping_sub(HALF)
-        } else {
-            HALF.wrapping_sub(self.phase)
-        };
-        let travel = u64::from(self.step.unsigned_abs()) * output.len() as u64;
-        if u64::from(to_fall) <= travel + self.reach() || u64::from(!to_fall) < self.reach() {
-            output.iter_mut().for_each(|sample| *sample = self.next(Waveform::Saw));
+    fn round_off(&self, output: &mut [f32], edge: u32, residue: &Residue, gain: f32) {
+        let (step, past) = (i64::from(self.step.unsigned_abs()), self.phase.wrapping_sub(edge));
+        let (reach, travel) = (step * REACH_FRAMES as i64, step * (output.len() as i64 - 1));
+        // How far the phase has come since the edge, starting with the earliest that is still felt.
+        let latest = i64::from(if self.step < 0 { !past } else { past });
+        let mut since = latest + ((reach - 1 - latest) >> 32 << 32);
+        while step > 0 && since + travel >= -reach {
+            let fraction = since.rem_euclid(step) as f32 / step as f32;
+            residue.add_to(output, since.div_euclid(step), fraction, gain);
+            since -= 1 << 32;
         }
-    }
-
-    #[inline(always)]
-    fn saw(&self, phase: u32) -> f32 {
-        let [after, before] = self.around(phase.wrapping_sub(HALF), &self.edges.jump);
-        ramp(phase) - 2.0 * (after - before)
-    }
-
-    #[inline(always)]
-    fn triangle(&self, phase: u32) -> f32 {
-        let [top, bottom] = [phase.wrapping_sub(QUARTER), phase.wrapping_add(QUARTER)]
-            .map(|since| self.around(since, &self.edges.corner).iter().sum::<f32>());
-        sharp_triangle(phase) + (bottom - top) * self.step.unsigned_abs() as f32 * (8.0 / CYCLE)
-    }
-
-    /// The reach of an edge, as a phase.
-    #[inline(always)]
-    fn reach(&self) -> u64 {
-        u64::from(self.step.unsigned_abs()) * REACH_FRAMES as u64
-    }
-
-    /// The summed residues of an edge that comes once a cycle: of those passed, and those ahead.
-    #[inline(always)]
-    fn around(&self, since_edge: u32, residue: &Residue) -> [f32; 2] {
-        [since_edge, !since_edge].map(|nearest| {
-            let (mut distance, mut sum) = (u64::from(nearest), 0.0);
-            while distance < self.reach() {
-                sum += residue.at(distance as i64 as f32 / self.step.unsigned_abs() as f32);
-                distance += 1 << 32;
-            }
-            sum
-        })
     }
 }
 

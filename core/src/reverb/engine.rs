@@ -12,7 +12,7 @@ use super::{Algorithm, LONGEST_PRE_DELAY_S, Lines, Settings};
 use crate::control::{Exchange, Glide, Ramp, Span, TICK};
 use crate::denormal::FlushDenormals;
 use crate::dynamics::Follower;
-use crate::filter::{Cut, Side};
+use crate::filter::{Cuts, Side};
 use crate::simd::InstructionSet;
 use crate::units::HALVINGS_IN_60_DB;
 use fearless_simd::dispatch;
@@ -54,7 +54,7 @@ pub struct Reverb {
     early: Early,
     diffuser: Diffuser,
     tanks: [Box<dyn AnyTank>; 4],
-    cuts: [Cut; 2],
+    cuts: Cuts<2>,
     input_level: Follower,
     duck_gain: Ramp,
     exchange: Exchange,
@@ -101,7 +101,7 @@ impl Reverb {
                 Box::new(Tank::<32, Fdn<32>>::new(rate_hz, instructions)),
                 Box::new(Tank::<COMBS, Schroeder>::new(rate_hz, instructions)),
             ],
-            cuts: [Cut::new(Side::Low, rate_hz), Cut::new(Side::High, rate_hz)],
+            cuts: Cuts::new([Side::Low, Side::High], rate_hz, instructions),
             input_level: Follower::new(DUCK_ATTACK_S, DUCK_RELEASE_S, rate_hz / TICK as f32),
             duck_gain: Ramp::at(1.0),
             exchange: Exchange::SILENT,
@@ -128,7 +128,7 @@ impl Reverb {
         self.early.reset();
         self.diffuser.reset();
         self.tanks.iter_mut().for_each(|tank| tank.reset(&self.scene));
-        self.cuts.iter_mut().for_each(Cut::reset);
+        self.cuts.reset();
         self.input_level.reset();
         (self.duck_gain, self.exchange) = (Ramp::at(1.0), Exchange::SILENT);
     }
@@ -155,7 +155,7 @@ impl Reverb {
     pub fn refreshes(&self) -> u64 {
         self.refreshes
             + self.tanks.iter().map(|tank| tank.refreshes()).sum::<u64>()
-            + self.cuts.iter().map(Cut::refreshes).sum::<u64>()
+            + self.cuts.refreshes()
     }
 
     fn glides(&mut self) -> [&mut Glide; 9] {
@@ -200,8 +200,7 @@ impl Reverb {
         self.side_gain.set(mid_share * settings.width);
 
         self.early.set(settings.pre_delay_s, scale);
-        self.cuts[0].set(settings.low_cut_hz);
-        self.cuts[1].set(settings.high_cut_hz);
+        self.cuts.set([settings.low_cut_hz, settings.high_cut_hz]);
         let chosen = match (settings.algorithm, settings.lines) {
             (Algorithm::Fdn, Lines::Eight) => 0,
             (Algorithm::Fdn, Lines::Sixteen) => 1,
@@ -264,9 +263,7 @@ impl Reverb {
         for tank in &mut self.tanks {
             tank.process(&sent, &mut wet, &self.scene);
         }
-        for cut in &mut self.cuts {
-            cut.process(&mut wet);
-        }
+        self.cuts.process(0, wet.each_mut().map(|span| &mut span[..]));
 
         let level = self.input_level.follow(input[0].peak().max(input[1].peak()));
         self.duck_gain.advance(1.0 / (1.0 + self.ducking.value() * level));

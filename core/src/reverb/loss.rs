@@ -193,8 +193,10 @@ fn low_shelf<S: Simd, V: Lanes<S>>(simd: S, corner: f32, doublings: V, level: V)
     let spread = exp2(simd, doublings * 0.25);
     let [zero0, zero1, zero2] = butterworth_pair(spread * corner);
     let [pole0, pole1, pole2] = butterworth_pair(V::splat(simd, corner) / spread);
-    let (direct, pole1, pole2) = (zero0 / pole0, pole1 / pole0, pole2 / pole0);
-    let (feed1, feed2) = (zero1 / pole0 - direct * pole1, zero2 / pole0 - direct * pole2);
+    // Equal zeros and poles have to give exactly 1, 0 and 0, or a freeze would drift.
+    let (direct, scale) = (zero0 / pole0, pole0.recip());
+    let (feed1, feed2) = ((zero1 - direct * pole1) * scale, (zero2 - direct * pole2) * scale);
+    let (pole1, pole2) = (pole1 * scale, pole2 * scale);
     [direct * level, feed1 * level, feed2 * level, pole1, pole2]
 }
 

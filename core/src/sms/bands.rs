@@ -1,5 +1,8 @@
 //! The frequency axis of envelopes: even in the bass, and logarithmic above.
 
+use super::block::{Column, LANES, Vector};
+use crate::simd::{Lanes, Row, log2};
+use fearless_simd::{f32x16, i32x16, prelude::*};
 use std::sync::LazyLock;
 
 /// Points on an envelope, from 0 Hz to 24 kHz.
@@ -59,6 +62,40 @@ impl Place {
         curve[below] + (curve[below + 1] - curve[below]) * self.share
     }
 }
+
+/// A [`Place`] for each lane.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Places {
+    below: [i32; LANES],
+    shares: Column,
+}
+
+impl Places {
+    pub const LOWEST: Self = Self { below: [0; LANES], shares: Row::ZERO };
+
+    #[inline(always)]
+    pub fn of<S: Simd>(hz: f32x16<S>) -> Self {
+        let band = log2(hz.max(0.0).mul_add(KNEE_HZ.recip(), 1.0)) * STEP.recip();
+        let below: i32x16<S> = band.min((BANDS - 2) as f32).to_int();
+        let shares = (band - below.to_float::<f32x16<S>>()).min(1.0);
+        Self { below: below.into(), shares: Row(shares.into()) }
+    }
+
+    #[inline(always)]
+    pub fn on<S: Simd>(&self, simd: S, curve: &Curve) -> f32x16<S> {
+        let mut neighbours = [[0.0; 2]; LANES];
+        for (pair, &below) in neighbours.iter_mut().zip(&self.below) {
+            pair.copy_from_slice(&curve[(below as usize).min(BANDS - 2)..][..2]);
+        }
+        let pairs = neighbours.as_flattened();
+        let (low, high) =
+            f32x16::load(simd, pairs, 0).deinterleave(f32x16::load(simd, pairs, LANES));
+        (high - low).mul_add(self.shares.get(simd), low)
+    }
+}
+
+/// The first band of each vector of a [`Curve`].
+pub(super) const VECTORS: [usize; BANDS / LANES] = [0, LANES, 2 * LANES, 3 * LANES];
 
 /// `from` where `share` is 0, and `to` where it is 1.
 #[inline(always)]
@@ -144,5 +181,13 @@ impl Noise {
 
     pub(super) fn scale_power(&mut self, band: usize, factor: f32) {
         self.curves_mut().into_iter().for_each(|curve| curve[band] *= factor);
+    }
+
+    /// The same for the bands from `first` on.
+    #[inline(always)]
+    pub(super) fn scale_powers<S: Simd>(&mut self, first: usize, factors: f32x16<S>) {
+        for curve in self.curves_mut() {
+            (f32x16::load(factors.token(), curve, first) * factors).save(curve, first);
+        }
     }
 }

@@ -41,6 +41,20 @@ impl Block {
     pub fn amplify(&mut self, lane: usize, gain: f32) {
         self.level.iter_mut().for_each(|level| level.0[lane] *= gain);
     }
+
+    /// The [`Self::power`] of each lane.
+    #[inline(always)]
+    pub fn powers<S: Simd>(&self, simd: S) -> f32x16<S> {
+        let (left, right) = (self.level[0].get(simd), self.level[1].get(simd));
+        left.mul_add(left, right * right) * 0.5
+    }
+
+    #[inline(always)]
+    pub fn amplify_all<S: Simd>(&mut self, gains: f32x16<S>) {
+        for level in &mut self.level {
+            level.put(level.get(gains.token()) * gains);
+        }
+    }
 }
 
 /// Moves a [`Column`] in and out of registers.

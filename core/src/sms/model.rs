@@ -205,6 +205,7 @@ impl Model {
         &self.blocks[self.starts[frame]..self.starts[frame + 1]]
     }
 
+    #[inline(always)]
     pub(super) fn envelope(&self, at: Between) -> Curve {
         blend(&self.envelopes[at.frame], &self.envelopes[at.frame + 1], at.share)
     }

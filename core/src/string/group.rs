@@ -21,6 +21,25 @@ pub(super) struct Memory {
     pub energy: Row,
 }
 
+/// A value for each string that moves in a straight line through the tick.
+#[derive(Clone, Copy, Debug, Default)]
+#[repr(align(64))]
+pub(super) struct Sweep {
+    pub from: Row,
+    pub change: Row,
+}
+
+impl Sweep {
+    #[inline(always)]
+    fn new(from: &Row, to: &Row) -> Self {
+        let mut change = *to;
+        for lane in 0..GROUP {
+            change[lane] -= from[lane];
+        }
+        Self { from: *from, change }
+    }
+}
+
 /// Each `u16` is a set of strings, one bit for each.
 #[derive(Clone, Debug)]
 pub(super) struct Group {
@@ -33,8 +52,14 @@ pub(super) struct Group {
     pub memory: Memory,
     /// The mean square.
     pub power: Row,
-    /// The drive at the start and at the end of this tick, eased off where a string is loud.
-    pub drive: [Row; 2],
+    /// The design's drive, eased off where a string is loud.
+    pub drive: Sweep,
+    /// How firmly each string holds the bridge.
+    pub grip: Sweep,
+    pub pan: Sweep,
+    pub ears: [Sweep; 2],
+    /// Where the drive ends this tick.
+    eased_drive: Row,
     /// What plucks and hammers add in this tick.
     pub forces: [Span; GROUP],
     pub sounding: u16,
@@ -60,7 +85,11 @@ impl Group {
             committed: Memory::default(),
             memory: Memory::default(),
             power: Row::default(),
-            drive: Default::default(),
+            drive: Sweep::default(),
+            grip: Sweep::default(),
+            pan: Sweep::default(),
+            ears: Default::default(),
+            eased_drive: Row::default(),
             forces: [Span::ZERO; GROUP],
             sounding: 0,
             stopping: 0,
@@ -105,22 +134,35 @@ impl Group {
             self.to.refresh(simd, &self.course, rate_hz);
             for lane in members(std::mem::take(&mut self.fresh)) {
                 self.from.adopt(&self.to, lane);
-                self.drive[0][lane] = self.to.drive[lane];
+                self.drive.from[lane] = self.to.drive[lane];
             }
             self.survey();
         }
         for first in (0..GROUP).step_by(S::f32s::LEN) {
             let excess = (S::f32s::load(simd, &self.power, first) * restraint).min(1e6);
             let drive = S::f32s::load(simd, &self.to.drive, first) / excess.mul_add(excess, 1.0);
-            drive.save(&mut self.drive[1], first);
+            drive.save(&mut self.eased_drive, first);
         }
+        self.drive = Sweep::new(&self.drive.from, &self.eased_drive);
         self.memory = self.committed;
         refreshes
     }
 
-    /// Notes which parts of the kernel this group needs.
+    /// Notes what the kernel reads string by string, and which of its parts this group needs.
     #[inline(always)]
     fn survey(&mut self) {
+        let (from, to) = (&self.from, &self.to);
+        self.pan = Sweep::new(&from.pan, &to.pan);
+        self.ears =
+            [Sweep::new(&from.ears[0], &to.ears[0]), Sweep::new(&from.ears[1], &to.ears[1])];
+        self.grip = Sweep::new(&from.bridge, &to.bridge);
+        for lane in 0..GROUP {
+            // A string whose wave is not yet written when the bridge moves cannot hold it.
+            let holds = f32::from(from.tap[lane].min(to.tap[lane]) >= MOST_LANES as i32);
+            self.grip.from[lane] *= holds;
+            self.grip.change[lane] *= holds;
+        }
+
         let (mut short_taps, mut stiff, mut coupled, mut combed) = (0_u32, 0, 0, 0);
         for design in [&self.from, &self.to] {
             for lane in 0..GROUP {
@@ -144,7 +186,7 @@ impl Group {
             (load(&self.power) + change / frames).save(&mut self.power, first);
         }
         self.committed = Memory { energy: Row::default(), ..self.memory };
-        self.drive[0] = self.drive[1];
+        self.drive.from = self.eased_drive;
         if std::mem::take(&mut self.ramping) {
             self.from = self.to;
             if !self.gliding {

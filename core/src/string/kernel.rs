@@ -7,10 +7,11 @@
 //! Their sum moves evenly, and a string at rest loses nothing to interpolation.
 
 use super::design::{Design, STIFF_SECTIONS};
-use super::group::{Group, members};
+use super::group::{Group, Sweep, members};
 use super::lines::{Lines, Starts, Window};
 use super::wire::{GROUP, Row};
 use crate::control::{Span, TICK};
+use crate::filter::allpass;
 use crate::simd::{Lanes, MOST_LANES, transpose};
 use fearless_simd::{f32x8, prelude::*};
 
@@ -82,12 +83,6 @@ fn render_in<S: Simd, V: Lanes<S>>(
     }
 }
 
-/// In this order of operations, each frame waits on the last for only one of them.
-#[inline(always)]
-fn allpass<S: Simd, V: Lanes<S>>(coefficient: V, input: V, last_input: V, last_output: V) -> V {
-    (-coefficient).mul_add(last_output, input.mul_add(coefficient, last_input))
-}
-
 /// The set of the numbers below `count`.
 #[inline(always)]
 fn below(count: usize) -> u16 {
@@ -96,8 +91,9 @@ fn below(count: usize) -> u16 {
 
 impl<S: Simd, V: Lanes<S>> Moment<S, V> {
     #[inline(always)]
-    fn ramp<const RAMP: bool>(&self, from: f32, to: f32) -> V {
-        if RAMP { self.rise.mul_add(to - from, from) } else { V::splat(self.simd, to) }
+    fn sweep<const RAMP: bool>(&self, Sweep { from, change }: &Sweep, lane: usize) -> V {
+        let from = V::splat(self.simd, from[lane]);
+        if RAMP { self.rise.mul_add(change[lane], from) } else { from }
     }
 
     /// Where the waves that reach the bridge lie, by the taps of the tick's start and of its end.
@@ -116,15 +112,6 @@ impl<S: Simd, V: Lanes<S>> Moment<S, V> {
         (new - old).mul_add(self.rise, old)
     }
 
-    /// How firmly a string holds the bridge. One whose wave is not yet written cannot.
-    #[inline(always)]
-    fn grip<const RAMP: bool>(&self, Group { from, to, .. }: &Group, lane: usize) -> V {
-        if from.tap[lane].min(to.tap[lane]) < MOST_LANES as i32 {
-            return V::splat(self.simd, 0.0);
-        }
-        self.ramp::<RAMP>(from.bridge[lane], to.bridge[lane])
-    }
-
     /// The bridge is a scattering junction with a resistive load, so it can never add energy.
     #[inline(always)]
     fn move_bridge(&mut self, groups: &[Group], lines: &mut Lines) {
@@ -134,11 +121,11 @@ impl<S: Simd, V: Lanes<S>> Moment<S, V> {
                 let window = &lines.window(index, self.frame);
                 let taps = &self.taps(group, window);
                 for lane in members(group.sounding) {
-                    let (grip, wave) = if group.ramping {
-                        (self.grip::<true>(group, lane), self.arriving::<true>(window, taps, lane))
+                    let grip = self.sweep::<true>(&group.grip, lane);
+                    let wave = if group.ramping {
+                        self.arriving::<true>(window, taps, lane)
                     } else {
-                        let wave = self.arriving::<false>(window, taps, lane);
-                        (self.grip::<false>(group, lane), wave)
+                        self.arriving::<false>(window, taps, lane)
                     };
                     (force, load) = (grip.mul_add(wave, force), grip.mul_add(grip, load));
                 }
@@ -151,8 +138,8 @@ impl<S: Simd, V: Lanes<S>> Moment<S, V> {
     #[inline(always)]
     fn driven<const RAMP: bool>(&self, group: &Group, lane: usize, wave: V) -> V {
         let Some([mid, side]) = self.input else { return wave };
-        let heard = side.mul_add(self.ramp::<RAMP>(group.from.pan[lane], group.to.pan[lane]), mid);
-        heard.mul_add(self.ramp::<true>(group.drive[0][lane], group.drive[1][lane]), wave)
+        let heard = side.mul_add(self.sweep::<RAMP>(&group.pan, lane), mid);
+        heard.mul_add(self.sweep::<true>(&group.drive, lane), wave)
     }
 
     #[inline(always)]
@@ -178,7 +165,7 @@ impl<S: Simd, V: Lanes<S>> Moment<S, V> {
         }
         if group.coupled {
             for (lane, wave) in (first..).zip(&mut square[..width]) {
-                *wave = self.grip::<RAMP>(group, lane).mul_add(self.bridge, *wave);
+                *wave = self.sweep::<RAMP>(&group.grip, lane).mul_add(self.bridge, *wave);
             }
         }
         square = transpose(square);
@@ -195,10 +182,8 @@ impl<S: Simd, V: Lanes<S>> Moment<S, V> {
         }
         let mut ears = self.ears;
         for (lane, &wave) in (first..).zip(&square[..width]) {
-            for (side, ear) in ears.iter_mut().enumerate() {
-                let gain =
-                    self.ramp::<RAMP>(group.from.ears[side][lane], group.to.ears[side][lane]);
-                *ear = wave.mul_add(gain, *ear);
+            for (ear, gains) in ears.iter_mut().zip(&group.ears) {
+                *ear = wave.mul_add(self.sweep::<RAMP>(gains, lane), *ear);
             }
         }
         if self.input.is_some() {

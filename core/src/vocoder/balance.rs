@@ -5,9 +5,10 @@ use super::layout::Bands;
 use super::settings::{MOST_BANDS, MUTED_DB, level_points};
 use crate::control::TICK;
 use crate::dynamics::lag_share;
-use crate::simd::{Lanes, Row};
+use crate::simd::{Lanes, Row, exp2};
 use crate::units::db_to_gain;
 use fearless_simd::prelude::*;
+use std::f32::consts::LOG2_E;
 
 /// A band's power is smoothed over this share of its lowest period, which hides the waveform.
 const SMOOTHING_PERIODS: f32 = 0.3;
@@ -113,11 +114,13 @@ impl Balance {
         }
     }
 
-    pub fn tune(&mut self, edges_hz: &[f32], overlap: f32) {
+    #[inline(always)]
+    pub fn tune<S: Simd>(&mut self, simd: S, lows_hz: &Bands, overlap: f32) {
         self.knee_power = KNEE * KNEE * overlap / self.count as f32;
-        for (share, low_hz) in self.smoothing_shares.0[..self.count].iter_mut().zip(edges_hz) {
-            *share =
-                lag_share((SMOOTHING_PERIODS / low_hz).max(SHORTEST_SMOOTHING_S), self.ticks_per_s);
+        for first in (0..self.count).step_by(S::f32s::LEN) {
+            let per_s = S::f32s::load(simd, &lows_hz.0, first) * SMOOTHING_PERIODS.recip();
+            let halvings = per_s.min(SHORTEST_SMOOTHING_S.recip()) * (LOG2_E / self.ticks_per_s);
+            (-exp2(simd, -halvings) + 1.0).save(&mut self.smoothing_shares.0, first);
         }
     }
 

@@ -1,27 +1,14 @@
 //! The bands of the voice and of the carrier, in vector lanes.
 
 use super::balance::{Balance, Controls};
-use super::layout::{BandPasses, Bands, Layout};
-use super::settings::{BandFilter, MOST_BANDS, Settings};
+use super::layout::{BandPasses, Bands, Layout, Structure};
+use super::settings::{BandFilter, Settings};
 use crate::control::{Ramp, Span, TICK};
 use crate::filter::advance;
 use crate::simd::{Lanes, Row, load_rows, save_rows, sum_lanes};
 use fearless_simd::prelude::*;
 use std::f32::consts::FRAC_PI_4;
 use std::ops::Range;
-
-/// What cannot glide, and so changes by a crossfade to another bank.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) struct Structure {
-    count: usize,
-    filter: BandFilter,
-}
-
-impl Structure {
-    pub fn of(settings: &Settings) -> Self {
-        Self { count: settings.bands_in_use(), filter: settings.filter }
-    }
-}
 
 /// One sound on its way through the bands: each section's two states, then this tick's energy.
 type Passage = [Bands; 5];
@@ -66,17 +53,14 @@ impl Bank {
         }
     }
 
-    pub fn tune(&mut self, layout: &Layout) {
-        let (Structure { count, filter }, scale) = (self.structure, layout.scale(self.rate_hz));
-        let edges_hz = &mut [0.0; MOST_BANDS + 1][..=count];
-        edges_hz
-            .iter_mut()
-            .enumerate()
-            .for_each(|(edge, hz)| *hz = scale(edge as f32 / count as f32));
+    #[inline(always)]
+    pub fn tune<S: Simd>(&mut self, simd: S, layout: &Layout) {
+        let (structure, rate_hz) = (self.structure, self.rate_hz);
+        let edges_hz = layout.scale(rate_hz).edges_hz(simd, structure.count);
         let shift = layout.formant_octaves.exp2();
-        self.analysis.tune(edges_hz, 1.0, filter, layout.bandwidth, self.rate_hz);
-        self.synthesis.tune(edges_hz, shift, filter, layout.bandwidth, self.rate_hz);
-        self.balance.tune(edges_hz, layout.overlap(filter));
+        self.analysis.tune(&edges_hz, 1.0, structure, layout.bandwidth, rate_hz);
+        self.synthesis.tune(&edges_hz, shift, structure, layout.bandwidth, rate_hz);
+        self.balance.tune(simd, &edges_hz[0], layout.overlap(structure.filter));
     }
 
     pub fn spread(&mut self, spread: f32, layout: &Layout) {

@@ -3,7 +3,7 @@
 use super::GLIDE_S;
 use super::settings::{Carrier, Settings};
 use super::synth::Synth;
-use crate::control::{Glide, Ramp, Span, TICK};
+use crate::control::{Glide, Ramp, Span, TICK, copy_frames};
 use crate::dynamics::{Follower, mean_power};
 use crate::oscillator::{Colour, Noise};
 use std::ops::Range;
@@ -138,7 +138,7 @@ impl CarrierMixer {
             for (sample, &ceiling) in sum.iter_mut().zip(ceiling.iter()) {
                 *sample = if sample.abs() > ceiling { ceiling.copysign(*sample) } else { *sample };
             }
-            super::copy(&mut self.tone[side][frames.clone()], &sum[frames.clone()]);
+            copy_frames(&mut self.tone[side][frames.clone()], &sum[frames.clone()]);
             *tone = if self.adds_noise {
                 sum * self.tone_gain.span() + noise * self.noise_gain.span()
             } else {

@@ -2,7 +2,7 @@
 
 use super::GLIDE_S;
 use super::settings::Settings;
-use crate::control::{Glide, Ramp, Span, TICK};
+use crate::control::{Glide, Ramp, Span, TICK, copy_frames};
 use crate::dynamics::{Follower, mean_power};
 use crate::filter::{Cascade, Section, warp};
 use crate::simd::InstructionSet;
@@ -136,11 +136,11 @@ impl Consonants {
         output: &mut [Span; 2],
         frames: Range<usize>,
     ) {
-        super::copy(&mut self.heard[0][frames.clone()], &mono[frames.clone()]);
+        copy_frames(&mut self.heard[0][frames.clone()], &mono[frames.clone()]);
         if self.listening {
             let [mut left, mut right] = *voice;
             self.high_pass.process(&mut left[frames.clone()], &mut right[frames.clone()]);
-            super::copy(&mut self.heard[1][frames.clone()], &((left + right) * 0.5)[frames]);
+            copy_frames(&mut self.heard[1][frames.clone()], &((left + right) * 0.5)[frames]);
             output[0] += left * self.high_band_gain.span();
             output[1] += right * self.high_band_gain.span();
         }

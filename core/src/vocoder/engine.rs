@@ -1,12 +1,12 @@
 //! The whole vocoder, from voice and carrier to wet output.
 
 use super::balance::Controls;
-use super::bank::{Bank, Structure};
+use super::bank::Bank;
 use super::carrier::CarrierMixer;
 use super::consonants::Consonants;
-use super::layout::Layout;
-use super::{Carrier, GLIDE_S, MOST_BANDS, Settings, copy};
-use crate::control::{Glide, Span, TICK};
+use super::layout::{Layout, Structure};
+use super::{Carrier, GLIDE_S, MOST_BANDS, Settings};
+use crate::control::{Glide, Span, TICK, copy_frames};
 use crate::denormal::FlushDenormals;
 use crate::dynamics::{Crossfade, lag_share};
 use crate::notes::Note;
@@ -158,8 +158,8 @@ impl Vocoder {
     fn fall_s(&self) -> f32 {
         let (layout, count) = (Layout::of(&self.settings), self.settings.bands_in_use());
         let scale = layout.scale(self.rate_hz);
-        let width_hz = layout.bandwidth * (scale(1.0 / count as f32) - scale(0.0));
-        LAGS_IN_60_DB * (self.settings.release_s + 0.5 / width_hz + 0.6 / scale(0.0))
+        let width_hz = layout.bandwidth * (scale.hz(1.0 / count as f32) - scale.hz(0.0));
+        LAGS_IN_60_DB * (self.settings.release_s + 0.5 / width_hz + 0.6 / scale.hz(0.0))
     }
 
     fn aim(&mut self) {
@@ -202,7 +202,7 @@ impl Vocoder {
     fn refresh_bank(&mut self, bands_moved: bool) {
         let (layout, bank) = (self.layout(), &mut self.banks[self.crossfade.current()]);
         if bands_moved {
-            bank.tune(&layout);
+            dispatch!(self.instructions.level, simd => bank.tune(simd, &layout));
         }
         bank.spread(self.spread.value(), &layout);
         self.refreshes += 1;
@@ -263,14 +263,14 @@ impl Vocoder {
             let frames = self.frame..self.frame + part.len();
             let (mut input, mut side_input) = ([Span::ZERO; 2], [Span::ZERO; 2]);
             for side in 0..2 {
-                copy(&mut input[side][frames.clone()], &channels[side][part.clone()]);
+                copy_frames(&mut input[side][frames.clone()], &channels[side][part.clone()]);
                 if let Some(given) = sidechain[side].get(part.clone()) {
-                    copy(&mut side_input[side][frames.clone()], given);
+                    copy_frames(&mut side_input[side][frames.clone()], given);
                 }
             }
             let output = self.run_part(simd, &input, &side_input, frames.clone());
             for (channel, output) in channels.iter_mut().zip(&output) {
-                copy(&mut channel[part.clone()], &output[frames.clone()]);
+                copy_frames(&mut channel[part.clone()], &output[frames.clone()]);
             }
             (done, self.frame) = (part.end, frames.end % TICK);
         }

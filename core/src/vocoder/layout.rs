@@ -2,7 +2,8 @@
 
 use super::settings::{BandFilter, MOST_BANDS, Settings};
 use crate::filter::{SvfCoefficients, split_pair, warp};
-use crate::simd::Row;
+use crate::simd::{Lanes, MOST_LANES, Row, exp2};
+use fearless_simd::prelude::*;
 use std::f32::consts::{FRAC_1_SQRT_2, PI, SQRT_2};
 
 /// One value for each band.
@@ -15,6 +16,19 @@ const OFFSET_HZ: f32 = 20.0;
 const OFFSET_OCTAVES: f32 = 10.0;
 /// Uneven gains keep about this share of the bands' power from cancelling.
 const UNCANCELLED: f32 = 0.05;
+
+/// What cannot glide, and so changes by a crossfade to another bank.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) struct Structure {
+    pub count: usize,
+    pub filter: BandFilter,
+}
+
+impl Structure {
+    pub fn of(settings: &Settings) -> Self {
+        Self { count: settings.bands_in_use(), filter: settings.filter }
+    }
+}
 
 /// The continuous settings that move the bands, on scales on which they glide evenly.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -38,12 +52,12 @@ impl Layout {
     }
 
     /// Gives the frequency at each place from 0 to 1.
-    pub fn scale(&self, rate_hz: f32) -> impl Fn(f32) -> f32 + use<> {
+    pub fn scale(&self, rate_hz: f32) -> Scale {
         let offset_hz = OFFSET_HZ * ((OFFSET_OCTAVES * self.spacing).exp2() - 1.0);
         let bottom_hz = self.low_log2_hz.exp2() + offset_hz;
         let octaves =
             ((self.high_log2_hz.exp2().min(TOP * rate_hz) + offset_hz) / bottom_hz).log2();
-        move |place| bottom_hz * (place * octaves).exp2() - offset_hz
+        Scale { offset_hz, bottom_hz, octaves }
     }
 
     /// The power that a bank with equal gains passes, with alternating signs and then without.
@@ -70,6 +84,36 @@ impl Layout {
     }
 }
 
+/// The frequency axis on which the bands are equally wide.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Scale {
+    offset_hz: f32,
+    bottom_hz: f32,
+    octaves: f32,
+}
+
+impl Scale {
+    /// The frequency at a place from 0 to 1.
+    pub fn hz(&self, place: f32) -> f32 {
+        self.bottom_hz * (place * self.octaves).exp2() - self.offset_hz
+    }
+
+    /// The lower edges of `count` bands, and the upper ones. Spare lanes repeat the last band.
+    #[inline(always)]
+    pub fn edges_hz<S: Simd>(&self, simd: S, count: usize) -> [Bands; 2] {
+        let mut edges_hz = [Row::ZERO; 2];
+        for first in (0..count.next_multiple_of(MOST_LANES)).step_by(S::f32s::LEN) {
+            let band =
+                (S::f32s::from_fn(simd, |lane| lane as f32) + first as f32).min((count - 1) as f32);
+            for (edge, row) in edges_hz.iter_mut().enumerate() {
+                let ratio = exp2(simd, (band + edge as f32) * (self.octaves / count as f32));
+                (ratio * self.bottom_hz - self.offset_hz).save(&mut row.0, first);
+            }
+        }
+        edges_hz
+    }
+}
+
 /// The coefficients of one bank of band-passes.
 #[derive(Clone, Debug)]
 pub(super) struct BandPasses {
@@ -83,38 +127,54 @@ impl BandPasses {
     pub const ABSENT: Self = Self { steps: [[Row::ZERO; 3]; 2], trim: Row::ZERO };
 
     /// Puts a band between each two edges, which are multiplied by `shift`.
+    #[inline(always)]
     pub fn tune(
         &mut self,
-        edges_hz: &[f32],
+        [lows_hz, highs_hz]: &[Bands; 2],
         shift: f32,
-        filter: BandFilter,
+        Structure { count, filter }: Structure,
         bandwidth: f32,
         rate_hz: f32,
     ) {
-        let top_hz = TOP * rate_hz;
-        for (band, edges_hz) in edges_hz.windows(2).enumerate().take(MOST_BANDS) {
-            let (low_hz, high_hz) = (shift * edges_hz[0], shift * edges_hz[1]);
-            // A band that is shifted past the top stops there, and fades.
-            let excess = (high_hz / top_hz).max(1.0);
-            let audible = ((top_hz - low_hz) / (high_hz - low_hz)).clamp(0.0, 1.0);
-            let (low, high) = (warp(low_hz / excess, rate_hz), warp(high_hz / excess, rate_hz));
-            let corner = (low * high).sqrt();
-            let width = bandwidth * (high - low) / corner;
-            let (ratio, damping, trim) = match filter {
-                BandFilter::Resonator => (1.0, width, 0.5 * width),
-                BandFilter::Butterworth => {
-                    let (ratio, damping) = split_pair(SQRT_2, width);
-                    (ratio, damping, 0.25 * width * width)
-                }
-            };
-            self.trim.0[band] = trim * audible;
-            for (rows, corner) in self.steps.iter_mut().zip([corner * ratio, corner / ratio]) {
-                for (row, step) in
-                    rows.iter_mut().zip(SvfCoefficients::new(corner, damping).steps())
-                {
-                    row.0[band] = step;
+        // Whole vectors with no branch are what the compiler can run in lanes.
+        for first in (0..count.min(MOST_BANDS)).step_by(MOST_LANES) {
+            for band in first..first + MOST_LANES {
+                let edges_hz = [shift * lows_hz.0[band], shift * highs_hz.0[band]];
+                let (trim, steps) = band_pass(edges_hz, filter, bandwidth, rate_hz);
+                let present = f32::from(band < count);
+                self.trim.0[band] = trim * present;
+                for (rows, steps) in self.steps.iter_mut().zip(steps) {
+                    for (row, step) in rows.iter_mut().zip(steps) {
+                        row.0[band] = step * present;
+                    }
                 }
             }
         }
     }
+}
+
+/// One band's trim, and the steps of its two sections.
+#[inline(always)]
+fn band_pass(
+    [low_hz, high_hz]: [f32; 2],
+    filter: BandFilter,
+    bandwidth: f32,
+    rate_hz: f32,
+) -> (f32, [[f32; 3]; 2]) {
+    // A band that is shifted past the top stops there, and fades.
+    let top_hz = TOP * rate_hz;
+    let squeeze = (top_hz / high_hz).min(1.0);
+    let audible = ((top_hz - low_hz) / (high_hz - low_hz)).clamp(0.0, 1.0);
+    let (low, high) = (warp(low_hz * squeeze, rate_hz), warp(high_hz * squeeze, rate_hz));
+    let corner = (low * high).sqrt();
+    let width = bandwidth * (high - low) / corner;
+    let (ratio, damping, trim) = match filter {
+        BandFilter::Resonator => (1.0, width, 0.5 * width),
+        BandFilter::Butterworth => {
+            let (ratio, damping) = split_pair(SQRT_2, width);
+            (ratio, damping, 0.25 * width * width)
+        }
+    };
+    let above = SvfCoefficients::new(corner * ratio, damping).steps();
+    (trim * audible, [above, SvfCoefficients::new(corner / ratio, damping).steps()])
 }

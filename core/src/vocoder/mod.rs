@@ -35,15 +35,4 @@ pub use settings::{
     SynthSettings, level_points,
 };
 
-use crate::control::TICK;
-
 const GLIDE_S: f32 = 0.03;
-
-/// Copies frames. A whole tick, which is the usual case, takes a few moves and no call.
-#[inline(always)]
-fn copy(to: &mut [f32], from: &[f32]) {
-    match (<&mut [f32; TICK]>::try_from(&mut *to), <&[f32; TICK]>::try_from(from)) {
-        (Ok(to), Ok(from)) => *to = *from,
-        _ => to.copy_from_slice(from),
-    }
-}

@@ -148,7 +148,7 @@ impl Default for Settings {
 impl Settings {
     /// The frequency at a place in the voice's bank, from 0 at its bottom to 1 at its top.
     pub fn hz_at(&self, place: f32, rate_hz: f32) -> f32 {
-        Layout::of(self).scale(rate_hz)(place)
+        Layout::of(self).scale(rate_hz).hz(place)
     }
 
     pub(super) fn bands_in_use(&self) -> usize {

@@ -5,12 +5,12 @@
 //! note at the root and at the recording's pace, whose waveform is then the recording's. Harmonics
 //! get offsets in proportion, which keeps the shape of the wave at any other pitch or pace.
 
-use super::super::bands::{BANDS, CENTRES_HZ, Noise, Place, blend};
+use super::super::bands::{BANDS, CENTRES_HZ, Noise, Places, VECTORS, blend};
 use super::super::block::{Block, Column, LANES, NO_TRACK, Vector, nearest, wrap, wrap_all};
 use super::super::model::Between;
 use super::super::synthesis::{Bank, TOP_OF_BAND};
 use super::super::{MOST_PARTIALS, Model};
-use crate::simd::Row;
+use crate::simd::{Lanes, Row};
 use fearless_simd::{f32x16, prelude::*};
 
 pub(super) const MOST_BLOCKS: usize = MOST_PARTIALS / LANES;
@@ -48,7 +48,7 @@ pub(super) struct Layer {
     fade_hops_left: u32,
     fundamental_offset: f32,
     /// Where each band of the noise comes from, and the ratio that this is for.
-    noise_places: ([Place; BANDS], f32),
+    noise_places: ([Places; VECTORS.len()], f32),
 }
 
 impl Layer {
@@ -71,7 +71,7 @@ impl Layer {
             must_jump: false,
             fade_hops_left: 0,
             fundamental_offset: 0.0,
-            noise_places: ([Place::default(); BANDS], 0.0),
+            noise_places: ([Places::LOWEST; VECTORS.len()], 0.0),
         }
     }
 
@@ -213,24 +213,32 @@ impl Layer {
 
     /// Adds the noise to `sum`, moved up by `ratio` and with its power scaled by `weight`.
     #[inline(always)]
-    pub fn add_noise(&mut self, stereo: bool, ratio: f32, weight: f32, sum: &mut Noise) {
-        let (places, placed_for) = &mut self.noise_places;
-        if ratio != *placed_for {
-            *places = CENTRES_HZ.map(|hz| Place::of(hz / ratio));
-            *placed_for = ratio;
-        }
-        // Nothing is known above the last band, so moving the noise down leaves silence there.
-        let known = CENTRES_HZ.partition_point(|&hz| hz <= 1.01 * ratio * CENTRES_HZ[BANDS - 1]);
-        let mut moved = [0.0; BANDS];
-        for (row, (sum, curve)) in sum.curves_mut().into_iter().zip(self.noise.curves()).enumerate()
-        {
-            if stereo || row == 0 {
-                moved
-                    .iter_mut()
-                    .zip(&places[..known])
-                    .for_each(|(moved, place)| *moved = place.on(curve));
+    pub fn add_noise<S: Simd>(
+        &mut self,
+        simd: S,
+        stereo: bool,
+        ratio: f32,
+        weight: f32,
+        sum: &mut Noise,
+    ) {
+        let (all_places, placed_for) = &mut self.noise_places;
+        let is_new = std::mem::replace(placed_for, ratio) != ratio;
+        let (zero, centres_hz) = (f32x16::splat(simd, 0.0), &*CENTRES_HZ);
+        for (places, first) in all_places.iter_mut().zip(VECTORS) {
+            let hz = f32x16::load(simd, centres_hz, first) * ratio.recip();
+            if is_new {
+                *places = Places::of(hz);
             }
-            sum.iter_mut().zip(&moved).for_each(|(sum, moved)| *sum += moved * (weight / ratio));
+            // Nothing is known above the last band, so moving the noise down leaves silence there.
+            let (known, mut moved) = (hz.simd_le(1.01 * centres_hz[BANDS - 1]), zero);
+            for (row, (sum, curve)) in
+                sum.curves_mut().into_iter().zip(self.noise.curves()).enumerate()
+            {
+                if stereo || row == 0 {
+                    moved = known.select(places.on(simd, curve), zero);
+                }
+                moved.mul_add(weight / ratio, f32x16::load(simd, sum, first)).save(sum, first);
+            }
         }
     }
 

@@ -73,31 +73,18 @@ impl Timbre {
     }
 
     fn values(&mut self) -> [&mut f32; 11] {
-        let Self {
-            transpose_semitones,
-            keep_formants,
-            formant_semitones,
-            sines,
-            noise,
-            tilt_db_per_octave,
-            odd_even,
-            stretch,
-            hybrid,
-            morph,
-            converge,
-        } = self;
         [
-            transpose_semitones,
-            keep_formants,
-            formant_semitones,
-            sines,
-            noise,
-            tilt_db_per_octave,
-            odd_even,
-            stretch,
-            hybrid,
-            morph,
-            converge,
+            &mut self.transpose_semitones,
+            &mut self.keep_formants,
+            &mut self.formant_semitones,
+            &mut self.sines,
+            &mut self.noise,
+            &mut self.tilt_db_per_octave,
+            &mut self.odd_even,
+            &mut self.stretch,
+            &mut self.hybrid,
+            &mut self.morph,
+            &mut self.converge,
         ]
     }
 }

@@ -1,17 +1,22 @@
 //! Transformations of the frame that a layer has just read, before it is transposed.
 
 use super::super::Model;
-use super::super::bands::{BANDS, CENTRES_HZ, Curve, Place};
+use super::super::bands::{CENTRES_HZ, Curve, Places, VECTORS};
 use super::super::block::{LANES, Vector, cosine, wrap_all};
 use super::Edits;
 use super::layer::Layer;
-use crate::units::db_to_gain;
-use fearless_simd::prelude::*;
+use crate::simd::{Lanes, exp2, log2};
+use crate::units::{DOUBLINGS_PER_DB, db_to_gain};
+use fearless_simd::{f32x16, prelude::*};
 
 /// No envelope raises a partial further than this, since what lies deeper is mostly noise.
 const MOST_BOOST_DB: f32 = 40.0;
+/// A cut this deep is silence, and its square is still a normal number.
+const DEEPEST_CUT_DB: f32 = 300.0;
 /// The tilt levels off outside these frequencies.
 const TILTED_HZ: [f32; 2] = [60.0, 12_000.0];
+/// A partial that is stretched this far has left every spectrum.
+const FURTHEST_OCTAVES: f32 = 32.0;
 /// At full life each partial's level wavers by this share, at a rate of its own up to this.
 const SHIMMER: f32 = 0.15;
 const SHIMMER_HZ: f32 = 3.0;
@@ -25,68 +30,109 @@ pub(super) struct Colour {
 }
 
 impl Colour {
-    pub fn top_db(&self) -> f32 {
-        self.envelope.iter().copied().fold(f32::MIN, f32::max)
+    #[inline(always)]
+    pub fn top_db<S: Simd>(&self, simd: S) -> f32 {
+        let mut top = f32x16::splat(simd, f32::MIN);
+        for first in VECTORS {
+            top = top.max(f32x16::load(simd, &self.envelope, first));
+        }
+        top.reduce_max()
     }
+}
+
+/// The gains that trade the first of `colours` for the blend of all, less `surplus_db`.
+#[inline(always)]
+fn recolouring<S: Simd>(
+    colours: &[Colour],
+    surplus_db: f32,
+    hz: f32x16<S>,
+    moved: f32,
+) -> f32x16<S> {
+    let simd = hz.token();
+    let mut db = -Places::of(hz).on(simd, &colours[0].envelope) - surplus_db;
+    for colour in colours.iter().filter(|colour| colour.weight > 0.0) {
+        let level_db = Places::of(hz * (colour.scale * moved)).on(simd, &colour.envelope);
+        db = level_db.mul_add(colour.weight, db);
+    }
+    exp2(simd, db.max(-DEEPEST_CUT_DB).min(MOST_BOOST_DB) * DOUBLINGS_PER_DB)
+}
+
+/// The gains of a tilt about 1 kHz.
+#[inline(always)]
+fn tilting<S: Simd>(hz: f32x16<S>, db_per_octave: f32) -> f32x16<S> {
+    let octaves = log2(hz.max(TILTED_HZ[0]).min(TILTED_HZ[1]) * 0.001);
+    let db = (octaves * db_per_octave).max(-DEEPEST_CUT_DB).min(DEEPEST_CUT_DB);
+    exp2(hz.token(), db * DOUBLINGS_PER_DB)
 }
 
 impl Layer {
     pub fn edit(&mut self, edits: &Edits, time_s: f32, depth: f32) {
         edits.apply_to_noise(time_s, &mut self.noise, depth);
-        self.change_partials(|track, hz, power| {
-            edits.apply(time_s, track as u32, hz, power.sqrt(), depth)
-        });
+        for block in self.bank.now_mut() {
+            for lane in 0..LANES {
+                let (track, level) = (block.track.0[lane] as u32, block.power(lane).sqrt());
+                if level > 0.0 {
+                    let (hz, gain) = edits.apply(time_s, track, block.hz.0[lane], level, depth);
+                    block.hz.0[lane] = hz;
+                    block.amplify(lane, gain);
+                }
+            }
+        }
     }
 
     /// Trades the frame's own envelope for a blend of `colours`, at `loudness` times its level.
     ///
     /// The noise is yet to be moved against the partials, by `1 / colours[0].scale`.
-    pub fn recolour(&mut self, colours: &[Colour], loudness: f32) {
-        let own = &colours[0].envelope;
-        let gain = |hz: f32, moved: f32| {
-            let levels = colours.iter().map(|colour| {
-                colour.weight * Place::of(hz * colour.scale * moved).on(&colour.envelope)
-            });
-            levels.sum::<f32>() - Place::of(hz).on(own)
-        };
+    #[inline(always)]
+    pub fn recolour<S: Simd>(&mut self, simd: S, colours: &[Colour], loudness: f32) {
         // The sounds may differ in level, which is not a matter of colour.
-        let surplus_db = colours.iter().map(|colour| colour.weight * colour.top_db()).sum::<f32>()
-            - colours[0].top_db();
-        let gain = |hz, moved| db_to_gain((gain(hz, moved) - surplus_db).min(MOST_BOOST_DB));
-        let mut powers = [self.noise.total_power(); 2];
-        if colours.len() > 1 {
-            for (band, &hz) in CENTRES_HZ.iter().enumerate() {
-                self.noise.scale_power(band, gain(hz, colours[0].scale.recip()).powi(2));
-            }
-            powers[1] = self.noise.total_power();
+        let (mut surplus_db, is_hybrid) = (-colours[0].top_db(simd), colours.len() > 1);
+        for colour in colours {
+            surplus_db += colour.weight * colour.top_db(simd);
         }
-        self.change_partials(|_, hz, power| {
-            let gain = gain(hz, 1.0);
-            powers = [powers[0] + 0.5 * power, powers[1] + 0.5 * power * gain * gain];
-            (hz, gain)
-        });
-        let makeup = loudness
-            * loudness
-            * (powers[0] / powers[1].max(1e-20)).min(db_to_gain(2.0 * MOST_BOOST_DB));
-        let noise_makeup = if colours.len() > 1 { makeup } else { 1.0 };
-        (0..BANDS).for_each(|band| self.noise.scale_power(band, noise_makeup));
-        self.change_partials(|_, hz, _| (hz, makeup.sqrt()));
+        let noise_before = self.noise.total_power();
+        for first in VECTORS.into_iter().filter(|_| is_hybrid) {
+            let hz = f32x16::load(simd, &*CENTRES_HZ, first);
+            let gains = recolouring(colours, surplus_db, hz, colours[0].scale.recip());
+            self.noise.scale_powers(first, gains * gains);
+        }
+        let noise_after = if is_hybrid { self.noise.total_power() } else { noise_before };
+
+        let [mut before, mut after] = [f32x16::splat(simd, 0.0); 2];
+        for block in self.bank.now_mut() {
+            before += block.powers(simd);
+            block.amplify_all(recolouring(colours, surplus_db, block.hz.get(simd), 1.0));
+            after += block.powers(simd);
+        }
+        let before = noise_before + 0.5 * before.reduce_sum();
+        let after = noise_after + 0.5 * after.reduce_sum();
+        let makeup = loudness * (before / after.max(1e-20)).sqrt().min(db_to_gain(MOST_BOOST_DB));
+        for first in VECTORS.into_iter().filter(|_| is_hybrid) {
+            self.noise.scale_powers(first, f32x16::splat(simd, makeup * makeup));
+        }
+        for block in self.bank.now_mut() {
+            block.amplify_all(f32x16::splat(simd, makeup));
+        }
     }
 
     /// Tilts the spectrum about the frequency that keeps the whole sound as loud as it was.
-    pub fn tilt(&mut self, model: &Model, db_per_octave: f32) {
-        let gain = |hz: f32| {
-            db_to_gain(db_per_octave * (hz.clamp(TILTED_HZ[0], TILTED_HZ[1]) / 1000.0).log2())
-        };
-        let powers = CENTRES_HZ.map(|hz| gain(hz).powi(2));
-        let mean: f32 =
-            powers.iter().zip(model.balance()).map(|(power, share)| power * share).sum();
-        let makeup = mean.max(1e-12).recip();
-        let most = db_to_gain(MOST_BOOST_DB);
-        for (band, power) in powers.into_iter().enumerate() {
-            self.noise.scale_power(band, (power * makeup).min(most * most));
+    #[inline(always)]
+    pub fn tilt<S: Simd>(&mut self, simd: S, model: &Model, db_per_octave: f32) {
+        let mut mean = f32x16::splat(simd, 0.0);
+        let mut powers = [mean; VECTORS.len()];
+        for (power, first) in powers.iter_mut().zip(VECTORS) {
+            let gains = tilting(f32x16::load(simd, &*CENTRES_HZ, first), db_per_octave);
+            *power = gains * gains;
+            mean = power.mul_add(f32x16::load(simd, model.balance(), first), mean);
         }
-        self.change_partials(|_, hz, _| (hz, (gain(hz) * makeup.sqrt()).min(most)));
+        let (makeup, most) = (mean.reduce_sum().max(1e-12).recip(), db_to_gain(MOST_BOOST_DB));
+        for (power, first) in powers.into_iter().zip(VECTORS) {
+            self.noise.scale_powers(first, (power * makeup).min(most * most));
+        }
+        for block in self.bank.now_mut() {
+            let gains = tilting(block.hz.get(simd), db_per_octave);
+            block.amplify_all((gains * makeup.sqrt()).min(most));
+        }
     }
 
     /// Lowers the even harmonics if `balance` is negative, and the odd ones if it is positive.
@@ -94,15 +140,17 @@ impl Layer {
     pub fn balance_harmonics<S: Simd>(&mut self, simd: S, fundamental_hz: f32, balance: f32) {
         for block in self.bank.now_mut() {
             let evenness = cosine(block.hz.get(simd) * (0.5 / fundamental_hz));
-            let gain = evenness.mul_add(0.5 * balance, 1.0 - 0.5 * balance.abs());
-            for level in &mut block.level {
-                level.put(level.get(simd) * gain);
-            }
+            block.amplify_all(evenness.mul_add(0.5 * balance, 1.0 - 0.5 * balance.abs()));
         }
     }
 
-    pub fn stretch_harmonics(&mut self, fundamental_hz: f32, stretch: f32) {
-        self.change_partials(|_, hz, _| (hz * (hz / fundamental_hz).max(1.0).powf(stretch), 1.0));
+    #[inline(always)]
+    pub fn stretch_harmonics<S: Simd>(&mut self, simd: S, fundamental_hz: f32, stretch: f32) {
+        for block in self.bank.now_mut() {
+            let hz = block.hz.get(simd);
+            let octaves = log2((hz * fundamental_hz.recip()).max(1.0)) * stretch;
+            block.hz.put(hz * exp2(simd, octaves.max(-FURTHEST_OCTAVES).min(FURTHEST_OCTAVES)));
+        }
     }
 
     /// Has each partial swell and sink slowly, at a rate of its own.
@@ -113,25 +161,7 @@ impl Layer {
         for block in self.bank.now_mut() {
             let chance = wrap_all(block.track.get(simd) * GOLDEN);
             let turns = (chance * 0.8 + 0.6) * (SHIMMER_HZ * age_s) + chance * 37.0;
-            let gain = cosine(turns).mul_add(SHIMMER * depth, 1.0);
-            for level in &mut block.level {
-                level.put(level.get(simd) * gain);
-            }
-        }
-    }
-
-    /// Gives each audible partial the frequency and gain that come of its track, frequency and power.
-    #[inline(always)]
-    fn change_partials(&mut self, mut change: impl FnMut(f32, f32, f32) -> (f32, f32)) {
-        for block in self.bank.now_mut() {
-            for lane in 0..LANES {
-                let power = block.power(lane);
-                if power > 0.0 {
-                    let (hz, gain) = change(block.track.0[lane], block.hz.0[lane], power);
-                    block.hz.0[lane] = hz;
-                    block.amplify(lane, gain);
-                }
-            }
+            block.amplify_all(cosine(turns).mul_add(SHIMMER * depth, 1.0));
         }
     }
 }

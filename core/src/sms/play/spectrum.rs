@@ -96,12 +96,12 @@ impl Spectrum {
         for side in 0..2 {
             let Some(model) = models[side] else { continue };
             let layer = &mut self.layers[side];
-            reshape(layer, model, side, request, ratios[side], formant_ratios);
+            reshape(simd, layer, model, side, request, ratios[side], formant_ratios);
             if timbre.odd_even != 0.0 {
                 layer.balance_harmonics(simd, fundamentals_hz[side], timbre.odd_even);
             }
             if timbre.stretch != 0.0 {
-                layer.stretch_harmonics(fundamentals_hz[side], timbre.stretch);
+                layer.stretch_harmonics(simd, fundamentals_hz[side], timbre.stretch);
             }
             self.limits[side].apply(layer.bank.now_mut(), request.partials);
             if request.shimmer.1 > 0.0 {
@@ -112,6 +112,7 @@ impl Spectrum {
             let weight = shares[side] * timbre.noise.powi(2);
             if weight * layer.noise.total_power() > MASKED * partials {
                 layer.add_noise(
+                    simd,
                     model.about().stereo,
                     formant_ratios[side],
                     weight,
@@ -135,7 +136,9 @@ impl Spectrum {
 }
 
 /// Applies the edits, the formants, the hybrid and the tilt.
-fn reshape(
+#[inline(always)]
+fn reshape<S: Simd>(
+    simd: S,
     layer: &mut Layer,
     model: &Model,
     side: usize,
@@ -148,24 +151,23 @@ fn reshape(
     if side == 0 && timbre.converge < 1.0 && request.edits.reach(time_s) {
         layer.edit(request.edits, time_s, 1.0 - timbre.converge);
     }
-    let own = |weight| Colour {
-        envelope: model.envelope(layer.at),
-        scale: ratio / formant_ratios[side],
-        weight,
-    };
+    let scale = ratio / formant_ratios[side];
     if let Some(other) = request.models[1].filter(|_| side == 0 && timbre.hybrid > 0.0) {
         let envelope = other.envelope(other.locate(request.place * other.duration_s()));
         let borrowed = Colour { envelope, scale: ratio / formant_ratios[1], weight: timbre.hybrid };
+        let own = Colour { envelope: model.envelope(layer.at), scale, weight: 1.0 - timbre.hybrid };
         // Where the second sound pauses, its colour is only that of its hiss.
-        let lull_db = (borrowed.top_db() - gain_to_db(other.loudest_partial()) + LULL_DB).min(0.0);
-        layer.recolour(
-            &[own(1.0 - timbre.hybrid), borrowed],
-            1.0 + timbre.hybrid * (db_to_gain(lull_db) - 1.0),
-        );
+        let lull_db =
+            (borrowed.top_db(simd) - gain_to_db(other.loudest_partial()) + LULL_DB).min(0.0);
+        layer.recolour(simd, &[own, borrowed], 1.0 + timbre.hybrid * (db_to_gain(lull_db) - 1.0));
     } else if ratio != formant_ratios[side] {
-        layer.recolour(&[own(1.0)], 1.0);
+        layer.recolour(
+            simd,
+            &[Colour { envelope: model.envelope(layer.at), scale, weight: 1.0 }],
+            1.0,
+        );
     }
     if timbre.tilt_db_per_octave != 0.0 {
-        layer.tilt(model, timbre.tilt_db_per_octave);
+        layer.tilt(simd, model, timbre.tilt_db_per_octave);
     }
 }

@@ -4,12 +4,10 @@
 //! them all. The window is then traded for a triangle, and neighbouring frames overlap.
 
 use super::super::block::{Block, Column, LANES, Vector, cosine, sine};
+use super::real_fft::RealInverse;
 use crate::simd::Row;
 use fearless_simd::{f32x16, prelude::*};
-use realfft::num_complex::Complex32;
-use realfft::{ComplexToReal, RealFftPlanner};
 use std::f64::consts::{PI, TAU};
-use std::sync::Arc;
 
 /// The four-term Blackman-Harris window, whose side lobes are 92 dB down.
 const WINDOW: [f64; 4] = [0.35875, 0.48829, 0.14128, 0.01168];
@@ -26,16 +24,15 @@ const HOPS: usize = 4;
 const COPIES: usize = 4;
 
 pub(super) struct InverseFft {
-    fft: Arc<dyn ComplexToReal<f32>>,
+    fft: RealInverse,
+    /// The number of the bin at the Nyquist frequency.
+    last_bin: usize,
     bins_per_hz: f32,
     lobes: Vec<Column>,
     /// Real and imaginary parts in turn, with room for lobes that pass either end.
     sums: [Vec<f32>; COPIES],
     /// How much of the sums has been written to.
     used: usize,
-    bins: Vec<Complex32>,
-    scratch: Vec<Complex32>,
-    frame: Vec<f32>,
     /// The triangle over the window, for the hop before the centre and the one after.
     weights: Vec<f32>,
 }
@@ -43,7 +40,6 @@ pub(super) struct InverseFft {
 impl InverseFft {
     pub fn new(hop_frames: usize, rate_hz: f32) -> Self {
         let size = HOPS * hop_frames;
-        let fft = RealFftPlanner::new().plan_fft_inverse(size);
         let lobe = |offset: usize| {
             let distance =
                 |lane| (lane / 2) as f64 - MARGIN as f64 - offset as f64 / OFFSETS as f64;
@@ -57,22 +53,20 @@ impl InverseFft {
             ((1.0 - hops.abs()) / window) as f32
         };
         Self {
+            fft: RealInverse::new(size),
+            last_bin: size / 2,
             bins_per_hz: size as f32 / rate_hz,
             lobes: (0..=OFFSETS).map(lobe).collect(),
             sums: std::array::from_fn(|_| vec![0.0; 2 * (size / 2 + LOBE)]),
             used: 0,
-            bins: fft.make_input_vec(),
-            scratch: fft.make_scratch_vec(),
-            frame: fft.make_output_vec(),
             weights: (0..2 * hop_frames).map(weight).collect(),
-            fft,
         }
     }
 
     /// Adds one channel of some partials to the spectrum.
     #[inline(always)]
     pub fn add<S: Simd>(&mut self, simd: S, blocks: &[Block], channel: usize) {
-        let highest = (self.bins.len() - 1) as f32;
+        let highest = self.last_bin as f32;
         for block in blocks {
             let (level, phase) = (block.level[channel].get(simd), block.phase[channel].get(simd));
             let mut audible = level.simd_ne(0.0).to_bitmask();
@@ -107,7 +101,7 @@ impl InverseFft {
 
     /// Completes `hop` from `tail` and the spectrum, leaves the next tail, and clears the spectrum.
     #[inline(always)]
-    pub fn overlap(&mut self, hop: &mut [f32], tail: &mut [f32]) {
+    pub fn overlap<S: Simd>(&mut self, simd: S, hop: &mut [f32], tail: &mut [f32]) {
         let used = std::mem::take(&mut self.used);
         if used == 0 {
             hop.copy_from_slice(tail);
@@ -120,28 +114,26 @@ impl InverseFft {
                 *total += std::mem::take(part);
             }
         }
-        let sums = total.as_chunks::<2>().0;
-        for (bin, &[real, imaginary]) in self.bins.iter_mut().zip(&sums[MARGIN..]) {
-            *bin = Complex32::new(real, imaginary);
-        }
         // What passes 0 Hz or Nyquist belongs to the mirror image, which a real signal also has.
-        let last = self.bins.len() - 1;
-        let mirrored = |[real, imaginary]: [f32; 2]| Complex32::new(real, -imaginary);
+        let (bins, first, last) = (total.as_chunks_mut().0, MARGIN, MARGIN + self.last_bin);
         for beyond in 0..=MARGIN {
-            self.bins[beyond] += mirrored(sums[MARGIN - beyond]);
-            self.bins[last - beyond] += mirrored(sums[MARGIN + last + beyond]);
+            for (inside, outside) in
+                [(first + beyond, first - beyond), (last - beyond, last + beyond)]
+            {
+                let ([real, imaginary], image) = (bins[inside], bins[outside]);
+                bins[inside] = [real + image[0], imaginary - image[1]];
+            }
         }
-        total[..used].fill(0.0);
-        // The only error left is an imaginary part at either end, which is ignored.
-        _ = self.fft.process_with_scratch(&mut self.bins, &mut self.frame, &mut self.scratch);
+        let frame = self.fft.run(simd, &total[2 * first..]);
+        total.fill(0.0);
         let (rise, fall) = self.weights.split_at(hop.len());
-        let before_centre = &self.frame[self.frame.len() - hop.len()..];
+        let before_centre = &frame[frame.len() - hop.len()..];
         for (((out, tail), sample), weight) in
             hop.iter_mut().zip(&*tail).zip(before_centre).zip(rise)
         {
             *out = tail + sample * weight;
         }
-        for ((tail, sample), weight) in tail.iter_mut().zip(&self.frame).zip(fall) {
+        for ((tail, sample), weight) in tail.iter_mut().zip(frame).zip(fall) {
             *tail = sample * weight;
         }
     }

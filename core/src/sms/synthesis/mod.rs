@@ -3,6 +3,7 @@
 mod inverse_fft;
 mod noise;
 mod oscillators;
+mod real_fft;
 
 pub(super) use noise::{NoiseMaker, NoiseState};
 pub(super) use oscillators::Segment;
@@ -130,7 +131,7 @@ impl Synthesizer {
                             channel,
                         );
                     }
-                    self.inverse_fft.overlap(&mut out.hop, &mut out.tail);
+                    self.inverse_fft.overlap(simd, &mut out.hop, &mut out.tail);
                 }
             }
             Method::Oscillators => {

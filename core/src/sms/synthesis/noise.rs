@@ -3,17 +3,16 @@
 //! An FFT as short as a hop keeps attacks sharp, but cannot shape the bass. There, closely spaced
 //! partials that wander at random stand in for it. They follow the envelope just as quickly.
 
-use super::super::bands::{BANDS, CENTRES_HZ, Curve, Noise, Place, band_hz, hz_to_band};
+use super::super::bands::{BANDS, CENTRES_HZ, Curve, Noise, Places, band_hz, hz_to_band};
 use super::super::block::{Block, Column, LANES, Vector, cosine, sine, wrap_all};
 use super::super::numeric::{smoothstep, turns_of};
+use super::real_fft::RealInverse;
 use super::{Bank, TOP_OF_BAND};
 use crate::random::Random;
-use crate::simd::Row;
-use fearless_simd::{f32x16, prelude::*};
+use crate::simd::{InstructionSet, Lanes, Row};
+use fearless_simd::{dispatch, f32x16, prelude::*};
 use realfft::num_complex::Complex32;
-use realfft::{ComplexToReal, RealFftPlanner};
 use std::f32::consts::{FRAC_PI_2, PI};
-use std::sync::Arc;
 
 /// About where the partials hand over to the FFT.
 const CROSSOVER_HZ: f32 = 1100.0;
@@ -23,7 +22,7 @@ const WANDER: f32 = 0.6;
 
 /// Stretches of the spectrum, each of which one partial or one bin fills.
 struct Strips {
-    places: [Place; LANES],
+    places: Places,
     hz: Column,
     width_hz: Column,
     /// From power for each hertz to squared amplitude.
@@ -35,16 +34,13 @@ impl Strips {
     fn new(strip: impl Fn(usize) -> [f32; 3]) -> Self {
         let [hz, width_hz, scale] =
             [0, 1, 2].map(|field| Row(std::array::from_fn(|lane| strip(lane)[field])));
-        Self { places: hz.0.map(Place::of), hz, width_hz, scale }
+        let places = dispatch!(InstructionSet::best().level, simd => Places::of(hz.get(simd)));
+        Self { places, hz, width_hz, scale }
     }
 
     #[inline(always)]
     fn powers<S: Simd>(&self, simd: S, curve: &Curve) -> f32x16<S> {
-        let mut powers = Row::ZERO;
-        for (power, place) in powers.0.iter_mut().zip(&self.places) {
-            *power = place.on(curve);
-        }
-        powers.get(simd) * self.scale.get(simd)
+        self.places.on(simd, curve) * self.scale.get(simd)
     }
 
     /// The right channel's amplitude in phase with the left, whose own is `left`, and across it.
@@ -99,11 +95,9 @@ pub(in crate::sms) struct NoiseMaker {
     wanderers: [Strips; WANDERERS / LANES],
     first_bin: usize,
     strips: Vec<Strips>,
-    fft: Arc<dyn ComplexToReal<f32>>,
-    /// Each has room for a whole vector past its end.
-    bins: [Vec<Complex32>; 2],
-    scratch: Vec<Complex32>,
-    frame: Vec<f32>,
+    fft: RealInverse,
+    /// Real and imaginary parts in turn, with room for a whole vector past the end.
+    bins: [Vec<f32>; 2],
     /// The Vorbis window: its squares overlap to 1, and it leaks little far away.
     window: Vec<f32>,
 }
@@ -111,7 +105,6 @@ pub(in crate::sms) struct NoiseMaker {
 impl NoiseMaker {
     pub fn new(hop_frames: usize, rate_hz: f32) -> Self {
         let size = 2 * hop_frames;
-        let fft = RealFftPlanner::new().plan_fft_inverse(size);
         let bin_hz = rate_hz / size as f32;
         let first_bin = ((CROSSOVER_HZ / bin_hz + 0.5).round() as usize).min(hop_frames / 2);
         // The window blurs the FFT's lower edge over about a bin either side.
@@ -138,11 +131,9 @@ impl NoiseMaker {
                 .step_by(LANES)
                 .map(|first| Strips::new(|lane| bin(first + lane)))
                 .collect(),
-            bins: std::array::from_fn(|_| vec![Complex32::ZERO; fft.complex_len() + LANES]),
-            scratch: fft.make_scratch_vec(),
-            frame: fft.make_output_vec(),
+            bins: std::array::from_fn(|_| vec![0.0; size + 2 * (1 + LANES)]),
             window: (0..size).map(window).collect(),
-            fft,
+            fft: RealInverse::new(size),
         }
     }
 
@@ -195,19 +186,14 @@ impl NoiseMaker {
             self.draw_spectra(simd, noise, hops.len(), &mut state.randoms);
         }
         for ((hop, tail), bins) in hops.iter_mut().zip(&mut state.tails).zip(&mut self.bins) {
-            if audible {
-                // The ends of the spectrum are zero, so this cannot fail.
-                _ = self.fft.process_with_scratch(
-                    &mut bins[..=tail.len()],
-                    &mut self.frame,
-                    &mut self.scratch,
-                );
-            } else {
+            if !audible {
                 hop.iter_mut().zip(tail).for_each(|(out, tail)| *out += std::mem::take(tail));
                 continue;
             }
+            // Only the last strip can reach the Nyquist bin, which has to be real.
+            bins[2 * tail.len() + 1] = 0.0;
             let ((rise, fall), window) =
-                (self.frame.split_at(tail.len()), self.window.split_at(tail.len()));
+                (self.fft.run(simd, bins).split_at(tail.len()), self.window.split_at(tail.len()));
             for (((out, tail), sample), weight) in
                 hop.iter_mut().zip(&*tail).zip(rise).zip(window.0)
             {
@@ -230,19 +216,18 @@ impl NoiseMaker {
         channels: usize,
         randoms: &mut [Random; LANES],
     ) {
-        self.bins[..channels].iter_mut().for_each(|bins| bins.fill(Complex32::ZERO));
         for (index, strips) in self.strips.iter().enumerate() {
             let first = self.first_bin + index * LANES;
             let phase = draw(simd, randoms);
             let (real, imaginary) = (cosine(phase), sine(phase));
             let left = strips.powers(simd, &noise.power[0]).max(0.0).sqrt();
-            write_bins(&mut self.bins[0][first..], left * real, left * imaginary);
+            write_bins(&mut self.bins[0][2 * first..], left * real, left * imaginary);
             if channels > 1 {
                 // What the right does not share is a quarter turn ahead or behind, at random.
                 let [shared, own] = strips.right(simd, noise, left);
                 let own = own.copysign(draw(simd, randoms) - 0.5);
                 write_bins(
-                    &mut self.bins[1][first..],
+                    &mut self.bins[1][2 * first..],
                     shared * real - own * imaginary,
                     shared * imaginary + own * real,
                 );
@@ -252,9 +237,8 @@ impl NoiseMaker {
 }
 
 #[inline(always)]
-fn write_bins<S: Simd>(bins: &mut [Complex32], real: f32x16<S>, imaginary: f32x16<S>) {
-    let (real, imaginary) = (real.to_array(), imaginary.to_array());
-    for (lane, bin) in bins[..LANES].iter_mut().enumerate() {
-        *bin = Complex32::new(real[lane], imaginary[lane]);
-    }
+fn write_bins<S: Simd>(bins: &mut [f32], real: f32x16<S>, imaginary: f32x16<S>) {
+    let (low, high) = real.interleave(imaginary);
+    low.save(bins, 0);
+    high.save(bins, LANES);
 }

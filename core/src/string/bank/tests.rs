@@ -50,8 +50,8 @@ fn plain_frame(strings: &mut [Plain], groups: &[Group], frame: usize, input: [f6
         }
         string.low_pass = at(|d| &d.keep) * string.low_pass + at(|d| &d.feed) * wave;
         let heard = string.low_pass + f64::from(group.forces[lane][frame]);
-        let [from, to] = group.drive.map(|row| f64::from(row[lane]));
-        let driven = (from + (to - from) * rise) * (input[0] + at(|d| &d.pan) * input[1]);
+        let [from, change] = [group.drive.from[lane], group.drive.change[lane]].map(f64::from);
+        let driven = (from + change * rise) * (input[0] + at(|d| &d.pan) * input[1]);
         string.line.push(heard + driven);
         for (side, ear) in ears.iter_mut().enumerate() {
             *ear += blend(n, &|d, lane| {

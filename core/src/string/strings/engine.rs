@@ -7,16 +7,16 @@ use super::governor::Governor;
 use super::rack::{RETUNE_S, Rack};
 use super::wind::Wind;
 use super::{HandString, Keys, MOST_STRINGS, Settings};
-use crate::control::{Span, TICK, seconds_to_ticks};
+use crate::control::{Span, TICK, copy_frames, seconds_to_ticks};
 use crate::denormal::FlushDenormals;
-use crate::filter::{Cut, Side};
+use crate::filter::{Cuts, Side};
 use crate::notes::{Note, Tuning};
 use crate::simd::InstructionSet;
 use crate::string::offset::OffsetCut;
 use crate::string::{
     AIM_INTERVAL_S, Bank, CHOKE_S, LONGEST_GAP_S, LOWEST_HZ, StringView, Stroke, within,
 };
-use fearless_simd::dispatch;
+use fearless_simd::{Simd, dispatch};
 
 /// The input's rumble is cut this far below the lowest string.
 const RUMBLE_RATIO: f32 = 0.25;
@@ -38,7 +38,7 @@ pub struct Strings {
     rack: Rack,
     bank: Bank,
     rumble: OffsetCut,
-    cuts: [Cut; 2],
+    cuts: Cuts<2>,
     wind: Wind,
     governor: Governor,
     /// This tick's input, as far as `frame`, and its wind.
@@ -67,7 +67,7 @@ impl Strings {
             rack: Rack::new(),
             bank: Bank::with_instruction_set(MOST_STRINGS, rate_hz, instructions),
             rumble: OffsetCut::new(LOWEST_HZ, rate_hz),
-            cuts: [Side::Low, Side::High].map(|side| Cut::new(side, rate_hz)),
+            cuts: Cuts::new([Side::Low, Side::High], rate_hz, instructions),
             wind: Wind::new(&settings, rate_hz),
             governor: Governor::new(rate_hz),
             input: [Span::ZERO; 2],
@@ -103,10 +103,9 @@ impl Strings {
         self.rack.keyboard.clear();
         self.bank.reset();
         // A cut that is off remembers its last corner, and would sweep from there.
-        self.cuts[0].set(Some(OPEN_HZ[0]));
-        self.cuts[1].set(Some(OPEN_HZ[1]));
+        self.cuts.set(OPEN_HZ.map(Some));
         self.aim();
-        self.cuts.iter_mut().for_each(Cut::reset);
+        self.cuts.reset();
         self.wind = Wind::new(&self.settings, self.rate_hz);
         self.rumble.reset();
         self.governor.reset();
@@ -143,7 +142,7 @@ impl Strings {
     /// Replaces the input with the sound of the strings. The channels have equal lengths.
     pub fn process(&mut self, left: &mut [f32], right: &mut [f32]) {
         let _flush = FlushDenormals::enable();
-        dispatch!(self.instructions.level, _simd => self.run([left, right]));
+        dispatch!(self.instructions.level, simd => self.run(simd, [left, right]));
     }
 
     /// How long the slowest string takes to fall 60 dB once the input stops.
@@ -158,7 +157,7 @@ impl Strings {
 
     /// How often coefficients have been computed. It stands still while the settings and keys do.
     pub fn refreshes(&self) -> u64 {
-        self.refreshes + self.bank.refreshes() + self.cuts.iter().map(Cut::refreshes).sum::<u64>()
+        self.refreshes + self.bank.refreshes() + self.cuts.refreshes()
     }
 
     /// Each string, in the order of its layout.
@@ -175,8 +174,7 @@ impl Strings {
         (self.marked, self.ticks_to_aim) = (false, seconds_to_ticks(AIM_INTERVAL_S, self.rate_hz));
         self.refreshes += 1;
         self.rack.string_up(&settings, &mut self.bank);
-        self.cuts[0].set(settings.low_cut_hz);
-        self.cuts[1].set(settings.high_cut_hz);
+        self.cuts.set([settings.low_cut_hz, settings.high_cut_hz]);
         // The next note may be lower than any so far.
         let lowest_hz = if settings.keys == Keys::Tune { LOWEST_HZ * 4.0 } else { f32::MAX };
         let rumble_hz = RUMBLE_RATIO * lowest_hz.min(self.rack.lowest_hz);
@@ -186,38 +184,36 @@ impl Strings {
     }
 
     #[inline(always)]
-    fn run(&mut self, mut channels: [&mut [f32]; 2]) {
+    fn run<S: Simd>(&mut self, simd: S, mut channels: [&mut [f32]; 2]) {
         let (mut done, frames) = (0, channels[0].len().min(channels[1].len()));
         while done < frames {
             if self.frame == 0 {
-                self.begin_tick();
+                self.begin_tick(simd);
             }
             let (first, count) = (self.frame, (frames - done).min(TICK - self.frame));
             for (span, channel) in self.input.iter_mut().zip(&channels) {
-                copy(&channel[done..][..count], &mut span[first..][..count]);
+                copy_frames(&mut span[first..][..count], &channel[done..][..count]);
             }
             let [left, right] = self.input.each_mut().map(|span| &mut span[first..][..count]);
             self.rumble.process(first, [left, right]);
-            for cut in &mut self.cuts {
-                cut.process_part(first, [left, right]);
-            }
+            self.cuts.process(first, [left, right]);
             self.frame = (first + count) % TICK;
             let output = self.render(self.frame == 0);
             for (span, channel) in output.iter().zip(&mut channels) {
-                copy(&span[first..][..count], &mut channel[done..][..count]);
+                copy_frames(&mut channel[done..][..count], &span[first..][..count]);
             }
             done += count;
         }
     }
 
     #[inline(always)]
-    fn begin_tick(&mut self) {
+    fn begin_tick<S: Simd>(&mut self, simd: S) {
         self.ticks_to_aim = self.ticks_to_aim.saturating_sub(1);
         self.choking_ticks = self.choking_ticks.saturating_sub(1);
         if self.marked && self.ticks_to_aim == 0 && self.choking_ticks == 0 {
             self.aim();
         }
-        self.blown = self.wind.blow();
+        self.blown = self.wind.blow(simd);
         self.bank.set_saturation(self.governor.saturation());
     }
 
@@ -232,14 +228,5 @@ impl Strings {
             self.governor.listen(&input, &output);
         }
         output
-    }
-}
-
-/// A whole tick, which is the usual case, is copied in a few moves and with no call.
-#[inline(always)]
-fn copy(from: &[f32], to: &mut [f32]) {
-    match (from.first_chunk::<TICK>(), to.first_chunk_mut()) {
-        (Some(from), Some(to)) => *to = *from,
-        _ => to.copy_from_slice(from),
     }
 }

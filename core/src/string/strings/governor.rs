@@ -5,7 +5,7 @@
 //! Only ratios of levels count, so the box sounds the same however hard it is driven.
 
 use crate::control::{Ramp, Span, TICK};
-use crate::dynamics::Follower;
+use crate::dynamics::{Follower, lag_share, mean_power};
 use crate::units::HALVINGS_IN_60_DB;
 use std::f32::consts::LN_2;
 
@@ -36,7 +36,7 @@ impl Governor {
         let tick_hz = rate_hz / TICK as f32;
         Self {
             tick_hz,
-            attack_share: -(-1.0 / (ATTACK_S * tick_hz)).exp_m1(),
+            attack_share: lag_share(ATTACK_S, tick_hz),
             release_share: 0.0,
             headroom: 1.0,
             input_power: 0.0,
@@ -85,11 +85,5 @@ impl Governor {
 /// The mean square.
 #[inline(always)]
 fn power([left, right]: &[Span; 2]) -> f32 {
-    let mut squares = *left * *left + *right * *right;
-    for half in [16, 8, 4, 2, 1] {
-        for frame in 0..half {
-            squares[frame] += squares[frame + half];
-        }
-    }
-    squares[0] / (2 * TICK) as f32
+    0.5 * (mean_power(left) + mean_power(right))
 }

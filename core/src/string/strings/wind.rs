@@ -3,9 +3,10 @@
 
 use super::Settings;
 use crate::control::{Glide, Ramp, Span, TICK};
-use crate::filter::{Svf, SvfCoefficients, warp};
+use crate::filter::{SvfCoefficients, advance, warp};
 use crate::random::Random;
 use crate::string::within;
+use fearless_simd::{f32x4, prelude::*};
 use std::f32::consts::PI;
 
 const GLIDE_S: f32 = 0.05;
@@ -50,7 +51,9 @@ pub(super) struct Wind {
     wanders: [Wander; 2],
     noise: Random,
     gain: Ramp,
-    filters: [[Svf; 2]; 2],
+    /// The lanes are each side's second band-pass and then its first, which is a frame ahead.
+    states: [[f32; 4]; 2],
+    bands: [f32; 4],
 }
 
 impl Wind {
@@ -67,7 +70,8 @@ impl Wind {
             wanders: Default::default(),
             noise: Random::new(2),
             gain: Ramp::at(0.0),
-            filters: Default::default(),
+            states: Default::default(),
+            bands: Default::default(),
         };
         wind.set(settings);
         for glide in [&mut wind.strength, &mut wind.log2_pitch_hz, &mut wind.gusts] {
@@ -85,7 +89,7 @@ impl Wind {
 
     /// The next tick of wind.
     #[inline(always)]
-    pub fn blow(&mut self) -> [Span; 2] {
+    pub fn blow<S: Simd>(&mut self, simd: S) -> [Span; 2] {
         let mut stereo = [Span::ZERO; 2];
         Glide::tick_all([&mut self.strength, &mut self.log2_pitch_hz, &mut self.gusts]);
         if self.strength.rests_at(0.0) {
@@ -96,19 +100,23 @@ impl Wind {
         let octaves = GUST_OCTAVES * self.gusts.value() * (gust + FLURRY_SHARE * (flurry - gust));
         let hz = (self.log2_pitch_hz.value() + octaves).exp2().min(0.3 * self.rate_hz);
         let corner = warp(hz, self.rate_hz);
-        let coefficients = SvfCoefficients::new(corner, WIDTH);
+        let steps =
+            SvfCoefficients::new(corner, WIDTH).steps().map(|step| f32x4::splat(simd, step));
         // Two band-passes keep this share of the power of uniform noise, and add Q each.
         let kept = PI / 6.0 * WIDTH * hz / self.rate_hz;
         let level = LEVEL * self.strength.value().powi(2) * (1.5 * octaves).exp2();
-        self.gain.advance(level * WIDTH * WIDTH / kept.sqrt());
-        let (gains, mut filters) = (self.gain.span(), self.filters);
-        for frame in 0..TICK {
-            for (span, [first, second]) in stereo.iter_mut().zip(&mut filters) {
-                let eddies = first.next(self.noise.bipolar(), &coefficients).band;
-                span[frame] = second.next(eddies, &coefficients).band * gains[frame];
-            }
+        // Each of them also gives twice its band.
+        self.gain.advance(0.25 * level * WIDTH * WIDTH / kept.sqrt());
+        let mut states = self.states.map(|state| f32x4::load_array(simd, state));
+        let mut bands = f32x4::load_array(simd, self.bands);
+        let [left, right] = &mut stereo;
+        for (left, right) in left.iter_mut().zip(right.iter_mut()) {
+            let noise = [self.noise.bipolar(), self.noise.bipolar(), 0.0, 0.0];
+            let drive = bands.slide::<2>(f32x4::load_array(simd, noise)) - states[1];
+            bands = advance(&mut states, drive, steps);
+            (*left, *right) = (bands[0], bands[1]);
         }
-        self.filters = filters;
-        stereo
+        (self.states, self.bands) = (states.map(Into::into), bands.into());
+        [stereo[0] * self.gain.span(), stereo[1] * self.gain.span()]
     }
 }

@@ -32,30 +32,16 @@ pub(crate) fn modulated(settings: &Settings, readings: &Readings) -> [Settings; 
 }
 
 impl windharp_kit::Engine for Engine {
+    windharp_kit::forward_to!(filter);
+
     fn set(&mut self, values: &Values, context: Context) {
         self.settings = settings(values, context.tempo_bpm);
         self.cycle_beats = values.beats(Id::LfoSync);
         self.filter.set(&self.settings);
     }
 
-    fn reset(&mut self) {
-        self.filter.reset();
-    }
-
     fn process(&mut self, left: &mut [f32], right: &mut [f32], sidechain: [&[f32]; 2]) {
         self.filter.process(left, right, Some(sidechain));
-    }
-
-    fn tail_s(&self) -> f32 {
-        self.filter.tail_s()
-    }
-
-    fn longest_gap_s(&self) -> f32 {
-        self.filter.longest_gap_s()
-    }
-
-    fn refreshes(&self) -> u64 {
-        self.filter.refreshes()
     }
 
     fn note(&mut self, note: Note) {

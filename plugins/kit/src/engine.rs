@@ -65,3 +65,25 @@ pub trait Engine: Send {
     /// Writes what the picture shows. It is called only while the editor is open.
     fn show(&self, _readings: &Readings) {}
 }
+
+/// Writes the methods of an [`Engine`] that only pass the call on to the core's engine in a field.
+#[macro_export]
+macro_rules! forward_to {
+    ($field:tt) => {
+        fn reset(&mut self) {
+            self.$field.reset();
+        }
+
+        fn tail_s(&self) -> f32 {
+            self.$field.tail_s()
+        }
+
+        fn longest_gap_s(&self) -> f32 {
+            self.$field.longest_gap_s()
+        }
+
+        fn refreshes(&self) -> u64 {
+            self.$field.refreshes()
+        }
+    };
+}

@@ -15,29 +15,15 @@ impl Engine {
 }
 
 impl windharp_kit::Engine for Engine {
+    windharp_kit::forward_to!(0);
+
     fn set(&mut self, values: &Values, context: Context) {
         self.0.set(&settings(values, context.tempo_bpm));
         self.0.set_tuning(context.tuning);
     }
 
-    fn reset(&mut self) {
-        self.0.reset();
-    }
-
     fn process(&mut self, left: &mut [f32], right: &mut [f32], _sidechain: [&[f32]; 2]) {
         self.0.process(left, right);
-    }
-
-    fn tail_s(&self) -> f32 {
-        self.0.tail_s()
-    }
-
-    fn longest_gap_s(&self) -> f32 {
-        self.0.longest_gap_s()
-    }
-
-    fn refreshes(&self) -> u64 {
-        self.0.refreshes()
     }
 
     fn note(&mut self, note: Note) {

@@ -21,29 +21,15 @@ impl Engine {
 }
 
 impl windharp_kit::Engine for Engine {
+    windharp_kit::forward_to!(resynth);
+
     fn set(&mut self, values: &Values, context: Context) {
         self.resynth.set(&settings(values, context.tempo_bpm));
         self.reach_semitones = values.get(Id::TabletRange);
     }
 
-    fn reset(&mut self) {
-        self.resynth.reset();
-    }
-
     fn process(&mut self, left: &mut [f32], right: &mut [f32], _sidechain: [&[f32]; 2]) {
         self.resynth.process(left, right);
-    }
-
-    fn tail_s(&self) -> f32 {
-        self.resynth.tail_s()
-    }
-
-    fn longest_gap_s(&self) -> f32 {
-        self.resynth.longest_gap_s()
-    }
-
-    fn refreshes(&self) -> u64 {
-        self.resynth.refreshes()
     }
 
     fn note(&mut self, note: Note) {

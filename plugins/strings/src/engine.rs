@@ -32,6 +32,8 @@ pub(crate) fn shown(readings: &Readings, number: usize) -> Option<StringView> {
 }
 
 impl windharp_kit::Engine for Engine {
+    windharp_kit::forward_to!(strings);
+
     fn set(&mut self, values: &Values, context: Context) {
         self.strings.set(&settings(values, context.tempo_bpm));
         self.strings.set_tuning(context.tuning);
@@ -40,24 +42,8 @@ impl windharp_kit::Engine for Engine {
         self.strings.set_by_hand(&self.by_hand);
     }
 
-    fn reset(&mut self) {
-        self.strings.reset();
-    }
-
     fn process(&mut self, left: &mut [f32], right: &mut [f32], _sidechain: [&[f32]; 2]) {
         self.strings.process(left, right);
-    }
-
-    fn tail_s(&self) -> f32 {
-        self.strings.tail_s()
-    }
-
-    fn longest_gap_s(&self) -> f32 {
-        self.strings.longest_gap_s()
-    }
-
-    fn refreshes(&self) -> u64 {
-        self.strings.refreshes()
     }
 
     fn note(&mut self, note: Note) {

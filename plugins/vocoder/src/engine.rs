@@ -29,16 +29,14 @@ impl Engine {
 }
 
 impl windharp_kit::Engine for Engine {
+    windharp_kit::forward_to!(0);
+
     fn set(&mut self, values: &Values, context: Context) {
         self.0.set(&settings(values, context.tuning));
     }
 
     fn note(&mut self, note: Note) {
         self.0.note(note);
-    }
-
-    fn reset(&mut self) {
-        self.0.reset();
     }
 
     fn process(&mut self, left: &mut [f32], right: &mut [f32], sidechain: [&[f32]; 2]) {
@@ -49,17 +47,5 @@ impl windharp_kit::Engine for Engine {
         let Activity { voice, carrier, gate, unvoiced, droning } = self.0.activity();
         readings.write(0, [voice, carrier, gate, unvoiced, f32::from(droning)]);
         readings.write(FIRST_BAND, self.0.band_levels().flatten());
-    }
-
-    fn tail_s(&self) -> f32 {
-        self.0.tail_s()
-    }
-
-    fn longest_gap_s(&self) -> f32 {
-        self.0.longest_gap_s()
-    }
-
-    fn refreshes(&self) -> u64 {
-        self.0.refreshes()
     }
 }

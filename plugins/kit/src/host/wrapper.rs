@@ -6,6 +6,7 @@ use super::params::{HostParams, with_param};
 use super::state;
 use super::window::HostWindow;
 use crate::instance::Running;
+use crate::param::Taper;
 use crate::{Instance, Listed, Notes, Sound};
 use nice_plug::prelude::*;
 use std::marker::PhantomData;
@@ -41,6 +42,7 @@ pub struct Wrapper<T> {
     running: Option<Running>,
     /// The positions that the processor has, so that only those that move are converted.
     positions: Box<[f32]>,
+    tapers: Box<[Taper]>,
     mono_input: bool,
     /// Under VST3 a tail of zero tells the host to cut the sound off, and CLAP takes it as sleep.
     host_sleeps: bool,
@@ -55,6 +57,7 @@ impl<T: Listed> Default for Wrapper<T> {
             params: STANDALONE.get().map_or_else(hosted, |standalone| standalone.params.clone()),
             running: None,
             positions: vec![f32::NAN; T::PLUGIN.params.len()].into(),
+            tapers: T::PLUGIN.params.iter().map(Taper::new).collect(),
             mono_input: false,
             host_sleeps: false,
             spare: vec![0.0; SPARE_FRAMES].into(),
@@ -71,7 +74,7 @@ impl<T: Listed> Wrapper<T> {
         for (index, (host, known)) in self.params.list.iter().zip(&mut self.positions).enumerate() {
             let position = host.modulated();
             if std::mem::replace(known, position) != position && !position.is_nan() {
-                running.processor.set(index, T::PLUGIN.params[index].value_at(position));
+                running.processor.set(index, self.tapers[index].value_at(position));
             }
         }
     }

@@ -21,11 +21,13 @@
 
 mod common;
 mod scale;
+mod taper;
 mod unit;
 mod values;
 
 pub use common::{A4, BEND_RANGE, BYPASS, LEVEL, MIX_ID, MPE, mix, sync};
 pub use scale::Scale;
+pub(crate) use taper::Taper;
 pub use unit::{Unit, note_name};
 pub use values::Values;
 
@@ -176,11 +178,7 @@ impl Param {
 
     /// The value at a position. The default's own position gives it exactly.
     pub fn value_at(&self, position: f32) -> f32 {
-        if position == self.scale.position(self.default) {
-            self.default
-        } else {
-            self.scale.value(position)
-        }
+        Taper::new(self).value_at(position)
     }
 
     /// The names of its values, if they have names.

@@ -46,16 +46,23 @@ impl Scale {
 
     /// The value at a position.
     pub fn value(self, position: f32) -> f32 {
-        let (low, high) = self.straight_range();
+        self.value_between(self.straight_range(), position)
+    }
+
+    /// The same for a caller that keeps the [`Self::straight_range`].
+    pub(super) fn value_between(self, (low, high): (f64, f64), position: f32) -> f32 {
         let straight = low + (high - low) * f64::from(position);
         self.nearest(match self {
-            Self::Power { exponent, .. } => straight.abs().powi(exponent).copysign(straight),
+            Self::Power { exponent: exponent @ 2.., .. } => {
+                straight.abs().powi(exponent).copysign(straight)
+            }
             Self::Log { .. } => straight.exp2(),
             _ => straight,
         } as f32)
     }
 
-    fn straight_range(self) -> (f64, f64) {
+    /// The ends, on the axis where positions are evenly spaced.
+    pub(super) fn straight_range(self) -> (f64, f64) {
         let (min, max) = self.range();
         (self.straighten(min), self.straighten(max))
     }

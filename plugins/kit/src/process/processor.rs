@@ -5,10 +5,10 @@ use super::{CHUNK, Monitor, Signal};
 use crate::notes::{Keyboard, Tuner};
 use crate::param::{self, Values};
 use crate::{Context, Engine, Event, Plugin, Role, Sound, Touch};
-use fearless_simd::{Level, dispatch};
 use std::any::Any;
 use windharp_core::denormal::FlushDenormals;
 use windharp_core::dynamics::{discard_faults, peak, restrain};
+use windharp_core::simd::InstructionSet;
 use windharp_core::units::{CONCERT_A_HZ, db_to_gain};
 use windharp_files::Result;
 use windharp_files::midi::USUAL_BPM;
@@ -38,7 +38,7 @@ struct Common {
 pub struct Processor {
     plugin: &'static Plugin,
     rate_hz: f32,
-    instructions: Level,
+    instructions: InstructionSet,
     engine: Box<dyn Engine>,
     keyboard: Keyboard,
     tuner: Tuner,
@@ -69,7 +69,7 @@ impl Processor {
         let mut processor = Self {
             plugin,
             rate_hz,
-            instructions: Level::new(),
+            instructions: InstructionSet::best(),
             engine: (plugin.new_engine)(rate_hz),
             keyboard: Keyboard::new(),
             tuner: Tuner::new(),
@@ -157,7 +157,10 @@ impl Processor {
     ) {
         let _flush = FlushDenormals::enable();
         self.apply_changes();
-        dispatch!(self.instructions, _simd => self.run(main, sidechain, monitor));
+        self.instructions.run(
+            #[inline(always)]
+            || self.run(main, sidechain, monitor),
+        );
         if let Some(monitor) = monitor {
             self.engine.show(monitor.readings());
             monitor.record_keys(self.keyboard.held_keys());

@@ -11,7 +11,8 @@ use windharp_kit::{Plugin, Sound};
 
 const RATE_HZ: f32 = 48_000.0;
 const TAKE_S: f32 = 1.0;
-const RUNS: usize = 15;
+const RUNS: usize = 30;
+const PROFILED_RUNS: usize = 60;
 const HELD_NOTES: u8 = 16;
 /// Hosts send automation about this often.
 const AUTOMATION_FRAMES: usize = 128;
@@ -19,6 +20,43 @@ const AUTOMATION_FRAMES: usize = 128;
 const SWING: f32 = 0.1;
 const LIVE_BLOCK: usize = 64;
 const LIVE_TAKES: usize = 8;
+
+/// How a sound is played.
+#[derive(Clone, Copy, Debug, clap::ValueEnum)]
+pub enum Job {
+    /// In blocks of 512
+    Still,
+    /// The same with every continuous parameter moving
+    Moving,
+    /// In blocks of 32
+    Small,
+}
+
+impl Job {
+    const ALL: [Self; 3] = [Self::Still, Self::Moving, Self::Small];
+
+    fn take(self, plugin: &Plugin, sound: &Sound, still: &Take) -> Take {
+        match self {
+            Self::Still => still.clone(),
+            Self::Moving => moving(plugin, sound, still),
+            Self::Small => still.clone().in_blocks(&[32]),
+        }
+    }
+}
+
+/// Plays one preset in the given ways and nothing else, as a profiler needs.
+pub fn jobs(plugins: &[&'static Plugin], jobs: &[Job], preset: Option<&str>) -> Result<()> {
+    let still = busy_take();
+    for &plugin in plugins {
+        let is_wanted = |sound: &Sound| preset.is_none_or(|name| sound.name == name);
+        let sound = factory_sounds(plugin).into_iter().find(is_wanted);
+        let sound = sound.with_context(|| format!("{} has no such preset", plugin.name))?;
+        let takes: Vec<Take> = jobs.iter().map(|job| job.take(plugin, &sound, &still)).collect();
+        let costs_ns = costs_ns(plugin, &sound, &takes, PROFILED_RUNS);
+        println!("| {} | {} | {} |", plugin.short_name(), sound.name, cells(&costs_ns));
+    }
+    Ok(())
+}
 
 pub fn bench(plugins: &[&'static Plugin], brief: bool) -> Result<()> {
     let take = busy_take();
@@ -35,9 +73,8 @@ pub fn bench(plugins: &[&'static Plugin], brief: bool) -> Result<()> {
     );
     for &plugin in plugins {
         let [usual, heaviest] = [Sound::new(plugin), heaviest(plugin, &take)].map(|sound| {
-            let takes =
-                [take.clone(), moving(plugin, &sound, &take), take.clone().in_blocks(&[32])];
-            takes.map(|take| format!("{:.0}", cost_ns(plugin, &sound, &take, RUNS))).join(" | ")
+            let takes = Job::ALL.map(|job| job.take(plugin, &sound, &take));
+            cells(&costs_ns(plugin, &sound, &takes, RUNS))
         });
         let silence = asleep_ns(plugin);
         println!("| {} | {usual} | {silence:.1} | {heaviest} |", plugin.short_name());
@@ -90,13 +127,28 @@ fn moving(plugin: &Plugin, sound: &Sound, take: &Take) -> Take {
 }
 
 /// The least of several runs, since other work on the machine only ever adds time.
+///
+/// The takes have their runs in turn, so that a slow spell of the machine falls on all of them.
+fn costs_ns(plugin: &'static Plugin, sound: &Sound, takes: &[Take], runs: usize) -> Vec<f64> {
+    let start = |_| Hosted::playing(plugin, sound, RATE_HZ);
+    let mut instances: Vec<Hosted> = takes.iter().map(start).collect();
+    let mut least_ns = vec![f64::INFINITY; takes.len()];
+    for _ in 0..runs {
+        for ((hosted, take), least_ns) in instances.iter_mut().zip(takes).zip(&mut least_ns) {
+            hosted.reset();
+            let time: Duration = hosted.play(take).block_times.iter().sum();
+            *least_ns = least_ns.min(time.as_secs_f64() * 1e9 / take.frames() as f64);
+        }
+    }
+    least_ns
+}
+
 fn cost_ns(plugin: &'static Plugin, sound: &Sound, take: &Take, runs: usize) -> f64 {
-    let mut hosted = Hosted::playing(plugin, sound, RATE_HZ);
-    let run = |_| {
-        hosted.reset();
-        hosted.play(take).block_times.iter().sum::<Duration>()
-    };
-    (0..runs).map(run).min().unwrap_or_default().as_secs_f64() * 1e9 / take.frames() as f64
+    costs_ns(plugin, sound, std::slice::from_ref(take), runs)[0]
+}
+
+fn cells(costs_ns: &[f64]) -> String {
+    costs_ns.iter().map(|cost_ns| format!("{cost_ns:.0}")).collect::<Vec<_>>().join(" | ")
 }
 
 /// The cost of silence, once the plugin has had time to fall asleep.

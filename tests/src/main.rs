@@ -24,6 +24,12 @@ enum Task {
     /// Measure what each plugin costs
     Bench {
         plugins: Vec<String>,
+        /// Play only these jobs, as for a profiler
+        #[arg(long, value_delimiter = ',')]
+        jobs: Vec<bench::Job>,
+        /// The factory preset for those jobs, in place of the first
+        #[arg(long, requires = "jobs")]
+        preset: Option<String>,
         /// Print only the cost and the footprint of the default sound
         #[arg(long, hide = true)]
         brief: bool,
@@ -55,7 +61,10 @@ enum Task {
 fn main() -> Result<()> {
     match Task::parse() {
         Task::Demo { folder, bundles } => demo::demo(&folder, &bundles),
-        Task::Bench { plugins, brief } => bench::bench(&chosen(&plugins)?, brief),
+        Task::Bench { plugins, jobs, preset, .. } if !jobs.is_empty() => {
+            bench::jobs(&chosen(&plugins)?, &jobs, preset.as_deref())
+        }
+        Task::Bench { plugins, brief, .. } => bench::bench(&chosen(&plugins)?, brief),
         Task::Daw { plugins } => daw::try_in_ardour(&chosen(&plugins)?),
         Task::Peers => peers::compare(),
         Task::Soak { plugins, minutes, seed } => {

@@ -215,6 +215,27 @@ fn resampling_keeps_time_and_level_and_removes_what_would_alias() {
 }
 
 #[test]
+fn a_steep_drop_in_rate_keeps_the_treble() {
+    let (_folder, path) = scratch("fast.raw");
+    for from_hz in [96_000, 192_000, 384_000] {
+        write(&path, 1, Encoding::F32, &sine(3600.0, from_hz, from_hz as usize));
+        let reader = Reader::open_raw(&path, format!("f32,{from_hz},1").parse().unwrap()).unwrap();
+        let got = reader.at_rate(8000).unwrap().read_all(8000).unwrap();
+        let error_db = difference_db(&got[2000..6000], &sine(3600.0, 8000, 6000)[2000..]);
+        assert!(error_db < -100.0, "from {from_hz} Hz: {error_db} dB");
+    }
+}
+
+#[test]
+fn a_change_of_rate_that_would_take_gigabytes_is_refused() {
+    let (_folder, path) = scratch("wide.raw");
+    write(&path, 1, Encoding::F32, &[0.0; 1024]);
+    let reader = Reader::open_raw(&path, "f32,767999,1024".parse().unwrap()).unwrap();
+    let error = reader.at_rate(48_000).err().unwrap().to_string();
+    assert!(error.contains("wide.raw: 1024 channels are too many"), "{error}");
+}
+
+#[test]
 fn an_unfinished_file_leaves_the_old_one_and_nothing_else() {
     let (folder, path) = scratch("mix.wav");
     fs::write(&path, "old").unwrap();

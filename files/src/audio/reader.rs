@@ -112,7 +112,8 @@ impl Reader {
             self.opened.format =
                 Format { rate_hz, encoding: Some(Encoding::F32), ..from }.checked()?;
             let resampled =
-                Resampled::new(self.opened.source, from.rate_hz, rate_hz, from.channels)?;
+                Resampled::new(self.opened.source, from.rate_hz, rate_hz, from.channels)
+                    .map_err(|error| error.in_file(&self.path))?;
             self.opened.source = Box::new(resampled);
             let ratio = f64::from(rate_hz) / f64::from(from.rate_hz);
             self.opened.frames =

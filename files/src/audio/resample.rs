@@ -1,12 +1,14 @@
 //! Changing the rate of a stream, with no delay and no change in duration.
 
 use super::Source;
-use crate::{Error, Result};
+use crate::{Error, Result, refuse};
 use rubato::audioadapter_buffers::direct::InterleavedSlice;
 use rubato::{Fft, FixedSync, Resampler, WindowFunction};
 
-/// Also the filter's length: long enough to stay flat to 20 kHz at 44.1 kHz.
+/// The filter's length at the lower of the two rates: enough to stay flat to 20 kHz at 44.1 kHz.
 const BLOCK_FRAMES: usize = 2048;
+/// Rates with no common factor need blocks of seconds, which many channels make gigabytes.
+const MOST_BLOCK_SAMPLES: usize = 1 << 27;
 
 pub(super) struct Resampled {
     source: Box<dyn Source>,
@@ -28,7 +30,11 @@ impl Resampled {
         let (from_hz, to_hz) = (from_hz as usize, to_hz as usize);
         // The delay is half a block, and is a whole number of frames only if both blocks are even.
         let shortest_block = (1..=from_hz).find(|n| (n * to_hz).is_multiple_of(from_hz));
-        let block = BLOCK_FRAMES.next_multiple_of(2 * shortest_block.unwrap_or(from_hz));
+        let filter_frames = BLOCK_FRAMES * from_hz / from_hz.min(to_hz);
+        let block = filter_frames.next_multiple_of(2 * shortest_block.unwrap_or(from_hz));
+        if block.max(block * to_hz / from_hz) * channels > MOST_BLOCK_SAMPLES {
+            refuse!("{channels} channels are too many to change from {from_hz} Hz to {to_hz} Hz");
+        }
         let window = WindowFunction::BlackmanHarris2;
         let resampler =
             Fft::new_custom(from_hz, to_hz, block, 1, channels, window, FixedSync::Input)

@@ -34,6 +34,11 @@ pub fn find<'a>(
     })
 }
 
+/// What `typed` stands for in a table of names, or the error of [`find`].
+pub fn pick<T: Copy>(kind: &str, typed: &str, table: &[(&str, T)]) -> Result<T> {
+    Ok(table[find(kind, typed, table.iter().map(|(name, _)| *name))?].1)
+}
+
 /// The start of `text`, short enough to quote in a message.
 pub fn excerpt(text: &str) -> String {
     match text.char_indices().nth(40) {

@@ -59,3 +59,18 @@ fn utf32(bytes: &[u8], unit: fn([u8; 4]) -> u32) -> Option<String> {
 pub fn numbered_lines(text: &str) -> impl Iterator<Item = (usize, &str)> {
     (1..).zip(text.lines().map(str::trim))
 }
+
+/// The words of a line up to one that starts with `#`. `Hz`, `kHz` and `dB` join their numbers.
+///
+/// The sharp in a note's name has no space before it, and so starts no comment.
+pub fn fields(line: &str) -> Vec<String> {
+    let mut fields: Vec<String> = Vec::new();
+    for word in line.split_whitespace().take_while(|word| !word.starts_with('#')) {
+        let is_unit = ["hz", "khz", "db"].iter().any(|unit| word.eq_ignore_ascii_case(unit));
+        match fields.last_mut() {
+            Some(number) if is_unit => number.push_str(word),
+            _ => fields.push(word.to_owned()),
+        }
+    }
+    fields
+}

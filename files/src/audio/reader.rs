@@ -31,8 +31,7 @@ impl FromStr for RawFormat {
             None => (name.strip_suffix("le").unwrap_or(name), ByteOrder::Little),
         };
         Ok(Self {
-            encoding: Encoding::NAMES[names::find("encoding", name, Encoding::NAMES.map(|e| e.0))?]
-                .1,
+            encoding: names::pick("encoding", name, &Encoding::NAMES)?,
             order,
             rate_hz: rate_hz.parse().map_err(|_| malformed())?,
             channels: channels.parse().map_err(|_| malformed())?,

@@ -1,46 +1,29 @@
 //! A model file as base64, for presets and a host's state.
 
 use crate::{Result, refuse};
+use base64::engine::general_purpose::{GeneralPurpose, NO_PAD};
+use base64::prelude::*;
 use windharp_core::sms::Model;
 
-const DIGITS: &[u8; 64] = b"ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
 /// Bytes in a line of 96 digits.
 const LINE_BYTES: usize = 72;
+/// Where the text ends is left for the checksum to judge.
+const LENIENT: GeneralPurpose =
+    GeneralPurpose::new(&base64::alphabet::STANDARD, NO_PAD.with_decode_allow_trailing_bits(true));
 
 /// A model as lines of text.
 pub fn to_text(model: &Model) -> String {
-    let bytes = super::encode(model);
-    let mut text = String::with_capacity(bytes.len() * 3 / 2);
-    for line in bytes.chunks(LINE_BYTES) {
-        for group in line.chunks(3) {
-            let word = group
-                .iter()
-                .zip([16, 8, 0])
-                .fold(0, |word, (&byte, shift)| word | usize::from(byte) << shift);
-            let digit = |place| {
-                if place > group.len() { b'=' } else { DIGITS[word >> (18 - 6 * place) & 63] }
-            };
-            text.extend((0..4).map(digit).map(char::from));
-        }
-        text.push('\n');
-    }
-    text
+    super::encode(model)
+        .chunks(LINE_BYTES)
+        .map(|line| BASE64_STANDARD.encode(line) + "\n")
+        .collect()
 }
 
 /// The model that [`to_text`] wrote. White space is ignored.
 pub fn from_text(text: &str) -> Result<Model> {
-    let mut values = [None; 256];
-    DIGITS.iter().zip(0_u32..).for_each(|(&digit, value)| values[usize::from(digit)] = Some(value));
-    let (mut bytes, mut held, mut held_bits) = (Vec::with_capacity(text.len() * 3 / 4), 0, 0);
-    for digit in text.chars().filter(|&digit| !digit.is_whitespace() && digit != '=') {
-        let Some(value) = values.get(digit as usize).copied().flatten() else {
-            refuse!("the model is damaged: it holds the character {digit:?}")
-        };
-        (held, held_bits) = (held << 6 | value, held_bits + 6);
-        if held_bits >= 8 {
-            held_bits -= 8;
-            bytes.push((held >> held_bits) as u8);
-        }
+    let digits: String = text.chars().filter(|&c| !c.is_whitespace() && c != '=').collect();
+    match LENIENT.decode(&digits) {
+        Ok(bytes) => super::decode(&bytes),
+        Err(_) => refuse!("the model is damaged or incomplete: its text is not base64"),
     }
-    super::decode(&bytes)
 }

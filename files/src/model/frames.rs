@@ -19,15 +19,43 @@ const ANGLES: i64 = 24;
 /// A frame's time in samples, and its fundamental in steps.
 pub(super) type Timing = (i64, i64);
 
+/// One whole number for each band, from 0 to `most`, coded against the last frame's.
+struct Row {
+    most: i64,
+    last: [i64; BANDS],
+    contexts: [Context; BANDS],
+}
+
+impl Row {
+    fn up_to(most: i64) -> Self {
+        Self { most, last: [0; BANDS], contexts: [Context::default(); BANDS] }
+    }
+
+    /// Returns the number as a reader gets it, and how far it has risen since the last frame.
+    fn code(
+        &mut self,
+        coder: &mut impl Coder,
+        band: usize,
+        expected_rise: i64,
+        value: impl FnOnce() -> i64,
+    ) -> Result<(i64, i64)> {
+        let most = self.most;
+        let expected = (self.last[band] + expected_rise).clamp(0, most);
+        let missed = coder.code(&mut self.contexts[band], || value().clamp(0, most) - expected)?;
+        let now = (expected + missed).clamp(0, most);
+        Ok((now, now - std::mem::replace(&mut self.last[band], now)))
+    }
+}
+
 pub(super) struct FrameCoder {
     stereo: bool,
     timings: Vec<Timing>,
     gap: i64,
-    /// The last frame's left levels, right levels and angles.
-    last: [[i64; BANDS]; 3],
     gap_context: Context,
     fundamental_context: Context,
-    band_contexts: [[Context; BANDS]; 3],
+    left_levels: Row,
+    right_levels: Row,
+    angles: Row,
 }
 
 impl FrameCoder {
@@ -36,10 +64,11 @@ impl FrameCoder {
             stereo,
             timings: Vec::new(),
             gap: 0,
-            last: [[0; BANDS]; 3],
             gap_context: Context::default(),
             fundamental_context: Context::default(),
-            band_contexts: [[Context::default(); BANDS]; 3],
+            left_levels: Row::up_to(LOUDEST_NOISE),
+            right_levels: Row::up_to(LOUDEST_NOISE),
+            angles: Row::up_to(ANGLES),
         }
     }
 
@@ -54,31 +83,23 @@ impl FrameCoder {
         let fundamental = (last_fundamental + coder.code(&mut self.fundamental_context, change)?)
             .clamp(0, HIGHEST);
         self.timings.push((at, fundamental));
+        let noise = self.code_noise(coder, &frame.noise)?;
+        Ok(Frame { at: at as u32, fundamental_hz: fundamental as f32 / STEPS_IN_HZ, noise })
+    }
 
-        let mut noise = Noise::SILENT;
-        let mut rise_below = 0;
+    /// A band is expected to rise half as far as the one below, and the right as the left.
+    fn code_noise(&mut self, coder: &mut impl Coder, given: &Noise) -> Result<Noise> {
+        let (mut noise, mut rise_below) = (Noise::SILENT, 0);
         for band in 0..BANDS {
-            let [left, right] = frame.noise.power.each_ref().map(|power| power[band]);
-            let mut code =
-                |row: usize, expected_rise: i64, most: i64, value: &dyn Fn() -> i64| -> Result<_> {
-                    let last = &mut self.last[row][band];
-                    let expected = (*last + expected_rise).clamp(0, most);
-                    let now = expected
-                        + coder.code(&mut self.band_contexts[row][band], || {
-                            value().clamp(0, most) - expected
-                        })?;
-                    let now = now.clamp(0, most);
-                    Ok((now, now - std::mem::replace(last, now)))
-                };
-            let (left_level, rise) = code(0, rise_below / 2, LOUDEST_NOISE, &|| level(left))?;
+            let [left, right] = given.power.each_ref().map(|power| power[band]);
+            let (left_level, rise) =
+                self.left_levels.code(coder, band, rise_below / 2, || level(left))?;
             let (mut right_level, mut angle) = (left_level, 0);
             if self.stereo {
-                right_level = code(1, rise / 2, LOUDEST_NOISE, &|| level(right))?.0;
-                let correlation = frame.noise.shared[band] / (left.sqrt() * right.sqrt());
-                angle = code(2, 0, ANGLES, &|| {
-                    (correlation.clamp(-1.0, 1.0).acos() / PI * ANGLES as f32).round() as i64
-                })?
-                .0;
+                (right_level, _) =
+                    self.right_levels.code(coder, band, rise / 2, || level(right))?;
+                let correlation = given.shared[band] / (left.sqrt() * right.sqrt());
+                (angle, _) = self.angles.code(coder, band, 0, || angle_of(correlation))?;
             }
             rise_below = rise;
             let [left, right] = [left_level, right_level].map(power);
@@ -86,12 +107,16 @@ impl FrameCoder {
             noise.shared[band] =
                 left.sqrt() * right.sqrt() * (PI * angle as f32 / ANGLES as f32).cos();
         }
-        Ok(Frame { at: at as u32, fundamental_hz: fundamental as f32 / STEPS_IN_HZ, noise })
+        Ok(noise)
     }
 
     pub fn finish(self) -> Vec<Timing> {
         self.timings
     }
+}
+
+fn angle_of(correlation: f32) -> i64 {
+    (correlation.clamp(-1.0, 1.0).acos() / PI * ANGLES as f32).round() as i64
 }
 
 fn level(power: f32) -> i64 {

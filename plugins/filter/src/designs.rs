@@ -3,7 +3,7 @@
 use crate::params::{Id, Z_PLANE};
 use std::fmt::Write;
 use windharp_core::filter::{Design, MOST_PAIRS, NEUTRAL_CUTOFF_HZ, Pair};
-use windharp_files::{Error, Result, names, refuse, text};
+use windharp_files::{Result, names, refuse, text};
 use windharp_kit::param::{Param, Unit};
 use windharp_kit::{Asset, Slot};
 
@@ -71,17 +71,9 @@ pub(crate) fn read(document: Option<&str>) -> Result<[Design; 2]> {
     Ok(designs.map(|design| design.unwrap_or(either)))
 }
 
-/// The lower-case words before any comment, with each unit joined to its number.
+/// A line's fields in lower case. An equals sign may stand between them.
 fn words(line: &str) -> Vec<String> {
-    let mut words: Vec<String> = Vec::new();
-    for word in line.to_lowercase().split_whitespace().take_while(|word| !word.starts_with('#')) {
-        match words.last_mut() {
-            Some(number) if ["hz", "khz", "db"].contains(&word) => number.push_str(word),
-            _ if word == "=" => {}
-            _ => words.push(word.to_owned()),
-        }
-    }
-    words
+    text::fields(&line.to_lowercase()).into_iter().filter(|word| word != "=").collect()
 }
 
 fn read_line(
@@ -112,7 +104,7 @@ fn read_line(
         ("pole" | "zero", _) => {
             refuse!("expected a number, a frequency and a bandwidth, as in \"{command} 1 440 50\"")
         }
-        _ => return Err(Error::new(format!("{command} takes one value"))),
+        _ => refuse!("{command} takes one value"),
     }
     Ok(())
 }

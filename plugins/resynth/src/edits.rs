@@ -6,6 +6,8 @@ use windharp_files::{Error, Result, names, refuse, text};
 use windharp_kit::Slot;
 
 const MOST_BYTES: u64 = 100_000;
+/// They are there for the reader, with or without a space.
+const UNITS: [&str; 5] = ["hz", "st", "db", "s", "%"];
 pub(crate) const HIGHEST_HZ: f32 = 24_000.0;
 
 pub(crate) const SLOT: Slot = Slot {
@@ -37,8 +39,8 @@ pub(crate) const KINDS: [Kind; 6] = [
     Kind { change: Change::Roughen, name: "Roughen", unit: " dB", most: 48.0, usual: 12.0 },
 ];
 
-pub(crate) const TRACKS: [(Tracks, &str); 3] =
-    [(Tracks::All, "all"), (Tracks::Odd, "odd"), (Tracks::Even, "even")];
+pub(crate) const TRACKS: [(&str, Tracks); 3] =
+    [("all", Tracks::All), ("odd", Tracks::Odd), ("even", Tracks::Even)];
 
 pub(crate) fn kind_of(edit: &Edit) -> Kind {
     KINDS.into_iter().find(|kind| kind.change == edit.change).unwrap_or(KINDS[0])
@@ -69,7 +71,7 @@ pub fn parse(text: &str) -> Result<Edits> {
 pub(crate) fn write<'a>(edits: impl Iterator<Item = &'a Edit>) -> String {
     let line = |edit: &Edit| {
         let Edit { times_s: [from, to], range_hz: [low, high], amount, .. } = edit;
-        let (name, tracks) = (kind_of(edit).name.to_lowercase(), TRACKS[edit.tracks as usize].1);
+        let (name, tracks) = (kind_of(edit).name.to_lowercase(), TRACKS[edit.tracks as usize].0);
         format!("{name} {amount} on {tracks} from {from} to {to} s between {low} and {high} Hz\n")
     };
     edits.map(line).collect()
@@ -77,10 +79,7 @@ pub(crate) fn write<'a>(edits: impl Iterator<Item = &'a Edit>) -> String {
 
 fn parse_line(line: &str) -> Result<Edit> {
     let line = line.to_lowercase();
-    let words: Vec<&str> = line
-        .split_whitespace()
-        .filter(|word| !["s", "hz", "st", "db", "%"].contains(word))
-        .collect();
+    let words: Vec<&str> = line.split_whitespace().filter(|word| !UNITS.contains(word)).collect();
     let [name, amount, clauses @ ..] = &words[..] else {
         refuse!("expected a change and an amount, such as \"transpose 7\"")
     };
@@ -100,12 +99,7 @@ fn parse_line(line: &str) -> Result<Edit> {
         };
         clauses = match clauses {
             ["on", tracks, rest @ ..] => {
-                edit.tracks = TRACKS[names::find(
-                    "choice of tracks",
-                    tracks,
-                    TRACKS.iter().map(|tracks| tracks.1),
-                )?]
-                .0;
+                edit.tracks = names::pick("choice of tracks", tracks, &TRACKS)?;
                 rest
             }
             ["from", from, "to", to, rest @ ..] => {
@@ -126,10 +120,7 @@ fn parse_line(line: &str) -> Result<Edit> {
 }
 
 fn number(word: &str, least: f32, most: f32) -> Result<f32> {
-    let digits = ["hz", "st", "db", "s", "%"]
-        .iter()
-        .find_map(|unit| word.strip_suffix(unit))
-        .unwrap_or(word);
+    let digits = UNITS.iter().find_map(|unit| word.strip_suffix(unit)).unwrap_or(word);
     match digits.parse() {
         Ok(number) if (least..=most).contains(&number) => Ok(number),
         _ => refuse!("expected a number from {least} to {most}, not \"{}\"", names::excerpt(word)),

@@ -169,20 +169,10 @@ impl fmt::Display for List {
     }
 }
 
-/// Each line that says something, as fields in which a number and its unit are one.
+/// The fields of each line that says something.
 fn lines(text: &str) -> impl Iterator<Item = (usize, Vec<String>)> {
-    text::numbered_lines(text).filter_map(|(number, line)| {
-        let mut fields: Vec<String> = Vec::new();
-        // A sharp has no space before it, and so starts no comment.
-        for word in line.split_whitespace().take_while(|word| !word.starts_with('#')) {
-            let is_unit = ["hz", "khz", "db"].iter().any(|unit| word.eq_ignore_ascii_case(unit));
-            match fields.last_mut() {
-                Some(last) if is_unit => last.push_str(word),
-                _ => fields.push(word.to_owned()),
-            }
-        }
-        (!fields.is_empty()).then_some((number, fields))
-    })
+    let lines = text::numbered_lines(text).map(|(number, line)| (number, text::fields(line)));
+    lines.filter(|(_, fields)| !fields.is_empty())
 }
 
 fn is_number(field: &str) -> bool {

@@ -14,7 +14,8 @@ const NEIGHBOURS: usize = 3;
 const FITTING: [f32; 2] = [0.4, 0.8];
 const MOST_HARMONICS: usize = 1024;
 /// A harmonic is taken to be exact within this share of its frequency, and of a bin.
-const EXACT: [f32; 2] = [0.002, 0.1];
+const EXACT_SHARE: f32 = 0.002;
+const EXACT_BINS: f32 = 0.1;
 /// A fundamental needs itself, or two neighbours among so many harmonics, with this share of the
 /// strongest peak's power. Otherwise it is only the common period of a bell or a chord.
 const LOW_HARMONICS: usize = 7;
@@ -78,7 +79,9 @@ pub(super) fn favour(peaks: &mut [Peak], fundamental_hz: f32) {
             BONUS_DB * smoothstep((fitting - FITTING[0]) / (FITTING[1] - FITTING[0]));
         // Exact harmonics stay in step when the model is slowed or transposed.
         let exact_hz = number * fundamental_hz;
-        if (peak.point.hz - exact_hz).abs() < (EXACT[0] * exact_hz).min(EXACT[1] / peak.window_s) {
+        if (peak.point.hz - exact_hz).abs()
+            < (EXACT_SHARE * exact_hz).min(EXACT_BINS / peak.window_s)
+        {
             peak.point.hz = exact_hz;
         }
     }

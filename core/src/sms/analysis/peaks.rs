@@ -19,8 +19,14 @@ const NEIGHBOURHOOD: f32 = 24.0;
 const DEEPEST: f32 = 1e-4;
 /// Peaks that stand out less are not even offered to the tracker.
 const LEAST_PROMINENCE_DB: f32 = 2.0;
-/// A bound on the window's side lobes: this amplitude at four bins, falling with the cube.
+/// A bound on the window's side lobes: this amplitude at so many bins, falling with the cube.
 const SIDE_LOBE: f32 = 0.002;
+const SIDE_LOBE_BINS: f32 = 4.0;
+/// A register reaches this many bins below its edge, but no nearer than this to 0 Hz.
+const OVERLAP_BINS: f32 = 2.0;
+const LOWEST_BIN: f32 = 1.2;
+/// Peaks of two registers that are closer than this are one partial.
+const SAME_PARTIAL_BINS: f32 = 1.5;
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Peak {
@@ -87,7 +93,7 @@ impl PeakFinder {
             let later_s = (step.at as f64 - *centre as f64) as f32 / sound.rate();
             // Registers overlap a little, so that a partial on an edge is found once and only once.
             let is_new = |peak: &&Peak, last: Peak| {
-                peak.point.hz > last.point.hz + 1.5 / last.window_s.min(peak.window_s)
+                peak.point.hz > last.point.hz + SAME_PARTIAL_BINS / last.window_s.min(peak.window_s)
             };
             let last = self.peaks.last().copied();
             let new = peaks.iter().filter(|peak| last.is_none_or(|last| is_new(peak, last)));
@@ -171,6 +177,7 @@ impl PeakFinder {
                 prominence_db: DOUBLING_DB * (height - surroundings),
             });
         }
+        // Upwards, and then downwards.
         for _ in 0..2 {
             drop_side_lobes(&mut self.tops, window_s);
             self.tops.reverse();
@@ -179,8 +186,8 @@ impl PeakFinder {
 
     /// Takes the register's tops as its peaks.
     fn keep_tops(&mut self, stft: &Stft, register: usize, window_s: f32) {
-        let wanted_hz = (REGISTERS_HZ[register] - 2.0 / window_s).max(1.2 / window_s)
-            ..REGISTERS_HZ[register + 1];
+        let wanted_hz = (REGISTERS_HZ[register] - OVERLAP_BINS / window_s)
+            .max(LOWEST_BIN / window_s)..REGISTERS_HZ[register + 1];
         let peak = |top: &Top| {
             let to_centre =
                 (top.bin * stft.window.len() / 2 % stft.size()) as f32 / stft.size() as f32;
@@ -204,12 +211,12 @@ impl PeakFinder {
 
 /// Drops the tops that could be side lobes of an earlier one.
 fn drop_side_lobes(tops: &mut Vec<Top>, window_s: f32) {
-    let mut masker = (0.0, 0.0);
+    let (mut masker_hz, mut masker_level) = (0.0, 0.0);
     tops.retain(|top| {
-        let distance = ((top.hz - masker.0).abs() * window_s / 4.0).max(1.0);
-        let reach = masker.1 / distance.powi(3);
+        let distance = ((top.hz - masker_hz).abs() * window_s / SIDE_LOBE_BINS).max(1.0);
+        let reach = masker_level / distance.powi(3);
         if top.level > reach {
-            masker = (top.hz, top.level);
+            (masker_hz, masker_level) = (top.hz, top.level);
         }
         top.level > SIDE_LOBE * reach
     });

@@ -19,9 +19,15 @@ const HIGHEST_HZ: f32 = 4500.0;
 /// What lies above this is more often noise than harmonics.
 const BAND_HZ: f32 = 5500.0;
 /// The least correlation that counts as a pitch, and the same when harmonics were asked for.
-const CLEAR: [f32; 2] = [0.7, 0.4];
-/// Estimates are replaced by the median of so many.
+const CLEAR: f32 = 0.7;
+const CLEAR_WHEN_ASKED: f32 = 0.4;
+/// An estimate gives way to the median of so many, if it lies this share away from it.
 const MEDIAN: usize = 5;
+const OUTLIER_SHARE: f32 = 0.1;
+/// A shorter period wins while it misses a perfect correlation by no more than this many times
+/// what a longer one does, and this much besides.
+const RIVAL_RATIO: f32 = 1.6;
+const RIVAL_MARGIN: f32 = 0.03;
 /// So many hops take in half a cycle of a vibrato.
 const GLIDE_HOPS: usize = 9;
 /// A change of fundamental within this share in a hop is a glide, and a larger one is a new note.
@@ -66,7 +72,7 @@ struct Estimate {
 impl Estimate {
     /// Whether a longer period must give way to this one. Every multiple of a period also fits.
     fn rivals(self, longer: Self) -> bool {
-        1.0 - self.clarity < 1.6 * (1.0 - longer.clarity).max(0.0) + 0.03
+        1.0 - self.clarity < RIVAL_RATIO * (1.0 - longer.clarity).max(0.0) + RIVAL_MARGIN
     }
 }
 
@@ -81,7 +87,7 @@ pub(super) fn follow(
     if matches!(mode, Mode::Inharmonic | Mode::Noise) {
         return Ok(pitch);
     }
-    let clear = CLEAR[usize::from(mode == Mode::Harmonic)];
+    let clear = if mode == Mode::Harmonic { CLEAR_WHEN_ASKED } else { CLEAR };
     let mut planner = RealFftPlanner::new();
     let [mut short, mut long] =
         WINDOWS_S.map(|seconds| Correlator::new(&mut planner, sound, seconds));
@@ -96,18 +102,19 @@ pub(super) fn follow(
             let best = if low.hz < short.lowest_hz && !high.rivals(low) { low } else { high };
             found.push(if best.clarity > clear { best.hz } else { 0.0 });
         }
-        pitch.hz.extend((0..found.len()).map(|index| {
-            let near = |offset: usize| {
-                found[(index + offset).saturating_sub(MEDIAN / 2).min(found.len() - 1)]
-            };
-            let mut near: [f32; MEDIAN] = std::array::from_fn(near);
-            near.sort_by(f32::total_cmp);
-            // The median would flatten a vibrato, so it only replaces what is far off.
-            let (own, median) = (found[index], near[MEDIAN / 2]);
-            if (own - median).abs() < 0.1 * median { own } else { median }
-        }));
+        pitch.hz.extend((0..found.len()).map(|index| unless_outlier(&found, index)));
     }
     Ok(pitch)
+}
+
+/// The median would flatten a vibrato, so it only replaces what is far off.
+fn unless_outlier(found_hz: &[f32], index: usize) -> f32 {
+    let mut near: [f32; MEDIAN] = std::array::from_fn(|offset| {
+        found_hz[(index + offset).saturating_sub(MEDIAN / 2).min(found_hz.len() - 1)]
+    });
+    near.sort_by(f32::total_cmp);
+    let (own, median) = (found_hz[index], near[MEDIAN / 2]);
+    if (own - median).abs() < OUTLIER_SHARE * median { own } else { median }
 }
 
 struct Correlator {
@@ -165,7 +172,7 @@ impl Correlator {
         let first = self.lags.iter().position(|&value| value < 0.0).unwrap_or(usize::MAX);
         for lag in first.max(1)..self.lift.len() - 1 {
             let three = [self.lags[lag - 1], self.lags[lag], self.lags[lag + 1]];
-            if three[1] > CLEAR[1] && three[1] > three[0] && three[1] >= three[2] {
+            if three[1] > CLEAR_WHEN_ASKED && three[1] > three[0] && three[1] >= three[2] {
                 let (offset, clarity) = vertex(three);
                 self.candidates
                     .push(Estimate { hz: self.lags_per_s / (lag as f32 + offset), clarity });

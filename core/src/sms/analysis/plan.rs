@@ -23,6 +23,8 @@ const TRIALS: usize = 5;
 const STRETCH_S: f32 = 0.0232;
 /// Detail below this power, against the peak's, does not sway the choice.
 const FLOOR: f32 = 1e-6;
+/// The top octave holds many bins and little music.
+const HIGHEST_JUDGED_HZ: f32 = 10_000.0;
 /// The cost of changing the window by an octave, in bits for each bin.
 const SWITCH_COST: f32 = 1.0;
 /// The cost of each octave away from the middle window, which settles the matter for noise.
@@ -34,7 +36,8 @@ const PERIODS_IN_WINDOW: f32 = 3.8;
 const GLIDING_HZ: [f32; REGISTERS] = [400.0, 1500.0, 4000.0];
 const GLIDE_BINS: f32 = 3.0;
 const HOPS_IN_WINDOW: f32 = 5.0;
-const HOPS_S: [f32; 2] = [0.0047, 0.0073];
+const SHORTEST_HOP_S: f32 = 0.0047;
+const LONGEST_HOP_S: f32 = 0.0073;
 /// The time that an attack takes, and the hop around it.
 pub(super) const ATTACK_S: f32 = 0.0011;
 const BRISK_HOP_S: f32 = 0.0029;
@@ -115,8 +118,11 @@ pub(super) fn steps(
                 break;
             }
             let usual_s = window_s(windows[1].min(windows[2])) / HOPS_IN_WINDOW;
-            let hop =
-                sound.span(if brisk { BRISK_HOP_S } else { usual_s.clamp(HOPS_S[0], HOPS_S[1]) });
+            let hop = sound.span(if brisk {
+                BRISK_HOP_S
+            } else {
+                usual_s.clamp(SHORTEST_HOP_S, LONGEST_HOP_S)
+            });
             at = if at + hop + hop / 2 > last { last } else { at + hop };
         }
     }
@@ -187,9 +193,8 @@ impl Judge {
 }
 
 fn mean_bits(stft: &Stft, register: usize, floor: f32) -> f32 {
-    // The top octave holds many bins and little music.
     let [low, high] =
-        [register, register + 1].map(|edge| stft.bin(REGISTERS_HZ[edge].min(10_000.0)));
+        [register, register + 1].map(|edge| stft.bin(REGISTERS_HZ[edge].min(HIGHEST_JUDGED_HZ)));
     let mut sums = [0.0; 4];
     for powers in stft.power[low..=high].chunks(sums.len()) {
         for (sum, power) in sums.iter_mut().zip(powers) {

@@ -17,6 +17,8 @@ const LOWEST_HZ: f32 = 16.0;
 /// all the partials' amplitude.
 const HARMONIC_TOLERANCE: f32 = 0.06;
 const HARMONIC_SHARE: f32 = 0.85;
+/// Partials under this share of the loudest one's amplitude have no say.
+const FAINTEST_COUNTED: f32 = 0.05;
 /// The loudest partial is at most this harmonic.
 const HIGHEST_LOUDEST: usize = 8;
 
@@ -32,7 +34,7 @@ pub fn find_fundamentals(frames: &mut [Frame], tracks: &[Track]) {
         let (loudest_hz, loudest) = partials
             .iter()
             .fold((0.0, 0.0), |best, &next| if next.1 > best.1 { next } else { best });
-        partials.retain(|partial| partial.1 > 0.05 * loudest);
+        partials.retain(|partial| partial.1 > FAINTEST_COUNTED * loudest);
         let total: f32 = partials.iter().map(|partial| partial.1).sum();
         let explains = |&fundamental_hz: &f32| {
             let harmonic = |hz: f32| {

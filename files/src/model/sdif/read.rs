@@ -6,6 +6,12 @@ use std::collections::HashMap;
 use std::f64::consts::TAU;
 use windharp_core::sms::{MOST_POINTS, Model};
 
+/// Some writers give the opening chunk this size, and then the usual two version numbers.
+const UNKNOWN_SIZE: usize = u32::MAX as usize;
+const HEADER_BYTES: usize = 8;
+/// No index, frequency, amplitude, phase or time comes near this.
+const LARGEST_VALUE: f64 = 1e9;
+
 /// The model in an SDIF file's bytes. Frames of other types than `1TRC` and `RBEP` are skipped.
 pub fn decode(bytes: &[u8]) -> Result<Model> {
     if !bytes.starts_with(MAGIC) {
@@ -21,9 +27,7 @@ pub fn decode(bytes: &[u8]) -> Result<Model> {
         {
             // Some writers count the size wrongly, so the matrices decide where a frame ends.
             Some(kind) => partials.read_frame(kind, &mut file)?,
-            None if signature == *MAGIC => {
-                _ = file.take(if size == u32::MAX as usize { 8 } else { size })?
-            }
+            None if signature == *MAGIC && size == UNKNOWN_SIZE => _ = file.take(HEADER_BYTES)?,
             None => _ = file.take(size)?,
         }
     }
@@ -70,7 +74,8 @@ impl Partials {
             let (rows, columns, width) = (file.count()?, file.count()?, data_type & 0xFF);
             let size = rows.saturating_mul(columns).saturating_mul(width);
             let data = file.take(size)?;
-            file.take((size.wrapping_neg() % 8).min(file.0.len()))?;
+            let padding = size.next_multiple_of(8) - size;
+            file.take(padding.min(file.0.len()))?;
             if signature != *kind.signature() || size == 0 {
                 continue;
             }
@@ -92,7 +97,7 @@ impl Partials {
                         None => f32::from_be_bytes(bytes.as_chunks().0[0]).into(),
                     };
                 }
-                if !(time_s.is_finite() && values.iter().all(|value| value.abs() < 1e9)) {
+                if !(time_s.is_finite() && values.iter().all(|value| value.abs() < LARGEST_VALUE)) {
                     refuse!("the frame at {time_s:.3} s holds a value that is not a usable number");
                 }
                 self.add(kind, (stream, frame), time_s, values);

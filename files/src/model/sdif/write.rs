@@ -8,6 +8,8 @@ use windharp_core::sms::{BANDS, Model, Noise, Point, band_hz};
 const FORMAT_VERSION: u32 = 3;
 const TYPES_VERSION: u32 = 1;
 const FLOAT_32: u32 = 4;
+/// A frame's time, stream and count of matrices, and the header of its one matrix.
+const FRAME_HEADER_BYTES: u32 = 32;
 /// A partial carries the noise that is nearest to it, up to this far away.
 const NOISE_REACH_HZ: f32 = 600.0;
 
@@ -31,7 +33,7 @@ pub fn encode(model: &Model, kind: Kind) -> Vec<u8> {
         let columns = if kind == Kind::Tracks { 4 } else { 6 };
         let data_bytes = (rows.len() * columns) as u32 * FLOAT_32;
         bytes.extend(kind.signature());
-        bytes.extend((32 + data_bytes).to_be_bytes());
+        bytes.extend((FRAME_HEADER_BYTES + data_bytes).to_be_bytes());
         bytes.extend(time_s.to_be_bytes());
         let (stream, matrices) = (1, 1);
         bytes.extend([stream, matrices].into_iter().flat_map(u32::to_be_bytes));

@@ -126,7 +126,7 @@ impl Regions {
             TRACK_NAMES[edit.tracks as usize],
         );
         if let Some(picked) = widgets::list(&tracks, &TRACK_NAMES, Some(edit.tracks as usize)) {
-            edit.tracks = TRACKS[picked].0;
+            edit.tracks = TRACKS[picked].1;
         }
         let (kind, field) = (kind_of(edit), strip.right(70.0));
         let amount = DragValue::new(&mut edit.amount)

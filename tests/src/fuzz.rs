@@ -3,24 +3,43 @@
 use crate::below;
 use anyhow::{Result, bail, ensure};
 use std::fs;
+use std::ops::Range;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 use windharp_core::dynamics::{CEILING, peak};
 use windharp_core::random::Random;
-use windharp_files::audio::Reader;
+use windharp_core::sms::{self, Model, Options};
+use windharp_files::audio::{Encoding, Reader};
 use windharp_files::midi::Song;
+use windharp_files::model::{self, sdif};
 use windharp_files::{names, text};
 use windharp_host::{Hosted, State, factory_sounds};
 use windharp_kit::job::Progress;
 use windharp_kit::{Event, Plugin, Processor, Sound, preset};
 
 const RECORDING: &str = "/usr/share/sounds/alsa/Front_Left.wav";
+/// A tenth of a second of it, from where the speech is loud.
+const EXCERPT: Range<usize> = 4800..9600;
 const RATE_HZ: f32 = 48_000.0;
 const SLOWEST: Duration = Duration::from_secs(10);
-const FORMATS: [&str; 15] = [
-    "preset", "state", "patch", "model", "sdif", "edits", "scale", "keymap", "strings", "designs",
-    "midi", "8svx", "slab", "wav", "aiff",
+const FORMATS: [&str; 16] = [
+    "preset",
+    "state",
+    "patch",
+    "model",
+    "sdif",
+    "edits",
+    "scale",
+    "keymap",
+    "strings",
+    "designs",
+    "midi",
+    "8svx",
+    "slab",
+    "wav",
+    "aiff",
+    "recording",
 ];
 const EDGE_NUMBERS: [&str; 12] = [
     "0",
@@ -58,7 +77,11 @@ pub fn fuzz(wanted: &[String], seconds: f32, seed: u32) -> Result<()> {
         while started.elapsed().as_secs_f32() < seconds {
             let target = below(&mut random, targets.len());
             let (seeds, parser) = &mut targets[target];
-            fs::write(&path, damaged(seeds, &mut random))?;
+            let mut case = damaged(seeds, &mut random);
+            if format == "model" && below(&mut random, 16) > 0 {
+                mend_checksum(&mut case);
+            }
+            fs::write(&path, case)?;
             let began = Instant::now();
             let Ok(accepted) = catch_unwind(AssertUnwindSafe(|| parser(&path))) else {
                 bail!("{} causes a panic", path.display())
@@ -77,12 +100,20 @@ fn targets(format: &str, folder: &Path) -> Result<Vec<Target>> {
         crate::windharp(&[command, &[&path.to_string_lossy()]].concat())?;
         Ok(fs::read(path)?)
     };
-    let resynth = || windharp::find_plugin("resynth");
+
     Ok(match format {
         "preset" => windharp::plugins().map(preset_target).collect(),
         "state" => windharp::plugins().map(state_target).collect(),
-        "model" | "sdif" => {
-            vec![(vec![made(&["analyze", RECORDING, "-o"])?], slot_parser(resynth()?, 0))]
+        "model" => vec![(short_models()?.iter().map(model::encode).collect(), sound_parser()?)],
+        "sdif" => {
+            let kinds = [sdif::Kind::Tracks, sdif::Kind::BandwidthEnhanced];
+            let both = |model| kinds.map(|kind| sdif::encode(model, kind));
+            vec![(short_models()?.iter().flat_map(both).collect(), sound_parser()?)]
+        }
+        "recording" => {
+            let path = folder.join("seed.wav");
+            crate::write_wav(&path, 1, Encoding::S16, &speech()?[EXCERPT])?;
+            vec![(vec![fs::read(path)?], sound_parser()?)]
         }
         "midi" => {
             let song = b"MThd\0\0\0\x06\0\x01\0\x01\0\x60MTrk\0\0\0\x12\0\xFF\x51\x03\x07\xA1\x20\0\x90\x3C\x64\x60\x3C\0\0\xFF\x2F\0";
@@ -100,6 +131,48 @@ fn targets(format: &str, folder: &Path) -> Result<Vec<Target>> {
             .filter_map(|plugin| slot_target(plugin, plugin.find_slot(slot).ok()?))
             .collect(),
     })
+}
+
+fn speech() -> Result<Vec<f32>> {
+    Ok(Reader::open(Path::new(RECORDING))?.read(2 * EXCERPT.end)?)
+}
+
+/// One in mono and one in stereo. A long one would leave time for few cases.
+fn short_models() -> Result<Vec<Model>> {
+    let (speech, rate_hz) = (speech()?, RATE_HZ as u32);
+    let (left, right) = (&speech[EXCERPT], &speech[EXCERPT.end..][..EXCERPT.len()]);
+    let sounds = [
+        sms::Sound::mono(left.into(), rate_hz),
+        sms::Sound::stereo(left.into(), right.into(), rate_hz),
+    ];
+    sounds
+        .into_iter()
+        .map(|sound| Ok(sms::analyze(sound, &Options::default(), |_| true)?))
+        .collect()
+}
+
+/// Lets the damage in a model file through to the parser behind the checksum.
+fn mend_checksum(file: &mut [u8]) {
+    if let Some((content, checksum)) = file.split_last_chunk_mut() {
+        *checksum = model::crc32(content).to_le_bytes();
+    }
+}
+
+/// Imports a file into Resynth, and plays it from several places.
+fn sound_parser() -> Result<Parser> {
+    let plugin = windharp::find_plugin("resynth")?;
+    let (slot, start) = (plugin.find_slot("sound")?, plugin.find_param("start")?);
+    Ok(Box::new(move |path| {
+        let Ok(text) = (plugin.slots[slot].import)(path, &Progress::default()) else {
+            return false;
+        };
+        let mut sound = Sound::new(plugin);
+        sound.set_document(plugin, slot, &text).expect("what is imported can be read back");
+        [0.0, 30.0, 60.0, 90.0].into_iter().all(|percent| {
+            sound.values.set(start, percent);
+            plays(plugin, &sound)
+        })
+    }))
 }
 
 fn preset_target(plugin: &'static Plugin) -> Target {
@@ -173,7 +246,7 @@ fn damaged(seeds: &[Vec<u8>], random: &mut Random) -> Vec<u8> {
         let reach = if below(random, 2) == 0 { bytes.len() } else { bytes.len().min(160) };
         let (start, donor) = (below(random, reach), &seeds[below(random, seeds.len())]);
         let span = |length: usize| start..bytes.len().min(start + length);
-        let (removed, added) = match below(random, 9) {
+        let (removed, added) = match below(random, 11) {
             0 => (span(1), vec![random.bits() as u8]),
             1 => (span(below(random, 24)), Vec::new()),
             2 => (
@@ -192,6 +265,11 @@ fn damaged(seeds: &[Vec<u8>], random: &mut Random) -> Vec<u8> {
                 let line_start =
                     bytes[..start].iter().rposition(|byte| *byte == b'\n').map_or(0, |end| end + 1);
                 (line_start..line_start, lines[below(random, lines.len())].to_vec())
+            }
+            // One flipped bit often leaves a stream of codes in step, so that all of it is read.
+            6 | 7 => {
+                let bit = 1 << below(random, 8);
+                (span(1), bytes[span(1)].iter().map(|byte| byte ^ bit).collect())
             }
             _ => {
                 let first = (start..bytes.len())

@@ -84,8 +84,8 @@ pub fn decode(bytes: &[u8]) -> Result<Model> {
     Ok(Model::new(about, frames, tracks.collect::<Result<_>>()?)?)
 }
 
-/// The checksum of zip and PNG.
-fn crc32(bytes: &[u8]) -> u32 {
+/// The checksum of zip and PNG, with which a model file ends.
+pub fn crc32(bytes: &[u8]) -> u32 {
     let table: [u32; 256] = std::array::from_fn(|byte| {
         (0..8).fold(byte as u32, |crc, _| crc >> 1 ^ (0xEDB8_8320 * (crc & 1)))
     });

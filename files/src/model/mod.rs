@@ -21,7 +21,7 @@ pub mod sdif;
 mod tracks;
 
 pub use armour::{from_text, to_text};
-pub use container::{decode, encode};
+pub use container::{crc32, decode, encode};
 
 use crate::{Error, Result, refuse};
 use std::fs::File;

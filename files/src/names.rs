@@ -1,6 +1,6 @@
 //! Looking up names that people type.
 
-use crate::{Error, Result};
+use crate::{Error, Result, refuse};
 
 const MOST_SUGGESTIONS: usize = 3;
 /// Lists up to this long are shown whole when no name is near.
@@ -37,6 +37,14 @@ pub fn find<'a>(
 /// What `typed` stands for in a table of names, or the error of [`find`].
 pub fn pick<T: Copy>(kind: &str, typed: &str, table: &[(&str, T)]) -> Result<T> {
     Ok(table[find(kind, typed, table.iter().map(|(name, _)| *name))?].1)
+}
+
+/// Refuses what any platform would in a file's name, so that the file can be copied to all.
+pub fn check_file_name(name: &str) -> Result<()> {
+    match name.chars().find(|c| c.is_control() || r#"/\:*?"<>|"#.contains(*c)) {
+        Some(bad) => refuse!("a name cannot hold {bad:?}"),
+        None => Ok(()),
+    }
 }
 
 /// The start of `text`, short enough to quote in a message.

@@ -1,16 +1,18 @@
 //! Slow work on a thread of its own.
 
+use crate::instance::lock;
 use atomic_float::AtomicF32;
-use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::{Arc, Mutex};
 use std::thread::{self, JoinHandle};
 use windharp_files::{Error, Result};
 
-/// How far some work has come, and whether it is still wanted.
+/// How far some work has come, what it has forgiven, and whether it is still wanted.
 #[derive(Debug, Default)]
 pub struct Progress {
     share: AtomicF32,
     cancelled: AtomicBool,
+    warnings: Mutex<Vec<Error>>,
 }
 
 impl Progress {
@@ -23,6 +25,11 @@ impl Progress {
     /// The share that is done, from 0 to 1.
     pub fn share(&self) -> f32 {
         self.share.load(Relaxed)
+    }
+
+    /// Records something that the user should know, although the work goes on.
+    pub fn warn(&self, warning: Error) {
+        lock(&self.warnings).push(warning);
     }
 }
 
@@ -43,6 +50,11 @@ impl<T: Send + 'static> Job<T> {
     /// The share that is done, from 0 to 1.
     pub fn share(&self) -> f32 {
         self.progress.share()
+    }
+
+    /// The warnings since the last call.
+    pub fn take_warnings(&self) -> Vec<Error> {
+        std::mem::take(&mut lock(&self.progress.warnings))
     }
 
     /// The result, once, when it is ready.

@@ -170,6 +170,26 @@ fn a_broken_preset_is_reported_and_the_sound_stays() {
 }
 
 #[test]
+fn the_arrows_get_past_a_broken_preset_and_a_repeated_name() {
+    let mut desk = Desk::new(reverb());
+    for (name, line) in [("Attic", "mix = 11"), ("Plain", "mix = 22"), ("Torn", "decay = soon")] {
+        let path = desk.presets.path().join(format!("{name}.whpreset"));
+        std::fs::write(path, format!("format = 1\nplugin = reverb\n{line}\n")).unwrap();
+    }
+    for mix in [30.0, 22.0, 11.0] {
+        desk.click("Previous preset", 1);
+        assert_near(desk.value("mix"), mix);
+    }
+}
+
+#[test]
+fn copying_a_side_marks_the_project_as_changed() {
+    let mut desk = Desk::new(reverb());
+    desk.click("Copy side", 1);
+    assert_eq!(desk.told(), gesture_on("level"));
+}
+
+#[test]
 fn closing_in_the_middle_of_a_drag_ends_the_gesture() {
     let mut desk = Desk::new(reverb());
     let knob = desk.rect("Mix").center();
@@ -199,37 +219,4 @@ fn a_new_tuning_reaches_the_engine_and_marks_the_project_as_changed() {
     assert!(!sounds(&mut desk, 60));
     desk.click("Undo", 1);
     assert!(sounds(&mut desk, 60));
-}
-
-#[test]
-fn slow_work_can_be_cancelled() {
-    let mut desk = Desk::new(windharp::find_plugin("pluck").unwrap());
-    desk.controls().make_document(0, "Reading", |progress| {
-        while progress.report(0.5) {
-            std::thread::yield_now();
-        }
-        Ok("Fifths\n1\n3/2\n".to_owned())
-    });
-    desk.pause();
-    desk.click("Cancel", 1);
-    assert!(!desk.controls().is_busy() && desk.controls().document(0).is_none());
-}
-
-#[test]
-fn a_file_is_picked_by_typing_a_folder_and_clicking() {
-    let mut desk = Desk::new(reverb());
-    let folder = desk.presets.path().join("from a friend");
-    std::fs::create_dir(&folder).unwrap();
-    std::fs::write(folder.join("cave.txt"), "format = 1\nplugin = reverb\nmix = 55\n").unwrap();
-    desk.click("Presets", 1);
-    desk.click("Open a preset file\u{2026}", 1);
-    desk.harness.get_by_role(egui::accesskit::Role::TextInput).focus();
-    desk.pause();
-    desk.harness.key_press_modifiers(Modifiers::COMMAND, Key::A);
-    desk.type_and_press(&format!("\"{}\"", desk.presets.path().display()), Key::Enter);
-    desk.click("from a friend/", 1);
-    desk.click("cave.txt", 1);
-    desk.click("Open", 1);
-    assert_near(desk.value("mix"), 55.0);
-    assert_eq!(desk.controls().sound().name, "cave");
 }

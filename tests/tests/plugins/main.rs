@@ -5,6 +5,7 @@
 mod desk;
 mod editor;
 mod events;
+mod file_dialog;
 mod filter_and_vocoder;
 mod gestures;
 mod hosting;

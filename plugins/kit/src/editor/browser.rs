@@ -1,24 +1,25 @@
 //! Choosing and saving presets.
 
-use super::loader::Target;
-use super::widgets::{Look, Strip, button, focus_with_all_selected, opener, title};
-use super::{Controls, theme};
+use super::Controls;
+use super::loader::Purpose;
+use super::naming::Naming;
+use super::widgets::{Look, Strip, button, opener, title};
 use crate::Sound;
 use crate::preset::{Entry, Library};
-use egui::{Button, Id, Key, Modal, Popup, Response, ScrollArea, TextEdit, Ui};
+use egui::{Button, Id, Modal, Popup, Response, ScrollArea, Ui};
 
 pub(super) struct Browser {
     library: Library,
     /// Read again each time the list opens, since other instances save presets too.
     entries: Vec<Entry>,
-    /// The name being typed, while the dialog is open.
-    saving: Option<String>,
-    focused: bool,
+    /// The preset that was last tried, and the name that played after that.
+    last_tried: Option<(Entry, String)>,
+    saving: Option<Naming>,
 }
 
 impl Browser {
     pub fn new(library: Library) -> Self {
-        Self { library, entries: Vec::new(), saving: None, focused: false }
+        Self { library, entries: Vec::new(), last_tried: None, saving: None }
     }
 
     pub fn show(&mut self, ui: &Ui, mut strip: Strip, controls: &mut Controls) {
@@ -29,23 +30,32 @@ impl Browser {
             } else {
                 format!("My {name}")
             };
-            (self.saving, self.focused) = (Some(offered), false);
+            self.saving = Some(Naming::new(offered));
         }
         for (rect, label, arrow, step) in [
             (strip.left(24.0), "Previous preset", "\u{2039}", -1),
             (strip.right(24.0), "Next preset", "\u{203a}", 1),
         ] {
             if button(ui, rect, label, arrow, Look::Plain).on_hover_text(label).clicked() {
-                self.entries = self.library.entries();
-                let here = self.entries.iter().position(|entry| entry.name == name);
-                let next = here.map_or(0, |here| here as isize + step);
-                if let Some(next) = next.checked_rem_euclid(self.entries.len() as isize) {
-                    load(&self.entries[next as usize], controls);
-                }
+                self.step(step, &name, controls);
             }
         }
         self.list(&opener(ui, strip.rest(), "Presets", &name), &name, controls);
         self.save_dialog(ui, controls);
+    }
+
+    fn step(&mut self, step: isize, playing: &str, controls: &mut Controls) {
+        self.entries = self.library.entries();
+        // The playing name alone would never get past a broken preset, or a second of one name.
+        let tried = self.last_tried.as_ref().filter(|(_, played)| played == playing);
+        let here = self.entries.iter().position(|entry| match tried {
+            Some((tried, _)) => entry == tried,
+            None => entry.name == playing,
+        });
+        let next = here.map_or(0, |here| here as isize + step);
+        if let Some(next) = next.checked_rem_euclid(self.entries.len() as isize) {
+            self.last_tried = Some(load(&self.entries[next as usize], controls));
+        }
     }
 
     fn list(&mut self, opener: &Response, playing: &str, controls: &mut Controls) {
@@ -66,67 +76,38 @@ impl Browser {
                             row = row.on_hover_text(&entry.about);
                         }
                         if row.clicked() {
-                            load(entry, controls);
+                            self.last_tried = Some(load(entry, controls));
                         }
                     }
                 }
             });
             ui.separator();
             if ui.button("Open a preset file\u{2026}").clicked() {
-                controls.loader.ask(Target::Preset, controls.plugin());
+                controls.loader.ask_to_open("preset", Purpose::Preset);
             }
         });
     }
 
     fn save_dialog(&mut self, ui: &Ui, controls: &mut Controls) {
-        let Some(name) = &mut self.saving else { return };
+        let Some(naming) = &mut self.saving else { return };
         let dialog = Modal::new(Id::unique("save preset")).show(ui.ctx(), |ui| {
             ui.set_width(320.0);
             ui.spacing_mut().item_spacing.y = 10.0;
             ui.heading("Save as a preset");
-            let field = ui.add(TextEdit::singleline(name).desired_width(f32::INFINITY).margin(6));
-            // A dialog's first frame is only measured, and takes no focus.
-            if !ui.is_sizing_pass() && !std::mem::replace(&mut self.focused, true) {
-                focus_with_all_selected(&field, name);
-            }
-            let path = self.library.path_for(name);
-            let replaces = path.as_ref().is_ok_and(|path| path.exists());
-            match &path {
-                Err(error) => {
-                    ui.colored_label(theme::ALERT, format!("Choose another name: {error}."))
-                }
-                Ok(_) if replaces => {
-                    ui.colored_label(theme::ALERT, "You have a preset of this name.")
-                }
-                Ok(path) => {
-                    ui.weak(format!("It goes in {}", path.parent().unwrap_or(path).display()))
-                }
-            };
-            // Replacing takes a click, so that a hasty Enter loses nothing.
-            let entered = field.lost_focus() && ui.input(|input| input.key_pressed(Key::Enter));
-            let buttons = |ui: &mut Ui| {
-                let save = ui.add_enabled(
-                    path.is_ok(),
-                    Button::new(if replaces { "Replace" } else { "Save" }),
-                );
-                (
-                    save.clicked() || entered && path.is_ok() && !replaces,
-                    ui.button("Cancel").clicked(),
-                )
-            };
-            ui.horizontal(buttons).inner
+            naming.show(ui, |name| self.library.path_for(name)).is_some()
         });
-        let (save, cancel) = dialog.inner;
-        if save {
-            let sound = Sound { name: name.trim().to_owned(), ..controls.sound() };
+        if dialog.inner {
+            let sound = Sound { name: naming.name.trim().to_owned(), ..controls.sound() };
             controls.load(self.library.save(&sound).map(|()| sound));
         }
-        if save || cancel || dialog.should_close() {
+        if dialog.inner || dialog.should_close() {
             self.saving = None;
         }
     }
 }
 
-fn load(entry: &Entry, controls: &mut Controls) {
+/// Returns the entry, and the name that plays afterwards.
+fn load(entry: &Entry, controls: &mut Controls) -> (Entry, String) {
     controls.load(entry.apply(controls.plugin(), &controls.sound()));
+    (entry.clone(), controls.sound().name)
 }

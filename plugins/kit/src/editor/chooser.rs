@@ -1,9 +1,10 @@
-//! The dialog for picking a file. It is drawn in the editor, so it never blocks the host.
+//! The dialog for opening or saving a file. It is drawn in the editor, so it never blocks the host.
 
+use super::naming::Naming;
 use super::theme;
 use egui::{Button, Id, Key, Label, Layout, Modal, RichText, ScrollArea, TextEdit, Ui};
 use std::path::{Path, PathBuf};
-use windharp_files::Error;
+use windharp_files::{Error, Result, names, refuse};
 
 const WIDTH: f32 = 560.0;
 const LIST_HEIGHT: f32 = 280.0;
@@ -20,50 +21,102 @@ struct Entry {
     is_folder: bool,
 }
 
-/// One folder's contents. It stays where it was between uses.
+/// What the dialog has besides when it saves.
+struct Saving {
+    naming: Naming,
+    endings: &'static [&'static str],
+}
+
 pub(super) struct Chooser {
+    title: String,
     folder: PathBuf,
     /// Folders first, and then files.
-    entries: Result<Vec<Entry>, Error>,
+    entries: Result<Vec<Entry>>,
     /// The path in the field, which can be typed or pasted.
     typed: String,
     selected: Option<PathBuf>,
+    saving: Option<Saving>,
 }
 
 impl Chooser {
-    /// In `folder`, or else at home.
-    pub fn new(folder: Option<PathBuf>) -> Self {
+    /// Starts in `folder`, or else at home.
+    pub fn to_open(kind: &str, folder: Option<PathBuf>) -> Self {
         let folder = folder.or_else(dirs::home_dir).unwrap_or_else(|| "/".into());
-        Self { entries: list(&folder), typed: folder.display().to_string(), selected: None, folder }
+        Self {
+            title: format!("Open a file: {kind}"),
+            entries: list(&folder),
+            typed: folder.display().to_string(),
+            selected: None,
+            saving: None,
+            folder,
+        }
+    }
+
+    pub fn to_save(
+        kind: &str,
+        folder: Option<PathBuf>,
+        offered_name: &str,
+        endings: &'static [&'static str],
+    ) -> Self {
+        let saving = Some(Saving { naming: Naming::new(offered_name.to_owned()), endings });
+        Self { title: format!("Save a file: {kind}"), saving, ..Self::to_open(kind, folder) }
     }
 
     pub fn folder(&self) -> &Path {
         &self.folder
     }
 
-    pub fn show(&mut self, context: &egui::Context, title: &str) -> Choice {
+    pub fn show(&mut self, context: &egui::Context) -> Choice {
         let dialog = Modal::new(Id::unique("file chooser")).show(context, |ui| {
             ui.set_width(WIDTH);
             ui.spacing_mut().item_spacing.y = 8.0;
-            ui.heading(title);
-            let entered = self.location(ui);
-            let clicked = self.contents(ui);
-            let buttons = |ui: &mut Ui| {
-                let open = ui.add_enabled(self.selected.is_some(), Button::new("Open")).clicked();
-                if ui.button("Cancel").clicked() {
-                    ui.close();
-                }
-                self.selected.clone().filter(|_| open)
-            };
-            ui.horizontal(buttons).inner.or(entered).or(clicked)
+            ui.heading(&self.title);
+            let reached = self.location(ui).or(self.contents(ui));
+            (self.buttons(ui), reached)
         });
         match &dialog.inner {
-            Some(path) if path.is_file() => return Choice::File(path.clone()),
-            Some(path) => *self = Self::new(Some(path.clone())),
-            None if dialog.should_close() => return Choice::Cancelled,
-            None => {}
+            (Some(chosen), _) => return Choice::File(chosen.clone()),
+            (_, Some(path)) if path.is_file() && self.saving.is_none() => {
+                return Choice::File(path.clone());
+            }
+            (_, Some(path)) if path.is_file() => {
+                self.go_to(path.parent().unwrap_or(path));
+                self.select(path.clone());
+            }
+            (_, Some(folder)) => self.go_to(folder),
+            _ if dialog.should_close() => return Choice::Cancelled,
+            _ => {}
         }
         Choice::Pending
+    }
+
+    fn go_to(&mut self, folder: &Path) {
+        self.folder = folder.to_owned();
+        self.entries = list(folder);
+        self.typed = folder.display().to_string();
+        self.selected = None;
+    }
+
+    fn select(&mut self, file: PathBuf) {
+        if let Some(saving) = &mut self.saving {
+            saving.naming.name = file.file_name().unwrap_or_default().display().to_string();
+        }
+        self.selected = Some(file);
+    }
+
+    /// Returns the file that is chosen with them.
+    fn buttons(&mut self, ui: &mut Ui) -> Option<PathBuf> {
+        if let Some(Saving { naming, endings }) = &mut self.saving {
+            return naming.show(ui, |name| path_for(&self.folder, name.trim(), endings));
+        }
+        let buttons = |ui: &mut Ui| {
+            let open = ui.add_enabled(self.selected.is_some(), Button::new("Open")).clicked();
+            if ui.button("Cancel").clicked() {
+                ui.close();
+            }
+            self.selected.clone().filter(|_| open)
+        };
+        ui.horizontal(buttons).inner
     }
 
     /// Returns the path to go to.
@@ -101,7 +154,7 @@ impl Chooser {
                 return None;
             }
         };
-        let mut opened = None;
+        let mut clicked = None;
         let rows = |ui: &mut Ui, shown: std::ops::Range<usize>| {
             for Entry { path, is_folder } in &entries[shown] {
                 let name = path.file_name().unwrap_or_default().to_string_lossy();
@@ -112,10 +165,9 @@ impl Chooser {
                 };
                 let row = ui
                     .add(Button::selectable(self.selected.as_ref() == Some(path), text).truncate());
-                if row.double_clicked() || row.clicked() && *is_folder {
-                    opened = Some(path.clone());
-                } else if row.clicked() {
-                    self.selected = Some(path.clone());
+                if row.clicked() {
+                    let repeated = row.double_clicked() || row.triple_clicked();
+                    clicked = Some((path.clone(), *is_folder, repeated));
                 }
             }
         };
@@ -126,11 +178,33 @@ impl Chooser {
             area.show_rows(ui, ui.spacing().interact_size.y, entries.len(), rows);
         };
         ui.with_layout(Layout::top_down_justified(egui::Align::LEFT), list);
-        opened
+        let (path, is_folder, repeated) = clicked?;
+        if repeated {
+            // The second click on a folder lands on whatever lies at that place inside it.
+            self.selected.clone().filter(|selected| *selected == path)
+        } else if is_folder {
+            Some(path)
+        } else {
+            self.select(path);
+            None
+        }
     }
 }
 
-fn list(folder: &Path) -> Result<Vec<Entry>, Error> {
+fn path_for(folder: &Path, name: &str, endings: &[&str]) -> Result<PathBuf> {
+    names::check_file_name(name)?;
+    if name.is_empty() {
+        refuse!("this one is empty");
+    }
+    let own_ending = Path::new(name).extension().unwrap_or_default();
+    let is_known = endings.iter().any(|ending| own_ending.eq_ignore_ascii_case(ending));
+    Ok(match endings.first() {
+        Some(usual) if !is_known => folder.join(format!("{name}.{usual}")),
+        _ => folder.join(name),
+    })
+}
+
+fn list(folder: &Path) -> Result<Vec<Entry>> {
     let found = folder.read_dir().map_err(|error| Error::from(error).in_file(folder))?;
     let shown =
         found.flatten().filter(|entry| !entry.file_name().as_encoded_bytes().starts_with(b"."));

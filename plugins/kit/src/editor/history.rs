@@ -74,18 +74,18 @@ impl History {
 
     /// The values to put back.
     pub fn undo(&mut self) -> Vec<Part> {
-        shift(&mut self.done, &mut self.undone, 0)
+        shift(&mut self.done, &mut self.undone, |[before, _]| before)
     }
 
     /// The values to put back.
     pub fn redo(&mut self) -> Vec<Part> {
-        shift(&mut self.undone, &mut self.done, 1)
+        shift(&mut self.undone, &mut self.done, |[_, after]| after)
     }
 }
 
-fn shift(from: &mut Vec<Step>, to: &mut Vec<Step>, side: usize) -> Vec<Part> {
+fn shift(from: &mut Vec<Step>, to: &mut Vec<Step>, side: fn(&[Part; 2]) -> &Part) -> Vec<Part> {
     let Some(step) = from.pop() else { return Vec::new() };
-    let parts = step.iter().map(|change| change[side].clone()).collect();
+    let parts = step.iter().map(|change| side(change).clone()).collect();
     to.push(step);
     parts
 }

@@ -1,95 +1,121 @@
-//! The file dialog, and documents that are made in the background.
+//! The file dialog, and the work in the background that it leads to.
 
 use super::chooser::{Choice, Chooser};
+use crate::Instance;
 use crate::instance::Prepared;
 use crate::job::{Job, Progress};
-use crate::{Instance, Plugin};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
-use windharp_files::Result;
+use windharp_files::{Error, Result};
+
+type Import = Box<dyn FnOnce(&Path, &Progress) -> Result<String> + Send>;
+type Export = Box<dyn FnOnce(&Path) -> Result<()> + Send>;
 
 /// What a file is wanted for.
-#[derive(Clone, Copy, Debug)]
-pub(super) enum Target {
+pub(super) enum Purpose {
     Preset,
-    Slot(usize),
-    Picture(&'static str),
+    Import(usize, Import),
+    Export(Export),
+    Picture,
 }
 
 pub(super) enum Loaded {
     PresetFile(PathBuf),
-    Document { prepared: Result<Prepared>, imported: bool },
+    Document { prepared: Prepared, imported: bool, warnings: Vec<Error> },
+}
+
+/// Work in the background. Dropping it cancels it, unless it writes a file.
+pub(super) struct Task {
+    pub doing: String,
+    /// The slot that it makes a document for. One that writes a file has none.
+    pub slot: Option<usize>,
+    pub job: Job<Option<Prepared>>,
+    imports: bool,
 }
 
 #[derive(Default)]
 pub(super) struct Loader {
-    dialog: Option<(Chooser, Target, String)>,
+    dialog: Option<(Chooser, Purpose)>,
     last_folder: Option<PathBuf>,
-    job: Option<(String, Job<Prepared>)>,
-    importing: bool,
+    pub tasks: Vec<Task>,
     /// A file that the picture asked for.
     pub picked: Option<PathBuf>,
 }
 
 impl Loader {
-    pub fn ask(&mut self, target: Target, plugin: &Plugin) {
-        let kind = match target {
-            Target::Preset => "preset",
-            Target::Slot(slot) => plugin.slots[slot].id,
-            Target::Picture(kind) => kind,
-        };
-        let title = format!("Open a file: {kind}");
-        self.dialog = Some((Chooser::new(self.last_folder.clone()), target, title));
+    pub fn ask_to_open(&mut self, kind: &str, purpose: Purpose) {
+        self.dialog = Some((Chooser::to_open(kind, self.last_folder.clone()), purpose));
     }
 
-    /// Starts a job, and cancels any other.
-    pub fn start(
+    pub fn ask_to_save(
+        &mut self,
+        kind: &str,
+        offered_name: &str,
+        endings: &'static [&'static str],
+        purpose: Purpose,
+    ) {
+        let chooser = Chooser::to_save(kind, self.last_folder.clone(), offered_name, endings);
+        self.dialog = Some((chooser, purpose));
+    }
+
+    /// Starts on a slot's document, and cancels any earlier work for that slot.
+    pub fn make(
         &mut self,
         instance: &Arc<Instance>,
         slot: usize,
-        doing: &str,
+        doing: String,
+        imports: bool,
         make: impl FnOnce(&Progress) -> Result<String> + Send + 'static,
     ) {
+        self.tasks.retain(|task| task.slot != Some(slot));
         let instance = instance.clone();
-        let work = move |progress: &Progress| instance.prepare(slot, Some(make(progress)?.into()));
-        self.job = Some((doing.to_owned(), Job::start(work)));
-        self.importing = false;
+        let job = Job::start(move |progress| {
+            instance.prepare(slot, Some(make(progress)?.into())).map(Some)
+        });
+        self.tasks.push(Task { doing, slot: Some(slot), job, imports });
     }
 
-    pub fn cancel(&mut self) {
-        self.job = None;
-    }
-
-    /// What is being done, and the share that is done.
-    pub fn progress(&self) -> Option<(&str, f32)> {
-        self.job.as_ref().map(|(doing, job)| (doing.as_str(), job.share()))
-    }
-
-    /// Draws the dialog, and returns what has become ready.
-    pub fn update(&mut self, context: &egui::Context, instance: &Arc<Instance>) -> Option<Loaded> {
-        match self.choose(context) {
-            Some((path, Target::Preset)) => return Some(Loaded::PresetFile(path)),
-            Some((path, Target::Slot(slot))) => {
-                let doing = format!("Reading {}", path.file_name().unwrap_or_default().display());
-                let import = instance.plugin.slots[slot].import;
-                self.start(instance, slot, &doing, move |progress| import(&path, progress));
-                self.importing = true;
+    /// Draws the dialog, and returns one thing that has become ready or has failed.
+    pub fn update(
+        &mut self,
+        context: &egui::Context,
+        instance: &Arc<Instance>,
+    ) -> Result<Option<Loaded>> {
+        if let Some((path, purpose)) = self.choose(context) {
+            let name = path.file_name().unwrap_or_default().display().to_string();
+            match purpose {
+                Purpose::Preset => return Ok(Some(Loaded::PresetFile(path))),
+                Purpose::Picture => self.picked = Some(path),
+                Purpose::Import(slot, import) => {
+                    let make = move |progress: &Progress| import(&path, progress);
+                    self.make(instance, slot, format!("Reading {name}"), true, make);
+                }
+                Purpose::Export(write) => self.tasks.push(Task {
+                    doing: format!("Writing {name}"),
+                    slot: None,
+                    job: Job::start(move |_| write(&path).map(|()| None)),
+                    imports: false,
+                }),
             }
-            Some((path, Target::Picture(_))) => self.picked = Some(path),
-            None => {}
         }
-        let prepared = self.job.as_mut()?.1.poll()?;
-        self.job = None;
-        Some(Loaded::Document { prepared, imported: self.importing })
+        let mut tasks = self.tasks.iter_mut().enumerate();
+        let Some((index, outcome)) =
+            tasks.find_map(|(index, task)| Some((index, task.job.poll()?)))
+        else {
+            return Ok(None);
+        };
+        let task = self.tasks.remove(index);
+        let (imported, warnings) = (task.imports, task.job.take_warnings());
+        Ok(outcome?.map(|prepared| Loaded::Document { prepared, imported, warnings }))
     }
 
-    fn choose(&mut self, context: &egui::Context) -> Option<(PathBuf, Target)> {
-        let (mut chooser, target, title) = self.dialog.take()?;
-        let choice = chooser.show(context, &title);
+    fn choose(&mut self, context: &egui::Context) -> Option<(PathBuf, Purpose)> {
+        let (mut chooser, purpose) = self.dialog.take()?;
+        let choice = chooser.show(context);
         self.last_folder = Some(chooser.folder().to_owned());
         match choice {
-            Choice::File(path) => return Some((path, target)),
-            Choice::Pending => self.dialog = Some((chooser, target, title)),
+            Choice::File(path) => return Some((path, purpose)),
+            Choice::Pending => self.dialog = Some((chooser, purpose)),
             Choice::Cancelled => {}
         }
         None

@@ -63,27 +63,28 @@ fn tuning(ui: &mut Ui, controls: &mut Controls) {
             continue;
         };
         let document = controls.document(index);
-        // A scale's first line describes it.
-        let first_line = |text: &str| {
-            text.lines().find(|line| !line.starts_with('!')).map(|line| line.trim().to_owned())
+        let described = match document.as_deref() {
+            None => usual,
+            Some(text) => {
+                description(text).filter(|_| slot.id == SCALE.id).unwrap_or("From a file")
+            }
         };
-        let described = document
-            .as_deref()
-            .map(|text| first_line(text).filter(|line| slot.id == SCALE.id && !line.is_empty()));
         title(ui, heading);
         ui.horizontal(|ui| {
             if ui.button("Open\u{2026}").clicked() {
                 controls.open_file(index);
                 ui.close();
             }
-            if ui.add_enabled(document.is_some(), Button::new("Clear")).clicked()
-                && let Err(error) = controls.set_document(index, None)
-            {
-                controls.report(&error);
+            if ui.add_enabled(document.is_some(), Button::new("Clear")).clicked() {
+                controls.edit_document(index, None);
             }
-            let text =
-                described.map_or(usual.to_owned(), |line| line.unwrap_or("From a file".to_owned()));
-            ui.label(windharp_files::names::excerpt(&text));
+            ui.label(windharp_files::names::excerpt(described));
         });
     }
+}
+
+/// A scale's first line describes it.
+fn description(scale: &str) -> Option<&str> {
+    let first = scale.lines().map(str::trim).find(|line| !line.starts_with('!'));
+    first.filter(|line| !line.is_empty())
 }

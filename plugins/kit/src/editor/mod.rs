@@ -12,6 +12,7 @@ mod knob;
 mod loader;
 mod menu;
 mod meters;
+mod naming;
 pub mod theme;
 pub mod widgets;
 

@@ -102,10 +102,8 @@ impl Library {
     /// The file that a preset of this name is saved in, or why there can be none.
     pub fn path_for(&self, name: &str) -> Result<PathBuf> {
         let Some(folder) = &self.folder else { refuse!("this account has no home folder") };
-        // The rules of every platform, so that a preset can be copied to any.
-        if let Some(bad) = name.chars().find(|c| c.is_control() || r#"/\:*?"<>|"#.contains(*c)) {
-            refuse!("a name cannot hold {bad:?}");
-        } else if !(1..=LONGEST_NAME).contains(&name.trim().chars().count()) {
+        names::check_file_name(name)?;
+        if !(1..=LONGEST_NAME).contains(&name.trim().chars().count()) {
             refuse!("a name has 1 to {LONGEST_NAME} characters");
         } else if self.factory().iter().any(|entry| names::same(&entry.name, name)) {
             refuse!("a factory preset has this name");

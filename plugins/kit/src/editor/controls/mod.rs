@@ -1,0 +1,173 @@
+//! The sound as the editor sees and changes it.
+
+mod automation;
+mod documents;
+mod playing;
+mod sounds;
+
+pub use automation::Automation;
+
+use super::history::{History, Part};
+use super::loader::Loader;
+use crate::param::{LEVEL, Param, Values};
+use crate::{Instance, Monitor, Plugin};
+use automation::Knobs;
+use std::sync::Arc;
+use std::sync::atomic::Ordering::Relaxed;
+use windharp_files::Error;
+
+/// A host that has sent no audio for this long has stopped.
+const STALE_S: f64 = 0.3;
+
+/// Reads and changes one instance.
+///
+/// All that is changed until the pointer is up makes one gesture for the host and one undo step.
+pub struct Controls {
+    instance: Arc<Instance>,
+    knobs: Knobs,
+    /// Whether this gesture has changed saved work that a host cannot see, such as a document.
+    changed_unseen: bool,
+    now_s: f64,
+    /// The monitor's count of frames, and when that last moved.
+    frames_heard: usize,
+    last_heard_s: f64,
+    gesture_open_until_s: f64,
+    history: History,
+    /// That of the side of A/B that is not playing.
+    spare_history: History,
+    key: Option<u8>,
+    touching: bool,
+    pub(super) loader: Loader,
+}
+
+impl Controls {
+    pub(super) fn new(instance: Arc<Instance>, host: Box<dyn Automation>) -> Self {
+        instance.monitor.watch(true);
+        Self {
+            knobs: Knobs::new(instance.plugin.params, host),
+            changed_unseen: false,
+            now_s: 0.0,
+            frames_heard: instance.monitor.frames_recorded(),
+            last_heard_s: f64::MIN,
+            gesture_open_until_s: 0.0,
+            history: History::default(),
+            spare_history: History::default(),
+            key: None,
+            touching: false,
+            loader: Loader::default(),
+            instance,
+        }
+    }
+
+    /// The plugin that is being edited.
+    pub fn plugin(&self) -> &'static Plugin {
+        self.instance.plugin
+    }
+
+    /// A parameter's entry in the table.
+    pub fn param(&self, id: impl Into<usize>) -> &'static Param {
+        &self.plugin().params[id.into()]
+    }
+
+    /// Where the knobs stand.
+    pub fn values(&self) -> &Values {
+        self.knobs.values()
+    }
+
+    /// The values that are heard, with the host's modulation.
+    pub fn sounding(&self) -> &Values {
+        self.knobs.sounding()
+    }
+
+    /// The host's sample rate.
+    pub fn rate_hz(&self) -> f32 {
+        self.instance.rate_hz.load(Relaxed)
+    }
+
+    /// The live sound, and the engine's readings.
+    pub fn monitor(&self) -> &Monitor {
+        &self.instance.monitor
+    }
+
+    /// Whether the host is sending audio. Otherwise the monitor holds what it last saw.
+    pub fn is_live(&self) -> bool {
+        self.now_s < self.last_heard_s + STALE_S
+    }
+
+    /// Sets a parameter to the nearest legal value.
+    pub fn set(&mut self, id: impl Into<usize>, value: f32) {
+        let index = id.into();
+        let before = Part::Param(index, self.values().get(index));
+        self.knobs.set(index, value, self.now_s);
+        self.history.record(before, Part::Param(index, self.knobs.values().get(index)));
+    }
+
+    /// Sets a parameter to its default.
+    pub fn reset(&mut self, id: impl Into<usize>) {
+        let index = id.into();
+        self.set(index, self.param(index).default);
+    }
+
+    /// Begins a parameter's gesture before it moves, so that a lane in touch mode yields at once.
+    pub fn hold(&mut self, id: impl Into<usize>) {
+        self.knobs.hold(id.into());
+    }
+
+    /// Keeps the gesture open with the pointer up, as between clicks of a wheel or typed letters.
+    pub fn linger(&mut self, seconds: f64) {
+        self.gesture_open_until_s = self.now_s + seconds;
+    }
+
+    /// Shows a failure in the banner.
+    pub fn report(&self, error: &Error) {
+        self.report_all(std::slice::from_ref(error));
+    }
+
+    fn report_all(&self, errors: &[Error]) {
+        if !errors.is_empty() {
+            let lines: Vec<String> = errors.iter().map(Error::to_string).collect();
+            *self.instance.notice() = Some(lines.join("\n"));
+        }
+    }
+
+    pub(super) fn instance(&self) -> &Instance {
+        &self.instance
+    }
+
+    pub(super) fn begin_frame(&mut self, context: &egui::Context) {
+        self.now_s = context.input(|input| input.time);
+        let frames_recorded = self.monitor().frames_recorded();
+        if frames_recorded != self.frames_heard {
+            (self.frames_heard, self.last_heard_s) = (frames_recorded, self.now_s);
+        }
+        self.knobs.follow_host(self.now_s);
+        self.instance.free_used_assets();
+    }
+
+    pub(super) fn end_frame(&mut self, context: &egui::Context) {
+        self.follow_loader(context);
+        let pointer_is_down = context.input(|input| input.pointer.any_down());
+        if !pointer_is_down && self.now_s >= self.gesture_open_until_s {
+            self.end_gesture();
+        }
+    }
+
+    fn end_gesture(&mut self) {
+        // The framework cannot mark a project as changed, but a host does so for any gesture.
+        if std::mem::take(&mut self.changed_unseen)
+            && let Some(level) = self.plugin().param_index(LEVEL.id)
+        {
+            self.knobs.ensure_gesture(level);
+        }
+        self.knobs.release_all();
+        self.history.close_step();
+    }
+}
+
+impl Drop for Controls {
+    fn drop(&mut self) {
+        self.end_gesture();
+        self.stop_playing();
+        self.instance.monitor.watch(false);
+    }
+}

@@ -1,0 +1,90 @@
+//! Changes of the whole sound: presets, undo and A/B.
+
+use super::Controls;
+use crate::Sound;
+use crate::editor::history::{History, Part};
+use crate::param::MIX_ID;
+use windharp_files::Result;
+
+impl Controls {
+    /// Everything that a preset would hold.
+    pub fn sound(&self) -> Sound {
+        let saved = self.instance.saved();
+        let (name, documents) = (saved.name.clone(), saved.documents.clone());
+        Sound { name, values: self.values().clone(), documents }
+    }
+
+    /// Loads a sound as one undo step, or reports why there is none. A locked mix stays.
+    pub fn load(&mut self, sound: Result<Sound>) {
+        let sound = match sound {
+            Ok(sound) => sound,
+            Err(error) => return self.report(&error),
+        };
+        self.end_gesture();
+        for (before, after) in self.parts(&self.sound()).into_iter().zip(self.parts(&sound)) {
+            self.write(&after);
+            self.history.record(before, after);
+        }
+    }
+
+    pub(in crate::editor) fn history(&self) -> &History {
+        &self.history
+    }
+
+    /// Takes one of [`History::undo`] and [`History::redo`].
+    pub(in crate::editor) fn step(&mut self, direction: fn(&mut History) -> Vec<Part>) {
+        self.end_gesture();
+        direction(&mut self.history).iter().for_each(|part| self.write(part));
+    }
+
+    /// Plays the other side of A/B, which starts as a copy of this one.
+    pub(in crate::editor) fn swap_sides(&mut self) {
+        self.end_gesture();
+        std::mem::swap(&mut self.history, &mut self.spare_history);
+        let playing = self.sound();
+        let other = {
+            let mut saved = self.instance.saved();
+            saved.on_b ^= true;
+            saved.spare.replace(playing)
+        };
+        if let Some(other) = other {
+            self.parts(&other).iter().for_each(|part| self.write(part));
+        }
+    }
+
+    /// Copies this side of A/B to the other, where it can be undone.
+    pub(in crate::editor) fn copy_to_other_side(&mut self) {
+        let playing = self.sound();
+        let replaced = self.instance.saved().spare.replace(playing.clone());
+        self.changed_unseen = true;
+        if let Some(replaced) = replaced {
+            for (before, after) in self.parts(&replaced).into_iter().zip(self.parts(&playing)) {
+                self.spare_history.record(before, after);
+            }
+            self.spare_history.close_step();
+        }
+    }
+
+    /// What loading `sound` sets, in the same order for every sound.
+    fn parts(&self, sound: &Sound) -> Vec<Part> {
+        let mix_locked = self.instance.saved().mix_locked;
+        let params = self.plugin().params.iter().enumerate();
+        let params =
+            params.filter(|(_, param)| param.in_presets && !(mix_locked && param.id == MIX_ID));
+        let params = params.map(|(index, _)| Part::Param(index, sound.values.get(index)));
+        let documents = sound.documents.iter().cloned().enumerate();
+        let documents = documents.map(|(slot, document)| Part::Document(slot, document));
+        documents.chain(params).chain([Part::Name(sound.name.clone())]).collect()
+    }
+
+    fn write(&mut self, part: &Part) {
+        match part {
+            Part::Param(index, value) => self.knobs.set(*index, *value, self.now_s),
+            Part::Name(name) => self.instance.saved().name.clone_from(name),
+            Part::Document(slot, document) => match self.instance.set_document(*slot, document) {
+                Ok(changed) => self.changed_unseen |= changed,
+                Err(error) => self.report(&error),
+            },
+        }
+    }
+}

@@ -23,12 +23,15 @@ mod tracks;
 pub use armour::{from_text, to_text};
 pub use container::{crc32, decode, encode};
 
-use crate::{Error, Result, refuse};
+use crate::{Error, Result, refuse, write_whole};
 use std::fs::File;
 use std::io::Read;
 use std::path::Path;
 use windharp_core::sms::{Model, Options, Refusal};
 
+/// What the names of the files that [`save`] writes end in, with Windharp's own first.
+pub const ENDINGS: [&str; 2] = ["whmodel", SDIF_ENDING];
+const SDIF_ENDING: &str = "sdif";
 /// No model of a legal length makes a larger file.
 const MOST_BYTES: u64 = 320 << 20;
 
@@ -67,6 +70,13 @@ pub fn load(path: &Path, options: &Options, report: impl FnMut(f32) -> bool) -> 
         Ok(Loaded { model, analysed: false, warnings: Vec::new() })
     };
     load().map_err(|error| error.in_file(path))
+}
+
+/// Writes a model file, or SDIF with plain tracks if the name ends in `.sdif`.
+pub fn save(path: &Path, model: &Model) -> Result<()> {
+    let is_sdif = path.extension().is_some_and(|ending| ending.eq_ignore_ascii_case(SDIF_ENDING));
+    let bytes = if is_sdif { sdif::encode(model, sdif::Kind::Tracks) } else { encode(model) };
+    write_whole(path, &bytes)
 }
 
 impl From<Refusal> for Error {

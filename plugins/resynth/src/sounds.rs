@@ -31,7 +31,7 @@ pub(crate) const SECOND: Slot = Slot {
 };
 
 /// Where Morph goes when a new second sound would not be heard otherwise.
-pub(crate) const FIRST_MORPH: f32 = 50.0;
+const FIRST_MORPH: f32 = 50.0;
 /// The first sound when its slot is empty.
 pub(crate) const USUAL: &str = "factory = Voice";
 
@@ -39,13 +39,14 @@ pub(crate) const USUAL: &str = "factory = Voice";
 static LIVE: Mutex<Vec<(u64, Weak<Model>)>> = Mutex::new(Vec::new());
 
 /// Whether the second sound has any effect.
-pub(crate) fn blends(values: &Values) -> bool {
+fn blends(values: &Values) -> bool {
     values.is_on(Id::Hybrid) || values.is_on(Id::Morph)
 }
 
 /// The document for a recording, a model file or an SDIF file.
 pub(crate) fn import(path: &Path, options: &Options, progress: &Progress) -> Result<String> {
     let loaded = model::load(path, options, |share| progress.report(share))?;
+    loaded.warnings.into_iter().for_each(|warning| progress.warn(warning));
     let name =
         path.file_stem().unwrap_or_default().to_string_lossy().replace(char::is_control, " ");
     Ok(format!("name = {name}\n{}", model::to_text(&loaded.model)))

@@ -6,7 +6,10 @@ use egui::{Key, Modifiers};
 use egui_kittest::kittest::Queryable;
 use std::fs;
 use std::path::PathBuf;
+use windharp_core::sms::Options;
+use windharp_files::model;
 
+const SPEECH: &str = "/usr/share/sounds/alsa/Front_Center.wav";
 const FIFTHS: &str = "Fifths\n1\n3/2\n";
 
 fn desk(key: &str) -> Desk {
@@ -89,4 +92,47 @@ fn work_for_one_slot_outlasts_work_for_another() {
     desk.controls().make_document(1, "Reading", |_| Ok("0\n0\n127\n60\n69\n432\n0\n".to_owned()));
     finish_work(&mut desk);
     assert!(desk.controls().document(0).is_some() && desk.controls().document(1).is_some());
+}
+
+#[test]
+fn a_second_sound_from_a_file_is_heard_and_its_warnings_show() {
+    let mut desk = desk("resynth");
+    fs::write(in_folder(&desk, "torn.wav"), &fs::read(SPEECH).unwrap()[..20_000]).unwrap();
+    desk.click("Second sound", 1);
+    desk.click("Open a file\u{2026}", 1);
+    go_to_folder(&mut desk);
+    desk.click("torn.wav", 2);
+    finish_work(&mut desk);
+    desk.harness.get_by_label_contains("torn.wav: the length in its header is wrong");
+    assert_eq!(desk.value("morph"), 50.0);
+    desk.click("Undo", 1);
+    assert_eq!((desk.value("morph"), desk.controls().document(1)), (0.0, None));
+}
+
+#[test]
+fn a_sound_is_exported_and_replaces_only_a_model_and_only_on_a_click() {
+    let mut desk = desk("resynth");
+    let export = |desk: &mut Desk, name: &str| {
+        desk.click("First sound", 1);
+        desk.click("Export\u{2026}", 1);
+        go_to_folder(desk);
+        enter(desk, 1, name);
+        finish_work(desk);
+    };
+    let load = |desk: &Desk, name: &str| {
+        model::load(&in_folder(desk, name), &Options::default(), |_| true).map(|file| file.model)
+    };
+    for name in ["take.wav", "old.sdif"] {
+        fs::write(in_folder(&desk, name), "mine").unwrap();
+    }
+    export(&mut desk, "take.wav");
+    assert_eq!(fs::read(in_folder(&desk, "take.wav")).unwrap(), b"mine");
+    assert_eq!(load(&desk, "take.wav.whmodel").unwrap().about().root_hz, 196.0);
+
+    export(&mut desk, "old.sdif");
+    assert_eq!(fs::read(in_folder(&desk, "old.sdif")).unwrap(), b"mine");
+    desk.click("Replace", 1);
+    finish_work(&mut desk);
+    assert!(fs::read(in_folder(&desk, "old.sdif")).unwrap().starts_with(b"SDIF"));
+    assert!((load(&desk, "old.sdif").unwrap().duration_s() - 6.0).abs() < 0.01);
 }

@@ -6,8 +6,10 @@ use crate::params::Id;
 use crate::sonogram::View;
 use crate::{FIRST_SLOT, SECOND_SLOT, sounds};
 use egui::{Align2, Popup, PopupCloseBehavior, Rect, Ui, vec2};
+use std::sync::Arc;
 use windharp_core::sms::{Mode, Model, Options};
 use windharp_core::units::hz_to_note;
+use windharp_files::model;
 use windharp_kit::editor::widgets::{self, Look, Strip};
 use windharp_kit::editor::{Controls, KNOB_SIZE, knob, theme};
 use windharp_kit::param::{Unit, note_name};
@@ -29,12 +31,20 @@ const WINDOWS_S: [(Option<f32>, &str); 6] = [
 const TOUCH: [Id; 5] =
     [Id::Velocity, Id::PressureLevel, Id::PressurePosition, Id::TimbrePosition, Id::TabletRange];
 
+/// An entry in a sound's menu.
+#[derive(Clone, Copy)]
+enum Item<'a> {
+    Open,
+    Export(&'a Arc<str>),
+    Factory(&'static str),
+    None,
+}
+
 #[derive(Default)]
 pub(super) struct Toolbar {
     /// Whether the pointer edits the picture. Otherwise it plays it.
     pub editing: bool,
-    /// The slot that a file is being chosen for.
-    opening: usize,
+
     options: Options,
 }
 
@@ -52,12 +62,6 @@ impl Toolbar {
         self.sound_menu(ui, strip.left(150.0), controls, FIRST_SLOT);
         self.sound_menu(ui, strip.left(150.0), controls, SECOND_SLOT);
         self.analysis_menu(ui, strip.left(84.0));
-        if let Some(path) = controls.picked_file() {
-            let options = self.options;
-            controls.make_document(self.opening, "Analysing", move |progress| {
-                sounds::import(&path, &options, progress)
-            });
-        }
 
         let fit = widgets::button(
             ui,
@@ -110,41 +114,59 @@ impl Toolbar {
         }
     }
 
-    fn sound_menu(&mut self, ui: &Ui, rect: Rect, controls: &mut Controls, slot: usize) {
-        let (document, first) = (controls.document(slot), slot == FIRST_SLOT);
-        let current = document.as_deref().or(first.then_some(sounds::USUAL)).map(sounds::name_of);
-        let text = match (first, current) {
-            (true, name) => name.unwrap_or_default().to_owned(),
-            (false, Some(name)) => format!("with {name}"),
-            (false, None) => "No second sound".to_owned(),
+    fn sound_menu(&self, ui: &Ui, rect: Rect, controls: &mut Controls, slot: usize) {
+        let first = slot == FIRST_SLOT;
+        let document = controls.document(slot).or_else(|| first.then(|| sounds::USUAL.into()));
+        let current = document.as_deref().map(sounds::name_of);
+        let text = match current {
+            Some(name) if first => name.to_owned(),
+            Some(name) => format!("with {name}"),
+            None => "No second sound".to_owned(),
         };
         let response =
             widgets::opener(ui, rect, if first { "First sound" } else { "Second sound" }, &text);
-        let mut names = vec!["Open a file..."];
-        names.extend(RECIPES.iter().map(|recipe| recipe.name).chain((!first).then_some("None")));
-        match widgets::list(&response, &names, names.iter().position(|&name| Some(name) == current))
-        {
-            Some(0) => {
-                self.opening = slot;
-                controls.pick_file("sound, model or SDIF file");
-            }
-            Some(picked) => {
-                let document =
-                    RECIPES.get(picked - 1).map(|recipe| sounds::factory_text(recipe.name).into());
-                let unheard = !first && document.is_some() && !sounds::blends(controls.values());
-                match controls.set_document(slot, document) {
-                    Ok(()) if unheard => controls.set(Id::Morph, sounds::FIRST_MORPH),
-                    Ok(()) => {}
-                    Err(error) => controls.report(&error),
-                }
-            }
-            None => {}
+        let mut items = vec![("Open a file\u{2026}", Item::Open)];
+        items.extend(document.as_ref().map(|text| ("Export\u{2026}", Item::Export(text))));
+        items.extend(RECIPES.iter().map(|recipe| (recipe.name, Item::Factory(recipe.name))));
+        items.extend((!first).then_some(("None", Item::None)));
+        let names: Vec<&str> = items.iter().map(|(name, _)| *name).collect();
+        let marked = names.iter().position(|&name| Some(name) == current);
+        if let Some(picked) = widgets::list(&response, &names, marked) {
+            self.act_on(items[picked].1, controls, slot);
         }
         response.on_hover_text(if first {
             "The sound that is played: a factory sound, or any recording, model or SDIF file."
         } else {
             "The sound for Hybrid and Morph."
         });
+    }
+
+    fn act_on(&self, item: Item, controls: &mut Controls, slot: usize) {
+        match item {
+            Item::Open => {
+                let options = self.options;
+                controls.open_file_with(
+                    slot,
+                    "sound, model or SDIF file",
+                    move |path, progress| sounds::import(path, &options, progress),
+                );
+            }
+            Item::Export(text) => {
+                let (name, text) = (sounds::name_of(text), text.clone());
+                controls.save_file(
+                    "model, or SDIF if it ends in .sdif",
+                    name,
+                    &model::ENDINGS,
+                    move |path| model::save(path, &*sounds::model_of(&text)?),
+                );
+            }
+            Item::Factory(name) => {
+                if controls.edit_document(slot, Some(sounds::factory_text(name).into())) {
+                    controls.make_heard(slot);
+                }
+            }
+            Item::None => _ = controls.edit_document(slot, None),
+        }
     }
 
     fn analysis_menu(&mut self, ui: &Ui, rect: Rect) {

@@ -1,7 +1,7 @@
 //! The string in slow motion, with the places where it is plucked and heard, beside its spectrum.
 
 use crate::params::{Id, settings};
-use egui::{Align2, Color32, Pos2, Rect, Shape, Stroke, Ui, pos2, remap, remap_clamp, vec2};
+use egui::{Align2, Color32, Pos2, Rect, Shape, Stroke, Ui, remap, remap_clamp, vec2};
 use std::f32::consts::{PI, TAU};
 use std::ops::RangeInclusive;
 use windharp_core::notes::KEYS;
@@ -12,7 +12,7 @@ use windharp_files::midi::USUAL_BPM;
 use windharp_kit::Signal;
 use windharp_kit::editor::{Controls, theme};
 use windharp_kit::param::Unit;
-use windharp_kit::picture::{Axis, LiveSpectrum, Picture, Plot};
+use windharp_kit::picture::{Axis, LiveSpectrum, Picture, Plot, label};
 
 const LENGTH: Axis = Axis::linear(0.0, 100.0, Unit::Percent);
 const SWING: Axis = Axis::linear(-1.0, 1.0, Unit::Number);
@@ -99,27 +99,19 @@ impl Picture for StringPicture {
 
 /// The bridge, the nut, and the scale between them.
 fn draw_mounting(ui: &Ui, plot: &Plot) {
-    let painter = ui.painter();
     for step in 0..=10 {
         let percent = 10.0 * step as f32;
-        let x = plot.x_of(percent).round() - 0.5;
-        painter.vline(x, plot.rect.y_range(), Stroke::new(1.0, theme::GRID));
+
         let text = match step {
             0 => "Bridge".to_owned(),
             10 => "Nut".to_owned(),
             _ => Unit::Percent.exact_text(percent),
         };
-        painter.text(
-            pos2(x, plot.rect.bottom() + 14.0),
-            Align2::CENTER_CENTER,
-            text,
-            theme::small(),
-            theme::MUTED,
-        );
+        plot.mark_x(ui, percent, &text);
     }
     for (end, shift) in [(0.0, -3.0), (100.0, 3.0)] {
         let block = Rect::from_center_size(plot.pos(end, 0.0) + vec2(shift, 0.0), vec2(6.0, 36.0));
-        painter.rect_filled(block, 2.0, theme::FAINT);
+        ui.painter().rect_filled(block, 2.0, theme::FAINT);
     }
 }
 
@@ -141,8 +133,9 @@ fn draw_string(
     let struck = matches!(settings.exciter, Exciter::Hammer | Exciter::Noise);
     let modes: [f32; HARMONICS] = std::array::from_fn(|index| {
         let number = (index + 1) as f32;
-        let left = decay_gain(note.age_s, wire.overtone_decay_s(number * pitch_hz));
-        (PI * number * settings.position).sin() * left / number.powf(if struck { 1.5 } else { 2.0 })
+        let remaining = decay_gain(note.age_s, wire.overtone_decay_s(number * pitch_hz));
+        (PI * number * settings.position).sin() * remaining
+            / number.powf(if struck { 1.5 } else { 2.0 })
     });
     let swing = remap_clamp(gain_to_db(note.level), SWING_DB, 0.0..=1.0).powi(2);
     let scale = swing / modes.iter().map(|mode| mode.abs()).sum::<f32>().max(1e-20);
@@ -177,7 +170,7 @@ fn stroke_handle(ui: &Ui, plot: &Plot, controls: &mut Controls) {
     let pull = remap(hardness, 0.0..=100.0, PULL);
     let drawn = [plot.pos(0.0, 0.0), plot.pos(position, pull), plot.pos(100.0, 0.0)];
     plot.painter.extend(Shape::dashed_line(&drawn, Stroke::new(1.0, theme::FAINT), 3.0, 4.0));
-    label(
+    label_beside(
         ui,
         drawn[1] + vec2(0.0, -8.0),
         &controls.param(Id::Exciter).text(controls.values().get(Id::Exciter)),
@@ -198,7 +191,7 @@ fn pickup_handle(ui: &Ui, plot: &Plot, controls: &mut Controls) {
     let centre = plot.pos(pickup, PICKUP_DEPTH);
     let beam = [centre, plot.pos(pickup, 0.0)];
     plot.painter.extend(Shape::dashed_line(&beam, Stroke::new(1.0, theme::FAINT), 3.0, 4.0));
-    label(ui, centre, if pickup == 0.0 { "Heard through the bridge" } else { "Pickup" });
+    label_beside(ui, centre, if pickup == 0.0 { "Heard through the bridge" } else { "Pickup" });
 
     let text = controls.param(Id::Pickup).text(pickup);
     let grab = plot.handle(ui, "Pickup handle", (pickup, PICKUP_DEPTH), &text);
@@ -209,12 +202,6 @@ fn pickup_handle(ui: &Ui, plot: &Plot, controls: &mut Controls) {
     }
 }
 
-fn label(ui: &Ui, beside: Pos2, text: &str) {
-    ui.painter().text(
-        beside + vec2(12.0, 0.0),
-        Align2::LEFT_CENTER,
-        text,
-        theme::small(),
-        theme::MUTED,
-    );
+fn label_beside(ui: &Ui, point: Pos2, text: &str) {
+    label(ui.painter(), point + vec2(12.0, 0.0), Align2::LEFT_CENTER, text, theme::MUTED);
 }

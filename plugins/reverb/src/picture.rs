@@ -1,7 +1,7 @@
 //! Decay time against frequency, over the spectrum of the tail.
 
 use crate::params::{Id, settings};
-use egui::{Align2, Ui, vec2};
+use egui::Ui;
 use windharp_core::reverb::DecayCurve;
 use windharp_files::midi::USUAL_BPM;
 use windharp_kit::Signal;
@@ -37,37 +37,15 @@ impl Picture for DecayPicture {
         };
         let highest_hz = 0.499 * controls.rate_hz();
         plot.curve(plot.trace(|hz| curve.decay_s(hz.min(highest_hz))), colour);
-        plot.painter.text(
-            plot.rect.left_top() + vec2(8.0, 2.0),
-            Align2::LEFT_TOP,
-            caption,
-            theme::small(),
-            colour,
-        );
-        plot.painter.text(
-            plot.rect.right_top() + vec2(-8.0, 2.0),
-            Align2::RIGHT_TOP,
-            "Spectrum of the tail",
-            theme::small(),
-            theme::FAINT,
-        );
+        plot.caption_left(caption, colour);
+        plot.caption_right("Spectrum of the tail");
 
-        shelf_handle(
-            ui,
-            &plot,
-            controls,
-            "Bass handle",
-            [Id::LowCrossover, Id::LowRatio],
-            SHOULDER.recip(),
-        );
-        shelf_handle(
-            ui,
-            &plot,
-            controls,
-            "Treble handle",
-            [Id::HighCrossover, Id::HighRatio],
-            SHOULDER,
-        );
+        for (name, ids, shoulder) in [
+            ("Bass handle", [Id::LowCrossover, Id::LowRatio], SHOULDER.recip()),
+            ("Treble handle", [Id::HighCrossover, Id::HighRatio], SHOULDER),
+        ] {
+            shelf_handle(ui, &plot, controls, name, ids, shoulder);
+        }
         middle_handle(ui, &plot, controls);
     }
 }

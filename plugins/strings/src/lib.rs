@@ -8,6 +8,11 @@ mod picture;
 use windharp_kit::host::Category;
 use windharp_kit::{KEYMAP, Listed, MixLaw, Notes, Plugin, Role, SCALE};
 
+/// The places of the documents among the plugin's slots.
+const LIST_SLOT: usize = 0;
+const SCALE_SLOT: usize = 1;
+const KEYMAP_SLOT: usize = 2;
+
 /// The plugin.
 pub struct Strings;
 

@@ -21,8 +21,6 @@ pub(crate) const SLOT: Slot = Slot {
     import: |path, _| import(path),
     loaded,
 };
-/// Its place among the plugin's slots.
-pub(crate) const SLOT_INDEX: usize = 0;
 
 const MOST_BYTES: u64 = 100_000;
 /// Until there is a list, there is a guitar in open D.

@@ -220,3 +220,23 @@ fn a_new_tuning_reaches_the_engine_and_marks_the_project_as_changed() {
     desk.click("Undo", 1);
     assert!(sounds(&mut desk, 60));
 }
+
+#[test]
+fn a_region_of_the_sonogram_is_drawn_changed_and_undone() {
+    let mut desk = Desk::new(windharp::find_plugin("resynth").unwrap());
+    let edits = |desk: &mut Desk| desk.controls().document(2).as_deref().map(str::to_owned);
+    while desk.harness.query_by_label("Sonogram").is_none() {
+        desk.harness.step();
+    }
+    desk.click("Edit", 1);
+    desk.drag("Sonogram", vec2(151.0, -40.0));
+    let drawn = edits(&mut desk).unwrap();
+    assert!(drawn.starts_with("transpose 5 on all from 3 to "), "{drawn}");
+    desk.click("Edited tracks", 1);
+    desk.click("Odd tracks", 1);
+    assert_eq!(edits(&mut desk), Some(drawn.replace("all", "odd")));
+    for expected in [Some(drawn), None] {
+        desk.click("Undo", 1);
+        assert_eq!(edits(&mut desk), expected);
+    }
+}

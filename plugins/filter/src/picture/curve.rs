@@ -2,7 +2,7 @@
 
 use super::pitch_text;
 use crate::params::{Id, has_width, morphs, shape};
-use egui::{Align2, Pos2, Rect, Stroke, Ui, vec2};
+use egui::{Pos2, Rect, Stroke, Ui};
 use windharp_core::filter::{Response, Shape};
 use windharp_core::units::gain_to_db;
 use windharp_kit::editor::{Controls, theme};
@@ -27,14 +27,7 @@ pub(super) fn plot(
     input.show(ui, &levels, controls, theme::LINE);
     output.show(ui, &levels, controls, theme::MUTED);
     plot.painter.hline(plot.rect.x_range(), plot.y_of(0.0).round() - 0.5, (1.0, theme::LINE));
-    let corner = plot.rect.right_top() + vec2(-8.0, 2.0);
-    plot.painter.text(
-        corner,
-        Align2::RIGHT_TOP,
-        "Spectra of input and output",
-        theme::small(),
-        theme::FAINT,
-    );
+    plot.caption_right("Spectra of input and output");
     plot
 }
 
@@ -53,13 +46,7 @@ pub(super) fn show(
         }
     }
     plot.curve(trace(plot, controls, left), accent);
-    plot.painter.text(
-        plot.rect.left_top() + vec2(8.0, 2.0),
-        Align2::LEFT_TOP,
-        "Response",
-        theme::small(),
-        accent,
-    );
+    plot.caption_left("Response", accent);
 }
 
 fn trace(plot: &Plot, controls: &Controls, response: &Response) -> Vec<Pos2> {

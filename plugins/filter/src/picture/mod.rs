@@ -10,12 +10,12 @@ use crate::params::{is_modulated, settings};
 use egui::Ui;
 use sheet::Sheet;
 use windharp_core::filter::Response;
-use windharp_core::units::hz_to_note;
+use windharp_core::units::note_to_hz;
 use windharp_files::midi::USUAL_BPM;
 use windharp_kit::Signal;
 use windharp_kit::editor::{Controls, theme};
-use windharp_kit::param::{Unit, note_name};
-use windharp_kit::picture::{LiveSpectrum, Picture};
+use windharp_kit::param::Unit;
+use windharp_kit::picture::{LiveSpectrum, Picture, note_text};
 
 /// The z-plane's buttons need this much, and a taller picture gives it more.
 const LEAST_PLANE_WIDTH: f32 = 320.0;
@@ -29,7 +29,7 @@ pub(crate) struct FilterPicture {
 impl FilterPicture {
     pub fn new() -> Self {
         let spectra = [Signal::Input, Signal::Output].map(LiveSpectrum::new);
-        Self { spectra, sheet: Sheet::new(), bass_is_magnified: true }
+        Self { spectra, sheet: Sheet::default(), bass_is_magnified: true }
     }
 }
 
@@ -61,10 +61,6 @@ impl Picture for FilterPicture {
 
 /// A frequency with its nearest note, such as `445 Hz  A4 +20 ct`.
 fn pitch_text(hz: f32) -> String {
-    let (text, note) = (Unit::Hertz.text(hz, false), hz_to_note(hz));
-    if note < 0.0 {
-        return text;
-    }
-    let cents = (100.0 * (note - note.round())).round() as i32;
-    format!("{text}  {} {cents:+} ct", note_name(note.round() as i32))
+    let text = Unit::Hertz.text(hz, false);
+    if hz < note_to_hz(0.0) { text } else { format!("{text}  {}", note_text(hz)) }
 }

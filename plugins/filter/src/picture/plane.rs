@@ -5,20 +5,16 @@ use super::pitch_text;
 use super::sheet::{SLOT, Sheet, plays_designs};
 use crate::designs::NAMES;
 use crate::params::Id;
-use egui::{
-    Align2, Color32, CursorIcon, Pos2, Rect, Role, Sense, Stroke, Ui, Vec2, WidgetInfo, vec2,
-};
+use egui::{Align2, Color32, Pos2, Rect, Stroke, Ui, Vec2, vec2};
 use windharp_core::filter::{Design, MOST_PAIRS, Pair, Response};
 use windharp_kit::editor::widgets::{Look, Strip, button};
 use windharp_kit::editor::{Controls, theme};
 use windharp_kit::param::Unit;
-use windharp_kit::picture::readout;
+use windharp_kit::picture::{TOOLBAR_HEIGHT, grab, label, split_toolbar};
 
-const STRIP_HEIGHT: f32 = 44.0;
-const GRIP: f32 = 16.0;
+/// Less than a handle's, since roots lie close together.
+const GRAB_REACH: f32 = 8.0;
 const MARK: f32 = 4.5;
-/// How far shift slows a drag.
-const FINE: f32 = 0.1;
 /// This much scrolling halves a bandwidth.
 const WHEEL_POINTS: f32 = 160.0;
 const LABELS: [(f32, &str); 7] = [
@@ -68,9 +64,9 @@ pub(super) fn show(
     heard: &Response,
     magnified: &mut bool,
 ) {
-    let (top, rest) =
-        area.shrink2(vec2(12.0, 0.0)).split_top_bottom_at_y(area.top() + STRIP_HEIGHT);
-    let (middle, bottom) = rest.split_top_bottom_at_y(rest.bottom() - STRIP_HEIGHT);
+    let (top, rest) = split_toolbar(area);
+    let (middle, bottom) = rest.split_top_bottom_at_y(rest.bottom() - TOOLBAR_HEIGHT);
+    let middle = middle.shrink2(vec2(12.0, 4.0));
     let radius = 0.5 * middle.size().min_elem() / 1.1;
     let lens = Lens::new(
         middle.center() + vec2(0.0, 0.03 * radius),
@@ -92,8 +88,8 @@ pub(super) fn show(
             *slot = slot.and_then(|pair| marker(ui, &lens, controls, root, index, pair));
         }
     }
-    let converted = design_buttons(ui, Strip::new(top), controls, sheet);
-    let mut strip = Strip::new(bottom);
+    let converted = design_buttons(ui, top, controls, sheet);
+    let (mut strip, _) = split_toolbar(bottom);
     for root in [Root::Pole, Root::Zero] {
         add_button(ui, strip.left(62.0), &lens, root, &mut design);
     }
@@ -122,12 +118,12 @@ fn draw_circle(ui: &Ui, lens: &Lens, rate_hz: f32) {
             let inwards = (lens.centre - place).normalized();
             painter.line_segment([place, place - 4.0 * inwards], Stroke::new(1.0, theme::FAINT));
             let at = place - vec2(18.0, 11.0) * inwards;
-            painter.text(at, Align2::CENTER_CENTER, text, theme::small(), theme::FAINT);
+            label(painter, at, Align2::CENTER_CENTER, text, theme::FAINT);
             last = place;
         }
     }
     let at = lens.centre + vec2(lens.radius + 10.0, 0.0);
-    painter.text(at, Align2::LEFT_CENTER, "0 Hz", theme::small(), theme::FAINT);
+    label(painter, at, Align2::LEFT_CENTER, "0 Hz", theme::FAINT);
 }
 
 /// Poles with no zeros of their own have them at the Nyquist frequency.
@@ -138,13 +134,7 @@ fn draw_implied_zeros(ui: &Ui, lens: &Lens, design: &Design) {
         let place = lens.centre - vec2(lens.radius, 0.0);
         Root::Zero.draw(ui, place, theme::FAINT);
         let count = format!("\u{d7}{}", 2 * lone);
-        ui.painter().text(
-            place - vec2(9.0, 0.0),
-            Align2::RIGHT_CENTER,
-            count,
-            theme::small(),
-            theme::FAINT,
-        );
+        label(ui.painter(), place - vec2(9.0, 0.0), Align2::RIGHT_CENTER, &count, theme::FAINT);
     }
 }
 
@@ -160,29 +150,20 @@ fn marker(
     let inside = Pair { bandwidth_hz: pair.bandwidth_hz.max(0.0), ..pair };
     let [upper, lower] = lens.places(if root == Root::Pole { inside } else { pair });
     let name = format!("{root:?} {}", index + 1);
-    let grip = Rect::from_center_size(upper, Vec2::splat(GRIP));
-    let response = ui
-        .interact(grip, ui.scope_id().with(&name), Sense::CLICK | Sense::DRAG)
-        .on_hover_cursor(CursorIcon::Grab);
-    response.widget_info(|| WidgetInfo::labeled(Role::Canvas, true, &name));
+    let grab = grab(ui, &name, upper, GRAB_REACH);
     let colour = if root == Root::Pole { controls.plugin().accent } else { theme::TEXT };
     root.draw(ui, lower, colour.gamma_multiply(0.4));
     root.draw(ui, upper, colour);
-    if response.hovered() || response.dragged() {
-        ui.painter().circle_filled(upper, 12.0, colour.gamma_multiply(0.2));
-        let hz = pair.hz.min(0.5 * controls.rate_hz());
-        let width = Unit::Hertz.text(pair.bandwidth_hz.abs().min(controls.rate_hz()), false);
-        readout(ui, upper, &format!("{name}  \u{b7}  {}  \u{b7}  {width} wide", pitch_text(hz)));
-    }
+    let pitch = pitch_text(pair.hz.min(0.5 * controls.rate_hz()));
+    let width = Unit::Hertz.text(pair.bandwidth_hz.abs().min(controls.rate_hz()), false);
+    grab.highlight(ui, upper, colour, &format!("{name}  \u{b7}  {pitch}  \u{b7}  {width} wide"));
 
-    let (fine, scrolled) = ui.input(|input| (input.modifiers.shift, input.smooth_scroll_delta.y));
-    if response.secondary_clicked() || response.double_clicked() {
+    let scrolled = ui.input(|input| input.smooth_scroll_delta.y);
+    if grab.response.secondary_clicked() || grab.response.double_clicked() {
         None
-    } else if response.drag_delta() != Vec2::ZERO {
-        let slowed = upper + FINE * response.drag_delta();
-        let place = response.interact_pointer_pos().filter(|_| !fine).unwrap_or(slowed);
+    } else if let Some(place) = grab.moved_to {
         Some(lens.pair_at(place, root.reach()))
-    } else if response.hovered() && scrolled != 0.0 {
+    } else if grab.response.hovered() && scrolled != 0.0 {
         controls.linger(0.5);
         let bandwidth_hz =
             pair.bandwidth_hz.abs().max(1e-3 * pair.hz) * (-scrolled / WHEEL_POINTS).exp2();

@@ -4,32 +4,22 @@ use crate::designs;
 use crate::params::{Id, Z_PLANE, settings, shape};
 use windharp_core::filter::{Design, Shape};
 use windharp_files::midi::USUAL_BPM;
-use windharp_kit::Document;
 use windharp_kit::editor::Controls;
+use windharp_kit::picture::Parsed;
 
 pub(super) const SLOT: usize = 0;
 
+#[derive(Default)]
 pub(super) struct Sheet {
-    /// The text that `designs` were read from.
-    document: Document,
-    designs: [Design; 2],
+    designs: Parsed<[Design; 2]>,
     /// Which design is edited. It follows the morph while the z-plane plays.
     edited: usize,
 }
 
 impl Sheet {
-    pub fn new() -> Self {
-        Self { document: None, designs: designs::read(None).unwrap_or_default(), edited: 0 }
-    }
-
     /// Catches up with presets, undo and the host.
     pub fn follow(&mut self, controls: &Controls) {
-        let document = controls.document(SLOT);
-        if document != self.document {
-            // A slot only ever holds text that has been read without fault.
-            self.designs = designs::read(document.as_deref()).unwrap_or_default();
-            self.document = document;
-        }
+        self.designs.follow(controls, SLOT, designs::read);
         if plays_designs(controls) {
             self.edited = usize::from(controls.values().share(Id::Morph) > 0.5);
         }
@@ -61,25 +51,24 @@ impl Sheet {
 
     /// Stores the edited design. A classic shape gives way to it.
     pub fn store(&mut self, controls: &mut Controls, design: Design) {
-        let (mut designs, converting) = (self.designs, !plays_designs(controls));
-        if converting && self.document.is_none() {
+        let (mut designs, converting) = (*self.designs, !plays_designs(controls));
+        if converting && controls.document(SLOT).is_none() {
             designs = [design; 2];
         }
         designs[self.edited] = design;
-        if self.write(controls, &designs) && converting {
+        if write(controls, &designs) && converting {
             controls.set(Id::Shape, Z_PLANE);
             self.choose(controls, self.edited);
         }
     }
 
-    pub fn copy_to_other(&mut self, controls: &mut Controls) {
-        self.write(controls, &[self.designs[self.edited]; 2]);
+    pub fn copy_to_other(&self, controls: &mut Controls) {
+        write(controls, &[self.designs[self.edited]; 2]);
     }
+}
 
-    fn write(&mut self, controls: &mut Controls, designs: &[Design; 2]) -> bool {
-        let written = controls.set_document(SLOT, Some(designs::write(designs).into()));
-        written.inspect_err(|error| controls.report(error)).is_ok()
-    }
+fn write(controls: &mut Controls, designs: &[Design; 2]) -> bool {
+    controls.edit_document(SLOT, Some(designs::write(designs).into()))
 }
 
 pub(super) fn plays_designs(controls: &Controls) -> bool {

@@ -3,8 +3,8 @@
 use super::{Controls, theme};
 use egui::text::{CCursor, CCursorRange, LayoutJob, TextWrapping};
 use egui::{
-    Align2, Color32, FontId, Popup, Pos2, Rect, Response, Role, Sense, Shape, Stroke, TextEdit, Ui,
-    WidgetInfo, pos2, vec2,
+    Align2, Color32, FontId, Popup, PopupCloseBehavior, Pos2, Rect, Response, Role, Sense, Shape,
+    Stroke, TextEdit, Ui, WidgetInfo, pos2, vec2,
 };
 
 /// The height of a button.
@@ -114,6 +114,12 @@ pub fn list(response: &Response, names: &[&str], current: Option<usize>) -> Opti
     picked
 }
 
+/// Opens a panel under a clicked `response`, which stays open while its controls are worked.
+pub fn panel(response: &Response, contents: impl FnOnce(&mut Ui)) {
+    let popup = Popup::menu(response).gap(4.0);
+    popup.close_behavior(PopupCloseBehavior::CloseOnClickOutside).show(contents);
+}
+
 /// A list of a parameter's choices.
 pub fn choice(ui: &Ui, rect: Rect, controls: &mut Controls, id: impl Into<usize>) {
     let index = id.into();
@@ -172,6 +178,13 @@ impl Strip {
         let taken = self.0.with_min_x(self.0.right() - width);
         self.0.max = pos2(taken.left() - Self::GAP, taken.bottom());
         taken
+    }
+
+    /// Fills what is left with quiet text, at the end that `anchor` names.
+    pub fn remark(self, ui: &Ui, anchor: Align2, text: &str) {
+        let room = self.0.shrink2(vec2(8.0, 0.0));
+        let at = anchor.pos_in_rect(&room);
+        fitted_text(ui, at, anchor, text, theme::small(), theme::MUTED, room.width());
     }
 
     /// What is left.

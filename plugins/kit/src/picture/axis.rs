@@ -2,6 +2,9 @@
 
 use crate::param::Unit;
 
+/// Up to this ratio of its ends, an axis by ratios has even marks.
+const NARROW_RATIO: f32 = 5.0;
+
 /// A range of values with a unit, laid out evenly or by ratios.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Axis {
@@ -46,7 +49,13 @@ impl Axis {
     /// At most about `most` round values on the axis, each with its text.
     pub fn marks(self, most: usize) -> Vec<(f32, String)> {
         let most = most.max(2);
-        let values = if self.by_ratios { self.ratio_marks(most) } else { self.even_marks(most) };
+
+        let values = match self.by_ratios {
+            true if self.high > NARROW_RATIO * self.low => self.ratio_marks(most),
+            // A narrow range may hold no 1, 2 or 5 at all. Even marks crowd at its top, so they are fewer.
+            true => self.even_marks((most / 2).max(2)),
+            false => self.even_marks(most),
+        };
         let inside =
             values.into_iter().filter(|value| (-1e-4..=1.0001).contains(&self.share(*value)));
         inside.map(|value| (value, self.text(value))).collect()
@@ -105,5 +114,10 @@ mod tests {
             texts(Axis::linear(-30.0, 15.0, Unit::Decibels), 5),
             ["-24 dB", "-12 dB", "0 dB", "12 dB"]
         );
+    }
+
+    #[test]
+    fn a_narrow_range_of_ratios_still_has_marks() {
+        assert_eq!(texts(Axis::log(610.0, 790.0, Unit::Hertz), 10), ["650 Hz", "700 Hz", "750 Hz"]);
     }
 }

@@ -1,8 +1,8 @@
 //! A rectangle with two axes.
 
-use super::{Axis, Grab, handle};
+use super::{Axis, Grab, handle, label, ribbon};
 use crate::editor::theme;
-use egui::{Align2, Color32, Mesh, Painter, Pos2, Rect, Shape, Stroke, Ui, pos2, vec2};
+use egui::{Align2, Color32, Painter, Pos2, Rect, Shape, Stroke, Ui, pos2, vec2};
 
 /// The distance between the points of a curve.
 const CURVE_STEP: f32 = 2.0;
@@ -25,28 +25,13 @@ impl Plot {
     pub fn new(ui: &Ui, area: Rect, x: Axis, y: Axis) -> Self {
         let rect = Rect::from_min_max(area.min + vec2(56.0, 16.0), area.max - vec2(56.0, 28.0));
         let plot = Self::bare(ui, rect, x, y);
-        let (painter, grid) = (ui.painter(), Stroke::new(1.0, theme::GRID));
         for (value, text) in x.marks((rect.width() / 64.0) as usize) {
-            let across = plot.x_of(value).round() - 0.5;
-            painter.vline(across, rect.y_range(), grid);
-            painter.text(
-                pos2(across, rect.bottom() + 14.0),
-                Align2::CENTER_CENTER,
-                text,
-                theme::small(),
-                theme::MUTED,
-            );
+            plot.mark_x(ui, value, &text);
         }
         for (value, text) in y.marks((rect.height() / 24.0) as usize) {
-            let down = plot.y_of(value).round() - 0.5;
-            painter.hline(rect.x_range(), down, grid);
-            painter.text(
-                pos2(rect.left() - 8.0, down),
-                Align2::RIGHT_CENTER,
-                text,
-                theme::small(),
-                theme::MUTED,
-            );
+            let at = pos2(rect.left() - 8.0, plot.y_of(value).round() - 0.5);
+            ui.painter().hline(rect.x_range(), at.y, (1.0, theme::GRID));
+            label(ui.painter(), at, Align2::RIGHT_CENTER, &text, theme::MUTED);
         }
         plot
     }
@@ -61,9 +46,27 @@ impl Plot {
         let plot = Self { y, ..self.clone() };
         for (value, text) in y.marks((self.rect.height() / 40.0) as usize) {
             let at = pos2(self.rect.right() + 8.0, plot.y_of(value));
-            ui.painter().text(at, Align2::LEFT_CENTER, text, theme::small(), theme::FAINT);
+            label(ui.painter(), at, Align2::LEFT_CENTER, &text, theme::FAINT);
         }
         plot
+    }
+
+    /// Draws an upright line of the grid, with `text` under it.
+    pub fn mark_x(&self, ui: &Ui, value: f32, text: &str) {
+        let at = pos2(self.x_of(value).round() - 0.5, self.rect.bottom() + 14.0);
+        ui.painter().vline(at.x, self.rect.y_range(), (1.0, theme::GRID));
+        label(ui.painter(), at, Align2::CENTER_CENTER, text, theme::MUTED);
+    }
+
+    /// Says what is drawn against the left axis, in the corner beside it.
+    pub fn caption_left(&self, text: &str, colour: Color32) {
+        label(&self.painter, self.rect.left_top() + vec2(8.0, 2.0), Align2::LEFT_TOP, text, colour);
+    }
+
+    /// Says what is drawn against the right axis.
+    pub fn caption_right(&self, text: &str) {
+        let corner = self.rect.right_top() + vec2(-8.0, 2.0);
+        label(&self.painter, corner, Align2::RIGHT_TOP, text, theme::FAINT);
     }
 
     /// The screen's x for a value.
@@ -96,18 +99,15 @@ impl Plot {
 
     /// Shades what is under a trace, fading towards the bottom.
     pub fn shade(&self, trace: &[Pos2], colour: Color32) {
-        let mut mesh = Mesh::default();
-        for (index, point) in (0..).zip(trace) {
+        let rung = |point: &Pos2| {
             let top = point.y.clamp(self.rect.top(), self.rect.bottom());
             let height = (self.rect.bottom() - top) / self.rect.height();
-            mesh.colored_vertex(pos2(point.x, top), colour.gamma_multiply(0.15 + 0.85 * height));
-            mesh.colored_vertex(pos2(point.x, self.rect.bottom()), colour.gamma_multiply(0.15));
-            if index > 0 {
-                mesh.add_triangle(2 * index - 2, 2 * index - 1, 2 * index);
-                mesh.add_triangle(2 * index - 1, 2 * index, 2 * index + 1);
-            }
-        }
-        self.painter.add(mesh);
+            [
+                (pos2(point.x, top), colour.gamma_multiply(0.15 + 0.85 * height)),
+                (pos2(point.x, self.rect.bottom()), colour.gamma_multiply(0.15)),
+            ]
+        };
+        ribbon(&self.painter, trace.iter().map(rung));
     }
 
     /// Draws a trace as the picture's main curve.

@@ -2,9 +2,9 @@
 
 use crate::params::{Id, loops};
 use crate::sonogram::{RANGE_DB, colour};
-use egui::{Align2, Mesh, Rect, Stroke, Ui, pos2, vec2};
+use egui::{Align2, Rect, Stroke, Ui, pos2, vec2};
 use windharp_kit::editor::{Controls, theme};
-use windharp_kit::picture::{Plot, handle};
+use windharp_kit::picture::{Plot, handle, label, ribbon};
 
 /// A line for each note, as bright as the note is loud.
 pub(super) fn playheads(plot: &Plot, controls: &Controls, duration_s: f32) {
@@ -74,32 +74,14 @@ pub(super) fn legend(ui: &Ui, plot: &Plot) {
         plot.rect.right_top() + vec2(25.0, 16.0),
         vec2(6.0, plot.rect.height() - 32.0),
     );
-    let mut mesh = Mesh::default();
-    for stop in 0..=STOPS {
+    let rung = |stop: u32| {
         let strength = stop as f32 / STOPS as f32;
         let down = egui::lerp(strip.bottom()..=strip.top(), strength);
-        mesh.colored_vertex(pos2(strip.left(), down), colour(strength, false));
-        mesh.colored_vertex(pos2(strip.right(), down), colour(strength, false));
-        if stop > 0 {
-            mesh.add_triangle(2 * stop - 2, 2 * stop - 1, 2 * stop);
-            mesh.add_triangle(2 * stop - 1, 2 * stop, 2 * stop + 1);
-        }
-    }
-    let painter = ui.painter();
-    painter.add(mesh);
-    painter.text(
-        strip.center_top() - vec2(0.0, 3.0),
-        Align2::CENTER_BOTTOM,
-        "0 dB",
-        theme::small(),
-        theme::FAINT,
-    );
+        [strip.left(), strip.right()].map(|across| (pos2(across, down), colour(strength, false)))
+    };
+    let (painter, gap) = (ui.painter(), vec2(0.0, 3.0));
+    ribbon(painter, (0..=STOPS).map(rung));
+    label(painter, strip.center_top() - gap, Align2::CENTER_BOTTOM, "0 dB", theme::FAINT);
     let faintest = format!("-{RANGE_DB} dB");
-    painter.text(
-        strip.center_bottom() + vec2(0.0, 3.0),
-        Align2::CENTER_TOP,
-        faintest,
-        theme::small(),
-        theme::FAINT,
-    );
+    label(painter, strip.center_bottom() + gap, Align2::CENTER_TOP, &faintest, theme::FAINT);
 }

@@ -10,15 +10,13 @@ use crate::FIRST_SLOT;
 use crate::params::Id;
 use crate::sonogram::View;
 use canvas::Canvas;
-use egui::{CursorIcon, Response, Sense, Shape, Stroke, Ui, vec2};
+use egui::{CursorIcon, Response, Shape, Stroke, Ui};
 use regions::Regions;
 use toolbar::Toolbar;
 use windharp_kit::Touch;
 use windharp_kit::editor::{Controls, theme};
 use windharp_kit::param::Unit;
-use windharp_kit::picture::{Picture, Plot, readout};
-
-const TOOLBAR_HEIGHT: f32 = 40.0;
+use windharp_kit::picture::{Picture, Plot, readout, split_toolbar, surface};
 
 #[derive(Default)]
 pub(crate) struct TrackPicture {
@@ -32,7 +30,7 @@ pub(crate) struct TrackPicture {
 
 impl Picture for TrackPicture {
     fn show(&mut self, ui: &mut Ui, controls: &mut Controls) {
-        let (bar, area) = ui.max_rect().split_top_bottom_at_y(ui.max_rect().top() + TOOLBAR_HEIGHT);
+        let (strip, area) = split_toolbar(ui.max_rect());
         if self.canvas.follow(ui, controls.document(FIRST_SLOT)) {
             self.zoomed = None;
         }
@@ -40,7 +38,7 @@ impl Picture for TrackPicture {
         let model = self.canvas.model();
         self.toolbar.show(
             ui,
-            bar.shrink2(vec2(12.0, 0.0)),
+            strip,
             controls,
             model.as_deref(),
             &mut self.regions,
@@ -56,9 +54,7 @@ impl Picture for TrackPicture {
         self.canvas.show(ui, &plot, view, self.regions.edits(), depth);
         marks::legend(ui, &plot);
 
-        let response =
-            ui.interact(plot.rect, ui.scope_id().with("Sonogram"), Sense::CLICK | Sense::DRAG);
-        response.widget_info(|| egui::WidgetInfo::labeled(egui::Role::Canvas, true, "Sonogram"));
+        let response = surface(ui, plot.rect, "Sonogram");
         self.zoomed = Some(zoom::steer(ui, &response, view, whole)).filter(|view| *view != whole);
         self.regions.paint(&plot, self.toolbar.editing, depth);
         if self.toolbar.editing {

@@ -8,17 +8,20 @@ use egui::{
 };
 use windharp_core::sms::{Edit, Edits, LONGEST_S, MOST_EDITS, Tracks};
 use windharp_files::Error;
-use windharp_kit::Document;
+
 use windharp_kit::editor::widgets::{self, Look, Strip};
 use windharp_kit::editor::{Controls, theme};
-use windharp_kit::picture::{Plot, handle};
+use windharp_kit::picture::{Parsed, Plot, handle};
 
 const TINT: Color32 = Color32::from_rgb(0xf5, 0xb8, 0x5c);
+const KINDS_HELP: &str = "Transpose, Shift and Scatter scale, add to and randomise frequencies. \
+    Gain, Lift and Roughen do so for levels.";
 const TRACK_NAMES: [&str; 3] = ["All tracks", "Odd tracks", "Even tracks"];
 
 #[derive(Default)]
 pub(super) struct Regions {
-    document: Document,
+    stored: Parsed<Edits>,
+    /// The stored edits, with what the pointer has done to them in this frame.
     edits: Vec<Edit>,
     chosen: Option<usize>,
     /// The corner where a drag began, and the edit that it is drawing.
@@ -32,11 +35,9 @@ impl Regions {
 
     /// Keeps up with undo, presets and the host.
     pub fn follow(&mut self, controls: &Controls) {
-        let document = controls.document(EDITS_SLOT);
-        if document != self.document {
-            let edits = edits::parse(document.as_deref().unwrap_or_default()).unwrap_or_default();
-            (self.edits, self.document, self.drawing) =
-                (edits.iter().copied().collect(), document, None);
+        self.stored.follow(controls, EDITS_SLOT, |text| edits::parse(text.unwrap_or_default()));
+        if *self.stored != self.edits() {
+            (self.edits, self.drawing) = (self.stored.iter().copied().collect(), None);
             self.chosen = self.chosen.filter(|&chosen| chosen < self.edits.len());
         }
     }
@@ -100,22 +101,12 @@ impl Regions {
     /// The controls of the chosen edit.
     pub fn show_controls(&mut self, ui: &mut Ui, strip: &mut Strip, controls: &mut Controls) {
         let Some(chosen) = self.chosen else {
-            let rest = strip.rest();
             let hint = if self.edits.is_empty() {
                 "Drag over a region"
             } else {
                 "Drag over a region, or click one"
             };
-            widgets::fitted_text(
-                ui,
-                rest.right_center() - vec2(8.0, 0.0),
-                Align2::RIGHT_CENTER,
-                hint,
-                theme::body(),
-                theme::MUTED,
-                rest.width(),
-            );
-            return;
+            return strip.remark(ui, Align2::RIGHT_CENTER, hint);
         };
         let remove = widgets::button(ui, strip.right(62.0), "Remove edit", "Remove", Look::Plain);
         let edit = &mut self.edits[chosen];
@@ -143,7 +134,7 @@ impl Regions {
         {
             (edit.change, edit.amount) = (KINDS[picked].change, KINDS[picked].usual);
         }
-        change.on_hover_text("Transpose, Shift and Scatter scale, add to and randomise frequencies. Gain, Lift and Roughen do so for levels.");
+        change.on_hover_text(KINDS_HELP);
         if remove.clicked() {
             self.edits.remove(chosen);
             self.chosen = self.edits.len().checked_sub(1);
@@ -167,13 +158,10 @@ impl Regions {
     }
 
     /// Hands the edits to the engine and to undo, if they have changed.
-    fn store(&mut self, controls: &mut Controls) {
-        if edits::parse(self.document.as_deref().unwrap_or_default()).ok() != Some(self.edits()) {
-            self.document =
-                (!self.edits.is_empty()).then(|| edits::write(self.edits.iter()).into());
-            if let Err(error) = controls.set_document(EDITS_SLOT, self.document.clone()) {
-                controls.report(&error);
-            }
+    fn store(&self, controls: &mut Controls) {
+        if *self.stored != self.edits() {
+            let text = (!self.edits.is_empty()).then(|| edits::write(self.edits.iter()));
+            controls.edit_document(EDITS_SLOT, text.map(Into::into));
         }
     }
 }

@@ -5,14 +5,14 @@ use crate::factory::RECIPES;
 use crate::params::Id;
 use crate::sonogram::View;
 use crate::{FIRST_SLOT, SECOND_SLOT, sounds};
-use egui::{Align2, Popup, PopupCloseBehavior, Rect, Ui, vec2};
+use egui::{Align2, Rect, Ui, vec2};
 use std::sync::Arc;
 use windharp_core::sms::{Mode, Model, Options};
-use windharp_core::units::hz_to_note;
 use windharp_files::model;
 use windharp_kit::editor::widgets::{self, Look, Strip};
 use windharp_kit::editor::{Controls, KNOB_SIZE, knob, theme};
-use windharp_kit::param::{Unit, note_name};
+use windharp_kit::param::Unit;
+use windharp_kit::picture::note_text;
 
 const MODES: [(Mode, &str); 4] = [
     (Mode::Auto, "Auto"),
@@ -30,6 +30,12 @@ const WINDOWS_S: [(Option<f32>, &str); 6] = [
 ];
 const TOUCH: [Id; 5] =
     [Id::Velocity, Id::PressureLevel, Id::PressurePosition, Id::TimbrePosition, Id::TabletRange];
+
+const FIT_HELP: &str = "Shows the whole sound. The wheel zooms time, and with Alt or Ctrl \
+    frequency. Drag with the right button to move.";
+const EDIT_HELP: &str = "Drag over a region to change the partials in it. The original is kept.";
+const PLAY_HELP: &str =
+    "Press on the picture to sound it. Across is the position, and up is the pitch.";
 
 /// An entry in a sound's menu.
 #[derive(Clone, Copy)]
@@ -52,46 +58,24 @@ impl Toolbar {
     pub fn show(
         &mut self,
         ui: &mut Ui,
-        area: Rect,
+        mut strip: Strip,
         controls: &mut Controls,
         model: Option<&Model>,
         regions: &mut Regions,
         zoomed: &mut Option<View>,
     ) {
-        let mut strip = Strip::new(area);
         self.sound_menu(ui, strip.left(150.0), controls, FIRST_SLOT);
         self.sound_menu(ui, strip.left(150.0), controls, SECOND_SLOT);
         self.analysis_menu(ui, strip.left(84.0));
 
-        let fit = widgets::button(
-            ui,
-            strip.right(36.0),
-            "Fit",
-            "Fit",
-            Look::enabled_if(zoomed.is_some()),
-        );
-        if fit.on_hover_text("Shows the whole sound. The wheel zooms time, and with Alt or Ctrl frequency. Drag with the right button to move.").clicked() {
+        let look = Look::enabled_if(zoomed.is_some());
+        let fit = widgets::button(ui, strip.right(36.0), "Fit", "Fit", look);
+        if fit.on_hover_text(FIT_HELP).clicked() {
             *zoomed = None;
         }
-        for (editing, name, help) in [
-            (
-                true,
-                "Edit",
-                "Drag over a region to change the partials in it. The original is kept.",
-            ),
-            (
-                false,
-                "Play",
-                "Press on the picture to sound it. Across is the position, and up is the pitch.",
-            ),
-        ] {
-            let button = widgets::button(
-                ui,
-                strip.right(44.0),
-                name,
-                name,
-                Look::lit_if(self.editing == editing),
-            );
+        for (editing, name, help) in [(true, "Edit", EDIT_HELP), (false, "Play", PLAY_HELP)] {
+            let look = Look::lit_if(self.editing == editing);
+            let button = widgets::button(ui, strip.right(44.0), name, name, look);
             if button.on_hover_text(help).clicked() {
                 self.editing = editing;
             }
@@ -101,16 +85,7 @@ impl Toolbar {
             regions.show_controls(ui, &mut strip, controls);
         } else {
             touch_menu(ui, strip.right(72.0), controls);
-            let (rest, text) = (strip.rest(), model.map(summary).unwrap_or_default());
-            widgets::fitted_text(
-                ui,
-                rest.left_center() + vec2(8.0, 0.0),
-                Align2::LEFT_CENTER,
-                &text,
-                theme::small(),
-                theme::MUTED,
-                rest.width() - 16.0,
-            );
+            strip.remark(ui, Align2::LEFT_CENTER, &model.map(summary).unwrap_or_default());
         }
     }
 
@@ -171,16 +146,13 @@ impl Toolbar {
 
     fn analysis_menu(&mut self, ui: &Ui, rect: Rect) {
         let response = widgets::opener(ui, rect, "Analysis", "Analysis");
-        Popup::menu(&response)
-            .gap(4.0)
-            .close_behavior(PopupCloseBehavior::CloseOnClickOutside)
-            .show(|ui| {
-                ui.colored_label(theme::MUTED, "For the next file that is opened");
-                ui.horizontal_top(|ui| {
-                    choices(ui, "Partials", &mut self.options.mode, &MODES);
-                    choices(ui, "Window", &mut self.options.window_s, &WINDOWS_S);
-                });
+        widgets::panel(&response, |ui| {
+            ui.colored_label(theme::MUTED, "For the next file that is opened");
+            ui.horizontal_top(|ui| {
+                choices(ui, "Partials", &mut self.options.mode, &MODES);
+                choices(ui, "Window", &mut self.options.window_s, &WINDOWS_S);
             });
+        });
     }
 }
 
@@ -200,25 +172,21 @@ fn choices<T: Copy + PartialEq>(ui: &mut Ui, title: &str, current: &mut T, choic
 
 fn touch_menu(ui: &Ui, rect: Rect, controls: &mut Controls) {
     let response = widgets::opener(ui, rect, "Touch", "Touch");
-    Popup::menu(&response).gap(4.0).close_behavior(PopupCloseBehavior::CloseOnClickOutside).show(
-        |ui| {
-            ui.horizontal(|ui| {
-                for id in TOUCH {
-                    let cell = ui.allocate_space(KNOB_SIZE).1;
-                    knob(ui, cell, controls, id);
-                }
-            });
-        },
-    );
+    widgets::panel(&response, |ui| {
+        ui.horizontal(|ui| {
+            for id in TOUCH {
+                let cell = ui.allocate_space(KNOB_SIZE).1;
+                knob(ui, cell, controls, id);
+            }
+        });
+    });
     response.on_hover_text("What velocity, pressure, MPE timbre and the height in the picture do.");
 }
 
 fn summary(model: &Model) -> String {
-    let note = hz_to_note(model.about().root_hz);
     format!(
-        "Root {} {:+} ct   ·   {}   ·   {} tracks   ·   {}",
-        note_name(note.round() as _),
-        (100.0 * (note - note.round())).round() as i32,
+        "Root {}   ·   {}   ·   {} tracks   ·   {}",
+        note_text(model.about().root_hz),
         Unit::Seconds.text(model.duration_s() as f32, false),
         model.track_count(),
         if model.about().stereo { "stereo" } else { "mono" },

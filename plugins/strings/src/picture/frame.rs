@@ -6,6 +6,7 @@ use windharp_core::string::StringView;
 use windharp_core::units::{gain_to_db, hz_to_note};
 use windharp_kit::editor::theme;
 use windharp_kit::param::note_name;
+use windharp_kit::picture::label;
 
 /// The scale shows this much beyond the outer strings, and never less than the span.
 const MARGIN_SEMITONES: f32 = 2.0;
@@ -95,13 +96,7 @@ impl Frame {
             let y = self.rect.bottom() + 5.0;
             painter.vline(x, y..=y + if named { 5.0 } else { 2.0 }, Stroke::new(1.0, colour));
             if named {
-                painter.text(
-                    pos2(x, y + 15.0),
-                    Align2::CENTER_CENTER,
-                    name,
-                    theme::small(),
-                    colour,
-                );
+                label(painter, pos2(x, y + 15.0), Align2::CENTER_CENTER, &name, colour);
             }
         }
     }

@@ -6,17 +6,16 @@ mod stringing;
 mod toolbar;
 
 use crate::list::Pitch;
-use egui::{Align2, CursorIcon, PointerButton, Pos2, Response, Role, Sense, Ui, WidgetInfo};
+use egui::{Align2, CursorIcon, PointerButton, Pos2, Response, Ui};
 use frame::{Frame, Hung};
 use stringing::Stringing;
 use toolbar::Toolbar;
-use windharp_core::string::StringView;
+
 use windharp_core::units::{hz_to_note, note_to_hz};
 use windharp_kit::Touch;
 use windharp_kit::editor::{Controls, theme};
-use windharp_kit::picture::{Picture, readout};
+use windharp_kit::picture::{Picture, note_text, readout, split_toolbar, surface};
 
-const TOOLBAR_HEIGHT: f32 = 40.0;
 /// The pointer is on a string within this distance.
 const REACH: f32 = 9.0;
 const VELOCITY: f32 = 0.8;
@@ -44,16 +43,14 @@ pub(crate) struct Harp {
 
 impl Picture for Harp {
     fn show(&mut self, ui: &mut Ui, controls: &mut Controls) {
-        let whole = ui.max_rect();
-        let (top, area) = whole.split_top_bottom_at_y(whole.top() + TOOLBAR_HEIGHT);
+        let (strip, area) = split_toolbar(ui.max_rect());
         self.stringing.update(controls);
         let strings = self.stringing.views(controls);
         // The scale must not move under a string that is being dragged along it.
         self.frame.fit(ui, area, &strings, self.drag.is_some());
         let hung = self.frame.hang(&strings);
 
-        let response = ui.interact(area, ui.scope_id().with("strings"), Sense::CLICK | Sense::DRAG);
-        response.widget_info(|| WidgetInfo::labeled(Role::Canvas, true, "The strings"));
+        let response = surface(ui, area, "The strings");
         let hovered = response.hover_pos().and_then(|pointer| nearest(&hung, pointer));
         self.follow_pointer(ui, &response, &hung, hovered, controls);
 
@@ -71,7 +68,8 @@ impl Picture for Harp {
             None => hovered,
         };
         if let Some(string) = hung.iter().find(|string| Some(string.view.number) == named) {
-            readout(ui, string.top, &describe(&string.view));
+            let hz = string.view.pitch_hz;
+            readout(ui, string.top, &format!("{}, {hz:.1} Hz", note_text(hz)));
             ui.set_cursor_icon(if editable {
                 CursorIcon::ResizeHorizontal
             } else {
@@ -89,7 +87,7 @@ impl Picture for Harp {
                 theme::MUTED,
             );
         }
-        self.toolbar.show(ui, top, &self.stringing, &mut self.selected, controls);
+        self.toolbar.show(ui, strip, &self.stringing, &mut self.selected, controls);
     }
 }
 
@@ -163,14 +161,4 @@ fn nearest(hung: &[Hung], pointer: Pos2) -> Option<usize> {
             && (string.top.y - REACH..string.bottom + REACH).contains(&pointer.y)
     });
     near.min_by(|a, b| distance(a).total_cmp(&distance(b))).map(|string| string.view.number)
-}
-
-/// Such as `A3 +14 ct, 221.8 Hz`.
-fn describe(string: &StringView) -> String {
-    let note = hz_to_note(string.pitch_hz);
-    let name = windharp_kit::param::note_name(note.round() as i32);
-    match (100.0 * (note - note.round())).round() {
-        0.0 => format!("{name}, {:.1} Hz", string.pitch_hz),
-        cents => format!("{name} {cents:+} ct, {:.1} Hz", string.pitch_hz),
-    }
 }

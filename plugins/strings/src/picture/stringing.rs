@@ -1,33 +1,34 @@
 //! Which strings there are. The editor works that out itself, since a host may send no audio.
 
 use crate::engine::shown;
-use crate::list::{Entry, List, Pitch, SLOT_INDEX};
+use crate::list::{Entry, List, Pitch};
 use crate::params::{Id, settings};
+use crate::{KEYMAP_SLOT, LIST_SLOT, SCALE_SLOT};
+use std::str::FromStr;
 use windharp_core::notes::Tuning;
 use windharp_core::string::StringView;
 use windharp_core::string::strings::{HandString, Keys, Layout, MOST_STRINGS, Settings};
 use windharp_files::midi::USUAL_BPM;
 use windharp_files::scala::{Keymap, Scale};
-use windharp_kit::Document;
 use windharp_kit::editor::Controls;
+use windharp_kit::picture::Parsed;
 
 #[derive(Default)]
 pub(super) struct Stringing {
-    document: Document,
-    by_hand: List,
+    by_hand: Parsed<List>,
+    scale: Parsed<Scale>,
+    keymap: Parsed<Keymap>,
     tuning: Tuning,
     settings: Settings,
     strings: Vec<HandString>,
 }
 
 impl Stringing {
-    pub fn update(&mut self, controls: &mut Controls) {
-        let document = controls.document(SLOT_INDEX);
-        if document != self.document {
-            self.by_hand = List::from_document(document.as_deref()).unwrap_or_default();
-            self.document = document;
-        }
-        self.tuning = tuning(controls);
+    pub fn update(&mut self, controls: &Controls) {
+        self.by_hand.follow(controls, LIST_SLOT, List::from_document);
+        self.scale.follow(controls, SCALE_SLOT, parse_or_default);
+        self.keymap.follow(controls, KEYMAP_SLOT, parse_or_default);
+        self.tuning = self.scale.tuning(&self.keymap, controls.sounding().get(Id::A4));
         self.settings = settings(controls.sounding(), USUAL_BPM as f32);
         let by_hand: Vec<_> = self.by_hand.strings(&self.tuning).collect();
         self.strings = match self.settings.keys {
@@ -82,18 +83,14 @@ impl Stringing {
         let before = self.entries();
         let mut entries = before.clone();
         change(&mut entries);
-        if entries != before {
-            match controls.set_document(SLOT_INDEX, Some(List(entries).to_string().into())) {
-                Ok(()) => controls.set(Id::Layout, Layout::ByHand as usize as f32),
-                Err(error) => controls.report(&error),
-            }
+        if entries != before
+            && controls.edit_document(LIST_SLOT, Some(List(entries).to_string().into()))
+        {
+            controls.set(Id::Layout, Layout::ByHand as usize as f32);
         }
     }
 }
 
-fn tuning(controls: &Controls) -> Tuning {
-    let scale: Option<Scale> = controls.document(SLOT_INDEX + 1).and_then(|text| text.parse().ok());
-    let keymap: Option<Keymap> =
-        controls.document(SLOT_INDEX + 2).and_then(|text| text.parse().ok());
-    scale.unwrap_or_default().tuning(&keymap.unwrap_or_default(), controls.sounding().get(Id::A4))
+fn parse_or_default<T: FromStr + Default>(text: Option<&str>) -> Result<T, T::Err> {
+    text.map_or_else(|| Ok(T::default()), str::parse)
 }

@@ -1,11 +1,12 @@
 //! The strip above the strings, where one is typed in, added or removed.
 
 use super::stringing::Stringing;
-use crate::list::{Entry, LEVEL, Pitch, SLOT_INDEX};
-use egui::{Align2, Key, Rect, Role, TextEdit, Ui, WidgetInfo, vec2};
+use crate::LIST_SLOT;
+use crate::list::{Entry, LEVEL, Pitch};
+use egui::{Align2, Key, Rect, Role, TextEdit, Ui, WidgetInfo};
 use windharp_core::string::strings::MOST_STRINGS;
 use windharp_files::Result;
-use windharp_kit::editor::widgets::{Look, Strip, button, fitted_text};
+use windharp_kit::editor::widgets::{Look, Strip, button};
 use windharp_kit::editor::{Controls, theme};
 
 const HINT: &str =
@@ -27,12 +28,11 @@ impl Toolbar {
     pub fn show(
         &mut self,
         ui: &mut Ui,
-        area: Rect,
+        mut strip: Strip,
         stringing: &Stringing,
         selected: &mut usize,
         controls: &mut Controls,
     ) {
-        let mut strip = Strip::new(area.shrink2(vec2(12.0, 0.0)));
         let open = button(
             ui,
             strip.right(88.0),
@@ -41,7 +41,7 @@ impl Toolbar {
             Look::Plain,
         );
         if open.on_hover_text("Reads a list of pitches, or a streson data file.").clicked() {
-            controls.open_file(SLOT_INDEX);
+            controls.open_file(LIST_SLOT);
         }
         let entries = stringing.entries();
         *selected = entries.len().saturating_sub(1).min(*selected);
@@ -79,16 +79,7 @@ impl Toolbar {
         if button(ui, strip.left(68.0), "Remove the string", "Remove", look).clicked() {
             stringing.edit(controls, |list| _ = list.remove(number));
         }
-        let rest = strip.rest().shrink(8.0);
-        fitted_text(
-            ui,
-            rest.right_center(),
-            Align2::RIGHT_CENTER,
-            HINT,
-            theme::small(),
-            theme::FAINT,
-            rest.width(),
-        );
+        strip.remark(ui, Align2::RIGHT_CENTER, HINT);
     }
 
     /// A text field, which gives what was typed once the typing is over.
@@ -104,7 +95,7 @@ impl Toolbar {
         let mut edited = resumed.is_some();
         let mut typing = resumed.unwrap_or(Typing { field, string, text: shown });
         let edit = TextEdit::singleline(&mut typing.text).id_salt(field).char_limit(24);
-        let edit = edit.background_color(theme::RAISED).align(egui::Align2::CENTER_CENTER);
+        let edit = edit.background_color(theme::RAISED).align(Align2::CENTER_CENTER);
         let response = ui.place(rect, edit);
         response.widget_info(|| WidgetInfo::labeled(Role::TextInput, true, field));
         edited |= response.changed();

@@ -2,12 +2,12 @@
 
 use super::span;
 use crate::params::level_id;
-use egui::{CursorIcon, Pos2, Rect, Role, Sense, Stroke, Ui, WidgetInfo, pos2};
+use egui::{CursorIcon, Pos2, Rect, Stroke, Ui, pos2};
 use windharp_core::vocoder::{MOST_BANDS, level_points};
 use windharp_kit::editor::widgets::{Look, button};
 use windharp_kit::editor::{Controls, theme};
 use windharp_kit::param::Unit;
-use windharp_kit::picture::{Plot, readout};
+use windharp_kit::picture::{Plot, readout, surface};
 
 /// A level this near to 0 dB lands on it.
 const SNAP_DB: f32 = 0.6;
@@ -15,8 +15,7 @@ const SNAP_DB: f32 = 0.6;
 pub(super) fn show(ui: &Ui, plot: &Plot, controls: &mut Controls, edges_hz: &[f32]) {
     let bands = edges_hz.len() - 1;
     let band_at = |pos: Pos2| edges_hz[1..bands].partition_point(|&hz| hz <= plot.values_at(pos).0);
-    let response = ui.interact(plot.rect, ui.scope_id().with("levels"), Sense::CLICK | Sense::DRAG);
-    response.widget_info(|| WidgetInfo::labeled(Role::Canvas, true, "Band levels"));
+    let response = surface(ui, plot.rect, "Band levels");
 
     // In the frame that ends a stroke, the pointer may already have moved on.
     let pressed_at = response.interact_pointer_pos().filter(|_| !response.drag_stopped());

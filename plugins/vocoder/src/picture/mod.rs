@@ -5,7 +5,7 @@ mod status;
 
 use crate::engine::band_levels;
 use crate::params::{Id, settings};
-use egui::{Align2, Rangef, Rect, Ui, vec2};
+use egui::{Align2, Color32, Pos2, Rangef, Rect, Ui, vec2};
 use status::Status;
 use windharp_core::notes::Tuning;
 use windharp_core::units::gain_to_db;
@@ -13,14 +13,13 @@ use windharp_core::vocoder::{MOST_BANDS, MUTED_DB};
 use windharp_kit::editor::widgets::{self, Strip};
 use windharp_kit::editor::{Controls, theme};
 use windharp_kit::param::Unit;
-use windharp_kit::picture::{Axis, Picture, Plot};
+use windharp_kit::picture::{Axis, Picture, Plot, label, split_toolbar};
 
 const FREQUENCIES: Axis = Axis::log(40.0, 20_000.0, Unit::Hertz);
 const BAND_LEVELS: Axis = Axis::linear(MUTED_DB - 1.0, 13.0, Unit::Decibels);
 const QUIETEST_DB: f32 = -78.0;
 const BAR_LEVELS: Axis = Axis::linear(QUIETEST_DB, -3.0, Unit::Decibels);
 const FALL_DB_PER_S: f32 = 90.0;
-const STRIP_HEIGHT: f32 = 44.0;
 
 pub(crate) struct BandPicture {
     /// The voice and the output in each band.
@@ -56,8 +55,8 @@ impl Picture for BandPicture {
         let elapsed_s = ui.input(|input| input.unstable_dt);
         self.status.follow(controls, elapsed_s);
         self.follow_bars(controls, elapsed_s);
-        let (top, area) = ui.max_rect().split_top_bottom_at_y(ui.max_rect().top() + STRIP_HEIGHT);
-        let plot = Plot::new(ui, area.with_min_y(area.top() - 16.0), FREQUENCIES, BAND_LEVELS);
+        let (strip, area) = split_toolbar(ui.max_rect());
+        let plot = Plot::new(ui, area.with_min_y(area.top() - 12.0), FREQUENCIES, BAND_LEVELS);
         let bars = plot.with_right_axis(ui, BAR_LEVELS);
 
         let settings = settings(controls.sounding(), &self.any_tuning);
@@ -90,30 +89,23 @@ impl Picture for BandPicture {
             range_handle(ui, &plot, controls, name, id);
         }
 
-        let mut strip = Strip::new(top.with_min_x(plot.rect.left()).with_max_x(plot.rect.right()));
+        let mut strip =
+            Strip::new(Rect::from_x_y_ranges(plot.rect.x_range(), strip.rest().y_range()));
         widgets::switch(ui, strip.right(68.0), controls, Id::Freeze);
         levels::flatten_button(ui, strip.right(88.0), controls);
-        let mut at = strip.rest().left_center();
-        for (text, colour) in [
-            ("Voice", theme::MUTED),
-            ("Output", accent),
-            ("Band levels: drag to draw", theme::TEXT),
-        ] {
-            ui.painter().rect_filled(
-                Rect::from_center_size(at + vec2(4.0, 0.0), vec2(8.0, 3.0)),
-                1.0,
-                colour,
-            );
-            let label = ui.painter().text(
-                at + vec2(14.0, 0.0),
-                Align2::LEFT_CENTER,
-                text,
-                theme::small(),
-                colour,
-            );
-            at = label.right_center() + vec2(16.0, 0.0);
-        }
+        legend(ui, strip.rest().left_center(), accent);
         self.status.show(ui, strip.rest().right_center() - vec2(8.0, 0.0), plot.rect, controls);
+    }
+}
+
+fn legend(ui: &Ui, mut at: Pos2, accent: Color32) {
+    let entries =
+        [("Voice", theme::MUTED), ("Output", accent), ("Band levels: drag to draw", theme::TEXT)];
+    for (text, colour) in entries {
+        let swatch = Rect::from_center_size(at + vec2(4.0, 0.0), vec2(8.0, 3.0));
+        ui.painter().rect_filled(swatch, 1.0, colour);
+        let taken = label(ui.painter(), at + vec2(14.0, 0.0), Align2::LEFT_CENTER, text, colour);
+        at = taken.right_center() + vec2(16.0, 0.0);
     }
 }
 

@@ -6,6 +6,7 @@ use egui::{Align2, Pos2, Rect, Ui, vec2};
 use windharp_core::vocoder::{Activity, Carrier};
 use windharp_kit::editor::{Controls, theme};
 use windharp_kit::param::Values;
+use windharp_kit::picture::{label, plate};
 
 /// An RMS level under this (-70 dBFS) counts as silence.
 const SILENT: f32 = 3e-4;
@@ -46,15 +47,10 @@ impl Status {
             Carrier::Noise => "Carrier: noise",
             Carrier::RightChannel => "Carrier: the right input",
         };
-        painter.text(corner, Align2::RIGHT_CENTER, word, theme::small(), theme::MUTED);
+        label(painter, corner, Align2::RIGHT_CENTER, word, theme::MUTED);
         for (line, advice) in self.advice(controls.sounding()).into_iter().enumerate() {
-            let galley = painter.layout_no_wrap(advice.to_owned(), theme::body(), theme::TEXT);
-            let plate = Rect::from_center_size(
-                plot.center() + vec2(0.0, 36.0 * line as f32),
-                galley.size() + vec2(28.0, 14.0),
-            );
-            painter.rect_filled(plate, theme::BUTTON_RADIUS, theme::RAISED);
-            painter.galley(plate.center() - galley.size() / 2.0, galley, theme::TEXT);
+            let centre = plot.center() + vec2(0.0, 36.0 * line as f32);
+            plate(painter, advice, vec2(28.0, 14.0), |size| Rect::from_center_size(centre, size));
         }
     }
 

@@ -65,7 +65,7 @@ impl Lfo {
             Wave::RampDown => 1.0 - 2.0 * phase,
             Wave::Square => 1.0_f32.copysign(0.5 - phase),
             Wave::Steps => level(0),
-            Wave::Drift => level(0) + (level(1) - level(0)) * phase * phase * (3.0 - 2.0 * phase),
+            Wave::Drift => level(0) + (level(1) - level(0)) * super::smoothstep(phase),
         }
     }
 }

@@ -28,6 +28,13 @@ pub(crate) use span::copy_frames;
 /// Frames in a control tick, at every rate.
 pub const TICK: usize = 32;
 
+/// Rises from 0 to 1 as `share` does, with level ends, and stays level beyond them.
+#[inline(always)]
+pub fn smoothstep(share: f32) -> f32 {
+    let share = share.clamp(0.0, 1.0);
+    share * share * (3.0 - 2.0 * share)
+}
+
 /// The whole number of ticks nearest to a time, and at least one.
 pub fn seconds_to_ticks(seconds: f32, rate_hz: f32) -> u32 {
     ((seconds * rate_hz / TICK as f32).round() as u32).max(1)

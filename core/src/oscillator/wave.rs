@@ -59,6 +59,17 @@ impl Oscillator {
         Self { phase: self.phase.wrapping_add(to_phase(cycles)), ..*self }
     }
 
+    /// Moves on without making any sound.
+    #[inline(always)]
+    pub(crate) fn skip(&mut self, frames: usize) {
+        self.phase = self.phase_in(frames);
+    }
+
+    #[inline(always)]
+    fn phase_in(&self, frames: usize) -> u32 {
+        self.phase.wrapping_add_signed(self.step.wrapping_mul(frames as i32))
+    }
+
     /// Runs one frame.
     #[inline(always)]
     pub fn next(&mut self, waveform: Waveform) -> f32 {
@@ -103,15 +114,13 @@ impl Oscillator {
                 self.round_off(output, end, jump, fall);
             }
         }
-        self.phase = self.phase.wrapping_add_signed(self.step.wrapping_mul(output.len() as i32));
+        self.skip(output.len());
     }
 
     #[inline(always)]
     fn draw(&self, output: &mut [f32], wave: impl Fn(u32) -> f32) {
-        let mut phase = self.phase;
-        for sample in output {
-            *sample = self.gain * wave(phase);
-            phase = phase.wrapping_add_signed(self.step);
+        for (frame, sample) in output.iter_mut().enumerate() {
+            *sample = self.gain * wave(self.phase_in(frame));
         }
     }
 

@@ -65,10 +65,3 @@ pub(super) fn vertex([before, middle, after]: [f32; 3]) -> (f32, f32) {
         (0.5 * (before - after) / (before - 2.0 * middle + after).min(-1e-9)).clamp(-0.5, 0.5);
     (offset, middle - 0.25 * (before - after) * offset)
 }
-
-/// Rises from 0 to 1 as `x` does, with level ends.
-#[inline(always)]
-pub(super) fn smoothstep(x: f32) -> f32 {
-    let x = x.clamp(0.0, 1.0);
-    x * x * (3.0 - 2.0 * x)
-}

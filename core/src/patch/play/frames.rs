@@ -33,29 +33,22 @@ impl<const P: usize> Watch<P> {
         std::array::from_fn(|at| io.inputs.get(self.first + at))
     }
 
-    /// The values at a frame, if they are new. NaN counts as the lowest.
+    /// The values at a frame, if they are new.
     #[inline(always)]
     pub fn change(&mut self, signals: &[&[f32]; P], frame: usize, io: &mut Io) -> Option<[f32; P]> {
-        self.counted_change(signals, frame, io.refreshes)
-    }
-
-    /// The same for a caller that holds an output meanwhile.
-    #[inline(always)]
-    pub fn counted_change(
-        &mut self,
-        signals: &[&[f32]; P],
-        frame: usize,
-        refreshes: &mut u64,
-    ) -> Option<[f32; P]> {
         let bits: [u32; P] = std::array::from_fn(|at| signals[at][frame].to_bits());
         if self.last.is_some_and(|last| (0..P).all(|at| last[at] == bits[at])) {
             return None;
         }
         self.last = Some(bits);
-        *refreshes += 1;
-        Some(std::array::from_fn(|at| {
-            f32::from_bits(bits[at]).max(self.ranges[at][0]).min(self.ranges[at][1])
-        }))
+        *io.refreshes += 1;
+        Some(self.limited(bits.map(f32::from_bits)))
+    }
+
+    /// Each value within its port's range. NaN counts as the lowest.
+    #[inline(always)]
+    pub fn limited(&self, values: [f32; P]) -> [f32; P] {
+        std::array::from_fn(|at| values[at].max(self.ranges[at][0]).min(self.ranges[at][1]))
     }
 }
 

@@ -45,10 +45,12 @@ impl Slide {
     }
 
     pub fn fill(&mut self, samples: &mut [f32]) {
-        match self.is_moving() {
-            true => samples.fill_with(|| self.next()),
-            false => samples.fill(self.target),
+        let (moving, resting) = samples.split_at_mut(samples.len().min(self.frames_left as usize));
+        for (sample, done) in moving.iter_mut().zip(1_i32..) {
+            *sample = self.target - self.step * (self.frames_left as i32 - done) as f32;
         }
+        self.frames_left -= moving.len() as u32;
+        resting.fill(self.target);
     }
 }
 

@@ -2,6 +2,7 @@
 //!
 //! Both ways do the same arithmetic, so a filter sounds the same whichever a block takes.
 
+use super::BLOCK;
 use super::unit::Block;
 use crate::filter::{SvfCoefficients, advance, warp};
 use crate::simd::{Lanes, MOST_LANES, transpose};
@@ -41,20 +42,47 @@ pub(crate) struct Section {
 }
 
 impl Section {
-    /// Runs `input`, retuned at each frame for which `retune` has news.
+    /// Runs `input` with the tuning that it has.
     #[inline(always)]
-    pub fn run<S: Simd>(
+    pub fn run<S: Simd>(&mut self, simd: S, input: &[f32], output: &mut [f32]) {
+        let tuning = self.tuning;
+        self.run_tuned(simd, input, output, |_| tuning);
+    }
+
+    /// Runs up to a block of `input` with a new tuning for each frame.
+    #[inline(always)]
+    pub fn sweep<S: Simd>(
         &mut self,
         simd: S,
         input: &[f32],
         output: &mut [f32],
-        mut retune: impl FnMut(usize) -> Option<Tuning>,
+        tune: impl Fn(usize) -> Tuning,
+    ) {
+        // No tuning depends on the one before, so apart from the filter they fill vector lanes.
+        let mut rows = [Block::ZERO; 6];
+        for frame in 0..input.len().min(BLOCK) {
+            let Tuning(values) = tune(frame);
+            for row in 0..rows.len() {
+                rows[row].0[frame] = values[row];
+            }
+        }
+        self.run_tuned(simd, input, output, |frame| {
+            Tuning(std::array::from_fn(|row| rows[row].0[frame % BLOCK]))
+        });
+    }
+
+    #[inline(always)]
+    fn run_tuned<S: Simd>(
+        &mut self,
+        simd: S,
+        input: &[f32],
+        output: &mut [f32],
+        tuning_at: impl Fn(usize) -> Tuning,
     ) {
         let mut state = [f32x4::splat(simd, self.state[0]), f32x4::splat(simd, self.state[1])];
         for (frame, (sample, result)) in input.iter().zip(output).enumerate() {
-            self.tuning = retune(frame).unwrap_or(self.tuning);
             let mut tuning = [state[0]; 6];
-            for (vector, value) in tuning.iter_mut().zip(self.tuning.0) {
+            for (vector, value) in tuning.iter_mut().zip(tuning_at(frame).0) {
                 *vector = f32x4::splat(simd, value);
             }
             *result = step(&mut state, f32x4::splat(simd, *sample), &tuning)[0];

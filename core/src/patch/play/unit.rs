@@ -94,12 +94,6 @@ impl Io<'_> {
         &mut self.outputs[output].0[self.inputs.start..self.inputs.end]
     }
 
-    /// The first output, and the count of refreshes.
-    #[inline(always)]
-    pub fn output_and_count(&mut self) -> (&mut [f32], &mut u64) {
-        (&mut self.outputs[0].0[self.inputs.start..self.inputs.end], self.refreshes)
-    }
-
     /// Two outputs, of which the first has the lower number.
     pub fn output_pair(&mut self, first: usize, second: usize) -> [&mut [f32]; 2] {
         let (range, (low, high)) = (self.range(), self.outputs.split_at_mut(second));

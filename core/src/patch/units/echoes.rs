@@ -1,8 +1,8 @@
 //! Effects that are made of one delay line.
 
 use super::delays::{MAX, Ruler, delay, longest_frames, ring_bytes};
-use super::maths::eased;
 use super::{MAIN, either_way, measured, ranged, seconds};
+use crate::control::smoothstep;
 use crate::delay::{Age, Ring};
 use crate::patch::compile::Setup;
 use crate::patch::play::{Frames, Unit, per_frame};
@@ -181,7 +181,7 @@ impl Frames<1, 2, 1> for Shifter {
             (tap(self.place), tap(self.place + if self.place < 0.5 { 0.5 } else { -0.5 }));
         self.place += self.step;
         self.place -= self.place.floor();
-        [first + (second - first) * eased(edge)]
+        [first + (second - first) * smoothstep(edge)]
     }
 
     fn reset(&mut self) {

@@ -4,6 +4,8 @@ use super::hosting::{Engine, engine, hosted, seconds_of_memory};
 use super::strings::{EXCITER, EXCITERS};
 use super::{STEREO, choice, count, measured, ranged, seconds, semitones, share, signal};
 use crate::notes::Note;
+use crate::patch::compile::Setup;
+use crate::patch::play::Unit;
 use crate::patch::table::{Kind, Measure, Output, Port};
 use crate::string::{pluck, strings};
 use crate::{filter, reverb, vocoder};
@@ -94,44 +96,7 @@ pub(super) const KINDS: &[Kind] = &[
         ])
         .outputs(&[Output::STEREO])
         .bytes(|setup| seconds_of_memory(setup, 1.0))
-        .unit(|setup| {
-            use filter::Shape::*;
-            let shapes = [
-                LowPass,
-                HighPass,
-                BandPass,
-                BandReject,
-                Resonator,
-                Notch,
-                Peak,
-                Comb,
-                NegativeComb,
-                Allpass,
-                Vowel,
-            ];
-            let fixed = filter::Settings {
-                shape: setup.pick("shape", &shapes),
-                order: setup.count("order"),
-                ..Default::default()
-            };
-            let names = ["freq", "resonance", "width", "gain", "morph", "drive"];
-            hosted(
-                setup,
-                filter::Filter::new(setup.rate_hz),
-                names,
-                move |[cutoff_hz, resonance, width_octaves, gain_db, morph, drive_db]| {
-                    filter::Settings {
-                        cutoff_hz,
-                        resonance,
-                        width_octaves,
-                        gain_db,
-                        morph,
-                        drive_db,
-                        ..fixed
-                    }
-                },
-            )
-        }),
+        .unit(filter),
     Kind::new("reverb", "Windharp Reverb, wet only.")
         .ports(&[
             STEREO,
@@ -150,55 +115,7 @@ pub(super) const KINDS: &[Kind] = &[
         ])
         .outputs(&[Output::STEREO])
         .bytes(|setup| seconds_of_memory(setup, 30.0))
-        .unit(|setup| {
-            use reverb::{Algorithm, Lines};
-            let algorithm = setup.pick("algorithm", &[Algorithm::Fdn, Algorithm::Schroeder]);
-            let lines = setup.pick("lines", &[Lines::Eight, Lines::Sixteen, Lines::ThirtyTwo]);
-            let names = [
-                "decay",
-                "size",
-                "predelay",
-                "bass",
-                "treble",
-                "early",
-                "diffusion",
-                "modulation",
-                "width",
-                "freeze",
-            ];
-            hosted(setup, reverb::Reverb::new(setup.rate_hz), names, move |values| {
-                let [
-                    decay_s,
-                    size,
-                    pre_delay_s,
-                    low_ratio,
-                    high_ratio,
-                    early,
-                    diffusion,
-                    modulation_depth,
-                    width,
-                    freeze,
-                ] = values;
-                let fixed = reverb::Settings {
-                    algorithm,
-                    lines,
-                    freeze: freeze > 0.5,
-                    ..Default::default()
-                };
-                reverb::Settings {
-                    decay_s,
-                    size,
-                    pre_delay_s,
-                    low_ratio,
-                    high_ratio,
-                    early,
-                    diffusion,
-                    modulation_depth,
-                    width,
-                    ..fixed
-                }
-            })
-        }),
+        .unit(reverb),
     Kind::new("strings", "Windharp Strings: a box of sympathetic strings, wet only.")
         .ports(&[
             STEREO,
@@ -216,40 +133,7 @@ pub(super) const KINDS: &[Kind] = &[
         ])
         .outputs(&[Output::STEREO])
         .bytes(|setup| seconds_of_memory(setup, 10.0))
-        .unit(|setup| {
-            use strings::{Keys, Layout};
-            let is_named =
-                |name: &&str| name.replace(' ', "").eq_ignore_ascii_case(setup.word("layout"));
-            let layout = Layout::NAMES
-                .iter()
-                .position(is_named)
-                .map_or(Layout::Semitones, |at| Layout::ALL[at]);
-            let keys = setup.pick("keys", &[Keys::Ignored, Keys::Dampers, Keys::Tune]);
-            let fixed = strings::Settings {
-                layout,
-                keys,
-                count: setup.count("count"),
-                ..Default::default()
-            };
-            let names = ["decay", "brightness", "stiffness", "coupling", "spread", "wind", "root"];
-            hosted(
-                setup,
-                strings::Strings::new(setup.rate_hz),
-                names,
-                move |[decay_s, brightness, stiffness, coupling, spread, wind, root]| {
-                    strings::Settings {
-                        decay_s,
-                        brightness,
-                        stiffness,
-                        coupling,
-                        spread,
-                        wind,
-                        root: root.round() as u8,
-                        ..fixed
-                    }
-                },
-            )
-        }),
+        .unit(strings),
     Kind::new("pluck", "Windharp Pluck, which plays the notes by itself.")
         .ports(&[
             DECAY,
@@ -276,54 +160,7 @@ pub(super) const KINDS: &[Kind] = &[
         ])
         .outputs(&[Output::STEREO])
         .bytes(|setup| seconds_of_memory(setup, 15.0))
-        .unit(|setup| {
-            use pluck::Body;
-            let body =
-                setup.pick("body", &[Body::None, Body::Guitar, Body::Harp, Body::Koto, Body::Box]);
-            let fixed = pluck::Settings {
-                body,
-                exciter: setup.pick("exciter", &EXCITERS),
-                voices: setup.count("voices"),
-                ..Default::default()
-            };
-            let names = [
-                "decay",
-                "release",
-                "brightness",
-                "stiffness",
-                "hardness",
-                "position",
-                "sympathy",
-                "spread",
-            ];
-            hosted(
-                setup,
-                pluck::Pluck::new(setup.rate_hz),
-                names,
-                move |[
-                    decay_s,
-                    release_s,
-                    brightness,
-                    stiffness,
-                    hardness,
-                    position,
-                    sympathy,
-                    spread,
-                ]| {
-                    pluck::Settings {
-                        decay_s,
-                        release_s,
-                        brightness,
-                        stiffness,
-                        hardness,
-                        position,
-                        sympathy,
-                        spread,
-                        ..fixed
-                    }
-                },
-            )
-        }),
+        .unit(pluck),
     Kind::new(
         "vocoder",
         "Windharp Vocoder. It makes its sidechain speak, or else a synth that plays the notes.",
@@ -342,32 +179,121 @@ pub(super) const KINDS: &[Kind] = &[
     ])
     .outputs(&[Output::STEREO])
     .bytes(|setup| seconds_of_memory(setup, 1.0))
-    .unit(|setup| {
-        use vocoder::{BandFilter, Carrier};
-        let carrier = if setup.is_given("sidechain") { Carrier::Sidechain } else { Carrier::Synth };
-        let filter = setup.pick("filter", &[BandFilter::Butterworth, BandFilter::Resonator]);
-        let fixed = vocoder::Settings {
-            carrier,
-            filter,
-            bands: setup.count("bands"),
-            ..Default::default()
-        };
-        let names = ["formant", "bandwidth", "attack", "release", "unvoiced", "spread"];
-        hosted(
-            setup,
-            vocoder::Vocoder::new(setup.rate_hz),
-            names,
-            move |[formant_semitones, bandwidth, attack_s, release_s, unvoiced, spread]| {
-                vocoder::Settings {
-                    formant_semitones,
-                    bandwidth,
-                    attack_s,
-                    release_s,
-                    unvoiced,
-                    spread,
-                    ..fixed
-                }
-            },
-        )
-    }),
+    .unit(vocoder),
 ];
+
+fn filter(setup: &Setup) -> Box<dyn Unit> {
+    let fixed = filter::Settings {
+        shape: setup.pick("shape", &filter::Shape::ALL),
+        order: setup.count("order"),
+        ..Default::default()
+    };
+    hosted(
+        setup,
+        filter::Filter::new(setup.rate_hz),
+        fixed,
+        [
+            ("freq", |it, value| it.cutoff_hz = value),
+            ("resonance", |it, value| it.resonance = value),
+            ("width", |it, value| it.width_octaves = value),
+            ("gain", |it, value| it.gain_db = value),
+            ("morph", |it, value| it.morph = value),
+            ("drive", |it, value| it.drive_db = value),
+        ],
+    )
+}
+
+fn reverb(setup: &Setup) -> Box<dyn Unit> {
+    use reverb::{Algorithm, Lines};
+    let algorithm = setup.pick("algorithm", &[Algorithm::Fdn, Algorithm::Schroeder]);
+    let lines = setup.pick("lines", &[Lines::Eight, Lines::Sixteen, Lines::ThirtyTwo]);
+    let fixed = reverb::Settings { algorithm, lines, ..Default::default() };
+    hosted(
+        setup,
+        reverb::Reverb::new(setup.rate_hz),
+        fixed,
+        [
+            ("decay", |it, value| it.decay_s = value),
+            ("size", |it, value| it.size = value),
+            ("predelay", |it, value| it.pre_delay_s = value),
+            ("bass", |it, value| it.low_ratio = value),
+            ("treble", |it, value| it.high_ratio = value),
+            ("early", |it, value| it.early = value),
+            ("diffusion", |it, value| it.diffusion = value),
+            ("modulation", |it, value| it.modulation_depth = value),
+            ("width", |it, value| it.width = value),
+            ("freeze", |it, value| it.freeze = value > 0.5),
+        ],
+    )
+}
+
+fn strings(setup: &Setup) -> Box<dyn Unit> {
+    use strings::{Keys, Layout};
+    let is_named = |name: &&str| name.replace(' ', "").eq_ignore_ascii_case(setup.word("layout"));
+    let layout =
+        Layout::NAMES.iter().position(is_named).map_or(Layout::Semitones, |at| Layout::ALL[at]);
+    let keys = setup.pick("keys", &[Keys::Ignored, Keys::Dampers, Keys::Tune]);
+    let fixed =
+        strings::Settings { layout, keys, count: setup.count("count"), ..Default::default() };
+    hosted(
+        setup,
+        strings::Strings::new(setup.rate_hz),
+        fixed,
+        [
+            ("decay", |it, value| it.decay_s = value),
+            ("brightness", |it, value| it.brightness = value),
+            ("stiffness", |it, value| it.stiffness = value),
+            ("coupling", |it, value| it.coupling = value),
+            ("spread", |it, value| it.spread = value),
+            ("wind", |it, value| it.wind = value),
+            ("root", |it, value| it.root = value.round() as u8),
+        ],
+    )
+}
+
+fn pluck(setup: &Setup) -> Box<dyn Unit> {
+    use pluck::Body;
+    let body = setup.pick("body", &[Body::None, Body::Guitar, Body::Harp, Body::Koto, Body::Box]);
+    let fixed = pluck::Settings {
+        body,
+        exciter: setup.pick("exciter", &EXCITERS),
+        voices: setup.count("voices"),
+        ..Default::default()
+    };
+    hosted(
+        setup,
+        pluck::Pluck::new(setup.rate_hz),
+        fixed,
+        [
+            ("decay", |it, value| it.decay_s = value),
+            ("release", |it, value| it.release_s = value),
+            ("brightness", |it, value| it.brightness = value),
+            ("stiffness", |it, value| it.stiffness = value),
+            ("hardness", |it, value| it.hardness = value),
+            ("position", |it, value| it.position = value),
+            ("sympathy", |it, value| it.sympathy = value),
+            ("spread", |it, value| it.spread = value),
+        ],
+    )
+}
+
+fn vocoder(setup: &Setup) -> Box<dyn Unit> {
+    use vocoder::{BandFilter, Carrier};
+    let carrier = if setup.is_given("sidechain") { Carrier::Sidechain } else { Carrier::Synth };
+    let filter = setup.pick("filter", &[BandFilter::Butterworth, BandFilter::Resonator]);
+    let fixed =
+        vocoder::Settings { carrier, filter, bands: setup.count("bands"), ..Default::default() };
+    hosted(
+        setup,
+        vocoder::Vocoder::new(setup.rate_hz),
+        fixed,
+        [
+            ("formant", |it, value| it.formant_semitones = value),
+            ("bandwidth", |it, value| it.bandwidth = value),
+            ("attack", |it, value| it.attack_s = value),
+            ("release", |it, value| it.release_s = value),
+            ("unvoiced", |it, value| it.unvoiced = value),
+            ("spread", |it, value| it.spread = value),
+        ],
+    )
+}

@@ -1,8 +1,8 @@
 //! Levels that follow a course in time.
 
-use super::maths::{between, eased};
+use super::maths::between;
 use super::{Edge, choice, number, seconds, share, signal, trigger};
-use crate::control::{Adsr, Envelope, TICK};
+use crate::control::{Adsr, Envelope, TICK, smoothstep};
 use crate::patch::compile::Setup;
 use crate::patch::play::{Frames, Unit, per_frame, stateful};
 use crate::patch::table::{Kind, Port};
@@ -107,7 +107,7 @@ impl Curve {
 
     #[inline]
     fn between(self, ends: [f32; 2], share: f32) -> f32 {
-        let share = if self == Self::Eased { eased(share) } else { share };
+        let share = if self == Self::Eased { smoothstep(share) } else { share };
         between(ends, share, self == Self::Exponential)
     }
 }

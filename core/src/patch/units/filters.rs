@@ -148,18 +148,29 @@ fn filter<const P: usize>(
     })
 }
 
+impl<F: Fn([f32; P], f32) -> Tuning, const P: usize> Filter<F, P> {
+    #[inline(always)]
+    fn retune(&mut self, io: &mut Io, frame: usize) {
+        if let Some(values) = self.watch.change(&self.watch.signals(io), frame, io) {
+            self.section.tuning = (self.tune)(values, self.rate_hz);
+        }
+    }
+}
+
 impl<F: Fn([f32; P], f32) -> Tuning + Send, const P: usize> Unit for Filter<F, P> {
     fn process(&mut self, io: &mut Io) {
         let (level, input, signals) = (io.host.level, io.inputs.get(0), self.watch.signals(io));
         if self.section(io).is_some() {
-            return dispatch!(level, simd => self.section.run(simd, input, io.output(0), |_| None));
+            return dispatch!(level, simd => self.section.run(simd, input, io.output(0)));
         }
-        let (output, refreshes) = io.output_and_count();
-        let Self { tune, watch, section, rate_hz } = self;
-        let retune = |frame| {
-            watch.counted_change(&signals, frame, refreshes).map(|values| tune(values, *rate_hz))
-        };
-        dispatch!(level, simd => section.run(simd, input, output, retune));
+        dispatch!(level, simd => {
+            let signals = signals.map(|signal| &signal[..input.len()]);
+            self.section.sweep(simd, input, io.output(0), #[inline(always)] |frame| {
+                let values = self.watch.limited(std::array::from_fn(|at| signals[at][frame]));
+                (self.tune)(values, self.rate_hz)
+            });
+        });
+        self.retune(io, input.len() - 1);
     }
 
     fn reset(&mut self) {
@@ -172,9 +183,7 @@ impl<F: Fn([f32; P], f32) -> Tuning + Send, const P: usize> Unit for Filter<F, P
 
     fn section(&mut self, io: &mut Io) -> Option<Section> {
         self.watch.is_steady(io).then(|| {
-            if let Some(values) = self.watch.change(&self.watch.signals(io), 0, io) {
-                self.section.tuning = (self.tune)(values, self.rate_hz);
-            }
+            self.retune(io, 0);
             self.section
         })
     }

@@ -119,8 +119,10 @@ impl Unit for Tempo {
             self.bpm.set(bpm)
         }
         let (beats, [times, freqs]) = (io.inputs.get(0), io.outputs());
+        // The tempos wait in an output, so that the loop has nothing to carry from frame to frame.
+        self.bpm.fill(freqs);
         for ((time_s, hz), beats) in times.iter_mut().zip(freqs).zip(beats) {
-            *time_s = 60.0 * beats.max(FEWEST_BEATS) / self.bpm.next();
+            *time_s = 60.0 * beats.max(FEWEST_BEATS) / *hz;
             *hz = time_s.recip();
         }
     }

@@ -3,8 +3,10 @@
 use super::vectors::{Vectors, parts};
 use crate::control::TICK;
 use crate::notes::Note;
+use crate::patch::Samples;
 use crate::patch::compile::Setup;
 use crate::patch::play::{BLOCK, Io, Unit};
+use std::sync::Arc;
 
 /// One of the engines. They all take settings, notes and a stereo pair in much the same way.
 pub(super) trait Engine: Send + 'static {
@@ -14,7 +16,8 @@ pub(super) trait Engine: Send + 'static {
     fn reset(&mut self);
     fn note(&mut self, note: Note);
     fn process(&mut self, left: &mut [f32], right: &mut [f32], sidechain: [&[f32]; 2]);
-    fn times_s(&self) -> [f32; 2];
+    fn gap_s(&self) -> f32;
+    fn tail_s(&self) -> f32;
 }
 
 macro_rules! engine {
@@ -40,18 +43,28 @@ macro_rules! engine {
                 run(self, left, right, sidechain);
             }
 
-            fn times_s(&self) -> [f32; 2] {
-                [self.longest_gap_s(), self.tail_s()]
+            fn gap_s(&self) -> f32 {
+                self.longest_gap_s()
+            }
+
+            fn tail_s(&self) -> f32 {
+                <$type>::tail_s(self)
             }
         }
     };
 }
 pub(super) use engine;
 
+/// A port's name, and what its value does to an engine's settings.
+pub(super) type Control<S> = (&'static str, fn(&mut S, f32));
+
 /// Reads an engine's parameters once a tick, and sets it only if one has changed.
-struct Hosted<E, F, const P: usize> {
+struct Hosted<E: Engine, const P: usize> {
     engine: E,
-    settings: F,
+    settings: E::Settings,
+    controls: [Control<E::Settings>; P],
+    /// While the unit's sound lives, the next edit of the patch finds its analysis done.
+    _sound: Option<Arc<Samples>>,
     ports: Vectors<P>,
     /// The first input of the main pair and of the sidechain, if it has them.
     pairs: [Option<usize>; 2],
@@ -61,18 +74,27 @@ struct Hosted<E, F, const P: usize> {
     early: Vec<Note>,
 }
 
+/// `settings` holds all that has no control.
 pub(super) fn hosted<E: Engine, const P: usize>(
     setup: &Setup,
     engine: E,
-    names: [&str; P],
-    settings: impl Fn([f32; P]) -> E::Settings + Send + 'static,
+    settings: E::Settings,
+    controls: [Control<E::Settings>; P],
 ) -> Box<dyn Unit> {
-    let pairs = ["main", "sidechain"].map(|name| setup.inputs(name).next());
-    let (ports, early) = (Vectors::new(setup, names), Vec::with_capacity(crate::notes::MOST_NOTES));
-    Box::new(Hosted { engine, settings, ports, pairs, frame: 0, is_fresh: true, early })
+    Box::new(Hosted {
+        engine,
+        settings,
+        controls,
+        _sound: setup.samples().cloned(),
+        ports: Vectors::new(setup, controls.map(|(name, _)| name)),
+        pairs: ["main", "sidechain"].map(|name| setup.inputs(name).next()),
+        frame: 0,
+        is_fresh: true,
+        early: Vec::with_capacity(crate::notes::MOST_NOTES),
+    })
 }
 
-impl<E: Engine, F: Fn([f32; P]) -> E::Settings + Send, const P: usize> Unit for Hosted<E, F, P> {
+impl<E: Engine, const P: usize> Unit for Hosted<E, P> {
     fn process(&mut self, io: &mut Io) {
         let silence = &[0.0; BLOCK][..io.frames()];
         let pair = |first: Option<usize>| {
@@ -85,7 +107,10 @@ impl<E: Engine, F: Fn([f32; P]) -> E::Settings + Send, const P: usize> Unit for 
             .for_each(|(output, input)| output.copy_from_slice(input));
         for (at, part) in parts(&mut self.frame, TICK, io.frames()) {
             if at == 0 && self.ports.read(io, part.start) {
-                self.engine.set(&(self.settings)(self.ports.values[0]));
+                for ((_, apply), value) in self.controls.iter().zip(self.ports.values[0]) {
+                    apply(&mut self.settings, value);
+                }
+                self.engine.set(&self.settings);
             }
             if std::mem::take(&mut self.is_fresh) {
                 self.engine.reset();
@@ -111,11 +136,11 @@ impl<E: Engine, F: Fn([f32; P]) -> E::Settings + Send, const P: usize> Unit for 
     }
 
     fn gap_s(&self) -> f32 {
-        self.engine.times_s()[0]
+        self.engine.gap_s()
     }
 
     fn tail_s(&self) -> f32 {
-        self.engine.times_s()[1]
+        self.engine.tail_s()
     }
 }
 

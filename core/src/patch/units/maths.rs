@@ -51,7 +51,7 @@ pub(super) const KINDS: &[Kind] = &[
         "The hyperbolic tangent: a soft limit at -1 and 1. It is not oversampled.",
     )
     .ports(&[MAIN, gain("drive", 1.0, "The gain before the curve")])
-    .unit(|setup| pure(setup, |[input, drive]| (input * drive).tanh())),
+    .unit(|setup| pure(setup, |[input, drive]| tanh(input * drive))),
     Kind::new("scale", "Maps one range onto another, and goes on past its ends.")
         .ports(&[
             MAIN,
@@ -123,10 +123,20 @@ pub(super) fn between([from, to]: [f32; 2], share: f32, is_exponential: bool) ->
     }
 }
 
-/// From 0 to 1 as `share` goes from 0 to 1, and level at both ends.
+/// The hyperbolic tangent, in a form that vectorises and stays exact for the quietest sound.
 #[inline(always)]
-pub(super) fn eased(share: f32) -> f32 {
-    share * share * (3.0 - 2.0 * share)
+fn tanh(x: f32) -> f32 {
+    /// From here on, single precision cannot tell it from 1.
+    const LEVEL_FROM: f32 = 9.0;
+    // A Padé fraction of a quarter of the argument, which is then doubled twice.
+    let quarter = 0.25 * x.clamp(-LEVEL_FROM, LEVEL_FROM);
+    let square = quarter * quarter;
+    let double = |[sinh, cosh]: [f32; 2]| [2.0 * sinh * cosh, sinh * sinh + cosh * cosh];
+    let [sinh, cosh] = double(double([
+        quarter * (945.0 + square * (105.0 + square)),
+        945.0 + square * (420.0 + 15.0 * square),
+    ]));
+    (sinh / cosh).clamp(-1.0, 1.0)
 }
 
 /// A unit that is one function of a whole block.
@@ -174,5 +184,17 @@ fn multiply(io: &mut Io) {
     products.copy_from_slice(inputs.get(0));
     for input in 1..inputs.count() {
         products.iter_mut().zip(inputs.get(input)).for_each(|(product, factor)| *product *= factor);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn tanh_matches_double_precision_at_every_level() {
+        for step in -1200..200 {
+            let x = -(step as f32 * 0.05).exp2();
+            let error = f64::from(super::tanh(x)) / f64::from(x).tanh() - 1.0;
+            assert!(error.abs() < 5e-7, "tanh({x}) is off by {error}");
+        }
     }
 }

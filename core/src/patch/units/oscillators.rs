@@ -88,8 +88,7 @@ impl Wave {
                 let waveform =
                     widths.map_or(self.waveform, |widths| Waveform::Pulse(widths[frame]));
                 io.output(0)[frame] = self.oscillator.ahead(*phase).next(waveform);
-                // Only the step matters here, and the sine is the cheapest to leave unused.
-                self.oscillator.next(Waveform::Sine);
+                self.oscillator.skip(1);
             }
         }
         let output = io.output(0).iter_mut();

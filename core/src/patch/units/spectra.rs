@@ -67,54 +67,27 @@ engine!(Resynth, sms::Settings, |it, left, right, _| it.process(left, right), |i
     .note(note));
 
 fn resynth(setup: &Setup) -> Box<dyn Unit> {
-    let (mut engine, sound) = (Resynth::new(setup.rate_hz), setup.samples().cloned());
-    engine.swap_model(
-        sms::Source::First,
-        &mut sound.as_ref().and_then(|sound| sound.model(setup.rate_hz)),
-    );
+    let mut engine = Resynth::new(setup.rate_hz);
+    let mut model = setup.samples().and_then(|sound| sound.model(setup.rate_hz));
+    engine.swap_model(sms::Source::First, &mut model);
     let mut fixed = sms::Settings { voices: setup.count("voices"), ..Default::default() };
     fixed.motion.looping = setup.pick("loop", &[Looping::Off, Looping::Forward, Looping::PingPong]);
-    let names = [
-        "speed",
-        "position",
-        "transpose",
-        "formant",
-        "keep",
-        "sines",
-        "noise",
-        "attack",
-        "release",
-    ];
-    hosted(setup, engine, names, move |values| {
-        // While the sound lives, the next edit of the patch finds its analysis done.
-        let _kept = &sound;
-        let [
-            speed,
-            position,
-            transpose_semitones,
-            formant_semitones,
-            keep_formants,
-            sines,
-            noise,
-            attack_s,
-            release_s,
-        ] = values;
-        let timbre = sms::Timbre {
-            transpose_semitones,
-            formant_semitones,
-            keep_formants,
-            sines,
-            noise,
-            ..fixed.timbre
-        };
-        sms::Settings {
-            motion: sms::Motion { speed, position, ..fixed.motion },
-            timbre,
-            attack_s,
-            release_s,
-            ..fixed
-        }
-    })
+    hosted(
+        setup,
+        engine,
+        fixed,
+        [
+            ("speed", |it, value| it.motion.speed = value),
+            ("position", |it, value| it.motion.position = value),
+            ("transpose", |it, value| it.timbre.transpose_semitones = value),
+            ("formant", |it, value| it.timbre.formant_semitones = value),
+            ("keep", |it, value| it.timbre.keep_formants = value),
+            ("sines", |it, value| it.timbre.sines = value),
+            ("noise", |it, value| it.timbre.noise = value),
+            ("attack", |it, value| it.attack_s = value),
+            ("release", |it, value| it.release_s = value),
+        ],
+    )
 }
 
 struct Partials {

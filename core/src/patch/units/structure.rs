@@ -1,7 +1,8 @@
 //! Units that only say where signals go. Most cost nothing when the patch runs.
 
-use super::maths::{CURVE, between, eased, is_exponential};
+use super::maths::{CURVE, between, is_exponential};
 use super::{MAIN, count, number, signal};
+use crate::control::smoothstep;
 use crate::patch::limits::MOST_LANES;
 use crate::patch::play::{CHANGE_S, Io, Slide, Unit, VoiceOutlet};
 use crate::patch::table::{Kind, Lanes, Output, Port, Role};
@@ -105,7 +106,7 @@ impl Unit for Blend {
     fn process(&mut self, io: &mut Io) {
         let pairs = io.inputs.get(0).iter().zip(io.inputs.get(1));
         for (sample, (from, to)) in io.output(0).iter_mut().zip(pairs) {
-            *sample = from + (to - from) * eased(self.0.next());
+            *sample = from + (to - from) * smoothstep(self.0.next());
         }
     }
 

@@ -1,8 +1,8 @@
 //! What a fundamental says about a frame's peaks, and what they say about it.
 
 use super::super::block::nearest;
-use super::super::numeric::smoothstep;
 use super::peaks::Peak;
+use crate::control::smoothstep;
 
 /// A peak lies on a harmonic if it is within this share of the fundamental.
 const TOLERANCE: f32 = 0.16;

@@ -1,7 +1,7 @@
 //! Changes to a region of a model. They are applied as it plays, so the model stays as it was.
 
 use super::super::bands::{CENTRES_HZ, Noise};
-use super::super::numeric::smoothstep;
+use crate::control::smoothstep;
 use crate::random::Random;
 use crate::units::db_to_gain;
 

@@ -10,6 +10,7 @@ use super::super::block::{Block, Column, LANES, NO_TRACK, Vector, nearest, wrap,
 use super::super::model::Between;
 use super::super::synthesis::{Bank, TOP_OF_BAND};
 use super::super::{MOST_PARTIALS, Model};
+use crate::control::smoothstep;
 use crate::simd::{Lanes, Row};
 use fearless_simd::{f32x16, prelude::*};
 
@@ -123,8 +124,7 @@ impl Layer {
         }
         let (from, to) = (model.blocks(frame), model.blocks(frame + 1));
         self.bank.step(from.len().min(to.len()));
-        let (ease, ease_slope) =
-            (share * share * (3.0 - 2.0 * share), 6.0 * share * (1.0 - share) / gap_s);
+        let (ease, ease_slope) = (smoothstep(share), 6.0 * share * (1.0 - share) / gap_s);
         let blocks = self.bank.now_mut().iter_mut().zip(&mut self.memory);
         for ((block, memory), (from, to)) in blocks.zip(from.iter().zip(to)) {
             let (track, first_hz) = (from.track.get(simd), from.hz.get(simd));

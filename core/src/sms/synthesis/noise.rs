@@ -5,9 +5,10 @@
 
 use super::super::bands::{BANDS, CENTRES_HZ, Curve, Noise, Places, band_hz, hz_to_band};
 use super::super::block::{Block, Column, LANES, Vector, cosine, sine, wrap_all};
-use super::super::numeric::{smoothstep, turns_of};
+use super::super::numeric::turns_of;
 use super::real_fft::RealInverse;
 use super::{Bank, TOP_OF_BAND};
+use crate::control::smoothstep;
 use crate::random::Random;
 use crate::simd::{InstructionSet, Lanes, Row};
 use fearless_simd::{dispatch, f32x16, prelude::*};

@@ -2,7 +2,7 @@
 //! overtones near that rate: a gust is both louder and higher.
 
 use super::Settings;
-use crate::control::{Glide, Ramp, Span, TICK};
+use crate::control::{Glide, Ramp, Span, TICK, smoothstep};
 use crate::filter::{SvfCoefficients, advance, warp};
 use crate::random::Random;
 use crate::string::within;
@@ -35,7 +35,7 @@ impl Wander {
             *self = Self { from: self.to, to: random.bipolar(), phase: self.phase.fract() };
         }
         let phase = self.phase as f32;
-        self.from + (self.to - self.from) * phase * phase * (3.0 - 2.0 * phase)
+        self.from + (self.to - self.from) * smoothstep(phase)
     }
 }
 

@@ -2,6 +2,7 @@
 
 use super::{Recipe, drift, resonance, rise};
 use std::f32::consts::TAU;
+use windharp_core::control::smoothstep;
 
 /// The first three formants of oo, oh, ah, eh and ee.
 const VOWELS_HZ: [[f32; 3]; 5] = [
@@ -17,7 +18,7 @@ fn mouth(hz: f32, vowel: f32) -> f32 {
     let vowel = vowel.clamp(0.0, 3.999);
     let (from, to, share) =
         (VOWELS_HZ[vowel as usize], VOWELS_HZ[vowel as usize + 1], vowel.fract());
-    let share = share * share * (3.0 - 2.0 * share);
+    let share = smoothstep(share);
     let formant = |(index, (gain, bandwidth_hz)): (usize, (f32, f32))| {
         gain * resonance(hz, from[index] + (to[index] - from[index]) * share, bandwidth_hz)
     };

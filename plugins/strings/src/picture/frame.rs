@@ -2,6 +2,7 @@
 
 use egui::{Align2, Color32, Pos2, Rect, Shape, Stroke, Ui, lerp, pos2, remap, remap_clamp, vec2};
 use std::f32::consts::{PI, TAU};
+use windharp_core::control::smoothstep;
 use windharp_core::string::StringView;
 use windharp_core::units::{gain_to_db, hz_to_note};
 use windharp_kit::editor::theme;
@@ -156,7 +157,7 @@ impl Frame {
     /// The curve of a harp's neck, which shortens the higher strings.
     fn neck_y(&self, x: f32) -> f32 {
         let along = remap_clamp(x, self.rect.x_range(), 0.0..=1.0);
-        self.rect.top() + 0.45 * self.rect.height() * along * along * (3.0 - 2.0 * along)
+        self.rect.top() + 0.45 * self.rect.height() * smoothstep(along)
     }
 }
 

@@ -26,19 +26,22 @@ const LIVE_TAKES: usize = 8;
 pub enum Job {
     /// In blocks of 512
     Still,
-    /// The same with every continuous parameter moving
+    /// The same with every continuous parameter a little way in from its ends, which engages it
+    Engaged,
+    /// The same with all of them swinging about those values
     Moving,
     /// In blocks of 32
     Small,
 }
 
 impl Job {
-    const ALL: [Self; 3] = [Self::Still, Self::Moving, Self::Small];
+    const ALL: [Self; 4] = [Self::Still, Self::Small, Self::Engaged, Self::Moving];
 
     fn take(self, plugin: &Plugin, sound: &Sound, still: &Take) -> Take {
         match self {
             Self::Still => still.clone(),
-            Self::Moving => moving(plugin, sound, still),
+            Self::Engaged => swung(plugin, sound, still, still.frames()),
+            Self::Moving => swung(plugin, sound, still, AUTOMATION_FRAMES),
             Self::Small => still.clone().in_blocks(&[32]),
         }
     }
@@ -68,16 +71,18 @@ pub fn bench(plugins: &[&'static Plugin], brief: bool) -> Result<()> {
         }
         return Ok(());
     }
-    println!(
-        "| ns a frame | Default | Moving | Blocks of 32 | Silence | Heaviest | Moving | Blocks of 32 |\n|---|--:|--:|--:|--:|--:|--:|--:|"
-    );
+    let columns = "Still | Blocks of 32 | Engaged | Moving |";
+    let row = |plugin: &'static Plugin, sound: Sound| {
+        let takes = Job::ALL.map(|job| job.take(plugin, &sound, &take));
+        format!("| {} | {} |", plugin.short_name(), cells(&costs_ns(plugin, &sound, &takes, RUNS)))
+    };
+    println!("| Default, ns a frame | {columns} Silence |\n|---|{}", "--:|".repeat(5));
     for &plugin in plugins {
-        let [usual, heaviest] = [Sound::new(plugin), heaviest(plugin, &take)].map(|sound| {
-            let takes = Job::ALL.map(|job| job.take(plugin, &sound, &take));
-            cells(&costs_ns(plugin, &sound, &takes, RUNS))
-        });
-        let silence = asleep_ns(plugin);
-        println!("| {} | {usual} | {silence:.1} | {heaviest} |", plugin.short_name());
+        println!("{} {:.1} |", row(plugin, Sound::new(plugin)), asleep_ns(plugin));
+    }
+    println!("\n| Heaviest, ns a frame | {columns}\n|---|{}", "--:|".repeat(4));
+    for &plugin in plugins {
+        println!("{}", row(plugin, heaviest(plugin, &take)));
     }
 
     let sets: Vec<&str> = InstructionSet::available().map(InstructionSet::name).collect();
@@ -108,7 +113,8 @@ fn busy_take() -> Take {
     Take { cues: chord.collect(), ..Take::phrase(TAKE_S, RATE_HZ) }.in_blocks(&[512])
 }
 
-fn moving(plugin: &Plugin, sound: &Sound, take: &Take) -> Take {
+/// One cycle of a sine in each continuous parameter, with a point each `step_frames`.
+fn swung(plugin: &Plugin, sound: &Sound, take: &Take, step_frames: usize) -> Take {
     let continuous = || {
         plugin
             .params
@@ -116,7 +122,7 @@ fn moving(plugin: &Plugin, sound: &Sound, take: &Take) -> Take {
             .enumerate()
             .filter(|(_, param)| param.in_presets && !param.scale.is_stepped())
     };
-    let frames = (0..take.frames()).step_by(AUTOMATION_FRAMES);
+    let frames = (0..take.frames()).step_by(step_frames);
     take.clone().with(frames.flat_map(|frame| {
         continuous().map(move |(index, param)| {
             let centre = param.scale.position(sound.values.get(index)).clamp(SWING, 1.0 - SWING);

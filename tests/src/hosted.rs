@@ -1,11 +1,12 @@
 //! One loaded plugin, as its host's main thread sees it.
 
+use crate::callbacks::{Callbacks, as_audio_thread};
 use crate::stream::Stream;
-use crate::threads::{Threads, as_audio_thread};
 use crate::{Played, State, Take};
 use anyhow::{Context, Result};
 use clack_extensions::audio_ports::{AudioPortInfoBuffer, PluginAudioPorts};
 use clack_extensions::audio_ports_config::{AudioPortsConfigBuffer, PluginAudioPortsConfig};
+use clack_extensions::gui::{GuiApiType, GuiConfiguration, PluginGui, Window};
 use clack_extensions::latency::PluginLatency;
 use clack_extensions::params::{ParamInfoBuffer, ParamInfoFlags, PluginParams};
 use clack_extensions::remote_controls::{PluginRemoteControls, RemoteControlsPageBuffer};
@@ -36,7 +37,7 @@ pub(crate) struct Handle {
 pub struct Hosted {
     plugin: &'static Plugin,
     stream: Option<Stream>,
-    instance: PluginInstance<Threads>,
+    instance: PluginInstance<Callbacks>,
     params: Vec<Handle>,
 }
 
@@ -53,8 +54,8 @@ impl Hosted {
             format!("{} does not load; run `cargo xtask bundle`", bundle.display())
         })?;
         let host = HostInfo::new("Windharp test host", "Windharp", "", env!("CARGO_PKG_VERSION"))?;
-        let instance = PluginInstance::<Threads>::new(
-            |_| Threads,
+        let instance = PluginInstance::<Callbacks>::new(
+            |_| Callbacks::default(),
             |_| (),
             &entry,
             &CString::new(plugin.clap_id)?,
@@ -212,6 +213,30 @@ impl Hosted {
                 &text,
             )? / top,
         )
+    }
+
+    /// Shows the editor inside an X11 window, and returns its size.
+    pub fn open_editor(&mut self, parent: u32) -> [u32; 2] {
+        let (gui, handle) = (self.extension::<PluginGui>(), self.instance.plugin_handle());
+        let embedded = GuiConfiguration { api_type: GuiApiType::X11, is_floating: false };
+        gui.create(&handle, embedded).expect("it has an editor");
+        let size = gui.get_size(&handle).expect("the editor has a size");
+        // SAFETY: an X11 window is a number, and the server refuses one that is stale.
+        #[allow(unsafe_code)]
+        let adopted = unsafe { gui.set_parent(&handle, Window::from_x11_handle(parent as _)) };
+        adopted.and_then(|()| gui.show(&handle)).expect("the editor opens");
+        [size.width, size.height]
+    }
+
+    /// Lets the editor reach the host, and returns the latest size that it has asked for.
+    pub fn wanted_editor_size(&mut self) -> Option<[u32; 2]> {
+        self.instance.call_on_main_thread_callback();
+        self.instance.access_shared_handler(|host| *host.wanted_size.lock().expect("none panics"))
+    }
+
+    /// Takes the editor away.
+    pub fn close_editor(&mut self) {
+        self.extension::<PluginGui>().destroy(&self.instance.plugin_handle());
     }
 
     fn layout(&mut self) -> Layout {

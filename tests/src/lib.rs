@@ -1,11 +1,11 @@
 //! A small CLAP host, which loads the built bundles as a DAW does.
 
+mod callbacks;
 mod guard;
 mod hosted;
 mod state;
 mod stream;
 mod take;
-mod threads;
 
 pub use guard::count_allocator_calls;
 pub use hosted::{Hosted, Layout};

@@ -1,7 +1,7 @@
 //! An active plugin, as its host's audio thread sees it.
 
+use crate::callbacks::{Callbacks, as_audio_thread};
 use crate::hosted::Handle;
-use crate::threads::{Threads, as_audio_thread};
 use crate::{Cue, Layout, Take, count_allocator_calls};
 use clack_extensions::tail::{PluginTail, TailLength};
 use clack_host::events::event_types::*;
@@ -40,7 +40,7 @@ impl Played {
 }
 
 pub(crate) struct Stream {
-    pub processor: StartedPluginAudioProcessor<Threads>,
+    pub processor: StartedPluginAudioProcessor<Callbacks>,
     layout: Layout,
     params: Vec<Handle>,
     rate_hz: f64,
@@ -49,7 +49,7 @@ pub(crate) struct Stream {
 
 impl Stream {
     pub fn new(
-        processor: StartedPluginAudioProcessor<Threads>,
+        processor: StartedPluginAudioProcessor<Callbacks>,
         layout: Layout,
         params: Vec<Handle>,
         rate_hz: f32,

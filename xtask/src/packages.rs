@@ -17,7 +17,7 @@ pub const TO_BUILD: &[&str] = &[
     "libxcb-icccm4-dev",
 ];
 
-/// Independent readers and writers, and real recordings.
+/// Independent readers and writers, real recordings, and a virtual sound card and display.
 pub const TO_TEST: &[&str] = &[
     "sox",
     "libsox-fmt-all",
@@ -27,6 +27,11 @@ pub const TO_TEST: &[&str] = &[
     "liblo-tools",
     "procps",
     "iproute2",
+    "xvfb",
+    "xauth",
+    "xdotool",
+    "libgl1-mesa-dri",
+    "libglx-mesa0",
 ];
 
 const JACK: &str = "libjack-jackd2-dev";

@@ -231,7 +231,8 @@ fn a_region_of_the_sonogram_is_drawn_changed_and_undone() {
     desk.click("Edit", 1);
     desk.drag("Sonogram", vec2(151.0, -40.0));
     let drawn = edits(&mut desk).unwrap();
-    assert!(drawn.starts_with("transpose 5 on all from 3 to "), "{drawn}");
+    let start_s = drawn.strip_prefix("transpose 5 on all from ").unwrap().split(' ').next();
+    assert!((start_s.unwrap().parse::<f32>().unwrap() - 3.0).abs() < 0.01, "{drawn}");
     desk.click("Edited tracks", 1);
     desk.click("Odd tracks", 1);
     assert_eq!(edits(&mut desk), Some(drawn.replace("all", "odd")));

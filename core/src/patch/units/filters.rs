@@ -170,6 +170,7 @@ impl<F: Fn([f32; P], f32) -> Tuning + Send, const P: usize> Unit for Filter<F, P
                 (self.tune)(values, self.rate_hz)
             });
         });
+        *io.refreshes += input.len() as u64;
         self.retune(io, input.len() - 1);
     }
 

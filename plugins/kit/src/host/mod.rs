@@ -1,13 +1,13 @@
 //! The plugin as CLAP, VST3 and standalone, through nice-plug.
 
-#[cfg(target_os = "linux")]
-mod keys;
 mod lanes;
 mod layouts;
 mod params;
 mod state;
 mod window;
 mod wrapper;
+#[cfg(target_os = "linux")]
+mod x11;
 
 pub use layouts::Category;
 pub use state::FORMAT as STATE_FORMAT;

@@ -96,7 +96,7 @@ struct App {
     editor: Editor,
     typing: bool,
     #[cfg(target_os = "linux")]
-    relay: Option<super::keys::Relay>,
+    relay: Option<super::x11::Relay>,
 }
 
 impl NiceEguiApp for App {
@@ -108,7 +108,7 @@ impl NiceEguiApp for App {
         frame: &mut Frame,
     ) -> Result<(), baseview::HandlerError> {
         if context.plugin_api() != nice_plug::prelude::PluginApi::Standalone {
-            self.relay = super::keys::Relay::new(frame);
+            self.relay = super::x11::Relay::new(frame);
         }
         Ok(())
     }

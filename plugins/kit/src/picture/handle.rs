@@ -54,7 +54,9 @@ pub fn grab(ui: &Ui, name: &str, centre: Pos2, reach: f32) -> Grab {
     let target = Rect::from_center_size(centre, Vec2::splat(2.0 * reach));
     let response = surface(ui, target, name).on_hover_cursor(CursorIcon::Grab);
     let fine = if ui.input(|input| input.modifiers.shift) { crate::editor::FINE } else { 1.0 };
-    let moved = response.drag_delta() * fine;
+    // A drag starts some way from the press, and the handle has to make that up.
+    let since_press = response.total_drag_delta().filter(|_| response.drag_started());
+    let moved = since_press.unwrap_or(response.drag_delta()) * fine;
     let dragged = ui.data_mut(|data| {
         let dragged = data.get_temp_mut_or(response.id, centre);
         *dragged = if response.dragged() { *dragged + moved } else { centre };

@@ -8,7 +8,6 @@ use egui::{
 };
 use windharp_core::sms::{Edit, Edits, LONGEST_S, MOST_EDITS, Tracks};
 use windharp_files::Error;
-
 use windharp_kit::editor::widgets::{self, Look, Strip};
 use windharp_kit::editor::{Controls, theme};
 use windharp_kit::picture::{Parsed, Plot, handle};

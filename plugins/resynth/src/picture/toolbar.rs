@@ -50,7 +50,6 @@ enum Item<'a> {
 pub(super) struct Toolbar {
     /// Whether the pointer edits the picture. Otherwise it plays it.
     pub editing: bool,
-
     options: Options,
 }
 

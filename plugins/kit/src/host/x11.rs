@@ -1,4 +1,4 @@
-//! Passing keys on to the host under X11, where the window layer would keep them all.
+//! What the window layer leaves undone under X11: passing keys on, and resizing in any host.
 
 use nice_plug_egui::Frame;
 use raw_window_handle::{HasWindowHandle, RawWindowHandle};
@@ -21,8 +21,10 @@ impl Relay {
             _ => return None,
         };
         let (connection, _) = RustConnection::connect(None).ok()?;
-        let listen = ChangeWindowAttributesAux::new().event_mask(keys());
-        connection.change_window_attributes(window, &listen).ok()?.check().ok()?;
+        // The window layer tells the host of a new size once its own window has it. A GTK host,
+        // such as Ardour, intercepts that change and drops it, unless the window is exempt.
+        let attributes = ChangeWindowAttributesAux::new().event_mask(keys()).override_redirect(1);
+        connection.change_window_attributes(window, &attributes).ok()?.check().ok()?;
         Some(Self { connection, window })
     }
 

@@ -1,0 +1,99 @@
+//! Each editor in a real X11 window, which treats it as a GTK host such as Ardour does.
+#![cfg(target_os = "linux")]
+
+use std::collections::HashSet;
+use std::process::Command;
+use std::time::{Duration, Instant};
+use windharp_host::Hosted;
+use x11rb::connection::Connection;
+use x11rb::protocol::Event;
+use x11rb::protocol::xproto::{
+    ConnectionExt, CreateWindowAux, EventMask, ImageFormat, WindowClass,
+};
+use x11rb::rust_connection::RustConnection;
+
+const ON_OWN_DISPLAY: &str = "WINDHARP_TEST_DISPLAY";
+const SCREEN: [u16; 2] = [1600, 1200];
+
+/// A window that fills the screen. It maps its children, and drops their wishes for a new size.
+struct Socket {
+    connection: RustConnection,
+    window: u32,
+    keys: usize,
+}
+
+impl Socket {
+    fn new() -> Self {
+        let (connection, screen) = RustConnection::connect(None).unwrap();
+        let (root, window) =
+            (connection.setup().roots[screen].root, connection.generate_id().unwrap());
+        let events = EventMask::SUBSTRUCTURE_REDIRECT | EventMask::KEY_PRESS;
+        let attributes = CreateWindowAux::new().event_mask(events).background_pixel(0);
+        let ([width, height], class) = (SCREEN, WindowClass::INPUT_OUTPUT);
+        connection
+            .create_window(0, window, root, 0, 0, width, height, 0, class, 0, &attributes)
+            .unwrap();
+        connection.map_window(window).unwrap().check().unwrap();
+        Self { connection, window, keys: 0 }
+    }
+
+    fn wait_until(&mut self, what: &str, mut is_done: impl FnMut(&Self) -> bool) {
+        let started = Instant::now();
+        while !is_done(self) {
+            assert!(started.elapsed() < Duration::from_secs(60), "{what}");
+            std::thread::sleep(Duration::from_millis(50));
+            while let Some(event) = self.connection.poll_for_event().unwrap() {
+                match event {
+                    Event::MapRequest(child) => {
+                        self.connection.map_window(child.window).unwrap().check().unwrap()
+                    }
+                    Event::KeyPress(_) => self.keys += 1,
+                    _ => {}
+                }
+            }
+        }
+    }
+
+    fn colours(&self, size: [u32; 2]) -> usize {
+        let [width, height] = size.map(|length| length as u16);
+        let image =
+            self.connection.get_image(ImageFormat::Z_PIXMAP, self.window, 0, 0, width, height, !0);
+        image.unwrap().reply().unwrap().data.chunks(4).collect::<HashSet<_>>().len()
+    }
+}
+
+fn xdotool(commands: &str) {
+    assert!(Command::new("xdotool").args(commands.split(' ')).status().unwrap().success());
+}
+
+#[test]
+fn every_editor_draws_passes_keys_on_and_asks_for_room() {
+    if std::env::var_os(ON_OWN_DISPLAY).is_none() {
+        let screen = format!("-screen 0 {}x{}x24 -noreset", SCREEN[0], SCREEN[1]);
+        let mut again = Command::new("xvfb-run");
+        again.args(["--auto-servernum", "--server-args", &screen]);
+        again.arg(std::env::current_exe().unwrap()).env(ON_OWN_DISPLAY, "1");
+        let output = again.output().unwrap();
+        return assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stdout));
+    }
+    for plugin in windharp::plugins() {
+        let (mut socket, mut hosted, name) = (Socket::new(), Hosted::new(plugin), plugin.name);
+        let size = hosted.open_editor(socket.window);
+        socket.wait_until(&format!("{name} stays blank"), |socket| socket.colours(size) > 100);
+
+        let [x, y] = size.map(|length| length - 5);
+        xdotool(&format!("mousemove {x} {y} key space"));
+        socket.wait_until(&format!("{name} keeps the space bar"), |socket| socket.keys > 0);
+
+        // A press that shares a frame with the move misses the grip, so the drag may be repeated.
+        let drag = format!(
+            "mousemove {x} {y} mousedown 1 sleep 0.3 mousemove_relative 80 80 sleep 0.3 mouseup 1"
+        );
+        socket.wait_until(&format!("{name} does not ask for room"), |_| {
+            xdotool(&drag);
+            let wanted = hosted.wanted_editor_size().unwrap_or(size);
+            wanted[0] > size[0] + 50 && wanted[1] > size[1] + 50
+        });
+        hosted.close_editor();
+    }
+}

@@ -5,11 +5,13 @@
 //! for the baseline instruction set.
 
 use fearless_simd::prelude::*;
-use fearless_simd::{Level, f32x8};
+use fearless_simd::{Level, f32x4, f32x8};
 use std::sync::OnceLock;
 
 /// Lanes in the widest vector of any instruction set.
 pub(crate) const MOST_LANES: usize = 16;
+/// Frames in a cache line.
+pub(crate) const CACHE_LINE: usize = 16;
 
 /// A vector of `f32` of any width.
 pub(crate) trait Lanes<S: Simd>: SimdFloat<S, Element = f32> {
@@ -129,6 +131,49 @@ pub(crate) fn transpose<S: Simd, V: Lanes<S>>(mut rows: [V; MOST_LANES]) -> [V; 
     rows
 }
 
+/// The first `V::LEN` values of as many rows, with the rows along the lanes.
+///
+/// With eight lanes it loads half a vector at a time, which saves moving halves afterwards.
+#[inline(always)]
+pub(crate) fn load_square<'a, S: Simd, V: Lanes<S>>(
+    simd: S,
+    row: impl Fn(usize) -> &'a [f32],
+) -> [V; MOST_LANES] {
+    let mut square = [V::splat(simd, 0.0); MOST_LANES];
+    if V::LEN != 8 {
+        for lane in 0..V::LEN {
+            square[lane] = V::load(simd, row(lane), 0);
+        }
+        return transpose(square);
+    }
+    for first in [0, 4] {
+        let mut quarters = [f32x8::splat(simd, 0.0); 4];
+        for lane in 0..4 {
+            let low = f32x4::load(simd, row(lane), first);
+            quarters[lane] = low.combine(f32x4::load(simd, row(lane + 4), first));
+        }
+        quarters = transpose_halves(quarters);
+        for frame in 0..4 {
+            square[first + frame] = V::from_slice(simd, quarters[frame].as_slice());
+        }
+    }
+    square
+}
+
+/// Turns over the square of four that the lower halves make, and that of the upper halves.
+#[inline(always)]
+fn transpose_halves<S: Simd>(mut rows: [f32x8<S>; 4]) -> [f32x8<S>; 4] {
+    for _ in 0..2 {
+        let before = rows;
+        for row in 0..2 {
+            // The compiler cancels the crossings of these two against each other.
+            let (low, high) = before[row].interleave(before[row + 2]);
+            (rows[2 * row], rows[2 * row + 1]) = swap_halves(low, high);
+        }
+    }
+    rows
+}
+
 /// AVX2 pays twice for an interleave that crosses the middle of a vector. So this turns each
 /// quarter of the square over where it lies, and then swaps two quarters.
 #[inline(always)]
@@ -138,16 +183,10 @@ fn transpose_eight<S: Simd, V: Lanes<S>>(rows: &mut [V; MOST_LANES]) {
     for (vector, row) in square.iter_mut().zip(rows.iter()) {
         *vector = f32x8::from_slice(simd, row.as_slice());
     }
-    for _ in 0..2 {
-        let before = square;
-        for (row, to) in [(0, 0), (1, 2), (4, 4), (5, 6)] {
-            // The compiler cancels the crossings of these two against each other.
-            let (low, high) = before[row].interleave(before[row + 2]);
-            (square[to], square[to + 1]) = swap_halves(low, high);
-        }
-    }
+    let [a, b, c, d, e, f, g, h] = square;
+    let (upper, lower) = (transpose_halves([a, b, c, d]), transpose_halves([e, f, g, h]));
     for row in 0..4 {
-        let (low, high) = swap_halves(square[row], square[row + 4]);
+        let (low, high) = swap_halves(upper[row], lower[row]);
         rows[row] = V::from_slice(simd, low.as_slice());
         rows[row + 4] = V::from_slice(simd, high.as_slice());
     }

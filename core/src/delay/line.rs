@@ -1,9 +1,7 @@
 //! The memory behind every delay.
 
 use crate::control::{Span, TICK};
-
-/// Frames in a cache line.
-const CACHE_LINE: usize = 16;
+use crate::simd::CACHE_LINE;
 
 /// A ring of past frames from which any tick can be read in one piece.
 #[derive(Clone, Debug)]

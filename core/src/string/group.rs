@@ -17,7 +17,7 @@ pub(super) struct Memory {
     /// The last input of each allpass, and then the last output of the last one.
     pub allpasses: [Row; STIFF_SECTIONS + 2],
     pub low_pass: Row,
-    /// The sum of the squares in this tick.
+    /// The sum of the squares in this tick, which is 0 at its start.
     pub energy: Row,
 }
 
@@ -106,8 +106,12 @@ impl Group {
 
     /// Scales everything that one string holds outside its delay line.
     pub fn scale(&mut self, lane: usize, gain: f32) {
-        let Memory { allpasses, low_pass, .. } = &mut self.committed;
-        allpasses.iter_mut().chain([low_pass]).for_each(|row| row[lane] = scaled(row[lane], gain));
+        // Both, since a string that is not rendered has its old `memory` committed.
+        for Memory { allpasses, low_pass, .. } in [&mut self.committed, &mut self.memory] {
+            for row in allpasses.iter_mut().chain([low_pass]) {
+                row[lane] = scaled(row[lane], gain);
+            }
+        }
         self.power[lane] = scaled(self.power[lane], gain * gain);
         self.forces[lane] = self.forces[lane] * gain;
     }
@@ -144,7 +148,6 @@ impl Group {
             drive.save(&mut self.eased_drive, first);
         }
         self.drive = Sweep::new(&self.drive.from, &self.eased_drive);
-        self.memory = self.committed;
         refreshes
     }
 
@@ -185,7 +188,8 @@ impl Group {
             let change = load(&self.memory.energy) - load(&self.power) * TICK as f32;
             (load(&self.power) + change / frames).save(&mut self.power, first);
         }
-        self.committed = Memory { energy: Row::default(), ..self.memory };
+        self.committed.allpasses = self.memory.allpasses;
+        self.committed.low_pass = self.memory.low_pass;
         self.drive.from = self.eased_drive;
         if std::mem::take(&mut self.ramping) {
             self.from = self.to;
@@ -199,11 +203,17 @@ impl Group {
     }
 }
 
+/// The set of the numbers below `count`.
+#[inline(always)]
+pub(super) fn below(count: usize) -> u16 {
+    ((1_u32 << count) - 1) as u16
+}
+
 /// The positions of the bits that are set, lowest first.
 #[inline(always)]
 pub(super) fn members(mut set: u16) -> impl Iterator<Item = usize> {
     std::iter::from_fn(move || {
-        let lowest = (set != 0).then_some(set.trailing_zeros() as usize);
+        let lowest = (set != 0).then_some(set.trailing_zeros() as usize % GROUP);
         set &= set.wrapping_sub(1);
         lowest
     })

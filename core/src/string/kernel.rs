@@ -6,25 +6,36 @@
 //! A changing length crossfades between whole taps while the tuning allpass ramps the other way.
 //! Their sum moves evenly, and a string at rest loses nothing to interpolation.
 
-use super::design::{Design, STIFF_SECTIONS};
-use super::group::{Group, Sweep, members};
-use super::lines::{Lines, Starts, Window};
-use super::wire::{GROUP, Row};
+use super::design::Design;
+use super::filters::Filters;
+use super::group::{Group, Sweep, below, members};
+use super::lines::{Lines, Rings, Starts};
+use super::wire::GROUP;
 use crate::control::{Span, TICK};
-use crate::filter::allpass;
-use crate::simd::{Lanes, MOST_LANES, transpose};
+use crate::simd::{Lanes, MOST_LANES, load_square, transpose};
 use fearless_simd::{f32x8, prelude::*};
+use std::marker::PhantomData;
+use std::ops::Range;
 
-/// A vector's worth of frames of all that the strings share.
-struct Moment<S: Simd, V> {
+/// In a square of four, the work around the filters would cost more than running them.
+const FEWEST_LANES: usize = 8;
+
+/// What all the strings share in a tick. `V` is the vector that the work is done in.
+struct Tick<'a, S, V> {
     simd: S,
-    frame: usize,
-    /// How far through the tick each frame is.
-    rise: V,
     /// The middle and the side of the input.
-    input: Option<[V; 2]>,
-    bridge: V,
-    ears: [V; 2],
+    input: Option<&'a [Span; 2]>,
+    bridge: Span,
+    ears: &'a mut [Span; 2],
+    vector: PhantomData<V>,
+}
+
+/// A vector's worth of a group's strings, and the frames that they are to go through.
+struct Part<'a> {
+    /// Where the waves that reach the bridge lie, by the taps of the tick's start and of its end.
+    taps: &'a [Starts; 2],
+    first: usize,
+    frames: Range<usize>,
 }
 
 /// Renders one tick of every group that sounds. `input` is the middle and the side.
@@ -36,8 +47,7 @@ pub(super) fn render<S: Simd>(
     input: Option<&[Span; 2]>,
     output: &mut [Span; 2],
 ) {
-    // In a square of four, loading and saving the filters would cost more than running them.
-    if S::f32s::LEN < 8 {
+    if S::f32s::LEN < FEWEST_LANES {
         render_in::<S, f32x8<S>>(simd, groups, lines, input, output);
     } else {
         render_in::<S, S::f32s>(simd, groups, lines, input, output);
@@ -52,237 +62,224 @@ fn render_in<S: Simd, V: Lanes<S>>(
     input: Option<&[Span; 2]>,
     output: &mut [Span; 2],
 ) {
-    let zero = V::splat(simd, 0.0);
-    for frame in (0..TICK).step_by(V::LEN) {
-        let load = |span: &Span| V::load(simd, &span.0, frame);
-        let input = input.map(|[mid, side]| [load(mid), load(side)]);
-        let rise = load(&Span::RISE);
-        let mut moment = Moment { simd, frame, rise, input, bridge: zero, ears: [zero; 2] };
-        moment.move_bridge(groups, lines);
+    *output = [Span::ZERO; 2];
+    let mut tick =
+        Tick::<S, V> { simd, input, bridge: Span::ZERO, ears: output, vector: PhantomData };
+    let is_coupled = groups.iter().any(|group| group.sounding != 0 && group.coupled);
+    // The bridge hears every string, so coupled strings go round in step with it.
+    let stride = if is_coupled { MOST_LANES } else { TICK };
+    for start in (0..TICK).step_by(stride) {
+        if is_coupled {
+            tick.move_bridge(groups, lines, start..start + MOST_LANES);
+        }
         for (index, group) in groups.iter_mut().enumerate().filter(|(_, g)| g.sounding != 0) {
-            let window = &mut lines.window(index, frame);
-            for first in (0..GROUP).step_by(V::LEN) {
-                if group.sounding >> first & below(V::LEN) == 0 {
-                    continue;
-                }
-                match (group.ramping, group.short_taps & below(V::LEN) != 0) {
-                    (false, false) => moment.square::<false, false>(group, window, first),
-                    (false, true) => moment.square::<false, true>(group, window, first),
-                    (true, false) => moment.square::<true, false>(group, window, first),
-                    (true, true) => moment.square::<true, true>(group, window, first),
-                }
-            }
+            tick.go_round(group, &mut lines.rings(index), start..start + stride);
         }
-        for (index, group) in groups.iter().enumerate() {
-            if group.sounding != 0 && group.combed {
-                moment.comb(group, &lines.window(index, frame));
-            }
+    }
+    for (index, group) in groups.iter().enumerate() {
+        if group.sounding != 0 && group.combed {
+            tick.comb(group, &lines.rings(index));
         }
-        moment.ears[0].save(&mut output[0].0, frame);
-        moment.ears[1].save(&mut output[1].0, frame);
     }
 }
 
-/// The set of the numbers below `count`.
-#[inline(always)]
-fn below(count: usize) -> u16 {
-    ((1_u32 << count) - 1) as u16
-}
-
-impl<S: Simd, V: Lanes<S>> Moment<S, V> {
+impl<S: Simd, V: Lanes<S>> Tick<'_, S, V> {
     #[inline(always)]
-    fn sweep<const RAMP: bool>(&self, Sweep { from, change }: &Sweep, lane: usize) -> V {
-        let from = V::splat(self.simd, from[lane]);
-        if RAMP { self.rise.mul_add(change[lane], from) } else { from }
-    }
-
-    /// Where the waves that reach the bridge lie, by the taps of the tick's start and of its end.
-    #[inline(always)]
-    fn taps(&self, group: &Group, window: &Window) -> [Starts; 2] {
-        [window.starts(self.simd, &group.from.tap), window.starts(self.simd, &group.to.tap)]
+    fn load(&self, frames: &[f32], frame: usize) -> V {
+        V::load(self.simd, frames, frame)
     }
 
     #[inline(always)]
-    fn arriving<const RAMP: bool>(&self, window: &Window, taps: &[Starts; 2], lane: usize) -> V {
-        let new = window.read::<S, V>(self.simd, taps[1][lane]);
+    fn sweep<const RAMP: bool>(&self, sweep: &Sweep, lane: usize, frame: usize) -> V {
+        let from = V::splat(self.simd, sweep.from[lane]);
+        if RAMP { self.load(&Span::RISE.0, frame).mul_add(sweep.change[lane], from) } else { from }
+    }
+
+    /// The wave that reaches the bridge, from a line as the tick's first and last taps see it.
+    #[inline(always)]
+    fn arriving<const RAMP: bool>(&self, [old, new]: [&[f32]; 2], frame: usize) -> V {
+        let new = self.load(new, frame);
         if !RAMP {
             return new;
         }
-        let old = window.read::<S, V>(self.simd, taps[0][lane]);
-        (new - old).mul_add(self.rise, old)
+        let old = self.load(old, frame);
+        (new - old).mul_add(self.load(&Span::RISE.0, frame), old)
     }
 
     /// The bridge is a scattering junction with a resistive load, so it can never add energy.
     #[inline(always)]
-    fn move_bridge(&mut self, groups: &[Group], lines: &mut Lines) {
-        let (mut force, mut load) = (self.bridge, self.bridge);
+    fn move_bridge(&mut self, groups: &[Group], lines: &mut Lines, frames: Range<usize>) {
+        let zero = V::splat(self.simd, 0.0);
+        let (mut forces, mut loads) =
+            ([zero; MOST_LANES / FEWEST_LANES], [zero; MOST_LANES / FEWEST_LANES]);
         for (index, group) in groups.iter().enumerate() {
-            if group.sounding != 0 && group.coupled {
-                let window = &lines.window(index, self.frame);
-                let taps = &self.taps(group, window);
-                for lane in members(group.sounding) {
-                    let grip = self.sweep::<true>(&group.grip, lane);
-                    let wave = if group.ramping {
-                        self.arriving::<true>(window, taps, lane)
-                    } else {
-                        self.arriving::<false>(window, taps, lane)
-                    };
-                    (force, load) = (grip.mul_add(wave, force), grip.mul_add(grip, load));
+            if group.sounding == 0 || !group.coupled {
+                continue;
+            }
+            let rings = &lines.rings(index);
+            let taps = [rings.starts(&group.from.tap), rings.starts(&group.to.tap)];
+            for lane in members(group.sounding) {
+                let line = [rings.read(taps[0][lane]), rings.read(taps[1][lane])];
+                for vector in 0..MOST_LANES / V::LEN {
+                    let frame = (frames.start & MOST_LANES) + vector * V::LEN;
+                    let mut grip = self.sweep::<false>(&group.grip, lane, frame);
+                    let mut wave = self.arriving::<false>(line, frame);
+                    if group.ramping {
+                        grip = self.sweep::<true>(&group.grip, lane, frame);
+                        wave = self.arriving::<true>(line, frame);
+                    }
+                    forces[vector] = grip.mul_add(wave, forces[vector]);
+                    loads[vector] = grip.mul_add(grip, loads[vector]);
                 }
             }
         }
-        self.bridge = force / load.mul_add(-0.5, -1.0);
+        for vector in 0..MOST_LANES / V::LEN {
+            let motion = forces[vector] / loads[vector].mul_add(-0.5, -1.0);
+            motion.save(&mut self.bridge.0, frames.start + vector * V::LEN);
+        }
+    }
+
+    /// Takes a group's strings through `frames`, a vector's worth of strings at a time.
+    #[inline(always)]
+    fn go_round(&mut self, group: &mut Group, rings: &mut Rings, frames: Range<usize>) {
+        let taps = &[rings.starts(&group.from.tap), rings.starts(&group.to.tap)];
+        for first in (0..GROUP).step_by(V::LEN) {
+            if group.sounding >> first & below(V::LEN) == 0 {
+                continue;
+            }
+            let part = Part { taps, first, frames: frames.clone() };
+            match (group.ramping, group.short_taps & below(V::LEN) != 0, group.stiff) {
+                (false, false, false) => self.trip::<false, false, false>(group, rings, part),
+                (false, false, true) => self.trip::<false, false, true>(group, rings, part),
+                (false, true, _) => self.trip::<false, true, true>(group, rings, part),
+                (true, false, false) => self.trip::<true, false, false>(group, rings, part),
+                (true, false, true) => self.trip::<true, false, true>(group, rings, part),
+                (true, true, _) => self.trip::<true, true, true>(group, rings, part),
+            }
+        }
     }
 
     /// `wave`, with what the input adds to a string.
     #[inline(always)]
-    fn driven<const RAMP: bool>(&self, group: &Group, lane: usize, wave: V) -> V {
+    fn driven<const RAMP: bool>(&self, group: &Group, lane: usize, frame: usize, wave: V) -> V {
         let Some([mid, side]) = self.input else { return wave };
-        let heard = side.mul_add(self.sweep::<RAMP>(&group.pan, lane), mid);
-        heard.mul_add(self.sweep::<true>(&group.drive, lane), wave)
+        let pan = self.sweep::<RAMP>(&group.pan, lane, frame);
+        let heard = self.load(&side.0, frame).mul_add(pan, self.load(&mid.0, frame));
+        heard.mul_add(self.sweep::<true>(&group.drive, lane, frame), wave)
     }
 
     #[inline(always)]
-    fn square<const RAMP: bool, const SHORT: bool>(
+    fn trip<const RAMP: bool, const SHORT: bool, const STIFF: bool>(
         &mut self,
         group: &mut Group,
-        window: &mut Window,
-        first: usize,
+        rings: &mut Rings,
+        Part { taps, first, frames }: Part,
     ) {
         let (simd, width) = (self.simd, V::LEN);
-        let mut square = [V::splat(simd, 0.0); MOST_LANES];
-        let (taps, heads) = (&self.taps(group, window), window.starts(simd, &[0; GROUP]));
-        if SHORT {
-            // A short string reads what enters it now from the line, and its echo from the square.
-            for (lane, &head) in (first..).zip(&heads[first..][..width]) {
-                let force = V::load(simd, &group.forces[lane].0, self.frame);
-                window.write(head, self.driven::<RAMP>(group, lane, force));
+        // This changes no value. It shows the compiler that every index is in bounds.
+        let first = first % GROUP / width * width;
+        let memory = if frames.start == 0 { &group.committed } else { &group.memory };
+        let mut filters = Filters::<V>::load(simd, memory, first);
+        for frame in frames.step_by(width) {
+            let frame = frame % TICK / width * width;
+            if SHORT {
+                // A short string reads what enters it now from the line, and its echo from the
+                // square.
+                for lane in first..first + width {
+                    let force = self.load(&group.forces[lane].0, frame);
+                    self.driven::<RAMP>(group, lane, frame, force).save(rings.head(lane), frame);
+                }
+                rings.wrap();
             }
-            window.wrap();
-        }
-        for (lane, wave) in (first..).zip(&mut square[..width]) {
-            *wave = self.arriving::<RAMP>(window, taps, lane);
-        }
-        if group.coupled {
-            for (lane, wave) in (first..).zip(&mut square[..width]) {
-                *wave = self.sweep::<RAMP>(&group.grip, lane).mul_add(self.bridge, *wave);
+            let mut square = [V::splat(simd, 0.0); MOST_LANES];
+            if RAMP || group.coupled {
+                for (lane, wave) in (first..).zip(&mut square[..width]) {
+                    let line = [rings.read(taps[0][lane]), rings.read(taps[1][lane])];
+                    let grip = self.sweep::<RAMP>(&group.grip, lane, frame);
+                    let bridge = self.load(&self.bridge.0, frame);
+                    *wave = grip.mul_add(bridge, self.arriving::<RAMP>(line, frame));
+                }
+                square = transpose(square);
+            } else {
+                square = load_square(
+                    simd,
+                    #[inline(always)]
+                    |lane| &rings.read(taps[1][first + lane])[frame..],
+                );
             }
-        }
-        square = transpose(square);
-        if RAMP || SHORT || group.stiff {
-            self.filter::<RAMP, SHORT, true>(group, first, &mut square);
-        } else {
-            self.filter::<false, false, false>(group, first, &mut square);
-        }
-        square = transpose(square);
-        if group.struck {
-            for (lane, wave) in (first..).zip(&mut square[..width]) {
-                *wave += V::load(simd, &group.forces[lane].0, self.frame);
+            filters.run::<S, RAMP, SHORT, STIFF>(group, first, frame, &mut square);
+            square = transpose(square);
+            if group.struck {
+                for (lane, wave) in (first..).zip(&mut square[..width]) {
+                    *wave += self.load(&group.forces[lane].0, frame);
+                }
             }
-        }
-        let mut ears = self.ears;
-        for (lane, &wave) in (first..).zip(&square[..width]) {
-            for (ear, gains) in ears.iter_mut().zip(&group.ears) {
-                *ear = wave.mul_add(self.sweep::<RAMP>(gains, lane), *ear);
+            self.hear::<RAMP>(group, first, frame, &square);
+            if self.input.is_some() {
+                for (lane, wave) in (first..).zip(&mut square[..width]) {
+                    *wave = self.driven::<RAMP>(group, lane, frame, *wave);
+                }
             }
-        }
-        if self.input.is_some() {
-            for (lane, wave) in (first..).zip(&mut square[..width]) {
-                *wave = self.driven::<RAMP>(group, lane, *wave);
+            for (lane, &wave) in (first..).zip(&square[..width]) {
+                wave.save(rings.head(lane), frame);
             }
+            rings.wrap();
         }
-        for (&head, &wave) in heads[first..][..width].iter().zip(&square) {
-            window.write(head, wave);
-        }
-        window.wrap();
-        self.ears = ears;
+        filters.save(&mut group.memory, first);
     }
 
-    /// Runs the loop's filters over a square that has strings along its lanes.
+    /// Adds the waves of the strings from `first` on to both ears.
     #[inline(always)]
-    fn filter<const RAMP: bool, const SHORT: bool, const STIFF: bool>(
-        &self,
-        group: &mut Group,
-        first: usize,
-        square: &mut [V; MOST_LANES],
-    ) {
-        let (simd, width) = (self.simd, V::LEN);
-        let load = |row: &Row| V::load(simd, row, first);
-        let terms =
-            |d: &Design| [load(&d.tuning), load(&d.stiffness), load(&d.keep), load(&d.feed)];
-        let (from, to) = (terms(&group.from), terms(&group.to));
-        let old_taps = load(&group.from.tap.map(|tap| tap as f32));
-        let new_taps = load(&group.to.tap.map(|tap| tap as f32));
-        let memory = &mut group.memory;
-        let (mut low_pass, mut energy) = (load(&memory.low_pass), load(&memory.energy));
-        let mut last = [low_pass; STIFF_SECTIONS + 2];
-        for (vector, row) in last.iter_mut().zip(&memory.allpasses) {
-            *vector = load(row);
+    fn hear<const RAMP: bool>(&mut self, group: &Group, first: usize, frame: usize, waves: &[V]) {
+        // Each ear has two sums, so that an addition seldom waits for the one before.
+        let mut sums = [[V::splat(self.simd, 0.0); 2]; 2];
+        for (sums, ear) in sums.iter_mut().zip(&*self.ears) {
+            sums[0] = self.load(&ear.0, frame);
         }
-        for frame in 0..width {
-            let rise = Span::RISE[(self.frame + frame) % TICK];
-            let mut now = to;
-            if RAMP {
-                for term in 0..now.len() {
-                    now[term] = (to[term] - from[term]).mul_add(rise, from[term]);
-                }
+        for (place, &wave) in waves[..V::LEN].iter().enumerate() {
+            for (sums, gains) in sums.iter_mut().zip(&group.ears) {
+                let gain = self.sweep::<RAMP>(gains, first + place, frame);
+                sums[place % 2] = wave.mul_add(gain, sums[place % 2]);
             }
-            let [tuning, stiffness, keep, feed] = now;
-            let mut wave = square[frame];
-            if SHORT {
-                let (mut old, mut new) = (V::splat(simd, 0.0), V::splat(simd, 0.0));
-                for tap in members(group.short_taps & below(frame + 1)) {
-                    let echo = square[(frame - tap) % MOST_LANES];
-                    old = old_taps.simd_eq(tap as f32).select(echo, old);
-                    new = new_taps.simd_eq(tap as f32).select(echo, new);
-                }
-                wave += if RAMP { (new - old).mul_add(rise, old) } else { new };
-            }
-            (last[0], wave) = (wave, allpass(tuning, wave, last[0], last[1]));
-            for section in 1..1 + STIFF_SECTIONS {
-                let (input, output) = (last[section], last[section + 1]);
-                // With no stiffness, a section is one frame of delay.
-                let passed = if STIFF { allpass(stiffness, wave, input, output) } else { input };
-                (last[section], wave) = (wave, passed);
-            }
-            last[STIFF_SECTIONS + 1] = wave;
-            low_pass = low_pass.mul_add(keep, wave * feed);
-            energy = low_pass.mul_add(low_pass, energy);
-            square[frame] = low_pass;
         }
-        for (vector, row) in last.iter().zip(&mut memory.allpasses) {
-            vector.save(row, first);
+        for (ear, [even, odd]) in self.ears.iter_mut().zip(sums) {
+            (even + odd).save(&mut ear.0, frame);
         }
-        low_pass.save(&mut memory.low_pass, first);
-        energy.save(&mut memory.energy, first);
     }
 
     /// A pickup also hears the wave that runs the other way, which is older and upside down.
     #[inline(always)]
-    fn comb(&mut self, group: &Group, window: &Window) {
-        let mut heard = self.returning(&group.to, group.sounding, window);
+    fn comb(&mut self, group: &Group, rings: &Rings) {
+        let mut heard = self.returning(&group.to, group.sounding, rings);
         if group.ramping {
-            for (new, old) in
-                heard.iter_mut().zip(self.returning(&group.from, group.sounding, window))
-            {
-                *new = (*new - old).mul_add(self.rise, old);
-            }
+            let old = self.returning(&group.from, group.sounding, rings);
+            heard = [old[0].blend(heard[0], Span::RISE), old[1].blend(heard[1], Span::RISE)];
         }
-        self.ears = [self.ears[0] - heard[0], self.ears[1] - heard[1]];
+        *self.ears = [self.ears[0] - heard[0], self.ears[1] - heard[1]];
     }
 
     #[inline(always)]
-    fn returning(&self, design: &Design, strings: u16, window: &Window) -> [V; 2] {
-        let [mut left, mut right] = [V::splat(self.simd, 0.0); 2];
-        let nearer = window.starts(self.simd, &design.pickup_tap);
-        let further = window.starts(self.simd, &design.pickup_tap.map(|tap| tap + 1));
+    fn returning(&self, design: &Design, strings: u16, rings: &Rings) -> [Span; 2] {
+        let mut sums = [[V::splat(self.simd, 0.0); TICK / FEWEST_LANES]; 2];
+        let nearer = rings.starts(&design.pickup_tap);
+        let further = rings.starts(&design.pickup_tap.map(|tap| tap + 1));
         for lane in members(strings) {
-            let near = window.read::<S, V>(self.simd, nearer[lane]) * design.pickup[0][lane];
-            let wave =
-                window.read::<S, V>(self.simd, further[lane]).mul_add(design.pickup[1][lane], near);
-            left = wave.mul_add(design.ears[0][lane], left);
-            right = wave.mul_add(design.ears[1][lane], right);
+            let (nearer, further) = (rings.read(nearer[lane]), rings.read(further[lane]));
+            for vector in 0..TICK / V::LEN {
+                let near = self.load(nearer, vector * V::LEN) * design.pickup[0][lane];
+                let wave =
+                    self.load(further, vector * V::LEN).mul_add(design.pickup[1][lane], near);
+                for side in 0..2 {
+                    sums[side][vector] = wave.mul_add(design.ears[side][lane], sums[side][vector]);
+                }
+            }
         }
-        [left, right]
+        let mut heard = [Span::ZERO; 2];
+        for side in 0..2 {
+            for vector in 0..TICK / V::LEN {
+                sums[side][vector].save(&mut heard[side].0, vector * V::LEN);
+            }
+        }
+        heard
     }
 }

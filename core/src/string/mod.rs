@@ -23,6 +23,7 @@
 
 mod bank;
 mod design;
+mod filters;
 mod group;
 mod kernel;
 mod lines;

@@ -141,16 +141,16 @@ pub(crate) fn load_square<'a, S: Simd, V: Lanes<S>>(
 ) -> [V; MOST_LANES] {
     let mut square = [V::splat(simd, 0.0); MOST_LANES];
     if V::LEN != 8 {
-        for lane in 0..V::LEN {
-            square[lane] = V::load(simd, row(lane), 0);
+        for (lane, vector) in square[..V::LEN].iter_mut().enumerate() {
+            *vector = V::load(simd, row(lane), 0);
         }
         return transpose(square);
     }
     for first in [0, 4] {
         let mut quarters = [f32x8::splat(simd, 0.0); 4];
-        for lane in 0..4 {
+        for (lane, quarter) in quarters.iter_mut().enumerate() {
             let low = f32x4::load(simd, row(lane), first);
-            quarters[lane] = low.combine(f32x4::load(simd, row(lane + 4), first));
+            *quarter = low.combine(f32x4::load(simd, row(lane + 4), first));
         }
         quarters = transpose_halves(quarters);
         for frame in 0..4 {

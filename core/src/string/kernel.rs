@@ -269,15 +269,15 @@ impl<S: Simd, V: Lanes<S>> Tick<'_, S, V> {
                 let near = self.load(nearer, vector * V::LEN) * design.pickup[0][lane];
                 let wave =
                     self.load(further, vector * V::LEN).mul_add(design.pickup[1][lane], near);
-                for side in 0..2 {
-                    sums[side][vector] = wave.mul_add(design.ears[side][lane], sums[side][vector]);
+                for (sums, gains) in sums.iter_mut().zip(&design.ears) {
+                    sums[vector] = wave.mul_add(gains[lane], sums[vector]);
                 }
             }
         }
         let mut heard = [Span::ZERO; 2];
-        for side in 0..2 {
-            for vector in 0..TICK / V::LEN {
-                sums[side][vector].save(&mut heard[side].0, vector * V::LEN);
+        for (ear, sums) in heard.iter_mut().zip(&sums) {
+            for (vector, sum) in sums[..TICK / V::LEN].iter().enumerate() {
+                sum.save(&mut ear.0, vector * V::LEN);
             }
         }
         heard

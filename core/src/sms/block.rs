@@ -2,6 +2,7 @@
 
 use crate::simd::Row;
 use fearless_simd::{f32x16, prelude::*};
+use std::f32::consts::SQRT_2;
 
 /// Partials in a [`Block`].
 pub(super) const LANES: usize = 16;
@@ -97,19 +98,35 @@ pub(super) fn wrap_all<S: Simd>(turns: f32x16<S>) -> f32x16<S> {
     turns - nearest(turns)
 }
 
+/// A minimax fit of the sine over a quarter turn either side of zero, highest odd power first.
+const SINE: [f32; 4] = [-70.993_43, 81.340_77, -41.337_143, 6.283_164];
+/// The same for the cosine, in even powers.
+const COSINE: [f32; 5] = [56.242_42, -85.240_33, 64.934_59, -19.739_172, 0.999_999_95];
+
+/// A polynomial times `scale`.
+#[inline(always)]
+fn series<S: Simd>(x: f32x16<S>, terms: &[f32], scale: f32) -> f32x16<S> {
+    let mut sum = f32x16::splat(x.token(), terms[0] * scale);
+    for term in &terms[1..] {
+        sum = sum.mul_add(x, term * scale);
+    }
+    sum
+}
+
 /// The cosine, within 1e-6.
 #[inline(always)]
 pub(super) fn cosine<S: Simd>(turns: f32x16<S>) -> f32x16<S> {
-    // A minimax fit of the sine over a quarter turn either side of zero.
     let x = -wrap_all(turns).abs() + 0.25;
-    let square = x * x;
-    let series = square.mul_add(-70.993_43, 81.340_77).mul_add(square, -41.337_143);
-    series.mul_add(square, 6.283_164) * x
+    series(x * x, &SINE, 1.0) * x
 }
 
+/// The cosine and the sine, within 3e-6. Both follow from those of half the angle.
 #[inline(always)]
-pub(super) fn sine<S: Simd>(turns: f32x16<S>) -> f32x16<S> {
-    cosine(turns - 0.25)
+pub(super) fn phasor<S: Simd>(turns: f32x16<S>) -> [f32x16<S>; 2] {
+    let half = wrap_all(turns) * 0.5;
+    let square = half * half;
+    let (sine, cosine) = (series(square, &SINE, SQRT_2) * half, series(square, &COSINE, SQRT_2));
+    [(-sine).mul_add(sine, 1.0), sine * cosine]
 }
 
 #[cfg(test)]
@@ -119,13 +136,18 @@ mod tests {
     use fearless_simd::dispatch;
 
     #[test]
-    fn cosine_matches_double_precision() {
+    fn cosine_and_phasor_match_double_precision() {
         for set in InstructionSet::available() {
             for step in -2000..2000 {
                 let turns = step as f32 * 0.00123;
                 let got = dispatch!(set.level, simd => cosine(f32x16::splat(simd, turns))[0]);
                 let want = (std::f64::consts::TAU * f64::from(turns)).cos();
                 assert!((f64::from(got) - want).abs() < 1e-6, "{turns} turns gave {got}");
+                let got = dispatch!(set.level, simd => phasor(f32x16::splat(simd, turns)).map(|part| part[0]));
+                let wanted = [want, (std::f64::consts::TAU * f64::from(turns)).sin()];
+                for (got, want) in got.into_iter().zip(wanted) {
+                    assert!((f64::from(got) - want).abs() < 3e-6, "{turns} turns gave {got}");
+                }
             }
         }
     }

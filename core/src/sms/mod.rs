@@ -31,6 +31,7 @@ mod envelope;
 mod model;
 mod numeric;
 mod play;
+mod real_fft;
 mod refusal;
 mod synthesis;
 mod track;

@@ -5,7 +5,7 @@
 //! domain and added to the track, strongest track first. The model then cancels the recording far
 //! better, and the residual holds noise and little else.
 
-use super::super::block::{cosine, sine, wrap};
+use super::super::block::{phasor, wrap};
 use super::super::numeric::{solve_chain, turns_of};
 use super::super::synthesis::Segment;
 use super::super::{Point, Track};
@@ -115,8 +115,7 @@ impl Fitter<'_> {
             for chunk in samples[range].as_chunks_mut().0 {
                 let (time, residual) =
                     (start + elapsed * step, f32x16::load_array_ref(simd, chunk));
-                let phase = segment.phase_at(time);
-                let carrier = [cosine(phase), sine(phase)];
+                let carrier = phasor(segment.phase_at(time));
                 for part in 0..2 {
                     whole[part] = residual.mul_add(carrier[part], whole[part]);
                     late[part] = (residual * time).mul_add(carrier[part], late[part]);

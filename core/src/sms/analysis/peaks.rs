@@ -2,12 +2,12 @@
 
 use super::super::Point;
 use super::super::numeric::{DOUBLING_DB, rough_log2, turns_of, vertex};
+use super::super::real_fft::Bins;
 use super::plan::{REGISTERS, REGISTERS_HZ, Step, WINDOWS, window_s};
 use super::stft::{BLACKMAN, Stft};
 use super::{Mode, Options, Sound, harmonics};
 use crate::units::db_to_gain;
-use realfft::RealFftPlanner;
-use realfft::num_complex::Complex32;
+use rustfft::FftPlanner;
 
 const PADDING: f32 = 1.4;
 /// A window longer than this sees little change from frame to frame, so it moves in longer steps.
@@ -54,7 +54,7 @@ struct Sight {
 }
 
 pub(super) struct PeakFinder {
-    planner: RealFftPlanner<f32>,
+    planner: FftPlanner<f32>,
     /// Each window once it has been needed, and the centre that it was last taken at.
     stfts: [Option<(Stft, usize)>; WINDOWS],
     sights: [Sight; REGISTERS],
@@ -71,7 +71,7 @@ pub(super) struct PeakFinder {
 impl PeakFinder {
     pub fn new(options: &Options, loudest: f32, most: usize) -> Self {
         Self {
-            planner: RealFftPlanner::new(),
+            planner: FftPlanner::new(),
             stfts: Default::default(),
             sights: Default::default(),
             mode: options.mode,
@@ -191,8 +191,8 @@ impl PeakFinder {
         let peak = |top: &Top| {
             let to_centre =
                 (top.bin * stft.window.len() / 2 % stft.size()) as f32 / stft.size() as f32;
-            let channel = |bins: &Vec<Complex32>| {
-                let bin = bins[top.bin];
+            let channel = |bins: &Bins| {
+                let bin = bins.at(top.bin);
                 (
                     top.level * (bin.norm_sqr() / stft.power[top.bin]).sqrt(),
                     turns_of(bin) + to_centre,

@@ -5,6 +5,7 @@ use super::stft::{HANN, Stft};
 use super::{Mode, Progress, Refusal, Sound};
 use realfft::num_complex::Complex32;
 use realfft::{ComplexToReal, RealFftPlanner};
+use rustfft::FftPlanner;
 use std::f32::consts::TAU;
 use std::ops::Range;
 use std::sync::Arc;
@@ -88,9 +89,7 @@ pub(super) fn follow(
         return Ok(pitch);
     }
     let clear = if mode == Mode::Harmonic { CLEAR_WHEN_ASKED } else { CLEAR };
-    let mut planner = RealFftPlanner::new();
-    let [mut short, mut long] =
-        WINDOWS_S.map(|seconds| Correlator::new(&mut planner, sound, seconds));
+    let [mut short, mut long] = WINDOWS_S.map(|seconds| Correlator::new(sound, seconds));
     for piece in pieces {
         let (mut found, mut low) = (Vec::new(), Estimate::default());
         for (index, at) in (piece.start.next_multiple_of(hop)..piece.end).step_by(hop).enumerate() {
@@ -131,11 +130,18 @@ struct Correlator {
 }
 
 impl Correlator {
-    fn new(planner: &mut RealFftPlanner<f32>, sound: &Sound, seconds: f32) -> Self {
-        let stft = Stft::new(planner, sound, HANN, seconds, 1.0 + PERIODS_IN_WINDOW.recip());
+    fn new(sound: &Sound, seconds: f32) -> Self {
+        let stft = Stft::new(
+            &mut FftPlanner::new(),
+            sound,
+            HANN,
+            seconds,
+            1.0 + PERIODS_IN_WINDOW.recip(),
+        );
         // Four lags to the shortest period let a parabola find the height of each peak.
         let size = (4 * stft.bin(BAND_HZ)).next_power_of_two();
-        let (inverse, lags_per_s) = (planner.plan_fft_inverse(size), size as f32 * stft.bin_hz);
+        let (inverse, lags_per_s) =
+            (RealFftPlanner::new().plan_fft_inverse(size), size as f32 * stft.bin_hz);
         let window_lags = stft.window.len() as f32 / sound.rate() * lags_per_s;
         let lift = |lag: usize| {
             let shift = lag as f32 / window_lags;

@@ -8,7 +8,7 @@ use super::onsets::Onsets;
 use super::pitch::Pitch;
 use super::stft::{BLACKMAN, Stft};
 use super::{Options, Progress, Refusal, Sound};
-use realfft::RealFftPlanner;
+use rustfft::FftPlanner;
 use std::ops::Range;
 
 const SHORTEST_WINDOW_S: f32 = 0.0116;
@@ -141,7 +141,7 @@ struct Judge {
 
 impl Judge {
     fn new(sound: &Sound, loudest: f32) -> Self {
-        let mut planner = RealFftPlanner::new();
+        let mut planner = FftPlanner::new();
         Self {
             trials: std::array::from_fn(|trial| {
                 Stft::new(&mut planner, sound, BLACKMAN, window_s(3 * trial), 1.0)

@@ -5,7 +5,7 @@ use super::super::bands::{BANDS, CENTRES_HZ, Noise};
 use super::plan::{ATTACK_S, Step};
 use super::stft::{HANN, Stft};
 use super::{Progress, Refusal, Sound};
-use realfft::RealFftPlanner;
+use rustfft::FftPlanner;
 use std::f32::consts::PI;
 
 /// Each window, and the frequency up to which it is used. Narrow bands need long ones.
@@ -28,7 +28,7 @@ pub(super) fn frames(
     };
     let mut frames: Vec<Frame> = steps.iter().map(blank).collect();
     let floor = FLOOR * loudest * loudest / CENTRES_HZ[BANDS - 1];
-    let (mut planner, mut first_band) = (RealFftPlanner::new(), 0);
+    let (mut planner, mut first_band) = (FftPlanner::new(), 0);
     for (pass, (seconds, top_hz)) in WINDOWS.into_iter().enumerate() {
         // Above the bass, the slope is measured. Rumble that a window cuts off then leaks little.
         if pass == 1 {
@@ -88,10 +88,10 @@ impl Band {
     }
 
     fn measure(&self, stft: &Stft, floor: f32, noise: &mut Noise) {
-        let [left, right] =
-            [0, stft.bins.len() - 1].map(|channel| &stft.bins[channel][self.first_bin..]);
+        let channels = [&stft.bins[0], &stft.bins[stft.bins.len() - 1]];
         let mut sums = [0.0; 3];
-        for ((left, right), weight) in left.iter().zip(right).zip(&self.weights) {
+        for (bin, weight) in (self.first_bin..).zip(&self.weights) {
+            let [left, right] = channels.map(|bins| bins.at(bin));
             sums[0] += weight * left.norm_sqr();
             sums[1] += weight * right.norm_sqr();
             sums[2] += weight * (left.re * right.re + left.im * right.im);

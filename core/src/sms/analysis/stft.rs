@@ -1,11 +1,12 @@
 //! The spectrum of a sound around one instant.
 
+use super::super::real_fft::{Bins, RealForward};
 use super::Sound;
-use realfft::num_complex::Complex32;
-use realfft::{RealFftPlanner, RealToComplex};
+use crate::simd::InstructionSet;
+use fearless_simd::{Simd, dispatch};
+use rustfft::FftPlanner;
 use std::f32::consts::TAU;
 use std::ops::Range;
-use std::sync::Arc;
 
 /// A window as the weights of its cosine terms.
 pub(super) type Taper = [f32; 3];
@@ -15,13 +16,12 @@ pub(super) const BLACKMAN: Taper = [0.42, 0.5, 0.08];
 
 /// A windowed FFT of each channel.
 pub(super) struct Stft {
-    fft: Arc<dyn RealToComplex<f32>>,
+    fft: RealForward,
     pub window: Vec<f32>,
     /// The sums of the window and of its squares before each sample.
     sums: Vec<[f32; 2]>,
     frame: Vec<f32>,
-    scratch: Vec<Complex32>,
-    pub bins: Vec<Vec<Complex32>>,
+    pub bins: Vec<Bins>,
     /// The mean over the channels, so that none cancels another.
     pub power: Vec<f32>,
     pub bin_hz: f32,
@@ -34,14 +34,14 @@ pub(super) struct Stft {
 impl Stft {
     /// A window of about `seconds`, in an FFT at least `padding` times as long.
     pub fn new(
-        planner: &mut RealFftPlanner<f32>,
+        planner: &mut FftPlanner<f32>,
         sound: &Sound,
         taper: Taper,
         seconds: f32,
         padding: f32,
     ) -> Self {
         let length = sound.span(seconds);
-        let fft = planner.plan_fft_forward(fast_size((length as f32 * padding) as usize));
+        let size = fast_size((length as f32 * padding) as usize);
         let weight = |sample: usize| {
             let cosine = (TAU * sample as f32 / length as f32).cos();
             taper[0] - taper[1] * cosine + taper[2] * (2.0 * cosine * cosine - 1.0)
@@ -54,14 +54,13 @@ impl Stft {
         Self {
             window,
             sums,
-            frame: fft.make_input_vec(),
-            scratch: fft.make_scratch_vec(),
-            bins: vec![fft.make_output_vec(); sound.channels.len()],
-            power: vec![0.0; fft.complex_len()],
-            bin_hz: sound.rate() / fft.len() as f32,
+            frame: vec![0.0; size],
+            bins: vec![Bins::zeros(size / 2 + 1); sound.channels.len()],
+            power: vec![0.0; size / 2 + 1],
+            bin_hz: sound.rate() / size as f32,
             weight: 0.0,
             density: 0.0,
-            fft,
+            fft: RealForward::new(planner, size),
         }
     }
 
@@ -82,23 +81,31 @@ impl Stft {
 
     /// Transforms the samples around `centre`. Those outside `piece` count as silence.
     pub fn take(&mut self, sound: &Sound, centre: usize, piece: &Range<usize>) {
+        dispatch!(InstructionSet::best().level, simd => self.transform(simd, sound, centre, piece));
+    }
+
+    #[inline(always)]
+    fn transform<S: Simd>(&mut self, simd: S, sound: &Sound, centre: usize, piece: &Range<usize>) {
         let half = self.window.len() / 2;
         let samples = centre.saturating_sub(half).max(piece.start)..(centre + half).min(piece.end);
         let part = samples.start + half - centre..samples.end + half - centre;
         for (channel, bins) in sound.channels.iter().zip(&mut self.bins) {
             self.frame[..part.start].fill(0.0);
-            self.frame[part.end..].fill(0.0);
+            self.frame[part.end..self.window.len()].fill(0.0);
             let weighted = channel[samples.clone()].iter().zip(&self.window[part.clone()]);
             for (slot, (sample, weight)) in self.frame[part.clone()].iter_mut().zip(weighted) {
                 *slot = sample * weight;
             }
-            self.fft
-                .process_with_scratch(&mut self.frame, bins, &mut self.scratch)
-                .expect("the plan sized the buffers");
+            self.fft.run(simd, &self.frame, bins);
         }
-        let (left, right) = (&self.bins[0], &self.bins[self.bins.len() - 1]);
-        for ((power, left), right) in self.power.iter_mut().zip(left).zip(right) {
-            *power = 0.5 * (left.norm_sqr() + right.norm_sqr());
+        let share = (self.bins.len() as f32).recip();
+        for (channel, bins) in self.bins.iter().enumerate() {
+            for ((power, real), imaginary) in
+                self.power.iter_mut().zip(&bins.real).zip(&bins.imaginary)
+            {
+                let before = if channel == 0 { 0.0 } else { *power };
+                *power = before + share * (real * real + imaginary * imaginary);
+            }
         }
         let [weight, energy] =
             [0, 1].map(|sum| (self.sums[part.end][sum] - self.sums[part.start][sum]).max(1e-3));

@@ -117,11 +117,13 @@ impl Layer {
 
         let Between { frame, share, gap_s } = self.at;
         let [from, to] = [&model.frames()[frame].noise, &model.frames()[frame + 1].noise];
-        for ((curve, from), to) in
-            self.noise.curves_mut().into_iter().zip(from.curves()).zip(to.curves())
-        {
-            *curve = blend(from, to, share);
-        }
+        let left = blend(&from.power[0], &to.power[0], share);
+        self.noise = if model.about().stereo {
+            let right = blend(&from.power[1], &to.power[1], share);
+            Noise { power: [left, right], shared: blend(&from.shared, &to.shared, share) }
+        } else {
+            Noise::mono(left)
+        };
         let (from, to) = (model.blocks(frame), model.blocks(frame + 1));
         self.bank.step(from.len().min(to.len()));
         let (ease, ease_slope) = (smoothstep(share), 6.0 * share * (1.0 - share) / gap_s);

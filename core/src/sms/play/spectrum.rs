@@ -37,7 +37,9 @@ pub(super) struct Request<'a> {
 pub(super) struct Spectrum {
     pub layers: [Layer; 2],
     limits: [Limit; 2],
-    pub noise: Noise,
+    noise: Noise,
+    /// Whether `noise` belongs to this hop, and is worth playing.
+    is_noisy: bool,
     fresh: bool,
 }
 
@@ -47,6 +49,7 @@ impl Spectrum {
             layers: [Layer::new(), Layer::new()],
             limits: [Limit::FRESH; 2],
             noise: Noise::SILENT,
+            is_noisy: false,
             fresh: true,
         }
     }
@@ -54,6 +57,12 @@ impl Spectrum {
     pub fn restart(&mut self) {
         self.layers.iter_mut().for_each(Layer::restart);
         (self.limits, self.fresh) = ([Limit::FRESH; 2], true);
+    }
+
+    /// The noise at the end of the hop, if any can be heard.
+    #[inline(always)]
+    pub fn noise(&self) -> Option<&Noise> {
+        self.is_noisy.then_some(&self.noise)
     }
 
     /// Moves on by one hop.
@@ -92,7 +101,7 @@ impl Spectrum {
             keep => shift * ratio.powf(1.0 - keep),
         });
 
-        self.noise = Noise::SILENT;
+        self.is_noisy = false;
         for side in 0..2 {
             let Some(model) = models[side] else { continue };
             let layer = &mut self.layers[side];
@@ -111,6 +120,9 @@ impl Spectrum {
             let partials = layer.transpose(simd, ratios[side], shares[side] * timbre.sines, top_hz);
             let weight = shares[side] * timbre.noise.powi(2);
             if weight * layer.noise.total_power() > MASKED * partials {
+                if !std::mem::replace(&mut self.is_noisy, true) {
+                    self.noise = Noise::SILENT;
+                }
                 layer.add_noise(
                     simd,
                     model.about().stereo,
@@ -120,6 +132,7 @@ impl Spectrum {
                 );
             }
         }
+        self.is_noisy = self.is_noisy && self.noise.is_audible();
 
         let pairs = both.then(|| Pairs::find(&self.layers, fundamentals_hz[0] * ratios[0]));
         if let Some(pairs) = &pairs {

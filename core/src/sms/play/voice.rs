@@ -175,7 +175,7 @@ impl Voice {
             .iter()
             .zip(heard)
             .any(|(model, heard)| heard && model.is_some_and(|model| model.about().stereo));
-        noise_maker.step_bass(simd, &self.spectrum.noise, self.stereo, &mut self.noise);
+        noise_maker.step_bass(simd, self.spectrum.noise(), self.stereo, &mut self.noise);
 
         let [first, second] = &self.spectrum.layers;
         let banks = [&first.bank, &first.ghost, &second.bank, &second.ghost, &self.noise.bank];
@@ -188,13 +188,10 @@ impl Voice {
         let [left, right] = &mut self.out;
         noise_maker.add_treble(
             simd,
-            &self.spectrum.noise,
+            self.spectrum.noise(),
             &mut self.noise,
             &mut [&mut left.hop[..], &mut right.hop[..]][..channels],
         );
-        if !self.stereo {
-            right.hop.copy_from_slice(&left.hop);
-        }
         self.age += 1;
     }
 
@@ -302,7 +299,7 @@ impl Voice {
         }
     }
 
-    /// Applies the envelope and the gains to the hop.
+    /// Applies the envelope and the gains to the hop. A mono one becomes two channels here.
     #[inline(always)]
     fn amplify(&mut self, score: &Score, phase: Phase, rate_hz: f32) {
         let tremolo = 1.0 - 0.5 * self.controls.depths[2] * (1.0 - self.controls.lfo);
@@ -315,22 +312,20 @@ impl Voice {
             } else if fading {
                 self.presence = (self.presence - TICK as f32 / (STEAL_S * rate_hz)).max(0.0);
             }
-            for ((out, ramp), gain) in
-                self.out.iter_mut().zip(&mut self.gains).zip(self.controls.gains)
-            {
-                let target = gain * tremolo * self.presence;
-                if first_hop && tick == 0 {
+            let is_first = first_hop && tick == 0;
+            let untouched = is_first && score.settings.attack_s == 0.0;
+            let envelope = if untouched { Span::splat(level) } else { self.envelope.span() };
+            let source = |channel: usize| Span(self.out[channel].hop.as_chunks().0[tick]);
+            let sources = [source(0), source(usize::from(self.stereo))];
+            for (channel, (ramp, source)) in self.gains.iter_mut().zip(sources).enumerate() {
+                let target = self.controls.gains[channel] * tremolo * self.presence;
+                if is_first {
                     // A sound that begins at its beginning brings its own attack.
                     *ramp = Ramp::at(if self.at_beginning { target } else { 0.0 });
                 }
                 ramp.advance(ramp.value() + (target - ramp.value()) / (ticks - tick) as f32);
-                let untouched = first_hop && tick == 0 && score.settings.attack_s == 0.0;
-                let gains =
-                    ramp.span() * if untouched { Span::splat(level) } else { self.envelope.span() };
-                out.hop[tick * TICK..]
-                    .iter_mut()
-                    .zip(gains.0)
-                    .for_each(|(sample, gain)| *sample *= gain);
+                let sound = source * (ramp.span() * envelope);
+                self.out[channel].hop[tick * TICK..][..TICK].copy_from_slice(&sound.0);
             }
         }
     }

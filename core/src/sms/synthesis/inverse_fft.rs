@@ -3,47 +3,62 @@
 //! A windowed sinusoid is a few bins wide, so each partial adds just those. One inverse FFT gives
 //! them all. The window is then traded for a triangle, and neighbouring frames overlap.
 
-use super::super::block::{Block, Column, LANES, Vector, cosine, sine};
-use super::real_fft::RealInverse;
+use super::super::block::{Block, Column, LANES, Vector, phasor};
+use super::super::real_fft::{Bins, RealInverse, flush};
 use crate::simd::Row;
-use fearless_simd::{f32x16, prelude::*};
+use fearless_simd::{f32x8, f32x16, i32x16, prelude::*};
 use std::f64::consts::{PI, TAU};
 
 /// The four-term Blackman-Harris window, whose side lobes are 92 dB down.
 const WINDOW: [f64; 4] = [0.35875, 0.48829, 0.14128, 0.01168];
-/// Bins in the window's main lobe. As complex numbers they fill one vector.
-const LOBE: usize = LANES / 2;
+/// Bins in the window's main lobe.
+const LOBE: usize = 8;
 /// Bins that a lobe reaches below the one that its frequency lies in.
 const MARGIN: usize = LOBE / 2 - 1;
 /// The lobe is tabulated at so many offsets within a bin.
 const OFFSETS: usize = 128;
 /// The FFT is this many hops long. Only its middle is used, where the window is not small.
-const HOPS: usize = 4;
-/// Partials take turns among so many spectra. A processor stalls if it reads back part of what it
-/// has just written, as it would for neighbouring partials in one spectrum.
-const COPIES: usize = 4;
+const HOPS: usize = 3;
+/// So many blocks are made ready, and then summed together.
+const BATCH: usize = 16;
+
+/// The lobe at one offset, and how much it changes up to the next.
+#[repr(align(64))]
+struct Lobe {
+    shape: [f32; LOBE],
+    change: [f32; LOBE],
+}
+
+/// A block of partials that is ready to be summed.
+#[derive(Clone, Copy)]
+struct Ready {
+    real: Column,
+    imaginary: Column,
+    /// The frequency in whole offsets, and what is left over.
+    offsets: [i32; LANES],
+    rests: Column,
+}
 
 pub(super) struct InverseFft {
     fft: RealInverse,
     /// The number of the bin at the Nyquist frequency.
     last_bin: usize,
     bins_per_hz: f32,
-    lobes: Vec<Column>,
-    /// Real and imaginary parts in turn, with room for lobes that pass either end.
-    sums: [Vec<f32>; COPIES],
-    /// How much of the sums has been written to.
-    used: usize,
-    /// The triangle over the window, for the hop before the centre and the one after.
-    weights: Vec<f32>,
+    lobes: Box<[Lobe; OFFSETS]>,
+    batch: Box<[Ready; BATCH]>,
+    /// It has room for lobes that pass either end.
+    sums: Bins,
 }
 
 impl InverseFft {
     pub fn new(hop_frames: usize, rate_hz: f32) -> Self {
         let size = HOPS * hop_frames;
-        let lobe = |offset: usize| {
-            let distance =
-                |lane| (lane / 2) as f64 - MARGIN as f64 - offset as f64 / OFFSETS as f64;
-            Row(std::array::from_fn(|lane| 0.5 * lobe_at(distance(lane)) as f32))
+        let height = |bin: usize, offset: usize| {
+            0.5 * lobe_at(bin as f64 - MARGIN as f64 - offset as f64 / OFFSETS as f64) as f32
+        };
+        let lobe = |offset| Lobe {
+            shape: std::array::from_fn(|bin| height(bin, offset)),
+            change: std::array::from_fn(|bin| height(bin, offset + 1) - height(bin, offset)),
         };
         let weight = |frame: usize| {
             let hops = frame as f64 / hop_frames as f64 - 1.0;
@@ -52,89 +67,103 @@ impl InverseFft {
                 terms.map(|(n, term)| term * (TAU * n as f64 * hops / HOPS as f64).cos()).sum();
             ((1.0 - hops.abs()) / window) as f32
         };
+        let weights = (0..2 * hop_frames).map(weight).collect();
+        let ready =
+            Ready { real: Row::ZERO, imaginary: Row::ZERO, offsets: [0; LANES], rests: Row::ZERO };
         Self {
-            fft: RealInverse::new(size),
+            fft: RealInverse::new(size, weights, [size - hop_frames, 0]),
             last_bin: size / 2,
             bins_per_hz: size as f32 / rate_hz,
-            lobes: (0..=OFFSETS).map(lobe).collect(),
-            sums: std::array::from_fn(|_| vec![0.0; 2 * (size / 2 + LOBE)]),
-            used: 0,
-            weights: (0..2 * hop_frames).map(weight).collect(),
+            lobes: Box::new(std::array::from_fn(lobe)),
+            batch: Box::new([ready; BATCH]),
+            sums: Bins::zeros(size / 2 + LOBE),
         }
     }
 
-    /// Adds one channel of some partials to the spectrum.
+    /// Writes `hop` from `tail` and one channel of the partials at its end, and leaves the next tail.
     #[inline(always)]
-    pub fn add<S: Simd>(&mut self, simd: S, blocks: &[Block], channel: usize) {
-        let highest = self.last_bin as f32;
-        for block in blocks {
-            let (level, phase) = (block.level[channel].get(simd), block.phase[channel].get(simd));
-            let mut audible = level.simd_ne(0.0).to_bitmask();
-            let (real, imaginary) =
-                ((level * cosine(phase)).to_array(), (level * sine(phase)).to_array());
-            let steps =
-                (block.hz.get(simd) * self.bins_per_hz).max(0.0).min(highest) * OFFSETS as f32;
-            if audible != 0 {
-                self.used = self.used.max(2 * (steps.reduce_max() as usize / OFFSETS + LOBE));
+    pub fn render<'a, S: Simd>(
+        &mut self,
+        simd: S,
+        banks: impl Iterator<Item = &'a [Block]>,
+        channel: usize,
+        hop: &mut [f32],
+        tail: &mut [f32],
+    ) {
+        let mut is_silent = true;
+        for bank in banks {
+            for blocks in bank.chunks(BATCH) {
+                let audible = self.prepare(simd, blocks, channel);
+                is_silent &= audible == [0; LANES];
+                self.sum(simd, audible);
             }
-            let whole = steps.to_int::<fearless_simd::i32x16<S>>();
-            let (rests, whole) =
-                ((steps - whole.to_float::<f32x16<S>>()).to_array(), whole.to_array());
-            while audible != 0 {
-                let lane = audible.trailing_zeros() as usize % LANES;
-                audible &= audible - 1;
-                let (bin, offset) =
-                    (whole[lane] as usize / OFFSETS, whole[lane] as usize % OFFSETS);
-                let (near, far) = (self.lobes[offset].get(simd), self.lobes[offset + 1].get(simd));
-                let value =
-                    f32x16::splat(simd, real[lane]).zip_low(f32x16::splat(simd, imaginary[lane]));
-                if let Some(sums) = self.sums[lane % COPIES]
-                    .get_mut(2 * bin..)
-                    .and_then(|rest| rest.first_chunk_mut())
+        }
+        hop.fill(0.0);
+        if is_silent {
+            return flush(hop, tail);
+        }
+        self.reflect();
+        self.fft.overlap(simd, (&self.sums, MARGIN), hop, tail);
+        self.sums.real.fill(0.0);
+        self.sums.imaginary.fill(0.0);
+    }
+
+    /// Fills the batch. Each lane of the result has a bit for each block in which it sounds.
+    #[inline(always)]
+    fn prepare<S: Simd>(&mut self, simd: S, blocks: &[Block], channel: usize) -> [i32; LANES] {
+        let mut audible = i32x16::splat(simd, 0);
+        for (index, (ready, block)) in self.batch.iter_mut().zip(blocks).enumerate() {
+            let level = block.level[channel].get(simd);
+            audible = level.simd_eq(0.0).select(audible, audible | 1 << index);
+            let [cosine, sine] = phasor(block.phase[channel].get(simd));
+            ready.real.put(level * cosine);
+            ready.imaginary.put(level * sine);
+            let bins = (block.hz.get(simd) * self.bins_per_hz).max(0.0).min(self.last_bin as f32);
+            let offsets = bins * OFFSETS as f32;
+            let whole: i32x16<S> = offsets.to_int();
+            ready.rests.put(offsets - whole.to_float::<f32x16<S>>());
+            ready.offsets = whole.into();
+        }
+        audible.into()
+    }
+
+    /// Adds the batch to the spectrum, a lane at a time.
+    ///
+    /// Partials in one block are often neighbours, whose lobes overlap. A processor stalls if it
+    /// reads back part of what it has just written.
+    #[inline(always)]
+    fn sum<S: Simd>(&mut self, simd: S, audible: [i32; LANES]) {
+        let real = &mut self.sums.real[..];
+        let imaginary = &mut self.sums.imaginary[..real.len()];
+        for (lane, mut blocks) in audible.into_iter().enumerate() {
+            while blocks != 0 {
+                let ready = &self.batch[blocks.trailing_zeros() as usize % BATCH];
+                blocks &= blocks - 1;
+                let offsets = ready.offsets[lane] as u32 as usize;
+                let (bin, lobe) = (offsets / OFFSETS, &self.lobes[offsets % OFFSETS]);
+                let lobe = f32x8::load_array_ref(simd, &lobe.change)
+                    .mul_add(ready.rests.0[lane], f32x8::load_array_ref(simd, &lobe.shape));
+                for (sums, part) in [(&mut *real, &ready.real), (&mut *imaginary, &ready.imaginary)]
                 {
-                    let lobe = (far - near).mul_add(rests[lane], near);
-                    lobe.mul_add(value, f32x16::load_array_ref(simd, sums)).store_array(sums);
+                    if let Some(sums) = sums.get_mut(bin..bin + LOBE) {
+                        lobe.mul_add(part.0[lane], f32x8::from_slice(simd, sums)).store_slice(sums);
+                    }
                 }
             }
         }
     }
 
-    /// Completes `hop` from `tail` and the spectrum, leaves the next tail, and clears the spectrum.
+    /// What passes 0 Hz or Nyquist belongs to the mirror image, which a real signal also has.
     #[inline(always)]
-    pub fn overlap<S: Simd>(&mut self, simd: S, hop: &mut [f32], tail: &mut [f32]) {
-        let used = std::mem::take(&mut self.used);
-        if used == 0 {
-            hop.copy_from_slice(tail);
-            tail.fill(0.0);
-            return;
-        }
-        let [total, copies @ ..] = &mut self.sums;
-        for copy in copies {
-            for (total, part) in total[..used].iter_mut().zip(copy) {
-                *total += std::mem::take(part);
-            }
-        }
-        // What passes 0 Hz or Nyquist belongs to the mirror image, which a real signal also has.
-        let (bins, first, last) = (total.as_chunks_mut().0, MARGIN, MARGIN + self.last_bin);
+    fn reflect(&mut self) {
+        let (first, last) = (MARGIN, MARGIN + self.last_bin);
         for beyond in 0..=MARGIN {
             for (inside, outside) in
                 [(first + beyond, first - beyond), (last - beyond, last + beyond)]
             {
-                let ([real, imaginary], image) = (bins[inside], bins[outside]);
-                bins[inside] = [real + image[0], imaginary - image[1]];
+                self.sums.real[inside] += self.sums.real[outside];
+                self.sums.imaginary[inside] -= self.sums.imaginary[outside];
             }
-        }
-        let frame = self.fft.run(simd, &total[2 * first..]);
-        total.fill(0.0);
-        let (rise, fall) = self.weights.split_at(hop.len());
-        let before_centre = &frame[frame.len() - hop.len()..];
-        for (((out, tail), sample), weight) in
-            hop.iter_mut().zip(&*tail).zip(before_centre).zip(rise)
-        {
-            *out = tail + sample * weight;
-        }
-        for ((tail, sample), weight) in tail.iter_mut().zip(frame).zip(fall) {
-            *tail = sample * weight;
         }
     }
 }

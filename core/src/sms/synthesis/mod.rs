@@ -3,7 +3,6 @@
 mod inverse_fft;
 mod noise;
 mod oscillators;
-mod real_fft;
 
 pub(super) use noise::{NoiseMaker, NoiseState};
 pub(super) use oscillators::Segment;
@@ -124,14 +123,9 @@ impl Synthesizer {
         match method {
             Method::InverseFft => {
                 for at_end in [false, true].into_iter().skip(usize::from(out.primed)) {
-                    for bank in banks {
-                        self.inverse_fft.add(
-                            simd,
-                            if at_end { bank.now() } else { bank.before() },
-                            channel,
-                        );
-                    }
-                    self.inverse_fft.overlap(simd, &mut out.hop, &mut out.tail);
+                    let blocks =
+                        banks.iter().map(|bank| if at_end { bank.now() } else { bank.before() });
+                    self.inverse_fft.render(simd, blocks, channel, &mut out.hop, &mut out.tail);
                 }
             }
             Method::Oscillators => {

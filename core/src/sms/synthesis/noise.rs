@@ -4,13 +4,13 @@
 //! partials that wander at random stand in for it. They follow the envelope just as quickly.
 
 use super::super::bands::{BANDS, CENTRES_HZ, Curve, Noise, Places, band_hz, hz_to_band};
-use super::super::block::{Block, Column, LANES, Vector, cosine, sine, wrap_all};
+use super::super::block::{Block, Column, LANES, Vector, phasor, wrap_all};
 use super::super::numeric::turns_of;
-use super::real_fft::RealInverse;
+use super::super::real_fft::{Bins, RealInverse, flush};
 use super::{Bank, TOP_OF_BAND};
 use crate::control::smoothstep;
 use crate::random::Random;
-use crate::simd::{InstructionSet, Lanes, Row};
+use crate::simd::{InstructionSet, Row};
 use fearless_simd::{dispatch, f32x16, prelude::*};
 use realfft::num_complex::Complex32;
 use std::f32::consts::{FRAC_PI_2, PI};
@@ -60,6 +60,8 @@ pub(in crate::sms) struct NoiseState {
     pub bank: Bank,
     randoms: [Random; LANES],
     tails: [Vec<f32>; 2],
+    /// Whether the tails hold any sound.
+    has_tails: bool,
 }
 
 impl NoiseState {
@@ -69,6 +71,7 @@ impl NoiseState {
             bank: Bank::new(WANDERERS / LANES),
             randoms: std::array::from_fn(|_| Random::new(0)),
             tails,
+            has_tails: false,
         }
     }
 
@@ -97,10 +100,8 @@ pub(in crate::sms) struct NoiseMaker {
     first_bin: usize,
     strips: Vec<Strips>,
     fft: RealInverse,
-    /// Real and imaginary parts in turn, with room for a whole vector past the end.
-    bins: [Vec<f32>; 2],
-    /// The Vorbis window: its squares overlap to 1, and it leaks little far away.
-    window: Vec<f32>,
+    /// They have room for a whole vector past the end.
+    bins: [Bins; 2],
 }
 
 impl NoiseMaker {
@@ -121,6 +122,7 @@ impl NoiseMaker {
         let bin = |bin: usize| {
             [bin as f32 * bin_hz, bin_hz, if bin < end_bin { 0.5 * bin_hz } else { 0.0 }]
         };
+        // The Vorbis window: its squares overlap to 1, and it leaks little far away.
         let window = |frame| (FRAC_PI_2 * (PI * frame as f32 / size as f32).sin().powi(2)).sin();
         Self {
             hop_s: hop_frames as f32 / rate_hz,
@@ -132,16 +134,22 @@ impl NoiseMaker {
                 .step_by(LANES)
                 .map(|first| Strips::new(|lane| bin(first + lane)))
                 .collect(),
-            bins: std::array::from_fn(|_| vec![0.0; size + 2 * (1 + LANES)]),
-            window: (0..size).map(window).collect(),
-            fft: RealInverse::new(size),
+            bins: std::array::from_fn(|_| Bins::zeros(hop_frames + 1 + LANES)),
+            fft: RealInverse::new(size, (0..size).map(window).collect(), [0, hop_frames]),
         }
     }
 
     /// Moves the wandering partials on to the end of a hop.
     #[inline(always)]
-    pub fn step_bass<S: Simd>(&self, simd: S, noise: &Noise, stereo: bool, state: &mut NoiseState) {
-        state.bank.step(if noise.is_audible() { self.wanderers.len() } else { 0 });
+    pub fn step_bass<S: Simd>(
+        &self,
+        simd: S,
+        noise: Option<&Noise>,
+        stereo: bool,
+        state: &mut NoiseState,
+    ) {
+        let Some(noise) = noise else { return state.bank.step(0) };
+        state.bank.step(self.wanderers.len());
         let (before, now) = state.bank.both_mut();
         for (index, (block, strips)) in now.iter_mut().zip(&self.wanderers).enumerate() {
             let (chance, width_hz) = (draw(simd, &mut state.randoms), strips.width_hz.get(simd));
@@ -178,30 +186,23 @@ impl NoiseMaker {
     pub fn add_treble<S: Simd>(
         &mut self,
         simd: S,
-        noise: &Noise,
+        noise: Option<&Noise>,
         state: &mut NoiseState,
         hops: &mut [&mut [f32]],
     ) {
-        let audible = noise.is_audible();
-        if audible {
-            self.draw_spectra(simd, noise, hops.len(), &mut state.randoms);
+        let had_tails = std::mem::replace(&mut state.has_tails, noise.is_some());
+        match noise {
+            Some(noise) => self.draw_spectra(simd, noise, hops.len(), &mut state.randoms),
+            None if had_tails => {}
+            None => return,
         }
         for ((hop, tail), bins) in hops.iter_mut().zip(&mut state.tails).zip(&mut self.bins) {
-            if !audible {
-                hop.iter_mut().zip(tail).for_each(|(out, tail)| *out += std::mem::take(tail));
-                continue;
-            }
-            // Only the last strip can reach the Nyquist bin, which has to be real.
-            bins[2 * tail.len() + 1] = 0.0;
-            let ((rise, fall), window) =
-                (self.fft.run(simd, bins).split_at(tail.len()), self.window.split_at(tail.len()));
-            for (((out, tail), sample), weight) in
-                hop.iter_mut().zip(&*tail).zip(rise).zip(window.0)
-            {
-                *out += tail + sample * weight;
-            }
-            for ((tail, sample), weight) in tail.iter_mut().zip(fall).zip(window.1) {
-                *tail = sample * weight;
+            if noise.is_some() {
+                // Only the last strip can reach the Nyquist bin, which has to be real.
+                bins.imaginary[tail.len()] = 0.0;
+                self.fft.overlap(simd, (bins, 0), hop, tail);
+            } else {
+                flush(hop, tail);
             }
         }
         if let ([left, right], 1) = (&mut state.tails, hops.len()) {
@@ -220,26 +221,18 @@ impl NoiseMaker {
         for (index, strips) in self.strips.iter().enumerate() {
             let first = self.first_bin + index * LANES;
             let phase = draw(simd, randoms);
-            let (real, imaginary) = (cosine(phase), sine(phase));
+            let [real, imaginary] = phasor(phase);
             let left = strips.powers(simd, &noise.power[0]).max(0.0).sqrt();
-            write_bins(&mut self.bins[0][2 * first..], left * real, left * imaginary);
+            self.bins[0].save(first, [left * real, left * imaginary]);
             if channels > 1 {
                 // What the right does not share is a quarter turn ahead or behind, at random.
                 let [shared, own] = strips.right(simd, noise, left);
                 let own = own.copysign(draw(simd, randoms) - 0.5);
-                write_bins(
-                    &mut self.bins[1][2 * first..],
-                    shared * real - own * imaginary,
-                    shared * imaginary + own * real,
+                self.bins[1].save(
+                    first,
+                    [shared * real - own * imaginary, shared * imaginary + own * real],
                 );
             }
         }
     }
-}
-
-#[inline(always)]
-fn write_bins<S: Simd>(bins: &mut [f32], real: f32x16<S>, imaginary: f32x16<S>) {
-    let (low, high) = real.interleave(imaginary);
-    low.save(bins, 0);
-    high.save(bins, LANES);
 }

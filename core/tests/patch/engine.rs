@@ -79,7 +79,9 @@ fn coefficients_are_computed_only_for_a_change() {
     };
     assert!(refreshes_in_a_second(0.5) < 10);
     assert_eq!(refreshes_in_a_second(0.5), 0);
-    assert!((100..2000).contains(&refreshes_in_a_second(0.7)));
+    // Two channels glide for 20 ms, which is rounded up to whole blocks.
+    let gliding = refreshes_in_a_second(0.7);
+    assert!((2 * 960..2 * (960 + 128)).contains(&gliding), "{gliding} refreshes");
     assert_eq!(refreshes_in_a_second(0.7), 0);
 }
 

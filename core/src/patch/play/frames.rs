@@ -22,10 +22,14 @@ impl<const P: usize> Watch<P> {
         self.last = None;
     }
 
-    /// Whether none of the inputs moves within these frames.
+    /// The inputs' values, if none of them moves within these frames.
     #[inline(always)]
-    pub fn is_steady(&self, io: &Io) -> bool {
-        (0..P).all(|at| io.inputs.steady(self.first + at).is_some())
+    pub fn steady(&self, io: &Io) -> Option<[f32; P]> {
+        let mut values = [0.0; P];
+        for (at, value) in values.iter_mut().enumerate() {
+            *value = io.inputs.steady(self.first + at)?;
+        }
+        Some(values)
     }
 
     #[inline(always)]
@@ -36,13 +40,19 @@ impl<const P: usize> Watch<P> {
     /// The values at a frame, if they are new.
     #[inline(always)]
     pub fn change(&mut self, signals: &[&[f32]; P], frame: usize, io: &mut Io) -> Option<[f32; P]> {
-        let bits: [u32; P] = std::array::from_fn(|at| signals[at][frame].to_bits());
+        self.notice(std::array::from_fn(|at| signals[at][frame]), io)
+    }
+
+    /// The same for values that have been read already.
+    #[inline(always)]
+    pub fn notice(&mut self, values: [f32; P], io: &mut Io) -> Option<[f32; P]> {
+        let bits = values.map(f32::to_bits);
         if self.last.is_some_and(|last| (0..P).all(|at| last[at] == bits[at])) {
             return None;
         }
         self.last = Some(bits);
         *io.refreshes += 1;
-        Some(self.limited(bits.map(f32::from_bits)))
+        Some(self.limited(values))
     }
 
     /// Each value within its port's range. NaN counts as the lowest.
@@ -60,6 +70,12 @@ pub(crate) trait Frames<const I: usize, const P: usize, const O: usize>:
     fn next(&mut self, inputs: [f32; I]) -> [f32; O];
     fn reset(&mut self);
 
+    /// Runs frames between which the coefficients stay as they are.
+    #[inline(always)]
+    fn run(&mut self, io: &mut Io) {
+        each_frame(io, |inputs| self.next(inputs));
+    }
+
     fn gap_s(&self) -> f32 {
         0.0
     }
@@ -74,15 +90,20 @@ struct PerFrame<T, const I: usize, const P: usize, const O: usize> {
     watch: Watch<P>,
 }
 
-impl<T: Frames<I, P, O>, const I: usize, const P: usize, const O: usize> PerFrame<T, I, P, O> {
-    #[inline(always)]
-    fn run(&mut self, io: &mut Io, part: std::ops::Range<usize>) {
-        let inputs: [&[f32]; I] = std::array::from_fn(|at| &io.inputs.get(at)[part.clone()]);
-        let mut outputs = io.outputs::<O>().map(|output| &mut output[part.clone()]);
-        for frame in 0..part.len() {
-            let results = self.unit.next(inputs.map(|input| input[frame]));
-            outputs.iter_mut().zip(results).for_each(|(output, result)| output[frame] = result);
-        }
+#[inline(always)]
+fn each_frame<const I: usize, const O: usize>(
+    io: &mut Io,
+    mut next: impl FnMut([f32; I]) -> [f32; O],
+) {
+    let frames = io.frames();
+    let inputs: [&[f32]; I] = std::array::from_fn(
+        #[inline(always)]
+        |at| &io.inputs.get(at)[..frames],
+    );
+    let mut outputs = io.outputs::<O>().map(|output| &mut output[..frames]);
+    for frame in 0..frames {
+        let results = next(inputs.map(|input| input[frame]));
+        outputs.iter_mut().zip(results).for_each(|(output, result)| output[frame] = result);
     }
 }
 
@@ -90,11 +111,11 @@ impl<T: Frames<I, P, O>, const I: usize, const P: usize, const O: usize> Unit
     for PerFrame<T, I, P, O>
 {
     fn process(&mut self, io: &mut Io) {
-        let (signals, frames) = (self.watch.signals(io), io.frames());
-        if self.watch.is_steady(io) {
-            self.watch.change(&signals, 0, io).inspect(|values| self.unit.refresh(*values));
-            return self.run(io, 0..frames);
+        if let Some(values) = self.watch.steady(io) {
+            self.watch.notice(values, io).inspect(|values| self.unit.refresh(*values));
+            return self.unit.run(io);
         }
+        let (signals, frames) = (self.watch.signals(io), io.frames());
         let inputs: [&[f32]; I] = std::array::from_fn(|at| io.inputs.get(at));
         for frame in 0..frames {
             self.watch.change(&signals, frame, io).inspect(|values| self.unit.refresh(*values));
@@ -145,6 +166,14 @@ where
     #[inline(always)]
     fn next(&mut self, inputs: [f32; I]) -> [f32; O] {
         (self.next)(&mut self.state, inputs)
+    }
+
+    #[inline(always)]
+    fn run(&mut self, io: &mut Io) {
+        // A copy can stay in registers from one frame to the next.
+        let mut state = self.state;
+        each_frame(io, |inputs| (self.next)(&mut state, inputs));
+        self.state = state;
     }
 
     fn reset(&mut self) {

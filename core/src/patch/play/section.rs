@@ -2,8 +2,8 @@
 //!
 //! Both ways do the same arithmetic, so a filter sounds the same whichever a block takes.
 
-use super::BLOCK;
 use super::unit::Block;
+use crate::control::{Span, TICK};
 use crate::filter::{SvfCoefficients, advance, warp};
 use crate::simd::{Lanes, MOST_LANES, transpose};
 use fearless_simd::{f32x4, prelude::*};
@@ -49,26 +49,32 @@ impl Section {
         self.run_tuned(simd, input, output, |_| tuning);
     }
 
-    /// Runs up to a block of `input` with a new tuning for each frame.
+    /// Runs `input` with a tuning for each frame of `signals`.
     #[inline(always)]
-    pub fn sweep<S: Simd>(
+    pub fn sweep<S: Simd, const P: usize>(
         &mut self,
         simd: S,
         input: &[f32],
         output: &mut [f32],
-        tune: impl Fn(usize) -> Tuning,
+        signals: [&[f32]; P],
+        tune: impl Fn([f32; P]) -> Tuning,
     ) {
         // No tuning depends on the one before, so apart from the filter they fill vector lanes.
-        let mut rows = [Block::ZERO; 6];
-        for frame in 0..input.len().min(BLOCK) {
-            let Tuning(values) = tune(frame);
-            for row in 0..rows.len() {
-                rows[row].0[frame] = values[row];
+        let mut rows = [Span::ZERO; 6];
+        for (tick, (input, output)) in input.chunks(TICK).zip(output.chunks_mut(TICK)).enumerate() {
+            let frames = input.len().min(TICK);
+            let mut parts = signals;
+            parts.iter_mut().for_each(|part| *part = &part[tick * TICK..][..frames]);
+            for frame in 0..frames {
+                let Tuning(values) = tune(parts.map(|part| part[frame]));
+                for row in 0..rows.len() {
+                    rows[row].0[frame] = values[row];
+                }
             }
+            self.run_tuned(simd, input, output, |frame| {
+                Tuning(std::array::from_fn(|row| rows[row].0[frame % TICK]))
+            });
         }
-        self.run_tuned(simd, input, output, |frame| {
-            Tuning(std::array::from_fn(|row| rows[row].0[frame % BLOCK]))
-        });
     }
 
     #[inline(always)]

@@ -57,12 +57,17 @@ impl<'a> Inputs<'a> {
     /// The input's value, if it is the same in every frame.
     #[inline(always)]
     pub fn steady(&self, input: usize) -> Option<f32> {
-        let samples = self.get(input);
-        let rests = self.resting.get(self.buffers[input] as usize) == Some(&true);
-        let differences =
-            || samples.iter().fold(0, |bits, x| bits | (x.to_bits() ^ samples[0].to_bits()));
-        (rests || differences() == 0).then_some(samples[0])
+        let buffer = self.buffers[input] as usize;
+        match (self.resting.get(buffer), self.before.get(buffer)) {
+            (Some(true), Some(knob)) => Some(knob.0[0]),
+            _ => only_value(self.get(input)),
+        }
     }
+}
+
+fn only_value(samples: &[f32]) -> Option<f32> {
+    let differences = samples.iter().fold(0, |bits, x| bits | (x.to_bits() ^ samples[0].to_bits()));
+    (differences == 0).then_some(samples[0])
 }
 
 /// One call's worth of signals. There is at least one frame.

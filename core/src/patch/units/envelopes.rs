@@ -154,11 +154,12 @@ fn adsr(setup: &Setup) -> Box<dyn Unit> {
         let (level, [start, end]) = (unit.envelope.tick(&unit.steps, is_held), unit.ends);
         unit.has_peaked |= level >= 1.0;
         if is_held {
-            unit.released_from =
-                [level, if unit.has_peaked { level } else { start + (1.0 - start) * level }];
+            let output = if unit.has_peaked { level } else { start + (1.0 - start) * level };
+            unit.released_from = [level, output];
+            return [input * output];
         }
         let [from_level, from] = unit.released_from;
-        let share_left = if from_level > 0.0 { level / from_level } else { f32::from(is_held) };
+        let share_left = if from_level > 0.0 { level / from_level } else { 0.0 };
         [input * (end + (from - end) * share_left)]
     })
 }

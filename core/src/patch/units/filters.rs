@@ -150,8 +150,8 @@ fn filter<const P: usize>(
 
 impl<F: Fn([f32; P], f32) -> Tuning, const P: usize> Filter<F, P> {
     #[inline(always)]
-    fn retune(&mut self, io: &mut Io, frame: usize) {
-        if let Some(values) = self.watch.change(&self.watch.signals(io), frame, io) {
+    fn retune(&mut self, io: &mut Io, values: [f32; P]) {
+        if let Some(values) = self.watch.notice(values, io) {
             self.section.tuning = (self.tune)(values, self.rate_hz);
         }
     }
@@ -164,14 +164,12 @@ impl<F: Fn([f32; P], f32) -> Tuning + Send, const P: usize> Unit for Filter<F, P
             return dispatch!(level, simd => self.section.run(simd, input, io.output(0)));
         }
         dispatch!(level, simd => {
-            let signals = signals.map(|signal| &signal[..input.len()]);
-            self.section.sweep(simd, input, io.output(0), #[inline(always)] |frame| {
-                let values = self.watch.limited(std::array::from_fn(|at| signals[at][frame]));
-                (self.tune)(values, self.rate_hz)
+            self.section.sweep(simd, input, io.output(0), signals, #[inline(always)] |values| {
+                (self.tune)(self.watch.limited(values), self.rate_hz)
             });
         });
         *io.refreshes += input.len() as u64;
-        self.retune(io, input.len() - 1);
+        self.retune(io, signals.map(|signal| signal[input.len() - 1]));
     }
 
     fn reset(&mut self) {
@@ -183,10 +181,8 @@ impl<F: Fn([f32; P], f32) -> Tuning + Send, const P: usize> Unit for Filter<F, P
     }
 
     fn section(&mut self, io: &mut Io) -> Option<Section> {
-        self.watch.is_steady(io).then(|| {
-            self.retune(io, 0);
-            self.section
-        })
+        self.retune(io, self.watch.steady(io)?);
+        Some(self.section)
     }
 
     fn keep_state(&mut self, state: [f32; 2]) {

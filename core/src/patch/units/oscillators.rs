@@ -73,7 +73,7 @@ impl Wave {
     fn run(&mut self, io: &mut Io) {
         let (inputs, signals) = (io.inputs, self.watch.signals(io));
         let widths = matches!(self.waveform, Waveform::Pulse(_)).then(|| inputs.get(3));
-        if widths.is_none() && self.watch.is_steady(io) && inputs.steady(2) == Some(0.0) {
+        if widths.is_none() && self.watch.steady(io).is_some() && inputs.steady(2) == Some(0.0) {
             self.watch
                 .change(&signals, 0, io)
                 .inspect(|[hz]| self.oscillator.set(*hz, self.rate_hz));

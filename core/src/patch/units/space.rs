@@ -103,7 +103,7 @@ impl Unit for Pan {
         io.outputs::<2>().into_iter().for_each(|output| output.fill(0.0));
         for (input, watch, gains) in &mut self.0 {
             let (samples, positions) = (io.inputs.get(*input), watch.signals(io));
-            let stride = if watch.is_steady(io) { samples.len() } else { 1 };
+            let stride = if watch.steady(io).is_some() { samples.len() } else { 1 };
             for (start, samples) in (0..).step_by(stride).zip(samples.chunks(stride)) {
                 if let Some([position]) = watch.change(&positions, start, io) {
                     *gains = [1.0 - position, 1.0 + position].map(|turn| (FRAC_PI_4 * turn).sin());

@@ -16,6 +16,8 @@ use windharp_files::midi::USUAL_BPM;
 
 /// Frames of the right channel that a mono track borrows at a time.
 const SPARE_FRAMES: usize = 1024;
+/// Working out a patch's tail costs as much as playing a few frames, so short blocks share it.
+const TAIL_POLL_FRAMES: usize = 256;
 const KNOBS_ON_A_CONTROLLER: usize = 8;
 
 static STANDALONE: OnceLock<Standalone> = OnceLock::new();
@@ -46,6 +48,8 @@ pub struct Wrapper<T> {
     mono_input: bool,
     /// Under VST3 a tail of zero tells the host to cut the sound off, and CLAP takes it as sleep.
     host_sleeps: bool,
+    /// The engine's tail as it last told it, and the frames until it is asked again.
+    tail: (f32, usize),
     spare: Box<[f32]>,
     listed: PhantomData<T>,
 }
@@ -60,6 +64,7 @@ impl<T: Listed> Default for Wrapper<T> {
             tapers: T::PLUGIN.params.iter().map(Taper::new).collect(),
             mono_input: false,
             host_sleeps: false,
+            tail: (0.0, 0),
             spare: vec![0.0; SPARE_FRAMES].into(),
             listed: PhantomData,
         }
@@ -150,7 +155,7 @@ impl<T: Listed> Plugin for Wrapper<T> {
         self.mono_input = layout.main_input_channels.is_some_and(|channels| channels.get() == 1);
         self.host_sleeps = context.plugin_api() == PluginApi::Clap;
         self.positions.fill(f32::NAN);
-        self.running = None;
+        (self.running, self.tail) = (None, (0.0, 0));
         let started = self.params.instance.start(self.params.values(), config.sample_rate);
         self.running =
             started.map_err(|error| *self.params.instance.notice() = Some(error.to_string())).ok();
@@ -190,9 +195,13 @@ impl<T: Listed> Plugin for Wrapper<T> {
         self.run(buffer.as_slice(), sidechain, done..frames);
 
         let Some(Running { processor, .. }) = &self.running else { return ProcessStatus::Normal };
+        self.tail = match self.tail.1.saturating_sub(frames) {
+            0 => (processor.tail_s(), TAIL_POLL_FRAMES),
+            frames_left => (self.tail.0, frames_left),
+        };
         // A sleeping host would miss what is played in the editor.
         let may_sleep = self.host_sleeps && !self.params.instance.monitor.is_watched();
-        match processor.tail_s() * rate_hz {
+        match self.tail.0 * rate_hz {
             _ if may_sleep && processor.is_asleep() => ProcessStatus::Normal,
             frames if frames < i32::MAX as f32 => ProcessStatus::Tail(frames as u32),
             _ => ProcessStatus::KeepAlive,

@@ -7,7 +7,7 @@
 use super::wire::{Course, GROUP, Quality, Row, Wire};
 use crate::simd::{Lanes, exp2};
 use crate::units::HALVINGS_IN_60_DB;
-use fearless_simd::prelude::*;
+use fearless_simd::{f32x16, i32x16, prelude::*};
 use std::f32::consts::{LN_2, PI};
 
 /// Allpasses that make the treble travel faster, as it does on a stiff string.
@@ -83,20 +83,19 @@ impl Design {
         rows.into_iter().chain(pairs).for_each(|(own, new)| own[lane] = new[lane]);
     }
 
+    /// Each step waits on the one before, so the whole group goes at once even in narrow registers.
     #[inline(always)]
     pub fn refresh<S: Simd>(&mut self, simd: S, course: &Course, rate_hz: f32) {
-        for first in (0..GROUP).step_by(S::f32s::LEN) {
-            let period = exp2(simd, S::f32s::load(simd, course.row(Quality::Log2Period), first));
-            period.save(&mut self.period, first);
-            self.close_loop(simd, course, first, rate_hz);
-            self.place(simd, course, first, rate_hz);
-        }
+        exp2(simd, f32x16::load_array_ref(simd, course.row(Quality::Log2Period)))
+            .store_array(&mut self.period);
+        self.close_loop(simd, course, rate_hz);
+        self.place(simd, course, rate_hz);
     }
 
     #[inline(always)]
-    fn close_loop<S: Simd>(&mut self, simd: S, course: &Course, first: usize, rate_hz: f32) {
-        let load = |row: &Row| S::f32s::load(simd, row, first);
-        let (one, period) = (S::f32s::splat(simd, 1.0), load(&self.period));
+    fn close_loop<S: Simd>(&mut self, simd: S, course: &Course, rate_hz: f32) {
+        let load = |row: &Row| f32x16::load_array_ref(simd, row);
+        let (one, period) = (f32x16::splat(simd, 1.0), load(&self.period));
         let cycles = exp2(simd, -load(course.row(Quality::Log2Period)));
         let half_angle = cycles * PI;
         let t = tan(half_angle);
@@ -128,38 +127,38 @@ impl Design {
         let bass_gain = (kept * treble_loss.mul_add(2.0, 1.0).sqrt()).min(1.0 - f32::EPSILON);
         let keep = (smear - 1.0) / (smear + 1.0);
 
-        tap.to_int::<S::i32s>().store_slice(&mut self.tap[first..][..S::f32s::LEN]);
-        ((one - fraction) / (one + fraction)).save(&mut self.tuning, first);
-        ((one - stiff) / (one + stiff)).save(&mut self.stiffness, first);
-        keep.save(&mut self.keep, first);
-        (bass_gain * (one - keep)).save(&mut self.feed, first);
+        tap.to_int::<i32x16<S>>().store_array(&mut self.tap);
+        ((one - fraction) / (one + fraction)).store_array(&mut self.tuning);
+        ((one - stiff) / (one + stiff)).store_array(&mut self.stiffness);
+        keep.store_array(&mut self.keep);
+        (bass_gain * (one - keep)).store_array(&mut self.feed);
         // The echoes of an impulse then hold as much energy as it did.
         let even = (one - kept * kept).max(0.0).sqrt() / kept.max(0.25);
-        (load(course.row(Quality::Drive)) * even).save(&mut self.drive, first);
+        (load(course.row(Quality::Drive)) * even).store_array(&mut self.drive);
     }
 
     #[inline(always)]
-    fn place<S: Simd>(&mut self, simd: S, course: &Course, first: usize, rate_hz: f32) {
-        let load = |row: &Row| S::f32s::load(simd, row, first);
+    fn place<S: Simd>(&mut self, simd: S, course: &Course, rate_hz: f32) {
+        let load = |row: &Row| f32x16::load_array_ref(simd, row);
         let period = load(&self.period);
         let grip = (period * (BRIDGE_LOSS_PER_S / rate_hz)).sqrt();
-        (load(course.row(Quality::Coupling)) * grip).save(&mut self.bridge, first);
+        (load(course.row(Quality::Coupling)) * grip).store_array(&mut self.bridge);
 
         let pickup = load(course.row(Quality::Pickup));
         let depth = (pickup * (1.0 / NEAREST_PICKUP)).min(1.0);
         let frames = pickup.max(NEAREST_PICKUP) * period;
         let whole = frames.floor();
-        whole.to_int::<S::i32s>().store_slice(&mut self.pickup_tap[first..][..S::f32s::LEN]);
+        whole.to_int::<i32x16<S>>().store_array(&mut self.pickup_tap);
         let further = (frames - whole) * depth;
-        (depth - further).save(&mut self.pickup[0], first);
-        further.save(&mut self.pickup[1], first);
+        (depth - further).store_array(&mut self.pickup[0]);
+        further.store_array(&mut self.pickup[1]);
 
         let pan = load(course.row(Quality::Pan));
         let power = pan.mul_add(pan, 1.0) * depth.mul_add(depth, 1.0);
         let gain = load(course.row(Quality::Gain)) / power.sqrt();
-        pan.save(&mut self.pan, first);
-        (gain - gain * pan).save(&mut self.ears[0], first);
-        (gain + gain * pan).save(&mut self.ears[1], first);
+        pan.store_array(&mut self.pan);
+        (gain - gain * pan).store_array(&mut self.ears[0]);
+        (gain + gain * pan).store_array(&mut self.ears[1]);
     }
 }
 

@@ -1,7 +1,9 @@
 //! One sound between two: partials on the same harmonic merge, and the rest crossfade.
 
-use super::super::block::{Block, LANES, wrap};
+use super::super::block::{Block, LANES, Vector, wrap};
 use super::layer::Layer;
+use fearless_simd::{i32x16, prelude::*};
+use std::hint::select_unpredictable;
 
 /// Partials above this harmonic only crossfade.
 const HARMONICS: usize = 256;
@@ -11,8 +13,10 @@ pub(super) struct Pairs([[Option<u16>; HARMONICS]; 2]);
 
 impl Pairs {
     /// Pairs the partials of two layers that have been brought to one fundamental.
-    pub fn find(layers: &[Layer; 2], fundamental_hz: f32) -> Self {
-        Self(layers.each_ref().map(|layer| strongest(layer.bank.now(), fundamental_hz)))
+    #[inline(always)]
+    pub fn find<S: Simd>(simd: S, layers: &[Layer; 2], fundamental_hz: f32) -> Self {
+        let [first, second] = layers.each_ref().map(|layer| layer.bank.now());
+        Self([strongest(simd, first, fundamental_hz), strongest(simd, second, fundamental_hz)])
     }
 
     fn slots(&self) -> impl Iterator<Item = [(usize, usize); 2]> {
@@ -57,16 +61,22 @@ impl Pairs {
     }
 }
 
-fn strongest(blocks: &[Block], fundamental_hz: f32) -> [Option<u16>; HARMONICS] {
-    let (mut slots, mut powers) = ([None; HARMONICS], [0.0; HARMONICS]);
+#[inline(always)]
+fn strongest<S: Simd>(simd: S, blocks: &[Block], fundamental_hz: f32) -> [Option<u16>; HARMONICS] {
+    let (mut slots, mut powers) = ([None; HARMONICS], [0.0_f32; HARMONICS]);
     for (index, block) in blocks.iter().enumerate() {
-        for lane in 0..LANES {
-            let harmonic = (block.hz.0[lane] / fundamental_hz + 0.5) as usize;
-            if (1..HARMONICS).contains(&harmonic) && block.power(lane) > powers[harmonic] {
-                (slots[harmonic], powers[harmonic]) =
-                    (Some((index * LANES + lane) as u16), block.power(lane));
-            }
+        let harmonics =
+            block.hz.get(simd).mul_add(fundamental_hz.recip(), 0.5).max(0.0).min(HARMONICS as f32);
+        let harmonics = harmonics.to_int::<i32x16<S>>().to_array();
+        for (lane, power) in block.powers(simd).to_array().into_iter().enumerate() {
+            // Whether it is stronger is a toss-up, so it is chosen without a branch.
+            let harmonic = harmonics[lane] as usize % HARMONICS;
+            let slot = Some((index * LANES + lane) as u16);
+            slots[harmonic] = select_unpredictable(power > powers[harmonic], slot, slots[harmonic]);
+            powers[harmonic] = power.max(powers[harmonic]);
         }
     }
+    // What lies below the first harmonic or above the last has gathered here.
+    slots[0] = None;
     slots
 }

@@ -134,7 +134,11 @@ impl Spectrum {
         }
         self.is_noisy = self.is_noisy && self.noise.is_audible();
 
-        let pairs = both.then(|| Pairs::find(&self.layers, fundamentals_hz[0] * ratios[0]));
+        let pairs = if both {
+            Some(Pairs::find(simd, &self.layers, fundamentals_hz[0] * ratios[0]))
+        } else {
+            None
+        };
         if let Some(pairs) = &pairs {
             pairs.tune(&mut self.layers);
         }

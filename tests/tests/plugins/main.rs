@@ -45,6 +45,7 @@ macro_rules! for_each_plugin {
                 ]
                 presets [
                     factory_presets_are_distinct_and_matched,
+                    no_factory_preset_clips_on_a_chord,
                     a_saved_preset_reads_back,
                     damaged_presets_get_a_message,
                 ]

@@ -108,6 +108,9 @@ pub fn knob(ui: &mut Ui, cell: Rect, controls: &mut Controls, id: impl Into<usiz
     }
     wheel(ui, &response, controls, index);
     if !response.dragged() {
+        // Beside the whole cell, the help leaves the value in sight while the wheel turns it.
+        let mut response = response;
+        response.interact_rect = cell;
         response.on_hover_text(param.help);
     }
 

@@ -24,6 +24,8 @@ const OUTPUT_SIGNS: u32 = 0x93D5_4E68;
 pub(super) struct Fdn<const N: usize> {
     lines: [Delay; N],
     stir: Stir,
+    /// Workspace, kept so that no tick has to clear it.
+    echoes: [Span; N],
 }
 
 impl<const N: usize> Network<N> for Fdn<N> {
@@ -37,7 +39,7 @@ impl<const N: usize> Network<N> for Fdn<N> {
 
     fn new(rate_hz: f32) -> Self {
         let lines = Self::lengths_s().map(|s| Delay::new(longest_s(s), RETUNE_S, rate_hz));
-        Self { lines, stir: Stir::new() }
+        Self { lines, stir: Stir::new(), echoes: [Span::ZERO; N] }
     }
 
     fn set_delay(&mut self, line: usize, frames: usize) {
@@ -63,11 +65,11 @@ impl<const N: usize> Network<N> for Fdn<N> {
         [left, right]: [Span; 2],
         scene: &Scene,
     ) -> [Span; 2] {
-        let mut echoes = [Span::ZERO; N];
+        let echoes = &mut self.echoes;
         for (echo, line) in echoes.iter_mut().zip(&mut self.lines) {
             *echo = line.read();
         }
-        loss.process(simd, &mut echoes);
+        loss.process(simd, echoes);
 
         self.stir.tick(scene.motion);
 
@@ -77,13 +79,16 @@ impl<const N: usize> Network<N> for Fdn<N> {
         for start in (0..TICK).step_by(S::f32s::LEN) {
             let mut column = [zero; N];
             // Even lines make the middle and odd lines the side, so both ears hear every echo.
-            let mut heard = [zero; 2];
-            for line in 0..N {
-                column[line] = S::f32s::load(simd, &echoes[line].0, start);
-                heard[line % 2] = add_signed(heard[line % 2], column[line], OUTPUT_SIGNS, line);
+            let (mut middle, mut side) = (zero, zero);
+            for pair in 0..N / 2 {
+                let (even, odd) = (2 * pair, 2 * pair + 1);
+                column[even] = S::f32s::load(simd, &echoes[even].0, start);
+                column[odd] = S::f32s::load(simd, &echoes[odd].0, start);
+                middle = add_signed(middle, column[even], OUTPUT_SIGNS, even);
+                side = add_signed(side, column[odd], OUTPUT_SIGNS, odd);
             }
-            ((heard[0] + heard[1]) * unit).save(&mut output[0].0, start);
-            ((heard[0] - heard[1]) * unit).save(&mut output[1].0, start);
+            ((middle + side) * unit).save(&mut output[0].0, start);
+            ((middle - side) * unit).save(&mut output[1].0, start);
 
             self.stir.rotate(&mut column, S::f32s::load(simd, &Span::RISE.0, start));
             hadamard(&mut column);
@@ -96,7 +101,7 @@ impl<const N: usize> Network<N> for Fdn<N> {
                     .save(&mut echoes[line].0, start);
             }
         }
-        for (line, echo) in self.lines.iter_mut().zip(&echoes) {
+        for (line, echo) in self.lines.iter_mut().zip(&*echoes) {
             line.write(*echo);
         }
         output

@@ -6,7 +6,7 @@
 
 use super::decay::{DEEPEST_SHELF_HALVINGS, Losses};
 use crate::control::{Span, TICK};
-use crate::simd::{Lanes, MOST_LANES, exp2, transpose};
+use crate::simd::{Lanes, exp2, load_square, transpose};
 use fearless_simd::{Simd, SimdBase, f32x8};
 use std::f32::consts::SQRT_2;
 
@@ -136,11 +136,11 @@ impl<const N: usize> LossBank<N> {
             }
             // Delay memory has time along the lanes. A recursive filter needs lines along them.
             for start in (0..TICK).step_by(V::LEN) {
-                let mut square = [zero; MOST_LANES];
-                for line in 0..V::LEN {
-                    square[line] = V::load(simd, &lines[first + line].0, start);
-                }
-                square = transpose(square);
+                let mut square = load_square::<S, V>(
+                    simd,
+                    #[inline(always)]
+                    |line| &lines[first + line].0[start..],
+                );
                 for frame in &mut square[..V::LEN] {
                     let shaped = shelves[0].next::<S, RAMP>(*frame);
                     *frame = shelves[1].next::<S, RAMP>(shaped);

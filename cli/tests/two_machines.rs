@@ -11,8 +11,12 @@ fn a_patch_on_a_second_server_is_played_over_osc_and_heard_on_the_first() {
     let script = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/two_machines.sh");
     let mut command = Command::new("unshare");
     command.args(["--map-root-user", "--net", "--mount", "--ipc", "--pid", "--fork"]);
-    command.args(["timeout", "120", "sh", script, env!("CARGO_BIN_EXE_windharp")]);
-    let output = command.current_dir(&folder).output().unwrap();
+    command.args(["timeout", "60", "sh", script, env!("CARGO_BIN_EXE_windharp")]);
+    let mut output = command.current_dir(&folder).output().unwrap();
+    // JACK alone can fail to join its servers. Once Windharp has started there is no second try.
+    if !folder.path().join("joined").exists() {
+        output = command.output().unwrap();
+    }
     assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
 
     // A busy machine drops a period now and then, so the clearest frame counts.

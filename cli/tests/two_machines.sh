@@ -20,8 +20,11 @@ jackd -n desk -r -S -d dummy -r 48000 -p 2048 &
 await_port desk system:playback_1
 jack_load -s desk netmanager -i "-a 127.0.0.1 -p 19000"
 jackd -n stage -r -d net -a 127.0.0.1 -p 19000 -n stage &
-await_port desk stage:from_slave_1
+# A client that comes or goes while the net manager adds its own can wedge the desk's server.
 await_port stage system:playback_1
+sleep 1
+await_port desk stage:from_slave_1
+touch joined
 
 printf 'new sine tone\nset tone.freq 220\nset tone.amplitude 0.25\nnew output out\nlink tone.main out.left\n' > tone.whp
 JACK_DEFAULT_SERVER=stage "$windharp" live patch-synth --load tone.whp --backend jack --no-window --osc 9000 &

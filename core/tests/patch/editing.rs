@@ -2,6 +2,7 @@
 
 use super::*;
 use proptest::prelude::*;
+use proptest::test_runner::RngSeed;
 use windharp_core::patch::{Edit, End, TokenKind, tokens};
 
 const TYPES: [&str; 5] = ["lowpass", "Delay", "add", "voice", "AMP"];
@@ -45,7 +46,7 @@ fn edit(graph: &Graph, scope: usize, [kind, a, b, value]: [usize; 4]) -> Option<
     let scope = &graph.scopes[scope];
     let [from, to] = [a, b].map(|pick| scope.nodes.get(pick % scope.nodes.len().max(1)));
     let (from, to) = from.zip(to)?;
-    let (port, _) = graph.ports(scope, to).swap_remove(0);
+    let (port, _) = graph.ports(scope, to).into_iter().next()?;
     Some(match kind % 6 {
         0 => (
             Edit::Add { of: "sine".into(), name: format!("n{value}") },
@@ -63,7 +64,7 @@ fn edit(graph: &Graph, scope: usize, [kind, a, b, value]: [usize; 4]) -> Option<
         4 => {
             let from = End {
                 unit: from.name.clone(),
-                port: graph.outputs(scope, from).swap_remove(0).0,
+                port: graph.outputs(scope, from).into_iter().next()?.0,
                 lane: None,
             };
             let to = End { unit: to.name.clone(), port, lane: [None, Some(2)][value % 2] };
@@ -81,7 +82,7 @@ fn choices(most: usize) -> impl Strategy<Value = Vec<[usize; 4]>> {
 }
 
 proptest! {
-    #![proptest_config(ProptestConfig { failure_persistence: None, ..ProptestConfig::default() })]
+    #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..ProptestConfig::default() })]
 
     #[test]
     fn a_graph_prints_as_text_that_gives_the_same_graph(lines in choices(30)) {

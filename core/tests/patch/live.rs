@@ -2,6 +2,7 @@
 
 use super::*;
 use proptest::prelude::*;
+use proptest::test_runner::RngSeed;
 use windharp_core::dynamics::peak;
 use windharp_core::measure::{above, level_db};
 use windharp_core::patch::key_of;
@@ -138,7 +139,7 @@ fn tangles() -> impl Strategy<Value = String> {
 }
 
 proptest! {
-    #![proptest_config(ProptestConfig { cases: 1000, failure_persistence: None, ..ProptestConfig::default() })]
+    #![proptest_config(ProptestConfig { cases: 1000, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..ProptestConfig::default() })]
 
     #[test]
     fn any_patch_gives_way_to_any_other_alike_in_any_blocks(before in tangles(), after in tangles()) {

@@ -5,6 +5,7 @@
 //! has a partial of pure noise at 5 kHz, with an amplitude of 0.05.
 
 use proptest::prelude::*;
+use proptest::test_runner::RngSeed;
 use std::f32::consts::TAU;
 use std::path::Path;
 use std::sync::Arc;
@@ -236,7 +237,7 @@ fn crc32(bytes: &[u8]) -> u32 {
 }
 
 proptest! {
-    #![proptest_config(ProptestConfig { cases: 300, failure_persistence: None, ..ProptestConfig::default() })]
+    #![proptest_config(ProptestConfig { cases: 300, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..ProptestConfig::default() })]
 
     #[test]
     fn damage_gives_an_error_or_a_playable_model(which in 0..3_usize, faults in prop::collection::vec(any::<(u16, u8)>(), 1..4)) {

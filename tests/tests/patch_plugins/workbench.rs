@@ -142,7 +142,7 @@ fn the_graph_returns_to_the_main_patch_when_the_text_deletes_the_open_sub_patch(
 
 fn add_sound(desk: &mut Desk, path: &Path) {
     desk.click("Add sound", 1);
-    desk.harness.get_by_role(Role::TextInput).focus();
+    desk.harness.get_all_by_role(Role::TextInput).last().unwrap().focus();
     desk.pause();
     desk.harness.key_press_modifiers(Modifiers::COMMAND, Key::A);
     desk.type_and_press(path.to_str().unwrap(), Key::Enter);
@@ -152,16 +152,38 @@ fn add_sound(desk: &mut Desk, path: &Path) {
     desk.pause();
 }
 
+fn write_sound(path: &Path, level: f32) {
+    let format = Format { rate_hz: 48_000, channels: 1, encoding: Some(Encoding::F32) };
+    let mut writer = Writer::create(path, Container::Wav, format).unwrap();
+    writer.write(&[level; 4]).unwrap();
+    writer.finish().unwrap();
+}
+
+#[test]
+fn units_that_each_lack_a_sound_get_them_one_after_the_other() {
+    let (mut desk, folder) = (desk(), tempfile::tempdir().unwrap());
+    type_at_end(&mut desk, "new convolve near\nnew convolve far\ntrim -> near -> far -> out\n");
+    playing(&mut desk);
+    desk.click("Graph", 1);
+    for (unit, level) in [("near", 0.25), ("far", 0.5)] {
+        let path = folder.path().join(format!("{unit}.wav"));
+        write_sound(&path, level);
+        desk.click(&format!("Unit {unit}"), 1);
+        add_sound(&mut desk, &path);
+    }
+    let document = playing(&mut desk);
+    let graph = Graph::parse(patch::split(&document).0).unwrap();
+    let sounds = patch::held_sounds(&document, &graph, 48_000).unwrap();
+    assert_eq!(["near.wav", "far.wav"].map(|name| sounds[name].channel(0)[0]), [0.25, 0.5]);
+}
+
 #[test]
 fn two_sounds_of_one_name_are_both_kept_and_a_bad_file_loses_no_text() {
     let (mut desk, folder) = (desk(), tempfile::tempdir().unwrap());
     let path = folder.path().join("take.wav");
     desk.click("Text", 1);
     for level in [0.25, 0.5] {
-        let format = Format { rate_hz: 48_000, channels: 1, encoding: Some(Encoding::F32) };
-        let mut writer = Writer::create(&path, Container::Wav, format).unwrap();
-        writer.write(&[level; 4]).unwrap();
-        writer.finish().unwrap();
+        write_sound(&path, level);
         add_sound(&mut desk, &path);
         // With no player selected, the next sound gets its own.
         desk.close();

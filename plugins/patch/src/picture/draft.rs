@@ -79,6 +79,11 @@ impl Draft {
         self.with_sounds(&self.script)
     }
 
+    /// The script that is playing, with any unfinished one and the sounds of both.
+    pub fn playable_document(&self) -> String {
+        self.with_sounds(&unfinished::attach(&self.playing, &self.script))
+    }
+
     /// A constant as it is written, with its unit.
     pub fn written(&self, setting: &Setting) -> String {
         let text = self
@@ -158,8 +163,7 @@ impl Draft {
 
     fn store(&mut self, controls: &mut Controls) {
         let start = Instant::now();
-        let document = self.with_sounds(&unfinished::attach(&self.playing, &self.script));
-        match controls.set_document(SLOT, Some(document.into())) {
+        match controls.set_document(SLOT, Some(self.playable_document().into())) {
             Ok(()) => self.stored = Some(controls.document(SLOT)),
             Err(error) => controls.report(&error),
         }

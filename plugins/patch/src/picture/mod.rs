@@ -165,13 +165,18 @@ impl Workbench {
     fn add_sound(&mut self, path: PathBuf, board: Rect, controls: &mut Controls) {
         let file_name = path.file_name().unwrap_or_default().to_string_lossy();
         let quotable = file_name.replace(['"', '“', '”', '\n'], "_");
-        let name = patch::unused_name(&patch::prune(&self.draft.document()), &quotable);
+        let name = patch::unused_name(&patch::prune(&self.draft.playable_document()), &quotable);
         let mut wanted = self.draft.clone();
         self.canvas.use_sound(&mut wanted, &name, board);
-        let document = wanted.document();
+        let rate_hz = controls.rate_hz();
         controls.make_document(SLOT, "Reading the sound", move |_| {
             let sound = patch::Sound::read(&path, patch::MOST_HELD_SAMPLES)?;
-            patch::with_sound(&patch::prune(&document), &name, &sound)
+            let finished = patch::with_sound(&patch::prune(&wanted.document()), &name, &sound)?;
+            if crate::plan(&finished, rate_hz).is_ok() {
+                return Ok(finished);
+            }
+            // Another unit may still lack its sound, so this one waits with the unfinished text.
+            patch::with_sound(&wanted.playable_document(), &name, &sound)
         });
     }
 

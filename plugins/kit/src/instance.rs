@@ -3,9 +3,11 @@
 use crate::{Asset, Document, Event, Monitor, Plugin, Processor, Sound, Touch};
 use atomic_float::AtomicF32;
 use crossbeam_utils::atomic::AtomicCell;
+use std::collections::BTreeMap;
+use std::sync::atomic::AtomicBool;
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
-use windharp_files::Result;
+use windharp_files::{Error, Result};
 
 /// More than a hand or a controller sends between two blocks.
 const MOST_COMMANDS: usize = 2048;
@@ -22,6 +24,10 @@ pub(crate) struct Window {
 pub(crate) struct Saved {
     pub name: String,
     pub documents: Vec<Document>,
+    /// By slot, why a document that is held cannot be played at this rate.
+    pub unplayable: BTreeMap<usize, String>,
+    /// A state that needs a newer release. It goes back to the host until the user discards it.
+    pub newer_state: Option<Arc<[u8]>>,
     /// The side of A/B that is not playing.
     pub spare: Option<Sound>,
     pub on_b: bool,
@@ -84,6 +90,8 @@ pub struct Instance {
     pub(crate) monitor: Monitor,
     pub(crate) rate_hz: AtomicF32,
     saved: Mutex<Saved>,
+    /// Whether any document is unplayable, for the audio thread.
+    stalled: AtomicBool,
     /// A message for the editor to show, now or when it next opens.
     notice: Mutex<Option<String>>,
     mailboxes: Box<[Mailbox]>,
@@ -112,6 +120,7 @@ impl Instance {
             monitor: Monitor::default(),
             rate_hz: AtomicF32::new(48_000.0),
             saved: Mutex::new(saved),
+            stalled: AtomicBool::new(false),
             notice: Mutex::default(),
             mailboxes: plugin.slots.iter().map(|_| Mailbox::default()).collect(),
             commands: Mutex::default(),
@@ -155,6 +164,7 @@ impl Instance {
         }
         self.mailboxes[slot].post(Some(Box::new(asset)));
         saved.documents[slot] = document;
+        self.judge(&mut saved, slot, None);
         Ok(())
     }
 
@@ -164,6 +174,40 @@ impl Instance {
             return Ok(false);
         }
         self.install(self.prepare(slot, document.clone())?).map(|()| true)
+    }
+
+    /// The same for saved work, which is held even if it cannot be played at this rate.
+    pub(crate) fn hold_document(&self, slot: usize, document: &Document) -> bool {
+        self.set_document(slot, document).unwrap_or_else(|error| {
+            let mut saved = self.saved();
+            saved.documents[slot].clone_from(document);
+            self.judge(&mut saved, slot, Some(error));
+            true
+        })
+    }
+
+    /// Records why a slot's document cannot be played, or that it can.
+    fn judge(&self, saved: &mut Saved, slot: usize, fault: Option<Error>) {
+        match fault {
+            Some(error) => saved.unplayable.insert(slot, error.to_string()),
+            None => saved.unplayable.remove(&slot),
+        };
+        self.stalled.store(!saved.unplayable.is_empty(), Relaxed);
+    }
+
+    /// Whether a document is held that cannot be played. The plugin is then bypassed.
+    pub(crate) fn is_stalled(&self) -> bool {
+        self.stalled.load(Relaxed)
+    }
+
+    /// A sentence for each such document.
+    pub(crate) fn obstacles(&self) -> Vec<String> {
+        let rate_hz = self.rate_hz.load(Relaxed);
+        let sentence = |(slot, cause): (&usize, &String)| {
+            let id = self.plugin.slots[*slot].id;
+            format!("The {id} is kept, but bypassed, since it cannot play at {rate_hz} Hz: {cause}")
+        };
+        self.saved().unplayable.iter().map(sentence).collect()
     }
 
     pub(crate) fn free_used_assets(&self) {
@@ -182,19 +226,25 @@ impl Instance {
     }
 
     /// Builds the audio side for a rate, with the present documents.
+    ///
+    /// One that cannot be played at this rate stays in its slot, and the editor says why.
     pub fn start(&self, values: crate::param::Values, rate_hz: f32) -> Result<Running> {
         // Holding the lock keeps a document from being prepared for the old rate meanwhile.
-        let saved = self.saved();
+        let mut saved = self.saved();
         self.rate_hz.store(rate_hz, Relaxed);
         self.mailboxes.iter().for_each(|mailbox| mailbox.post(None));
-        let sound = Sound { name: String::new(), values, documents: saved.documents.clone() };
+        let mut sound = Sound { name: String::new(), values, documents: saved.documents.clone() };
+        let whole = Processor::new(self.plugin, &sound, rate_hz);
+        for (index, slot) in self.plugin.slots.iter().enumerate() {
+            let try_alone = || (slot.prepare)(sound.documents[index].as_deref(), None, rate_hz);
+            let fault = whole.is_err().then(try_alone).and_then(Result::err);
+            sound.documents[index].take_if(|_| fault.is_some());
+            self.judge(&mut saved, index, fault);
+        }
+        let processor = whole.or_else(|_| Processor::new(self.plugin, &sound, rate_hz))?;
         let (sender, commands) = rtrb::RingBuffer::new(MOST_COMMANDS);
         *lock(&self.commands) = Some(sender);
-        Ok(Running {
-            processor: Processor::new(self.plugin, &sound, rate_hz)?,
-            commands,
-            waiting: self.mailboxes.iter().map(|_| None).collect(),
-        })
+        Ok(Running { processor, commands, waiting: self.mailboxes.iter().map(|_| None).collect() })
     }
 }
 

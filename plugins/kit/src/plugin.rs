@@ -1,9 +1,9 @@
 //! How a plugin describes itself.
 
-use crate::Engine;
 use crate::job::Progress;
 use crate::param::{Param, Values};
 use crate::picture::Picture;
+use crate::{Document, Engine};
 use std::any::Any;
 use std::path::Path;
 use windharp_files::{Result, names};
@@ -29,14 +29,14 @@ pub enum MixLaw {
     EqualPower,
 }
 
-/// How much MIDI a plugin takes.
+/// What notes do in a plugin. A host can send notes and controllers to all of them.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Notes {
-    /// None.
+    /// Nothing.
     Ignored,
-    /// Keys alone. Under VST3, controllers cost the host 2080 hidden parameters.
+    /// They steer an effect.
     Followed,
-    /// Keys, pedals, bends and expression, with a keyboard in the editor.
+    /// They are played, and the editor has a keyboard.
     Played,
 }
 
@@ -76,7 +76,7 @@ pub struct Plugin {
     pub accent: egui::Color32,
     /// Effect or instrument.
     pub role: Role,
-    /// How much MIDI it takes.
+    /// What notes do in it.
     pub notes: Notes,
     /// Whether it has a second input.
     pub sidechain: bool,
@@ -120,4 +120,10 @@ impl Plugin {
 pub trait Listed: Send + 'static {
     /// The plugin.
     const PLUGIN: &'static Plugin;
+
+    /// What a project stores for a slot. Where the slot is empty or only names what it plays, this
+    /// spells that out, so that a later release cannot change the project's sound.
+    fn whole_document(_slot: usize, document: Document) -> Document {
+        document
+    }
 }

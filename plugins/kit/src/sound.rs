@@ -5,7 +5,7 @@ use crate::param::Values;
 use std::sync::Arc;
 use windharp_files::{Error, Result};
 
-/// Any rate shows whether a document can be prepared.
+/// A document is sound if it can be prepared for this rate, or for the lowest, where it is smallest.
 const TRIAL_RATE_HZ: f32 = 48_000.0;
 
 /// The text in a slot, or none. Copies share the text, which for a model is large.
@@ -36,10 +36,12 @@ impl Sound {
         }
     }
 
-    /// Puts `text` in a slot, unless the plugin could not play it.
+    /// Puts `text` in a slot, unless the plugin could not play it at any rate.
     pub fn set_document(&mut self, plugin: &Plugin, slot: usize, text: &str) -> Result<()> {
         let about = &plugin.slots[slot];
-        (about.prepare)(Some(text), None, TRIAL_RATE_HZ)
+        let prepare = |rate_hz| (about.prepare)(Some(text), None, rate_hz);
+        prepare(TRIAL_RATE_HZ)
+            .or_else(|error| prepare(*crate::RATES_HZ.start() as f32).map_err(|_| error))
             .map_err(|error| Error::new(format!("in its {}, {error}", about.id)))?;
         self.documents[slot] = Some(text.into());
         Ok(())

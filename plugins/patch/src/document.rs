@@ -24,6 +24,11 @@ pub fn text<'a>(plugin: &Plugin, document: &'a Document) -> &'a str {
     document.as_deref().unwrap_or(FIRST[usize::from(plugin.role == Role::Instrument)])
 }
 
+/// A project holds its patch even if that was never edited.
+pub(crate) fn whole(plugin: &Plugin, slot: usize, held: Document) -> Document {
+    if slot == SLOT && held.is_none() { Some(text(plugin, &held).into()) } else { held }
+}
+
 /// A patch as a plugin runs it: in stereo, and with no sounds but those that it holds.
 pub fn plan(text: &str, rate_hz: f32) -> std::result::Result<(Graph, Plan), Fault> {
     patch::plan(text, Environment::stereo(rate_hz))

@@ -9,7 +9,7 @@ pub use document::{SLOT, plan, text};
 pub use params::macros;
 
 use windharp_kit::host::Category;
-use windharp_kit::{KEYMAP, Listed, MixLaw, Notes, Plugin, Role, SCALE};
+use windharp_kit::{Document, KEYMAP, Listed, MixLaw, Notes, Plugin, Role, SCALE};
 
 const ACCENT: egui::Color32 = egui::Color32::from_rgb(0xf5, 0x8f, 0xc0);
 
@@ -39,6 +39,10 @@ impl Listed for Patch {
         picture_height: 660.0,
         new_picture: || Box::new(picture::Workbench::default()),
     };
+
+    fn whole_document(slot: usize, held: Document) -> Document {
+        document::whole(Self::PLUGIN, slot, held)
+    }
 }
 
 /// The instrument.
@@ -64,4 +68,8 @@ impl Listed for PatchSynth {
         picture_height: 640.0,
         ..*Patch::PLUGIN
     };
+
+    fn whole_document(slot: usize, held: Document) -> Document {
+        document::whole(Self::PLUGIN, slot, held)
+    }
 }

@@ -9,7 +9,7 @@ pub mod sonogram;
 mod sounds;
 
 use windharp_kit::host::Category;
-use windharp_kit::{KEYMAP, Listed, Notes, Plugin, Role, SCALE};
+use windharp_kit::{Document, KEYMAP, Listed, Notes, Plugin, Role, SCALE};
 
 /// The places of the documents among the plugin's slots.
 const FIRST_SLOT: usize = 0;
@@ -43,4 +43,12 @@ impl Listed for Resynth {
         picture_height: 340.0,
         new_picture: || Box::<picture::TrackPicture>::default(),
     };
+
+    fn whole_document(slot: usize, held: Document) -> Document {
+        match slot {
+            FIRST_SLOT => Some(sounds::whole(held.unwrap_or_else(|| sounds::USUAL.into()))),
+            SECOND_SLOT => held.map(sounds::whole),
+            _ => held,
+        }
+    }
 }

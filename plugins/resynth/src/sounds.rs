@@ -1,4 +1,6 @@
-//! The two sounds as documents: `factory = NAME`, or `name = NAME` and then a model as text.
+//! The two sounds as documents: `name = NAME` and then a model as text, or `factory = NAME`.
+//!
+//! In a project the factory's model follows its name too, in case a later release changes it.
 
 use crate::factory;
 use crate::params::Id;
@@ -57,6 +59,15 @@ pub(crate) fn factory_text(name: &str) -> String {
     format!("factory = {name}\n")
 }
 
+/// A document with its model, also if that is the factory's.
+pub(crate) fn whole(text: Arc<str>) -> Arc<str> {
+    match split(&text) {
+        Some((_, name, rest)) if rest.trim().is_empty() => model_of(&text)
+            .map_or(text.clone(), |model| (factory_text(name) + &model::to_text(&model)).into()),
+        _ => text,
+    }
+}
+
 /// What a document's sound is called.
 pub(crate) fn name_of(text: &str) -> &str {
     split(text).map_or("", |(_, name, _)| name)
@@ -71,7 +82,7 @@ pub(crate) fn model_of(text: &str) -> Result<Arc<Model>> {
         return Ok(model);
     }
     let model = Arc::new(match split(text) {
-        Some((key, name, _)) if names::same(key, "factory") => factory::model(name)?,
+        Some((key, name, stored)) if names::same(key, "factory") => factory_model(name, stored)?,
         Some((key, _, rest)) if names::same(key, "name") => model::from_text(rest)?,
         _ => refuse!("the first line is neither \"factory = ...\" nor \"name = ...\""),
     });
@@ -79,6 +90,15 @@ pub(crate) fn model_of(text: &str) -> Result<Arc<Model>> {
     live.retain(|entry| entry.1.strong_count() > 0);
     live.push((hash, Arc::downgrade(&model)));
     Ok(model)
+}
+
+/// The stored model, unless the factory still makes the same, which is free of the file's rounding.
+fn factory_model(name: &str, stored: &str) -> Result<Model> {
+    match factory::model(name) {
+        made if stored.trim().is_empty() => made,
+        Ok(made) if model::to_text(&made).trim() == stored.trim() => Ok(made),
+        _ => model::from_text(stored),
+    }
 }
 
 /// The key and value of the first line, and the lines after it.
@@ -105,6 +125,22 @@ mod tests {
             let loudest = (0..model.frames().len()).map(power).fold(0.0, f32::max);
             assert!((gain_to_db(loudest.sqrt()) + 19.0).abs() < 0.1, "{}", recipe.name);
             assert_eq!(power(model.frames().len() - 1), 0.0, "{}", recipe.name);
+        }
+    }
+
+    #[test]
+    fn a_project_keeps_a_factory_sound_that_a_later_release_changes_or_drops() {
+        let stored = whole(factory_text("Voice").into());
+        let voice = model::to_text(&factory::model("Voice").unwrap());
+        assert!(stored.ends_with(&voice) && whole(stored.clone()) == stored);
+        let powers = |model: &Model| -> Vec<f32> {
+            model.points(20).map(|(_, point)| point.power()).collect()
+        };
+        let exact = powers(&factory::model("Voice").unwrap());
+        let rounded = powers(&model::from_text(&voice).unwrap());
+        assert!(powers(&model_of(&stored).unwrap()) == exact && exact != rounded);
+        for now_called in [factory::RECIPES[1].name, "Kazoo"] {
+            assert_eq!(powers(&model_of(&(factory_text(now_called) + &voice)).unwrap()), rounded);
         }
     }
 

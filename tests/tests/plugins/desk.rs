@@ -15,6 +15,7 @@ pub enum Told {
     Begin(usize),
     Set(usize),
     End(usize),
+    Dirty,
 }
 
 #[derive(Default)]
@@ -48,6 +49,10 @@ impl Automation for Host {
 
     fn end(&self, index: usize) {
         self.0.lock().unwrap().told.push(Told::End(index));
+    }
+
+    fn mark_dirty(&self) {
+        self.0.lock().unwrap().told.push(Told::Dirty);
     }
 }
 

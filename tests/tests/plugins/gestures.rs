@@ -186,7 +186,7 @@ fn the_arrows_get_past_a_broken_preset_and_a_repeated_name() {
 fn copying_a_side_marks_the_project_as_changed() {
     let mut desk = Desk::new(reverb());
     desk.click("Copy side", 1);
-    assert_eq!(desk.told(), gesture_on("level"));
+    assert_eq!(desk.told(), [Told::Dirty]);
 }
 
 #[test]
@@ -209,8 +209,7 @@ fn a_new_tuning_reaches_the_engine_and_marks_the_project_as_changed() {
         desk.harness.step();
     }
     desk.pause();
-    let level = pluck.param_index("level").unwrap();
-    assert_eq!(desk.told(), [Told::Begin(level), Told::Set(level), Told::End(level)]);
+    assert_eq!(desk.told(), [Told::Dirty]);
     let sounds = |desk: &mut Desk, key: u8| {
         desk.instance
             .send(Command::Play(windharp_kit::Event::from_midi(0, &[0x90, key, 100]).unwrap()));

@@ -4,9 +4,14 @@ use super::loader::Task;
 use super::{Controls, theme};
 use egui::{Align2, Area, Color32, Frame, Id, Label, Order, ProgressBar, Rect, Stroke, Ui, vec2};
 
+const KEEPS_NEWER: &str = "This project keeps settings that need a newer Windharp, and will play \
+    them there. What you set here is saved beside them, for this version alone.";
+
 pub(super) fn show(ui: &Ui, picture: Rect, controls: &mut Controls) {
     let notice = controls.instance().notice().clone();
-    if notice.is_none() && !controls.is_busy() {
+    let obstacles = controls.instance().obstacles();
+    let keeps_newer = controls.instance().saved().newer_state.is_some();
+    if notice.is_none() && obstacles.is_empty() && !keeps_newer && !controls.is_busy() {
         return;
     }
     let area = Area::new(Id::unique("banner")).order(Order::Middle).pivot(Align2::CENTER_TOP);
@@ -19,13 +24,20 @@ pub(super) fn show(ui: &Ui, picture: Rect, controls: &mut Controls) {
                 frame.show(ui, |ui| ui.horizontal(|ui| task_row(ui, task, accent)).inner);
             !cancelled.inner
         });
-        if let Some(notice) = notice {
-            frame.stroke(Stroke::new(1.0, theme::ALERT)).show(ui, |ui| {
-                ui.add(Label::new(notice).wrap());
-                if ui.button("Dismiss").clicked() {
-                    *controls.instance().notice() = None;
-                }
+        // Tells whether its button is clicked.
+        let mut alert = |text: &str, button: Option<&str>| {
+            let shown = frame.stroke(Stroke::new(1.0, theme::ALERT)).show(ui, |ui| {
+                ui.add(Label::new(text).wrap());
+                button.is_some_and(|button| ui.button(button).clicked())
             });
+            shown.inner
+        };
+        if notice.is_some_and(|notice| alert(&notice, Some("Dismiss"))) {
+            *controls.instance().notice() = None;
+        }
+        obstacles.iter().for_each(|obstacle| _ = alert(obstacle, None));
+        if keeps_newer && alert(KEEPS_NEWER, Some("Discard them")) {
+            controls.change_saved(|saved| saved.newer_state = None);
         }
     });
 }

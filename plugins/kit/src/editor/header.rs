@@ -58,8 +58,9 @@ impl Header {
         if plugin.param_index(MIX_ID).is_some() {
             let look = Look::lit_if(controls.instance().saved().mix_locked);
             let lock = button(ui, strip.right(64.0), "Mix lock", "Mix lock", look);
-            controls.instance().saved().mix_locked ^=
-                lock.on_hover_text("Keeps the mix as it is when a preset loads.").clicked();
+            if lock.on_hover_text("Keeps the mix as it is when a preset loads.").clicked() {
+                controls.change_saved(|saved| saved.mix_locked ^= true);
+            }
         }
         strip.right(BREAK);
         undo_and_redo(ui, &mut strip, controls);

@@ -2,14 +2,67 @@
 
 use super::params::{HostParams, with_param};
 use crate::editor::Automation;
+use crate::instance::lock;
 use nice_plug::context::gui::GuiContext;
+use nice_plug::editor::HostCallbacks;
+use nice_plug::editor::dpi::Size;
 use nice_plug::prelude::{Param, PluginApi};
-use std::sync::Arc;
+use std::collections::VecDeque;
+use std::error::Error;
+use std::sync::{Arc, Mutex};
+use std::thread::{self, ThreadId};
 
 /// Work for the host's main thread.
 pub type Errand = Box<dyn FnOnce() + Send>;
-/// Runs errands there, in order.
+/// The framework's way there. While a VST3 editor closes, it leads to a worker thread.
 pub(super) type Courier = Arc<dyn Fn(Errand) + Send + Sync>;
+
+/// Runs errands in order, on the thread that opened the editor and on no other.
+///
+/// Under X11 the editor has a thread of its own. A call to a VST3 host from there is forbidden, and
+/// crashes Ardour while it records a lane.
+pub(super) struct MainThread {
+    id: ThreadId,
+    courier: Courier,
+    waiting: Mutex<VecDeque<Errand>>,
+}
+
+impl MainThread {
+    pub fn this_one(courier: Courier) -> Arc<Self> {
+        Arc::new(Self { id: thread::current().id(), courier, waiting: Mutex::default() })
+    }
+
+    fn send(self: &Arc<Self>, errand: Errand) {
+        lock(&self.waiting).push_back(errand);
+        let this = self.clone();
+        (self.courier)(Box::new(move || this.catch_up()));
+    }
+
+    fn catch_up(&self) {
+        if thread::current().id() == self.id {
+            std::iter::from_fn(|| lock(&self.waiting).pop_front()).for_each(|errand| errand());
+        }
+    }
+}
+
+/// A window's callbacks. They are dropped once it has closed, which is when its last errands run.
+pub(super) struct UntilClosed(pub Box<dyn HostCallbacks>, pub Arc<MainThread>);
+
+impl HostCallbacks for UntilClosed {
+    fn request_resize(&mut self, size: Size, scale: f64) -> Result<(), Box<dyn Error>> {
+        self.0.request_resize(size, scale)
+    }
+
+    fn destroyed(&mut self) {
+        self.0.destroyed();
+    }
+}
+
+impl Drop for UntilClosed {
+    fn drop(&mut self) {
+        self.1.catch_up();
+    }
+}
 
 #[derive(Clone, Copy)]
 enum Step {
@@ -21,13 +74,18 @@ enum Step {
 pub(super) struct Lanes {
     pub params: Arc<HostParams>,
     pub context: GuiContext,
-    pub courier: Courier,
+    pub main_thread: Arc<MainThread>,
 }
 
 impl Lanes {
     fn tell(&self, index: usize, step: Step) {
         let (params, context) = (self.params.clone(), self.context.clone());
+        let is_vst3 = context.plugin_api() == PluginApi::Vst3;
         let errand = move || {
+            if let (Step::Set(position), true) = (step, is_vst3) {
+                // A host that has suspended the track would never hand the value back.
+                params.list[index].set(position);
+            }
             let setter = context.param_setter();
             with_param!(&params.list[index], param => match step {
                 Step::Begin => setter.begin_set_parameter(param),
@@ -35,13 +93,7 @@ impl Lanes {
                 Step::End => setter.end_set_parameter(param),
             });
         };
-        // Under X11 the editor has a thread of its own. The framework would call a VST3 host from
-        // there, which the standard forbids, and which crashes Ardour while it records a lane.
-        if self.context.plugin_api() == PluginApi::Vst3 {
-            (self.courier)(Box::new(errand))
-        } else {
-            errand()
-        }
+        if is_vst3 { self.main_thread.send(Box::new(errand)) } else { errand() }
     }
 }
 
@@ -64,5 +116,10 @@ impl Automation for Lanes {
 
     fn end(&self, index: usize) {
         self.tell(index, Step::End);
+    }
+
+    fn mark_dirty(&self) {
+        let params = self.params.clone();
+        self.main_thread.send(Box::new(move || _ = params.mark_dirty.get().inspect(|mark| mark())));
     }
 }

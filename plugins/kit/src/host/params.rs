@@ -2,11 +2,12 @@
 
 use super::state;
 use crate::param::{self, Scale, Values};
-use crate::{Instance, Plugin, Sound};
+use crate::{Document, Instance, Listed, Plugin, Sound};
+use nice_plug::plugin::ParamValue;
 use nice_plug::prelude::*;
 use std::collections::BTreeMap;
-use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, OnceLock};
 
 /// A continuous parameter holds its position, so that the table alone decides each curve.
 pub(super) enum HostParam {
@@ -70,6 +71,54 @@ impl HostParam {
     pub fn modulated(&self) -> f32 {
         with_param!(self, param => param.modulated_normalized_value())
     }
+
+    /// Moves the knob. The framework would also post a task, which takes a lock, for each move.
+    #[allow(unsafe_code)]
+    pub fn set(&self, position: f32) {
+        if position.is_finite() {
+            // SAFETY: the pointer is to `self`, and the value is held in atomics.
+            unsafe { self.pointer()._internal_set_normalized_value(position) };
+        }
+    }
+
+    /// Sets the host's modulation, as a share of the knob's travel.
+    #[allow(unsafe_code)]
+    pub fn modulate(&self, offset: f32) {
+        if offset.is_finite() {
+            // SAFETY: as in `set`.
+            unsafe { self.pointer()._internal_modulate_value(offset) };
+        }
+    }
+
+    /// The steps from its lowest value to its highest, or 1 if it is continuous.
+    pub fn steps(&self) -> usize {
+        with_param!(self, param => param.step_count().unwrap_or(1))
+    }
+
+    /// The knob's own value, as a state holds it.
+    pub fn stored(&self) -> ParamValue {
+        match self {
+            Self::Continuous(param) => ParamValue::F32(param.unmodulated_plain_value()),
+            Self::Stepped(param) => ParamValue::I32(param.unmodulated_plain_value()),
+            Self::Switch(param) => ParamValue::Bool(param.unmodulated_plain_value()),
+        }
+    }
+
+    /// Takes what [`Self::stored`] gave.
+    pub fn restore(&self, stored: &ParamValue) {
+        match (self, stored) {
+            (Self::Continuous(_), ParamValue::F32(position)) => self.set(*position),
+            (Self::Stepped(param), ParamValue::I32(value)) => {
+                self.set(param.preview_normalized(*value));
+            }
+            (Self::Switch(_), ParamValue::Bool(on)) => self.set(f32::from(*on)),
+            _ => {}
+        }
+    }
+
+    fn pointer(&self) -> ParamPtr {
+        with_param!(self, param => param.as_ptr())
+    }
 }
 
 /// Everything that a host automates and saves.
@@ -77,6 +126,10 @@ pub(super) struct HostParams {
     pub instance: Arc<Instance>,
     pub list: Box<[HostParam]>,
     changed: Arc<AtomicBool>,
+    /// See [`Listed::whole_document`].
+    pub whole_document: fn(usize, Document) -> Document,
+    /// Tells the host, on its main thread, that the project has changed.
+    pub mark_dirty: OnceLock<Box<dyn Fn() + Send + Sync>>,
 }
 
 impl HostParams {
@@ -84,7 +137,18 @@ impl HostParams {
         let changed = Arc::default();
         let host_param = |(index, param)| HostParam::new(param, sound.values.get(index), &changed);
         let list = plugin.params.iter().enumerate().map(host_param).collect();
-        Self { instance: Instance::new(plugin, sound), list, changed }
+        Self {
+            instance: Instance::new(plugin, sound),
+            list,
+            changed,
+            whole_document: |_, document| document,
+            mark_dirty: OnceLock::new(),
+        }
+    }
+
+    /// Those of a new instance in a host.
+    pub fn of<T: Listed>() -> Self {
+        Self { whole_document: T::whole_document, ..Self::new(T::PLUGIN, &Sound::new(T::PLUGIN)) }
     }
 
     /// Tells whether any parameter has changed since the last call.
@@ -107,13 +171,13 @@ impl HostParams {
 unsafe impl Params for HostParams {
     fn param_map(&self) -> Vec<(String, ParamPtr, String)> {
         let entry = |(param, host): (&param::Param, &HostParam)| {
-            (param.id.to_owned(), with_param!(host, host => host.as_ptr()), param.group.to_owned())
+            (param.id.to_owned(), host.pointer(), param.group.to_owned())
         };
         self.instance.plugin.params.iter().zip(&self.list).map(entry).collect()
     }
 
     fn serialize_fields(&self) -> BTreeMap<String, String> {
-        state::fields(&self.instance)
+        state::fields(self)
     }
 
     fn deserialize_fields(&self, fields: &BTreeMap<String, String>) {

@@ -1,22 +1,81 @@
 //! The state that a host saves, which `docs/files.md` describes.
 
+use super::params::HostParams;
 use crate::instance::{Saved, Window};
 use crate::param::{Param, Scale};
 use crate::{Instance, Plugin, Sound, preset};
 use nice_plug::plugin::{ParamValue, PluginState};
+use serde_json::Value;
 use std::collections::BTreeMap;
-use windharp_files::{Error, Result, names, refuse};
+use windharp_files::names;
 
 /// The newest version of the state, which is the one written.
 pub const FORMAT: u32 = 1;
-/// [`vet`] cannot reach the instance, so it leaves its verdict in this field.
-const REFUSED: &str = "refused";
+/// A longer state is refused before memory is reserved for it.
+pub(super) const MOST_BYTES: usize = 1 << 30;
+const RELEASE: &str = env!("CARGO_PKG_VERSION");
 const DOCUMENT: &str = "document.";
+/// In a newer release's state, the field for the state that plays here in its place.
+const STAND_IN: &str = "stand_in";
 
 type Fields = BTreeMap<String, String>;
 
-pub(super) fn fields(instance: &Instance) -> Fields {
-    let (plugin, saved) = (instance.plugin, instance.saved().clone());
+enum Refusal {
+    /// No release could play it.
+    Damaged(String),
+    /// The release that saved it can play it, so it must not be lost.
+    Newer(String),
+}
+
+/// The state as JSON. A newer one that was refused is given back, with the sound that plays inside it.
+pub(super) fn save(params: &HostParams) -> Vec<u8> {
+    let own = own_state(params);
+    let Some(newer) = params.instance.saved().newer_state.clone() else { return own.into_bytes() };
+    let plugin = params.instance.plugin;
+    let mut untouched = HostParams::new(plugin, &Sound::new(plugin));
+    untouched.whole_document = params.whole_document;
+    match serde_json::from_slice::<Value>(&newer) {
+        Ok(mut both) if own != own_state(&untouched) || both["fields"][STAND_IN].is_string() => {
+            both["fields"][STAND_IN] = own.into();
+            both.to_string().into_bytes()
+        }
+        _ => newer.to_vec(),
+    }
+}
+
+/// Applies a state and returns true, or leaves the reason for the editor and returns false.
+pub(super) fn load(params: &HostParams, bytes: &[u8]) -> bool {
+    let instance = &params.instance;
+    let json = serde_json::from_slice::<Value>(bytes).unwrap_or_default();
+    let refusal = vet(instance.plugin, &json).map(|state| apply(params, &state)).err();
+    let cause = match &refusal {
+        None => None,
+        Some(Refusal::Damaged(cause)) => Some(cause),
+        Some(Refusal::Newer(cause)) => {
+            if let Some(stand_in) = json["fields"][STAND_IN].as_str() {
+                load(params, stand_in.as_bytes());
+            }
+            instance.saved().newer_state = Some(bytes.into());
+            Some(cause)
+        }
+    };
+    *instance.notice() = cause.map(|cause| format!("The saved settings were not loaded: {cause}"));
+    refusal.is_none()
+}
+
+fn own_state(params: &HostParams) -> String {
+    let pairs = params.instance.plugin.params.iter().zip(&params.list);
+    let state = PluginState {
+        version: RELEASE.to_owned(),
+        params: pairs.map(|(param, host)| (param.id.to_owned(), host.stored())).collect(),
+        fields: fields(params),
+    };
+    // Maps with text for keys cannot fail.
+    serde_json::to_string(&state).unwrap_or_default()
+}
+
+pub(super) fn fields(params: &HostParams) -> Fields {
+    let (plugin, saved) = (params.instance.plugin, params.instance.saved().clone());
     let mut fields = Fields::new();
     let mut put = |key: &str, value: String| fields.insert(key.to_owned(), value);
     put("format", FORMAT.to_string());
@@ -30,53 +89,52 @@ pub(super) fn fields(instance: &Instance) -> Fields {
     if let Some(Window { size, zoom }) = saved.window {
         put("window", format!("{} {} {zoom}", size.x, size.y));
     }
-    for (slot, document) in plugin.slots.iter().zip(&saved.documents) {
-        if let Some(text) = document {
+    for (index, (slot, document)) in plugin.slots.iter().zip(saved.documents).enumerate() {
+        if let Some(text) = (params.whole_document)(index, document) {
             put(&format!("{DOCUMENT}{}", slot.id), text.to_string());
         }
     }
     fields
 }
 
-/// Makes a state whole before the framework applies it, or empties it so that nothing changes.
-pub(super) fn vet(plugin: &Plugin, state: &mut PluginState) {
-    if let Err(error) = complete(plugin, state) {
-        state.params.clear();
-        state.fields = Fields::from([(REFUSED.to_owned(), error.to_string())]);
+/// Checks all of a state before any of it is applied, and fills in what it leaves out.
+fn vet(plugin: &Plugin, json: &Value) -> Result<PluginState, Refusal> {
+    let damaged = || Refusal::Damaged("they are damaged".into());
+    let field = |key: &str| json["fields"][key].as_str();
+    let format = field("format").and_then(|format| format.parse::<u32>().ok());
+    let format = format.filter(|format| *format > 0).ok_or_else(damaged)?;
+    if field("plugin") != Some(plugin.key) {
+        return Err(Refusal::Damaged("they belong to another plugin".into()));
     }
-}
-
-fn complete(plugin: &Plugin, state: &mut PluginState) -> Result<()> {
-    match state.fields.get("format").and_then(|format| format.parse::<u32>().ok()) {
-        Some(1..=FORMAT) => {}
-        Some(0) | None => refuse!("they are damaged"),
-        Some(_) => refuse!("a newer Windharp saved them"),
+    if format > FORMAT {
+        return Err(Refusal::Newer("a newer Windharp saved them".into()));
     }
-    if state.fields.get("plugin").is_none_or(|key| key != plugin.key) {
-        refuse!("they belong to another plugin");
-    }
+    let mut state: PluginState = serde_json::from_value(json.clone()).map_err(|_| damaged())?;
     let unknown_param = state.params.keys().find(|id| plugin.param_index(id).is_none());
     let unknown_slot = state.fields.keys().find(|key| {
         key.strip_prefix(DOCUMENT).is_some_and(|id| plugin.slots.iter().all(|slot| slot.id != id))
     });
     if let Some(id) = unknown_param.or(unknown_slot) {
-        refuse!("they hold \"{}\", which needs a newer Windharp", names::excerpt(id));
+        let id = names::excerpt(id);
+        return Err(Refusal::Newer(format!("they hold \"{id}\", which needs a newer Windharp")));
     }
+    // Another release may know a unit or a choice that this one takes for damage.
+    let refusal = if state.version == RELEASE { Refusal::Damaged } else { Refusal::Newer };
     for param in plugin.params {
         // A parameter that is newer than the state starts from its default, not from the last sound.
         let stored =
             state.params.entry(param.id.to_owned()).or_insert_with(|| stored_default(param));
         if !is_legal(param, stored) {
-            refuse!("their value of {} is damaged", param.id);
+            return Err(refusal(format!("their value of {} cannot be read", param.id)));
         }
     }
     let mut sound = Sound::new(plugin);
     for (index, slot) in plugin.slots.iter().enumerate() {
-        if let Some(text) = state.fields.get(&format!("{DOCUMENT}{}", slot.id)) {
-            sound.set_document(plugin, index, text)?;
+        if let Some(text) = field(&format!("{DOCUMENT}{}", slot.id)) {
+            sound.set_document(plugin, index, text).map_err(|error| refusal(error.to_string()))?;
         }
     }
-    Ok(())
+    Ok(state)
 }
 
 fn stored_default(param: &Param) -> ParamValue {
@@ -98,21 +156,19 @@ fn is_legal(param: &Param, stored: &ParamValue) -> bool {
     }
 }
 
-/// Applies fields that have passed [`vet`].
-pub(super) fn restore(instance: &Instance, fields: &Fields) {
-    let outcome = match fields.get(REFUSED) {
-        Some(cause) => Err(Error::new(cause)),
-        None => apply(instance, fields),
-    };
-    *instance.notice() =
-        outcome.err().map(|error| format!("The saved settings were not loaded: {error}"));
+fn apply(params: &HostParams, state: &PluginState) {
+    // Documents are the slow part. With them first, the whole sound changes at nearly one moment.
+    restore(&params.instance, &state.fields);
+    for (param, host) in params.instance.plugin.params.iter().zip(&params.list) {
+        state.params.get(param.id).inspect(|stored| host.restore(stored));
+    }
 }
 
-fn apply(instance: &Instance, fields: &Fields) -> Result<()> {
+pub(super) fn restore(instance: &Instance, fields: &Fields) {
     let plugin = instance.plugin;
     let field = |key: &str| fields.get(key).map(String::as_str);
     for (index, slot) in plugin.slots.iter().enumerate() {
-        instance.set_document(index, &field(&format!("{DOCUMENT}{}", slot.id)).map(Into::into))?;
+        instance.hold_document(index, &field(&format!("{DOCUMENT}{}", slot.id)).map(Into::into));
     }
     // The rest is no part of the sound, so damage there is no reason to refuse the sound.
     let spare =
@@ -121,12 +177,13 @@ fn apply(instance: &Instance, fields: &Fields) -> Result<()> {
     *saved = Saved {
         name: field("name").unwrap_or_default().to_owned(),
         documents: std::mem::take(&mut saved.documents),
+        unplayable: std::mem::take(&mut saved.unplayable),
+        newer_state: None,
         spare,
         on_b: field("on_b") == Some("true"),
         mix_locked: field("mix_locked") == Some("true"),
         window: field("window").and_then(window),
     };
-    Ok(())
 }
 
 fn window(text: &str) -> Option<Window> {

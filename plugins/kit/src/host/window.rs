@@ -1,6 +1,6 @@
 //! The editor in a host's window.
 
-use super::lanes::{Courier, Lanes};
+use super::lanes::{Courier, Lanes, MainThread, UntilClosed};
 use super::params::HostParams;
 use crate::editor::{self, Editor};
 use crate::instance::Window;
@@ -49,11 +49,13 @@ impl nice_plug::editor::Editor for HostWindow {
         let (instance, Window { size, zoom }) = (&self.params.instance, self.remembered());
         let state = EguiEditorState::from_size(LogicalSize::new(size.x, size.y), zoom);
         *crate::instance::lock(&self.opened) = Some(state.clone());
-        let lanes = Box::new(Lanes {
-            params: self.params.clone(),
-            context: context.clone(),
-            courier: self.courier.clone(),
+        let main_thread = MainThread::this_one(self.courier.clone());
+        let host = host.map(|host| HostMethods {
+            callbacks: Box::new(UntilClosed(host.callbacks, main_thread.clone())),
+            ..host
         });
+        let lanes =
+            Box::new(Lanes { params: self.params.clone(), context: context.clone(), main_thread });
         let editor = Editor::new(instance.clone(), Library::new(instance.plugin), lanes);
         let app = App {
             editor,

@@ -1,28 +1,24 @@
 //! The framework's plugin traits, for any listed plugin.
+//!
+//! Only the standalone plays through these. In a host, [`super::layer`] has a player of its own.
 
 use super::lanes::Errand;
 use super::layouts::layouts;
 use super::params::{HostParams, with_param};
-use super::state;
+use super::player::{Bus, Buses, Player, Transport};
 use super::window::HostWindow;
-use crate::instance::Running;
-use crate::param::Taper;
-use crate::{Instance, Listed, Notes, Sound};
+use crate::{Instance, Listed, Sound};
 use nice_plug::prelude::*;
+use std::cell::Cell;
 use std::marker::PhantomData;
-use std::ops::Range;
 use std::sync::{Arc, OnceLock};
-use windharp_files::midi::USUAL_BPM;
 
-/// Frames of the right channel that a mono track borrows at a time.
-const SPARE_FRAMES: usize = 1024;
-/// Working out a patch's tail costs as much as playing a few frames, so short blocks share it.
-const TAIL_POLL_FRAMES: usize = 256;
 const KNOBS_ON_A_CONTROLLER: usize = 8;
 
+// The framework builds a plugin with no arguments, so they are left in one of these.
 static STANDALONE: OnceLock<Standalone> = OnceLock::new();
+thread_local!(static HOSTED: Cell<Option<Arc<HostParams>>> = const { Cell::new(None) });
 
-/// The framework builds a plugin with no arguments, so the standalone's are left here.
 struct Standalone {
     params: Arc<HostParams>,
     has_window: bool,
@@ -38,74 +34,33 @@ pub fn start_with(
     STANDALONE.get_or_init(standalone).params.instance.clone()
 }
 
+/// Has `build` make one of the framework's wrappers, and returns it with its plugin's parameters.
+pub(super) fn hosted<T: Listed, W>(build: impl FnOnce() -> W) -> (W, Arc<HostParams>) {
+    let params = Arc::new(HostParams::of::<T>());
+    HOSTED.set(Some(params.clone()));
+    (build(), params)
+}
+
 /// A plugin as the framework sees it.
 pub struct Wrapper<T> {
     params: Arc<HostParams>,
-    running: Option<Running>,
-    /// The positions that the processor has, so that only those that move are converted.
-    positions: Box<[f32]>,
-    tapers: Box<[Taper]>,
+    player: Player,
     mono_input: bool,
-    /// Under VST3 a tail of zero tells the host to cut the sound off, and CLAP takes it as sleep.
-    host_sleeps: bool,
-    /// The engine's tail as it last told it, and the frames until it is asked again.
-    tail: (f32, usize),
-    spare: Box<[f32]>,
     listed: PhantomData<T>,
 }
 
 impl<T: Listed> Default for Wrapper<T> {
     fn default() -> Self {
-        let hosted = || Arc::new(HostParams::new(T::PLUGIN, &Sound::new(T::PLUGIN)));
-        Self {
-            params: STANDALONE.get().map_or_else(hosted, |standalone| standalone.params.clone()),
-            running: None,
-            positions: vec![f32::NAN; T::PLUGIN.params.len()].into(),
-            tapers: T::PLUGIN.params.iter().map(Taper::new).collect(),
-            mono_input: false,
-            host_sleeps: false,
-            tail: (0.0, 0),
-            spare: vec![0.0; SPARE_FRAMES].into(),
-            listed: PhantomData,
-        }
+        let params = HOSTED.take().or_else(|| Some(STANDALONE.get()?.params.clone()));
+        let params = params.unwrap_or_else(|| Arc::new(HostParams::of::<T>()));
+        Self { player: Player::new(params.clone()), params, mono_input: false, listed: PhantomData }
     }
 }
 
-impl<T: Listed> Wrapper<T> {
-    fn follow_params(&mut self) {
-        let Some(running) = self.running.as_mut().filter(|_| self.params.take_changed()) else {
-            return;
-        };
-        for (index, (host, known)) in self.params.list.iter().zip(&mut self.positions).enumerate() {
-            let position = host.modulated();
-            if std::mem::replace(known, position) != position && !position.is_nan() {
-                running.processor.set(index, self.tapers[index].value_at(position));
-            }
-        }
-    }
-
-    fn run(&mut self, main: &mut [&mut [f32]], sidechain: &[&mut [f32]], frames: Range<usize>) {
-        let Some(Running { processor, .. }) = &mut self.running else { return };
-        let monitor = self.params.instance.watched_monitor();
-        for start in frames.clone().step_by(SPARE_FRAMES) {
-            let span = start..frames.end.min(start + SPARE_FRAMES);
-            let side = [sidechain.first(), sidechain.last()].map(|channel| {
-                channel.and_then(|samples| samples.get(span.clone())).unwrap_or_default()
-            });
-            let (left, right, folded) = match main {
-                [left, right, ..] => (&mut left[span.clone()], &mut right[span], false),
-                [only] => (&mut only[span.clone()], &mut self.spare[..span.len()], true),
-                [] => return,
-            };
-            if self.mono_input || folded {
-                right.copy_from_slice(left);
-            }
-            processor.process([left, right], side, monitor);
-            if folded {
-                left.iter_mut().zip(right).for_each(|(left, right)| *left = 0.5 * (*left + *right));
-            }
-        }
-    }
+fn bus<'a>(channels: &'a mut [&mut [f32]]) -> Bus<'a> {
+    let is_mono = channels.len() == 1;
+    let mut cells = channels.iter_mut().map(|channel| Cell::from_mut(*channel).as_slice_of_cells());
+    Bus { channels: [(); 2].map(|()| cells.next().unwrap_or_default()), is_mono }
 }
 
 impl<T: Listed> Plugin for Wrapper<T> {
@@ -115,11 +70,7 @@ impl<T: Listed> Plugin for Wrapper<T> {
     const EMAIL: &'static str = "";
     const VERSION: &'static str = env!("CARGO_PKG_VERSION");
     const AUDIO_IO_LAYOUTS: &'static [AudioIOLayout] = layouts(T::PLUGIN);
-    const MIDI_INPUT: MidiConfig = match T::PLUGIN.notes {
-        Notes::Ignored => MidiConfig::None,
-        Notes::Followed => MidiConfig::Basic,
-        Notes::Played => MidiConfig::MidiCCs,
-    };
+    const MIDI_INPUT: MidiConfig = MidiConfig::MidiCCs;
     const SAMPLE_ACCURATE_AUTOMATION: bool = true;
     /// The framework allocates past this. Sixteen fingers on an MPE surface fit in 8192 frames.
     const INPUT_EVENT_CAPACITY: usize = 16_384;
@@ -142,30 +93,21 @@ impl<T: Listed> Plugin for Wrapper<T> {
         has_window.then(|| HostWindow::new(self.params.clone(), courier))
     }
 
-    fn filter_state(state: &mut PluginState) {
-        state::vet(T::PLUGIN, state);
-    }
-
     fn activate(
         &mut self,
         layout: &AudioIOLayout,
         config: &BufferConfig,
-        context: &mut impl ActivateContext<Self>,
+        _: &mut impl ActivateContext<Self>,
     ) -> bool {
         self.mono_input = layout.main_input_channels.is_some_and(|channels| channels.get() == 1);
-        self.host_sleeps = context.plugin_api() == PluginApi::Clap;
-        self.positions.fill(f32::NAN);
-        (self.running, self.tail) = (None, (0.0, 0));
-        let started = self.params.instance.start(self.params.values(), config.sample_rate);
-        self.running =
-            started.map_err(|error| *self.params.instance.notice() = Some(error.to_string())).ok();
-        self.running.is_some()
+        let is_active = self.player.activate(config.sample_rate);
+        // There may be no window to say it in.
+        self.params.instance.obstacles().iter().for_each(|obstacle| eprintln!("{obstacle}"));
+        is_active
     }
 
     fn reset(&mut self) {
-        if let Some(running) = &mut self.running {
-            running.processor.reset();
-        }
+        self.player.reset();
     }
 
     fn process(
@@ -174,42 +116,25 @@ impl<T: Listed> Plugin for Wrapper<T> {
         aux: &mut AuxiliaryBuffers,
         context: &mut impl ProcessContext<Self>,
     ) -> ProcessStatus {
-        self.follow_params();
-        let Some(running) = &mut self.running else { return ProcessStatus::Normal };
-        let transport = context.transport();
-        let rate_hz = transport.sample_rate;
-        let beats = transport.pos_beats().filter(|_| transport.playing);
-        running.processor.set_transport(transport.tempo.unwrap_or(USUAL_BPM), beats);
-        running.receive(&self.params.instance);
-
-        let (frames, mut done) = (buffer.samples(), 0);
-        let sidechain = aux.inputs.first().map_or(&[][..], Buffer::as_slice_immutable);
-        while let Some(event) = context.next_event() {
-            let due = (event.timing() as usize).clamp(done, frames);
-            self.run(buffer.as_slice(), sidechain, done..due);
-            done = due;
-            if let Some(running) = &mut self.running {
-                running.processor.play(event);
+        let song = context.transport();
+        let beats = song.pos_beats().filter(|_| song.playing);
+        let transport = Transport { tempo_bpm: song.tempo, beats };
+        let (frames, output) = (buffer.samples(), bus(buffer.as_slice()));
+        let input = Bus { is_mono: self.mono_input, ..output };
+        let sidechain = aux.inputs.first_mut().map(|side| bus(side.as_slice())).unwrap_or_default();
+        let buses = Buses { frames, input, sidechain, output };
+        if let Some(mut block) = self.player.begin(buses, Some(transport)) {
+            while let Some(event) = context.next_event() {
+                block.run_to(event.timing() as usize);
+                block.play(event);
             }
+            block.finish(|_, _, _| ());
         }
-        self.run(buffer.as_slice(), sidechain, done..frames);
-
-        let Some(Running { processor, .. }) = &self.running else { return ProcessStatus::Normal };
-        self.tail = match self.tail.1.saturating_sub(frames) {
-            0 => (processor.tail_s(), TAIL_POLL_FRAMES),
-            frames_left => (self.tail.0, frames_left),
-        };
-        // A sleeping host would miss what is played in the editor.
-        let may_sleep = self.host_sleeps && !self.params.instance.monitor.is_watched();
-        match self.tail.0 * rate_hz {
-            _ if may_sleep && processor.is_asleep() => ProcessStatus::Normal,
-            frames if frames < i32::MAX as f32 => ProcessStatus::Tail(frames as u32),
-            _ => ProcessStatus::KeepAlive,
-        }
+        ProcessStatus::KeepAlive
     }
 
     fn deactivate(&mut self) {
-        self.running = None;
+        self.player.deactivate();
     }
 }
 

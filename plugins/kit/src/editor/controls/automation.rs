@@ -17,6 +17,8 @@ pub trait Automation: Send {
     fn set(&self, index: usize, position: f32);
     /// The hand lets go.
     fn end(&self, index: usize);
+    /// Saved work has changed that is no parameter, such as a document.
+    fn mark_dirty(&self) {}
 }
 
 /// Each parameter's value, and the gestures that are open on them.
@@ -79,12 +81,8 @@ impl Knobs {
         }
     }
 
-    /// Makes sure that there is a gesture, if need be one that sets `index` to where it is.
-    pub fn ensure_gesture(&mut self, index: usize) {
-        if self.held.is_empty() {
-            self.hold(index);
-            self.host.set(index, self.host.position(index));
-        }
+    pub fn mark_dirty(&self) {
+        self.host.mark_dirty();
     }
 
     pub fn release_all(&mut self) {

@@ -9,7 +9,8 @@ pub use automation::Automation;
 
 use super::history::{History, Part};
 use super::loader::Loader;
-use crate::param::{LEVEL, Param, Values};
+use crate::instance::Saved;
+use crate::param::{Param, Values};
 use crate::{Instance, Monitor, Plugin};
 use automation::Knobs;
 use std::sync::Arc;
@@ -134,6 +135,12 @@ impl Controls {
         &self.instance
     }
 
+    /// Changes what is saved beside the sound, and has the host mark the project as changed.
+    pub(super) fn change_saved(&mut self, change: impl FnOnce(&mut Saved)) {
+        change(&mut self.instance.saved());
+        self.changed_unseen = true;
+    }
+
     pub(super) fn begin_frame(&mut self, context: &egui::Context) {
         self.now_s = context.input(|input| input.time);
         let frames_recorded = self.monitor().frames_recorded();
@@ -153,11 +160,8 @@ impl Controls {
     }
 
     fn end_gesture(&mut self) {
-        // The framework cannot mark a project as changed, but a host does so for any gesture.
-        if std::mem::take(&mut self.changed_unseen)
-            && let Some(level) = self.plugin().param_index(LEVEL.id)
-        {
-            self.knobs.ensure_gesture(level);
+        if std::mem::take(&mut self.changed_unseen) {
+            self.knobs.mark_dirty();
         }
         self.knobs.release_all();
         self.history.close_step();

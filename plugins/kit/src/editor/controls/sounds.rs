@@ -47,6 +47,7 @@ impl Controls {
             saved.on_b ^= true;
             saved.spare.replace(playing)
         };
+        self.changed_unseen = true;
         if let Some(other) = other {
             self.parts(&other).iter().for_each(|part| self.write(part));
         }
@@ -80,11 +81,11 @@ impl Controls {
     fn write(&mut self, part: &Part) {
         match part {
             Part::Param(index, value) => self.knobs.set(*index, *value, self.now_s),
-            Part::Name(name) => self.instance.saved().name.clone_from(name),
-            Part::Document(slot, document) => match self.instance.set_document(*slot, document) {
-                Ok(changed) => self.changed_unseen |= changed,
-                Err(error) => self.report(&error),
-            },
+            Part::Name(name) if self.instance.saved().name == *name => {}
+            Part::Name(name) => self.change_saved(|saved| saved.name.clone_from(name)),
+            Part::Document(slot, document) => {
+                self.changed_unseen |= self.instance.hold_document(*slot, document);
+            }
         }
     }
 }

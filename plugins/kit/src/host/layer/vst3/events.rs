@@ -1,0 +1,205 @@
+//! VST3's parameter queues and event list, as one sequence in time.
+
+use super::super::notes::{Dimension, address};
+use super::component::Component;
+use crate::Event as Played;
+use crate::host::player::Block;
+use std::collections::VecDeque;
+use vst3::ComRef;
+use vst3::Steinberg::Vst::*;
+use vst3::Steinberg::kResultOk;
+use windharp_core::notes::MOST_NOTES;
+
+/// Sixteen fingers on an MPE surface fit in 8192 frames. More than this are late, but not lost.
+const MOST_CUES: usize = 16_384;
+/// A tuning expression spans ten octaves each way.
+const TUNING_SPAN_ST: f32 = 240.0;
+/// The gain at a volume expression's top.
+const MOST_GAIN: f32 = 4.0;
+
+const VOLUME: u32 = NoteExpressionTypeIDs_::kVolumeTypeID as u32;
+const PAN: u32 = NoteExpressionTypeIDs_::kPanTypeID as u32;
+const TUNING: u32 = NoteExpressionTypeIDs_::kTuningTypeID as u32;
+const VIBRATO: u32 = NoteExpressionTypeIDs_::kVibratoTypeID as u32;
+const EXPRESSION: u32 = NoteExpressionTypeIDs_::kExpressionTypeID as u32;
+const BRIGHTNESS: u32 = NoteExpressionTypeIDs_::kBrightnessTypeID as u32;
+
+const NOTE_ON: u16 = Event_::EventTypes_::kNoteOnEvent as u16;
+const NOTE_OFF: u16 = Event_::EventTypes_::kNoteOffEvent as u16;
+const POLY_PRESSURE: u16 = Event_::EventTypes_::kPolyPressureEvent as u16;
+const NOTE_EXPRESSION: u16 = Event_::EventTypes_::kNoteExpressionValueEvent as u16;
+
+/// The value of a note expression that leaves a note as it is.
+pub(super) fn expression_at_rest(id: NoteExpressionTypeID) -> f64 {
+    match id {
+        VOLUME => f64::from(1.0 / MOST_GAIN),
+        VIBRATO => 0.0,
+        EXPRESSION => 1.0,
+        _ => 0.5,
+    }
+}
+
+#[derive(Clone, Copy)]
+enum Cue {
+    /// A parameter's index and position.
+    Set(usize, f32),
+    Play(Played),
+}
+
+/// The order of cues on one frame, which VST3 loses by giving each controller a queue of its own.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Turn {
+    /// The queues take turns. In each round, an RPN is selected before its data is entered.
+    Queued {
+        round: u32,
+        after_selection: bool,
+    },
+    Note,
+}
+
+pub(super) struct Schedule {
+    /// With the frame, the turn and the order of arrival.
+    cues: Vec<((usize, Turn, usize), Cue)>,
+    /// The ids and own tunings of recent notes that had one, to which a tuning expression adds.
+    detuned: VecDeque<(i32, f32)>,
+}
+
+impl Schedule {
+    pub fn new() -> Self {
+        Self { cues: Vec::with_capacity(MOST_CUES), detuned: VecDeque::with_capacity(MOST_NOTES) }
+    }
+
+    /// Applies each change and event at its frame. Without a block, only parameters count.
+    pub fn play(
+        &mut self,
+        component: &Component,
+        changes: Option<ComRef<IParameterChanges>>,
+        events: Option<ComRef<IEventList>>,
+        mut block: Option<&mut Block>,
+    ) {
+        let Self { cues, detuned } = self;
+        let mut perform = |cues: &mut Vec<((usize, Turn, usize), Cue)>| {
+            cues.sort_unstable_by_key(|cue| cue.0);
+            for ((frame, ..), cue) in cues.drain(..) {
+                if let Some(block) = &mut block {
+                    block.run_to(frame);
+                }
+                match (cue, &mut block) {
+                    (Cue::Set(index, position), _) => {
+                        component.hosted.params.list[index].set(position)
+                    }
+                    (Cue::Play(event), Some(block)) => block.play(event),
+                    (Cue::Play(_), None) => {}
+                }
+            }
+        };
+        let mut add = |frame: i32, turn: Turn, cue: Cue| {
+            if cues.len() == MOST_CUES {
+                perform(cues);
+            }
+            cues.push(((frame.try_into().unwrap_or(0), turn, cues.len()), cue));
+        };
+        changes.inspect(|changes| read_changes(component, changes, &mut add));
+        if let Some(events) = events {
+            // SAFETY: the list is the host's, and an event is plain data.
+            let given = (0..unsafe { events.getEventCount() }).filter_map(|index| unsafe {
+                let mut event: Event = std::mem::zeroed();
+                (events.getEvent(index, &mut event) == kResultOk).then_some(event)
+            });
+            for event in given {
+                let played = translate(&event, detuned).unwrap_or_default().into_iter().flatten();
+                played.for_each(|played| add(event.sampleOffset, Turn::Note, Cue::Play(played)));
+            }
+        }
+        perform(cues);
+    }
+}
+
+fn read_changes(
+    component: &Component,
+    changes: &ComRef<IParameterChanges>,
+    add: &mut impl FnMut(i32, Turn, Cue),
+) {
+    // SAFETY: the queues are the host's, and last for the call.
+    let queues = (0..unsafe { changes.getParameterCount() }).filter_map(|index| unsafe {
+        let queue = ComRef::from_raw(changes.getParameterData(index))?;
+        Some((queue, queue.getParameterId(), queue.getPointCount()))
+    });
+    for (queue, id, point_count) in queues {
+        let (controller, param) = (component.controllers.find(id), component.hosted.index_of(id));
+        let after_selection = !controller.is_some_and(|controller| controller.selects());
+        let (mut last_frame, mut round) = (None, 0);
+        for point in 0..point_count {
+            let (mut frame, mut value) = (0, 0.0);
+            // SAFETY: there is room for the answer.
+            if unsafe { queue.getPoint(point, &mut frame, &mut value) } != kResultOk {
+                continue;
+            }
+            round = if last_frame.replace(frame) == Some(frame) { round + 1 } else { 0 };
+            let cue = match (param, controller) {
+                (Some(index), _) => Cue::Set(index, value as f32),
+                (None, Some(controller)) => Cue::Play(controller.event(value as f32)),
+                (None, None) => break,
+            };
+            add(frame, Turn::Queued { round, after_selection }, cue);
+        }
+    }
+}
+
+/// A note-on with a tuning of its own makes two events, and any other at most one.
+fn translate(event: &Event, detuned: &mut VecDeque<(i32, f32)>) -> Option<[Option<Played>; 2]> {
+    let (timing, body) = (0, &event.__field0);
+    let played = match event.r#type {
+        NOTE_ON => {
+            // SAFETY: here and below, the type says which member of the union is filled in.
+            let NoteOnEvent { noteId: id, channel, pitch, tuning, velocity, .. } =
+                unsafe { body.noteOn };
+            let note @ (voice_id, channel, key) = address(id, channel, pitch)?;
+            let own_st = Some(tuning / 100.0).filter(|own_st| own_st.is_normal());
+            detuned.retain(|known| known.0 != id);
+            if let Some(own_st) = own_st {
+                if detuned.len() == MOST_NOTES {
+                    detuned.pop_front();
+                }
+                detuned.push_back((id, own_st));
+            }
+            let start = Played::NoteOn { timing, voice_id, channel, key, velocity };
+            return Some([
+                Some(start),
+                own_st.map(|own_st| Dimension::Semitones.event(note, own_st)),
+            ]);
+        }
+        NOTE_OFF => {
+            // SAFETY: as above.
+            let NoteOffEvent { noteId: id, channel, pitch, velocity, .. } = unsafe { body.noteOff };
+            let (voice_id, channel, key) = address(id, channel, pitch)?;
+            Played::NoteOff { timing, voice_id, channel, key, velocity }
+        }
+        POLY_PRESSURE => {
+            // SAFETY: as above.
+            let PolyPressureEvent { noteId: id, channel, pitch, pressure } =
+                unsafe { body.polyPressure };
+            Dimension::Pressure.event(address(id, channel, pitch)?, pressure)
+        }
+        NOTE_EXPRESSION => {
+            // SAFETY: as above.
+            let NoteExpressionValueEvent { noteId: id, typeId: kind, value } =
+                unsafe { body.noteExpressionValue };
+            let own_st = || detuned.iter().find(|known| known.0 == id).map_or(0.0, |known| known.1);
+            let value = value as f32;
+            let (dimension, value) = match kind {
+                VOLUME => (Dimension::Gain, value * MOST_GAIN),
+                PAN => (Dimension::Pan, value),
+                TUNING => (Dimension::Semitones, (value - 0.5) * TUNING_SPAN_ST + own_st()),
+                VIBRATO => (Dimension::Vibrato, value),
+                EXPRESSION => (Dimension::Expression, value),
+                BRIGHTNESS => (Dimension::Brightness, value),
+                _ => return None,
+            };
+            // The id is all that names the note, so there has to be one.
+            dimension.event(address(id, -1, -1).filter(|_| id != -1)?, value)
+        }
+        _ => return None,
+    };
+    Some([Some(played), None])
+}

@@ -9,7 +9,7 @@ use super::{CUTOFF_RANGE_HZ, Depth, Design, Response, Settings};
 use crate::control::{Span, TICK, seconds_to_ticks};
 use crate::denormal::FlushDenormals;
 use crate::dynamics::Crossfade;
-use crate::notes::Note;
+use crate::notes::{Action, Instrument, Note};
 use crate::simd::InstructionSet;
 
 /// Where modulation has taken one channel.
@@ -92,10 +92,9 @@ impl Filter {
         }
     }
 
-    /// Takes a note for key tracking, which follows the last one started and holds its pitch.
+    /// Takes a note for key tracking, which follows the latest key that is down and holds its pitch.
     pub fn note(&mut self, note: Note) {
-        self.modulation.note(note);
-        self.resting = false;
+        self.act(note.into());
     }
 
     /// Puts the LFO at a position, counted in cycles, on the next frame.
@@ -247,5 +246,12 @@ impl Filter {
                 *new += *old * (1.0 - share);
             }
         }
+    }
+}
+
+impl Instrument for Filter {
+    fn act(&mut self, action: Action) {
+        self.modulation.keys.act(action);
+        self.resting = false;
     }
 }

@@ -3,7 +3,7 @@
 use super::settings::{Depth, Point, Settings, legal_cutoff};
 use crate::control::{Glide, Lfo, TICK, Wave};
 use crate::dynamics::{Follower, peak};
-use crate::notes::{Note, NoteId};
+use crate::notes::Solo;
 use crate::units::{db_to_gain, gain_to_db, note_to_hz};
 
 pub(super) const GLIDE_S: f32 = 0.03;
@@ -66,7 +66,7 @@ pub(super) struct Modulation {
 
     key_tracking: Glide,
     key_octaves: Glide,
-    last_note: Option<NoteId>,
+    pub keys: Solo,
 }
 
 impl Modulation {
@@ -94,7 +94,7 @@ impl Modulation {
             envelope_lag: lag,
             key_tracking: glide,
             key_octaves: Glide::new(0.0, KEY_GLIDE_S, rate_hz),
-            last_note: None,
+            keys: Solo::SILENT,
         }
     }
 
@@ -135,23 +135,13 @@ impl Modulation {
             lag.0.iter_mut().for_each(|stage| stage.jump_to(swing));
         }
         self.envelope_lag.0.iter_mut().chain([&mut self.follower]).for_each(Follower::reset);
-        (self.heard, self.last_note) = (0.0, None);
+        (self.heard, self.keys) = (0.0, Solo::SILENT);
         self.points(swings, 0.0)
     }
 
     /// Puts the LFO at `cycles` when `frames_left` of this tick are still to come.
     pub fn locate(&mut self, cycles: f64, frames_left: usize) {
         self.lfo.locate(cycles + frames_left as f64 * f64::from(self.lfo_hz / self.rate_hz));
-    }
-
-    pub fn note(&mut self, note: Note) {
-        let (id, expression) = match note {
-            Note::Start { id, expression, .. } => (id, expression),
-            Note::Change(id, expression) if self.last_note == Some(id) => (id, expression),
-            _ => return,
-        };
-        self.last_note = Some(id);
-        self.key_octaves.set((expression.pitch_hz / note_to_hz(MIDDLE_C)).log2());
     }
 
     /// Gives the follower some of this tick.
@@ -169,6 +159,9 @@ impl Modulation {
     /// Starts a tick, and returns where each channel ends it, unless everything is at rest.
     pub fn tick(&mut self) -> Option<[Point; 2]> {
         self.lfo.tick();
+        if let Some(note) = self.keys.settle() {
+            self.key_octaves.set((note.expression.pitch_hz / note_to_hz(MIDDLE_C)).log2());
+        }
         let glided = Glide::tick_all(self.glides());
         let (mut swings, mut envelope) = ([0.0; 2], 0.0);
         if self.lfo_route.is_open() {

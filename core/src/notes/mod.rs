@@ -1,18 +1,45 @@
-//! Notes as an instrument hears them, with channels, pedals, bends and tuning already resolved.
+//! Keys, pedals and voices, for every instrument.
+//!
+//! ```text
+//! Event -> Keyboard -> Action -> Instrument, which shares its voices through one voice pool
+//! ```
+//!
+//! The [`Keyboard`] resolves channels, pedals, bends and tuning, so an instrument hears only notes.
 //!
 //! ```
-//! use windharp_core::notes::{NoteId, Phase, Voices};
+//! use windharp_core::notes::{Address, Event, Keyboard, Tuning};
+//! use windharp_core::string::pluck::Pluck;
 //!
-//! let mut voices = Voices::<4>::default();
-//! voices.set_limit(1);
-//! let first = voices.start(NoteId(1), 60);
-//! let second = voices.start(NoteId(2), 64);
-//! assert_eq!([voices.phase(first), voices.phase(second)], [Phase::Fading, Phase::Held]);
+//! let (mut keyboard, mut pluck) = (Keyboard::new(), Pluck::new(48_000.0));
+//! let sustain = Event::Control(0, 64, 127);
+//! let on = Event::On { host_id: None, channel: 0, key: 60, velocity: 0.8 };
+//! let off = Event::Off(Address { key: Some(60), ..Address::default() });
+//! for event in [sustain, on, off] {
+//!     keyboard.play(event, &Tuning::default(), &mut pluck);
+//! }
+//! assert_eq!(keyboard.held_keys(), 1 << 60);
 //! ```
 
+mod channels;
+mod event;
+mod fadeout;
+mod finger;
+mod instrument;
+mod keyboard;
+mod pool;
+mod presses;
+mod shading;
+mod solo;
 mod tuning;
 mod voices;
 
+pub use event::{Address, Event, Shade};
+pub(crate) use fadeout::Fadeout;
+pub use instrument::{Action, Instrument};
+pub use keyboard::Keyboard;
+pub(crate) use pool::{Task, VoicePool};
+pub(crate) use presses::{Hold, Press, Presses};
+pub(crate) use solo::Solo;
 pub use tuning::Tuning;
 pub use voices::{Phase, Voices};
 
@@ -34,7 +61,7 @@ pub struct Expression {
     pub pressure: f32,
     /// From 0 to 1. One half changes nothing.
     pub timbre: f32,
-    /// From 0 to 4. One changes nothing.
+    /// From 0 to 4, with the channel's volume and expression. One changes nothing.
     pub gain: f32,
     /// From -1, left, to 1, right.
     pub pan: f32,

@@ -19,6 +19,8 @@ pub enum Phase {
 #[derive(Clone, Copy, Debug, Default)]
 struct Slot {
     phase: Phase,
+    /// Whether it is held, and by a pedal alone.
+    is_pedalled: bool,
     /// When the phase began, on a clock that counts events.
     since: u64,
     id: NoteId,
@@ -26,6 +28,8 @@ struct Slot {
 }
 
 /// Shares `N` voices among notes. Voices beyond the limit give stolen notes room to fade in.
+///
+/// Released notes are stolen first, then those that a pedal holds, and keys that are down last.
 #[derive(Clone, Debug)]
 pub struct Voices<const N: usize> {
     slots: [Slot; N],
@@ -73,6 +77,21 @@ impl<const N: usize> Voices<N> {
         self.slots.iter().position(|slot| slot.phase >= Phase::Released && slot.key == key)
     }
 
+    /// Notes that a voice's key is up, while a pedal holds it.
+    pub(super) fn leave_to_pedal(&mut self, voice: usize) {
+        self.slots[voice].is_pedalled = self.slots[voice].phase == Phase::Held;
+    }
+
+    /// The lowest free voice within the limit, or else the one to steal.
+    pub(super) fn least_missed(&self) -> usize {
+        let free = self.slots[..self.limit].iter().position(|slot| slot.phase == Phase::Free);
+        free.or_else(|| self.least_needed(Phase::Fading)).unwrap_or(0)
+    }
+
+    pub(super) fn limit(&self) -> usize {
+        self.limit
+    }
+
     /// Releases a note, and returns its voice.
     pub fn release(&mut self, id: NoteId) -> Option<usize> {
         self.find(id).inspect(|&voice| self.enter(voice, Phase::Released))
@@ -111,13 +130,15 @@ impl<const N: usize> Voices<N> {
 
     fn enter(&mut self, voice: usize, phase: Phase) {
         self.clock += 1;
-        (self.slots[voice].phase, self.slots[voice].since) = (phase, self.clock);
+        let slot = &mut self.slots[voice];
+        (slot.phase, slot.is_pedalled, slot.since) = (phase, false, self.clock);
     }
 
     /// The oldest voice in the earliest phase from `lowest` on.
     fn least_needed(&self, lowest: Phase) -> Option<usize> {
         let candidates = self.slots.iter().enumerate().filter(|(_, slot)| slot.phase >= lowest);
-        candidates.min_by_key(|(_, slot)| (slot.phase, slot.since)).map(|(voice, _)| voice)
+        let need = |(_, slot): &(usize, &Slot)| (slot.phase, !slot.is_pedalled, slot.since);
+        candidates.min_by_key(need).map(|(voice, _)| voice)
     }
 
     fn fade_beyond(&mut self, kept: usize) {

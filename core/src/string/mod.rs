@@ -29,7 +29,6 @@ mod kernel;
 mod lines;
 mod offset;
 pub mod pluck;
-mod presses;
 mod seam;
 pub mod strings;
 mod stroke;
@@ -48,6 +47,8 @@ const AIM_INTERVAL_S: f32 = 0.008;
 const CHOKE_S: f32 = 0.008;
 /// The longest period, with room to spare.
 const LONGEST_GAP_S: f32 = 0.1;
+/// A finger or a felt that stops a string takes the treble first.
+const DAMPER_DULLING: f32 = 0.25;
 /// Decay times are those of middle C.
 const MIDDLE_C_HZ: f32 = 261.625_58;
 
@@ -77,4 +78,15 @@ fn lift(pitch_hz: f32) -> f32 {
 /// The decay at a pitch. A `tilt` of 1 halves it for each octave up.
 fn tilted_s(decay_s: f32, tilt: f32, pitch_hz: f32) -> f32 {
     if tilt == 0.0 { decay_s } else { decay_s * (MIDDLE_C_HZ / pitch_hz).powf(tilt) }
+}
+
+/// The decay of a string under a damper that is lifted this far, and the brightness that it loses.
+///
+/// The decay goes from `release_s` to `open_s` in equal ratios, which the ear takes as even steps.
+fn damped(open_s: f32, release_s: f32, lift: f32) -> (f32, f32) {
+    if lift >= 1.0 || release_s >= open_s {
+        return (open_s, 0.0);
+    }
+    let decay_s = release_s.powf(1.0 - lift) * open_s.powf(lift);
+    (decay_s, DAMPER_DULLING * (1.0 - lift) * (1.0 - release_s / open_s))
 }

@@ -91,12 +91,17 @@ impl CarrierMixer {
         (self.power.level() / (self.power.level() + KNEE * KNEE)).sqrt()
     }
 
+    /// Whether the synth is heard. Its voices stand still while it is not.
+    pub fn has_synth(&self) -> bool {
+        !self.share(Carrier::Synth).rests_at(0.0)
+    }
+
     /// Starts a tick in which `unvoiced` of the tone is to turn into noise.
     #[inline(always)]
     pub fn tick(&mut self, unvoiced: f32) {
-        let synth_was_off = self.share(Carrier::Synth).rests_at(0.0);
+        let synth_was_off = !self.has_synth();
         Glide::tick_all(self.shares.each_mut());
-        if synth_was_off && !self.share(Carrier::Synth).rests_at(0.0) {
+        if synth_was_off && self.has_synth() {
             self.synth.forget_releases();
         }
         self.breath.tick();
@@ -121,7 +126,7 @@ impl CarrierMixer {
         if self.adds_noise || !self.share(Carrier::Noise).rests_at(0.0) {
             self.noise.fill(Colour::Pink, &mut noise[frames.clone()]);
         }
-        if !self.share(Carrier::Synth).rests_at(0.0) {
+        if self.has_synth() {
             let [left, right] = &mut tone;
             self.synth.add_to([&mut left[frames.clone()], &mut right[frames.clone()]]);
         }

@@ -9,7 +9,7 @@ use super::{Carrier, GLIDE_S, MOST_BANDS, Settings};
 use crate::control::{Glide, Span, TICK, copy_frames};
 use crate::denormal::FlushDenormals;
 use crate::dynamics::{Crossfade, lag_share};
-use crate::notes::Note;
+use crate::notes::{Action, Instrument, Note, NoteId};
 use crate::simd::InstructionSet;
 use crate::units::db_to_gain;
 use fearless_simd::{Simd, dispatch};
@@ -100,7 +100,7 @@ impl Vocoder {
 
     /// Gives the synth a note, which starts on the next frame.
     pub fn note(&mut self, note: Note) {
-        self.carrier.synth.note(note);
+        self.act(note.into());
     }
 
     /// Falls silent, forgets its notes and any frozen sound, and jumps to the settings.
@@ -302,5 +302,15 @@ impl Vocoder {
         }
         self.consonants.process(&voice, &mono, &mut output, frames);
         output
+    }
+}
+
+impl Instrument for Vocoder {
+    fn act(&mut self, action: Action) {
+        self.carrier.synth.act(action);
+    }
+
+    fn sounds(&self, id: NoteId, held: bool) -> bool {
+        (held || self.carrier.has_synth()) && self.carrier.synth.sounds(id)
     }
 }

@@ -4,7 +4,7 @@ use super::carrier::KNEE;
 use super::settings::{DRONE_NOTES, Drone, SynthSettings};
 use crate::control::{Adsr, Envelope, Span, TICK};
 use crate::dynamics::lag_share;
-use crate::notes::{Expression, Note, NoteId, Phase, Voices};
+use crate::notes::{Action, Expression, Note, NoteId, Phase, Task, VoicePool};
 use crate::oscillator::{Oscillator, Waveform};
 
 const NOTES: usize = 16;
@@ -44,6 +44,7 @@ struct Voice {
     shading: [f32; 3],
     ready: [Span; 2],
     frames_played: usize,
+    has_begun: bool,
 }
 
 impl Voice {
@@ -57,6 +58,7 @@ impl Voice {
             shading: [0.0; 3],
             ready: [Span::ZERO; 2],
             frames_played: TICK,
+            has_begun: false,
         };
         voice.envelope.trigger();
         voice.shading = voice.wanted_shading(tone);
@@ -75,7 +77,9 @@ impl Voice {
     #[inline(always)]
     fn render(&mut self, phase: Phase, tone: &Tone) -> bool {
         let adsr = if phase == Phase::Fading { &tone.stolen } else { &tone.played };
-        if self.envelope.tick(adsr, phase == Phase::Held) == 0.0 {
+        // A note of no length sounds as the shortest one does.
+        let begins = !std::mem::replace(&mut self.has_begun, true) && phase == Phase::Released;
+        if self.envelope.tick(adsr, phase == Phase::Held || begins) == 0.0 {
             return false;
         }
         let (pitch_hz, ratio) = (self.expression.pitch_hz, tone.detune_ratio);
@@ -110,7 +114,7 @@ impl Voice {
 pub(super) struct Synth {
     settings: SynthSettings,
     tone: Tone,
-    allocator: Voices<VOICES>,
+    allocator: VoicePool<VOICES>,
     voices: Box<[Voice]>,
     /// Whether a note has come since the drone was last changed.
     played: bool,
@@ -131,7 +135,7 @@ impl Synth {
             stolen: Adsr::new(0.0, 1.0, 1.0, STEAL_S, rate_hz),
             ..Tone::default()
         };
-        let mut allocator = Voices::default();
+        let mut allocator = VoicePool::new();
         allocator.set_limit(NOTES);
         Self {
             settings: SynthSettings::default(),
@@ -160,15 +164,19 @@ impl Synth {
         self.update_drone();
     }
 
-    pub fn note(&mut self, note: Note) {
-        self.play(note);
-        match note {
-            Note::Start { .. } => self.played = true,
-            Note::ChokeAll => self.droning_hz = [None; DRONE_NOTES],
-            Note::Change(..) | Note::Pedal(_) => return,
-            Note::Release(_) | Note::Choke(_) => {}
+    pub fn act(&mut self, action: Action) {
+        self.play(action);
+        match action {
+            Action::Note(Note::Start { .. }) => self.played = true,
+            Action::Note(Note::ChokeAll) => self.droning_hz = [None; DRONE_NOTES],
+            Action::Note(Note::Release(_) | Note::Choke(_)) => {}
+            _ => return,
         }
         self.update_drone();
+    }
+
+    pub fn sounds(&self, id: NoteId) -> bool {
+        self.allocator.sounds(id)
     }
 
     pub fn is_droning(&self) -> bool {
@@ -204,21 +212,16 @@ impl Synth {
         }
     }
 
-    fn play(&mut self, note: Note) {
-        match note {
-            Note::Start { id, key, velocity, expression } => {
-                self.voices[self.allocator.start(id, key)] =
-                    Voice::new(key, velocity, expression, &self.tone);
+    fn play(&mut self, action: impl Into<Action>) {
+        match self.allocator.act(action.into()) {
+            Task::Start(press) => {
+                self.voices[self.allocator.start(press)] =
+                    Voice::new(press.key, press.velocity, press.expression, &self.tone);
             }
-            Note::Change(id, expression) => {
-                if let Some(voice) = self.allocator.find(id) {
-                    self.voices[voice].expression = expression;
-                }
+            Task::Update(voice) => {
+                self.voices[voice].expression = self.allocator.note(voice).expression
             }
-            Note::Release(id) => _ = self.allocator.release(id),
-            Note::Choke(id) => _ = self.allocator.choke(id),
-            Note::ChokeAll => self.allocator.choke_all(),
-            Note::Pedal(_) => {}
+            Task::Nothing => {}
         }
     }
 
@@ -234,7 +237,7 @@ impl Synth {
             match (std::mem::replace(&mut self.droning_hz[note], hz), hz.map(Expression::at)) {
                 (None, Some(expression)) => {
                     // An earlier drone may still be dying away under this id.
-                    self.allocator.choke(id);
+                    self.play(Note::Choke(id));
                     self.play(Note::Start { id, key: note as u8, velocity: 1.0, expression });
                 }
                 (Some(_), Some(expression)) => self.play(Note::Change(id, expression)),

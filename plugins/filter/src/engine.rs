@@ -3,7 +3,6 @@
 use crate::params::{Id, settings};
 use std::any::Any;
 use windharp_core::filter::{Design, Filter, Settings};
-use windharp_core::notes::Note;
 use windharp_kit::param::Values;
 use windharp_kit::{Context, Readings};
 
@@ -33,6 +32,7 @@ pub(crate) fn modulated(settings: &Settings, readings: &Readings) -> [Settings; 
 
 impl windharp_kit::Engine for Engine {
     windharp_kit::forward_to!(filter);
+    windharp_kit::forward_notes_to!(filter);
 
     fn set(&mut self, values: &Values, context: Context) {
         self.settings = settings(values, context.tempo_bpm);
@@ -42,10 +42,6 @@ impl windharp_kit::Engine for Engine {
 
     fn process(&mut self, left: &mut [f32], right: &mut [f32], sidechain: [&[f32]; 2]) {
         self.filter.process(left, right, Some(sidechain));
-    }
-
-    fn note(&mut self, note: Note) {
-        self.filter.note(note);
     }
 
     fn locate(&mut self, beats: f64) {

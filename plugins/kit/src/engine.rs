@@ -3,7 +3,7 @@
 use crate::Readings;
 use crate::param::Values;
 use std::any::Any;
-use windharp_core::notes::{Note, Tuning};
+use windharp_core::notes::{Action, Instrument, Note, NoteId, Tuning};
 
 /// What settings depend on besides the parameters.
 #[derive(Clone, Copy, Debug)]
@@ -34,6 +34,14 @@ pub trait Engine: Send {
     /// Replaces up to 256 frames of input with the wet sound. A missing input is silent.
     fn process(&mut self, left: &mut [f32], right: &mut [f32], sidechain: [&[f32]; 2]);
 
+    /// The same on any number of channels. An engine that knows only stereo is silent on others.
+    fn process_channels(&mut self, channels: &mut [&mut [f32]], sidechain: [&[f32]; 2]) {
+        match channels {
+            [left, right] => self.process(left, right, sidechain),
+            _ => channels.iter_mut().for_each(|channel| channel.fill(0.0)),
+        }
+    }
+
     /// How long the sound lasts once input and notes have stopped.
     fn tail_s(&self) -> f32;
 
@@ -45,6 +53,18 @@ pub trait Engine: Send {
 
     /// Takes a note event, before the frame that it falls on.
     fn note(&mut self, _note: Note) {}
+
+    /// Takes all that the keyboard does, as [`Instrument::act`] does. By default, only its notes.
+    fn act(&mut self, action: Action) {
+        if let Action::Note(note) = action {
+            self.note(note);
+        }
+    }
+
+    /// See [`Instrument::sounds`].
+    fn sounds(&self, _id: NoteId, held: bool) -> bool {
+        held
+    }
 
     /// Takes a gesture from the picture.
     fn touch(&mut self, _touch: Touch) {}
@@ -66,6 +86,16 @@ pub trait Engine: Send {
     fn show(&self, _readings: &Readings) {}
 }
 
+impl Instrument for Box<dyn Engine> {
+    fn act(&mut self, action: Action) {
+        Engine::act(&mut **self, action);
+    }
+
+    fn sounds(&self, id: NoteId, held: bool) -> bool {
+        Engine::sounds(&**self, id, held)
+    }
+}
+
 /// Writes the methods of an [`Engine`] that only pass the call on to the core's engine in a field.
 #[macro_export]
 macro_rules! forward_to {
@@ -84,6 +114,24 @@ macro_rules! forward_to {
 
         fn refreshes(&self) -> u64 {
             self.$field.refreshes()
+        }
+    };
+}
+
+/// Writes the methods of an [`Engine`] that pass notes on to the core's [`Instrument`] in a field.
+#[macro_export]
+macro_rules! forward_notes_to {
+    ($field:tt) => {
+        fn note(&mut self, note: ::windharp_core::notes::Note) {
+            self.$field.note(note);
+        }
+
+        fn act(&mut self, action: ::windharp_core::notes::Action) {
+            ::windharp_core::notes::Instrument::act(&mut self.$field, action);
+        }
+
+        fn sounds(&self, id: ::windharp_core::notes::NoteId, held: bool) -> bool {
+            ::windharp_core::notes::Instrument::sounds(&self.$field, id, held)
         }
     };
 }

@@ -2,7 +2,6 @@
 
 use crate::params::macros;
 use std::any::Any;
-use windharp_core::notes::Note;
 use windharp_core::patch::{Program, SCOPE_FRAMES};
 use windharp_kit::param::Values;
 use windharp_kit::{Context, Readings};
@@ -23,17 +22,18 @@ impl Engine {
 
 impl windharp_kit::Engine for Engine {
     windharp_kit::forward_to!(0);
+    windharp_kit::forward_notes_to!(0);
 
     fn set(&mut self, values: &Values, context: Context) {
         self.0.set(macros(values), context.tempo_bpm);
     }
 
     fn process(&mut self, left: &mut [f32], right: &mut [f32], sidechain: [&[f32]; 2]) {
-        self.0.process_in_place(&mut [left, right], &sidechain);
+        self.process_channels(&mut [left, right], sidechain);
     }
 
-    fn note(&mut self, note: Note) {
-        self.0.note(note);
+    fn process_channels(&mut self, channels: &mut [&mut [f32]], sidechain: [&[f32]; 2]) {
+        self.0.process_in_place(channels, &sidechain);
     }
 
     fn receive(&mut self, address: u64, value: f32) {

@@ -1,7 +1,7 @@
 //! The core's plucked instrument as the kit's engine.
 
 use crate::params::settings;
-use windharp_core::notes::{KEYS, Note};
+use windharp_core::notes::KEYS;
 use windharp_core::string::pluck::Pluck;
 use windharp_kit::param::Values;
 use windharp_kit::{Context, Readings};
@@ -16,6 +16,7 @@ impl Engine {
 
 impl windharp_kit::Engine for Engine {
     windharp_kit::forward_to!(0);
+    windharp_kit::forward_notes_to!(0);
 
     fn set(&mut self, values: &Values, context: Context) {
         self.0.set(&settings(values, context.tempo_bpm));
@@ -24,10 +25,6 @@ impl windharp_kit::Engine for Engine {
 
     fn process(&mut self, left: &mut [f32], right: &mut [f32], _sidechain: [&[f32]; 2]) {
         self.0.process(left, right);
-    }
-
-    fn note(&mut self, note: Note) {
-        self.0.note(note);
     }
 
     /// Each key's level, by its number.

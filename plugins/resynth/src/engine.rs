@@ -3,7 +3,6 @@
 use crate::params::{Id, settings};
 use crate::{EDITS_SLOT, FIRST_SLOT, SECOND_SLOT};
 use std::any::Any;
-use windharp_core::notes::Note;
 use windharp_core::sms::{Edits, Playhead, Resynth, Source};
 use windharp_kit::param::Values;
 use windharp_kit::{Context, Readings, Touch};
@@ -22,6 +21,7 @@ impl Engine {
 
 impl windharp_kit::Engine for Engine {
     windharp_kit::forward_to!(resynth);
+    windharp_kit::forward_notes_to!(resynth);
 
     fn set(&mut self, values: &Values, context: Context) {
         self.resynth.set(&settings(values, context.tempo_bpm));
@@ -30,10 +30,6 @@ impl windharp_kit::Engine for Engine {
 
     fn process(&mut self, left: &mut [f32], right: &mut [f32], _sidechain: [&[f32]; 2]) {
         self.resynth.process(left, right);
-    }
-
-    fn note(&mut self, note: Note) {
-        self.resynth.note(note);
     }
 
     /// The first number is the place in the sound, and the second the height, from -1 to 1.

@@ -3,7 +3,6 @@
 use crate::list::List;
 use crate::params::settings;
 use std::any::Any;
-use windharp_core::notes::Note;
 use windharp_core::string::StringView;
 use windharp_core::string::strings::{HandString, MOST_STRINGS, Strings};
 use windharp_kit::param::Values;
@@ -33,6 +32,7 @@ pub(crate) fn shown(readings: &Readings, number: usize) -> Option<StringView> {
 
 impl windharp_kit::Engine for Engine {
     windharp_kit::forward_to!(strings);
+    windharp_kit::forward_notes_to!(strings);
 
     fn set(&mut self, values: &Values, context: Context) {
         self.strings.set(&settings(values, context.tempo_bpm));
@@ -44,10 +44,6 @@ impl windharp_kit::Engine for Engine {
 
     fn process(&mut self, left: &mut [f32], right: &mut [f32], _sidechain: [&[f32]; 2]) {
         self.strings.process(left, right);
-    }
-
-    fn note(&mut self, note: Note) {
-        self.strings.note(note);
     }
 
     fn touch(&mut self, touch: Touch) {

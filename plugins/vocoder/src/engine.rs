@@ -1,7 +1,6 @@
 //! The core's vocoder as the kit's engine.
 
 use crate::params::settings;
-use windharp_core::notes::Note;
 use windharp_core::vocoder::{Activity, Vocoder};
 use windharp_kit::param::Values;
 use windharp_kit::{Context, Readings};
@@ -30,13 +29,10 @@ impl Engine {
 
 impl windharp_kit::Engine for Engine {
     windharp_kit::forward_to!(0);
+    windharp_kit::forward_notes_to!(0);
 
     fn set(&mut self, values: &Values, context: Context) {
         self.0.set(&settings(values, context.tuning));
-    }
-
-    fn note(&mut self, note: Note) {
-        self.0.note(note);
     }
 
     fn process(&mut self, left: &mut [f32], right: &mut [f32], sidechain: [&[f32]; 2]) {

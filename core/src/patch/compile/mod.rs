@@ -10,9 +10,10 @@ mod part;
 mod plan;
 mod schedule;
 mod setup;
+mod volume;
 mod widths;
 
-pub(super) use netlist::{Job, Netlist, Pool};
+pub(super) use netlist::{Job, Pool};
 pub use plan::{Address, Environment, Plan, Sink};
 pub(super) use schedule::{Op, Round, Schedule, Step};
 pub(super) use setup::Setup;

@@ -75,6 +75,15 @@ pub(crate) struct Netlist {
     pub outputs: Vec<Vec<Source>>,
 }
 
+impl Netlist {
+    /// The cells that run in one voice, or outside every voice.
+    pub(crate) fn cells_of(&self, voice: Option<usize>) -> Vec<usize> {
+        let cells = self.cells.iter().zip(0..);
+        let own = cells.filter(|(cell, _)| cell.voice == voice && cell.job != Job::Wire);
+        own.map(|(_, index)| index).collect()
+    }
+}
+
 /// Makes the netlist of parts whose widths are settled.
 pub(super) struct Wiring<'a> {
     parts: &'a [Part],

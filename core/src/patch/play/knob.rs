@@ -44,6 +44,21 @@ impl Slide {
         self.value()
     }
 
+    /// Heads for `target`, or `jumps` there.
+    pub fn reach(&mut self, target: f32, jumps: bool) {
+        if jumps { self.jump(target) } else { self.set(target) }
+    }
+
+    /// Multiplies the next frames by it, which costs nothing while it rests at 1.
+    #[inline]
+    pub fn scale(&mut self, samples: &mut [f32]) {
+        if self.is_moving() {
+            samples.iter_mut().for_each(|sample| *sample *= self.next());
+        } else if self.target != 1.0 {
+            samples.iter_mut().for_each(|sample| *sample *= self.target);
+        }
+    }
+
     pub fn fill(&mut self, samples: &mut [f32]) {
         let (moving, resting) = samples.split_at_mut(samples.len().min(self.frames_left as usize));
         for (sample, done) in moving.iter_mut().zip(1_i32..) {

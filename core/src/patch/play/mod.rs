@@ -1,5 +1,6 @@
 //! Running a schedule. Nothing here allocates once it is built.
 
+mod ensemble;
 mod frames;
 mod knob;
 mod machine;

@@ -1,13 +1,13 @@
 //! A patch that is ready to play, and how it takes over from another.
 
+use super::ensemble::Ensemble;
 use super::machine::Machine;
 use super::unit::{Block, Host};
-use super::voices::Choir;
 use super::{BLOCK, CHANGE_S, Knob, MACROS, Slide, Unit};
 use crate::denormal::FlushDenormals;
-use crate::notes::Note;
+use crate::notes::{Action, Fadeout, Instrument, Note, NoteId};
 use crate::patch::Plan;
-use crate::patch::compile::{Job, Netlist, Schedule, Step};
+use crate::patch::compile::{Job, Schedule, Step};
 use crate::patch::units::{Blend, Feedback};
 use crate::simd::InstructionSet;
 use crate::units::seconds_to_frames;
@@ -40,8 +40,9 @@ pub struct Program {
     knob_keys: Vec<(u64, usize)>,
     knobs: Vec<Knob>,
     any_knob_moves: bool,
-    choirs: Vec<Choir>,
-    /// The cells outside every voice, which hear all notes.
+    ensemble: Ensemble,
+    fadeout: Fadeout,
+    /// The cells outside every voice.
     soloists: Vec<usize>,
     /// Dips the output, for a change of patch that has no bridge.
     level: Slide,
@@ -77,12 +78,6 @@ impl Program {
                 Job::Wire | Job::Retired => Box::new(Absent),
             }
         });
-        let choirs = plan.pools.iter().map(|pool| {
-            Choir::new(
-                pool.clone(),
-                pool.voices.clone().map(|voice| cells_of(own, Some(voice))).collect(),
-            )
-        });
         let host = Host {
             inputs: vec![Block::ZERO; plan.environment.inputs.max(1)],
             sidechain: [Block::ZERO; 2],
@@ -100,15 +95,17 @@ impl Program {
             plan.is_endless(),
             schedule.steps.iter().any(|step| matches!(step, Step::Loop { .. })),
         );
+        let machine = Machine {
+            units: units.collect(),
+            blocks: vec![Block::ZERO; buffers],
+            resting: vec![false; all.knobs.len()],
+            awake: vec![false; plan.pools.iter().map(|pool| pool.voices.len()).sum()],
+            host,
+            refreshes: 0,
+        };
         let mut program = Self {
-            machine: Machine {
-                units: units.collect(),
-                blocks: vec![Block::ZERO; buffers],
-                resting: vec![false; all.knobs.len()],
-                awake: vec![false; plan.pools.iter().map(|pool| pool.voices.len()).sum()],
-                host,
-                refreshes: 0,
-            },
+            ensemble: Ensemble::new(plan, &machine),
+            machine,
             schedule,
             bridge,
             fingerprint,
@@ -124,8 +121,8 @@ impl Program {
                 .map(|knob| Knob::new(knob.value, knob.is_trigger, rate_hz))
                 .collect(),
             any_knob_moves: true,
-            choirs: choirs.collect(),
-            soloists: cells_of(own, None),
+            fadeout: Fadeout::new(plan.environment.outputs, rate_hz),
+            soloists: own.cells_of(None),
             level: Slide::new(1.0, 0.5 * CHANGE_S, rate_hz),
             watched: None,
             scope: vec![0.0; SCOPE_FRAMES].into(),
@@ -168,11 +165,8 @@ impl Program {
         for &(key, knob) in self.knob_keys.iter().filter(|_| has_played) {
             find(&old.knob_keys, key).inspect(|kept| self.knobs[knob].succeed(&old.knobs[*kept]));
         }
-        for choir in &mut self.choirs {
-            if let Some(kept) = old.choirs.iter().find(|kept| kept.pool.key == choir.pool.key) {
-                choir.succeed(kept, &mut self.machine);
-            }
-        }
+        self.ensemble.succeed(&old.ensemble, &mut self.machine);
+        self.fadeout.succeed(&mut old.fadeout);
         let (host, before) = (&mut self.machine.host, &old.machine.host);
         (host.macros, host.tempo_bpm, host.clock) = (before.macros, before.tempo_bpm, before.clock);
         (self.machine.refreshes, self.watched, self.level) =
@@ -211,15 +205,33 @@ impl Program {
 
     /// Takes a note event, before the frame that it falls on.
     pub fn note(&mut self, note: Note) {
-        self.soloists.iter().for_each(|cell| self.machine.units[*cell].note(note));
-        self.choirs.iter_mut().for_each(|choir| choir.note(note, &mut self.machine));
+        self.act(note.into());
     }
 
     /// Falls silent, forgets its notes, and ends every glide.
     pub fn reset(&mut self) {
+        self.clear();
+        self.fadeout.reset();
+    }
+
+    /// Silences the delays, reverbs and strings along with the notes.
+    fn choke_all(&mut self) {
+        let has_run = self.machine.host.clock > 0;
+        if has_run {
+            let mut ahead = self.fadeout.lend();
+            self.run(Some(&[]), &[], &mut ahead);
+            self.fadeout.start(ahead);
+        }
+        // A host sends this on all sixteen channels at once.
+        if has_run || self.ensemble.has_played() {
+            self.clear();
+        }
+    }
+
+    fn clear(&mut self) {
         self.machine.units[..self.own_cells].iter_mut().for_each(|unit| unit.reset());
         self.knobs.iter_mut().for_each(Knob::settle);
-        self.choirs.iter_mut().for_each(Choir::reset);
+        self.ensemble.reset();
         self.bridge.iter_mut().for_each(|bridge| bridge.frames_left = 0);
         self.machine.awake.fill(false);
         self.level.jump(1.0);
@@ -236,13 +248,19 @@ impl Program {
         self.run(None, sidechain, channels);
     }
 
-    fn run(&mut self, inputs: Option<&[&[f32]]>, sidechain: &[&[f32]], outputs: &mut [&mut [f32]]) {
+    fn run(
+        &mut self,
+        inputs: Option<&[&[f32]]>,
+        sidechain: &[&[f32]],
+        outputs: &mut [impl AsRef<[f32]> + AsMut<[f32]>],
+    ) {
         let _flush = FlushDenormals::enable();
-        let (total, mut done) = (outputs.first().map_or(0, |channel| channel.len()), 0);
+        let (total, mut done) = (outputs.first().map_or(0, |channel| channel.as_ref().len()), 0);
         while done < total {
             let bridge_frames = self.bridge.as_ref().map_or(0, |bridge| bridge.frames_left);
             let frames = (total - done).min(BLOCK - self.machine.host.clock as usize % BLOCK);
             let frames = if bridge_frames > 0 { frames.min(bridge_frames) } else { frames };
+            let frames = self.ensemble.prepare(frames, &mut self.machine);
             let Host { inputs: main, sidechain: side, .. } = &mut self.machine.host;
             match inputs {
                 Some(inputs) => take_input(main, inputs, done..done + frames),
@@ -252,9 +270,10 @@ impl Program {
             self.run_block(outputs, done, frames);
             done += frames;
         }
+        self.fadeout.add_to(outputs);
     }
 
-    fn run_block(&mut self, outputs: &mut [&mut [f32]], start: usize, frames: usize) {
+    fn run_block(&mut self, outputs: &mut [impl AsMut<[f32]>], start: usize, frames: usize) {
         let Self { machine, knobs, .. } = self;
         if std::mem::take(&mut self.any_knob_moves) {
             let knobs = knobs.iter_mut().zip(&mut machine.resting).zip(&mut machine.blocks);
@@ -282,20 +301,17 @@ impl Program {
         }
         later.iter().for_each(|step| machine.run(step, frames));
 
-        let level = self.level;
+        let gains = (self.level, self.ensemble.volume);
         for (index, channel) in outputs.iter_mut().enumerate() {
-            let channel = &mut channel[start..start + frames];
+            let channel = &mut channel.as_mut()[start..start + frames];
             let buffer = schedule.outputs.get(index).copied().unwrap_or(0);
             channel.copy_from_slice(&machine.blocks[buffer].0[..frames]);
-            if level.is_moving() || level.value() != 1.0 {
-                self.level = level;
-                channel.iter_mut().for_each(|sample| *sample *= self.level.next());
-            }
+            (self.level, self.ensemble.volume) = gains;
+            self.level.scale(channel);
+            self.ensemble.volume.scale(channel);
         }
         machine.host.clock += frames as u64;
-        if machine.host.clock.is_multiple_of(BLOCK as u64) {
-            self.choirs.iter_mut().for_each(|choir| choir.listen(machine, self.rate_hz));
-        }
+        self.ensemble.advance(frames, machine);
     }
 
     /// The longest silence that more sound can follow. It is infinite for a patch that sounds alone.
@@ -331,6 +347,19 @@ impl Program {
     }
 }
 
+impl Instrument for Program {
+    fn act(&mut self, action: Action) {
+        match action {
+            Action::Note(Note::ChokeAll) => self.choke_all(),
+            _ => self.ensemble.act(action, &mut self.machine),
+        }
+    }
+
+    fn sounds(&self, id: NoteId, held: bool) -> bool {
+        self.ensemble.sounds(id, held, &self.machine)
+    }
+}
+
 /// Holds the place of a unit that never runs, or that another program will hand over.
 struct Absent;
 
@@ -349,14 +378,6 @@ fn take_input(blocks: &mut [Block], channels: &[impl AsRef<[f32]>], part: std::o
             None => *block = Block::ZERO,
         }
     }
-}
-
-fn cells_of(netlist: &Netlist, voice: Option<usize>) -> Vec<usize> {
-    let cells = netlist.cells.iter().zip(0..);
-    cells
-        .filter(|(cell, _)| cell.voice == voice && cell.job != Job::Wire)
-        .map(|cell| cell.1)
-        .collect()
 }
 
 fn sorted(keys: impl Iterator<Item = (u64, usize)>) -> Vec<(u64, usize)> {

@@ -1,7 +1,7 @@
 //! What every running unit can do, and what it is given.
 
 use super::{BLOCK, MACROS, Section};
-use crate::notes::Note;
+use crate::notes::{Action, NoteId};
 use fearless_simd::{Level, dispatch};
 use std::ops::Range;
 
@@ -123,7 +123,17 @@ pub(crate) trait Unit: Send {
     /// Returns to the state in which it was built.
     fn reset(&mut self);
 
-    fn note(&mut self, _note: Note) {}
+    /// Whether it has use for [`Self::act`].
+    fn takes_notes(&self) -> bool {
+        false
+    }
+
+    fn act(&mut self, _action: Action) {}
+
+    /// See [`crate::notes::Instrument::sounds`].
+    fn sounds(&self, _id: NoteId, held: bool) -> bool {
+        held
+    }
 
     /// The longest silence that more of its sound can follow.
     fn gap_s(&self) -> f32 {
@@ -158,6 +168,9 @@ pub(crate) trait Unit: Send {
 
     /// Takes the state in which that section ended.
     fn keep_state(&mut self, _state: [f32; 2]) {}
+
+    /// For a voice's outlet: the volume of its note, which it glides or `jumps` to.
+    fn set_volume(&mut self, _gain: f32, _jumps: bool) {}
 
     /// For a voice's outlet: its peak since it was last asked.
     fn take_peak(&mut self) -> f32 {

@@ -1,48 +1,59 @@
 //! Sharing notes among the copies of a sub-patch, which sleep while they are silent.
 
 use super::machine::Machine;
-use super::{BLOCK, Io, Slide, Unit};
+use super::{BLOCK, CHANGE_S, Io, Slide, Unit};
 use crate::dynamics::peak;
-use crate::notes::{Note, NoteId, Phase, Voices};
+use crate::notes::{Action, Note, NoteId, Phase, Press, Task, VoicePool};
 use crate::patch::compile::Pool;
 use crate::patch::limits::MOST_VOICES;
+use crate::units::seconds_to_frames;
 
 /// A released voice sleeps once it has stayed under this (-100 dBFS) for [`QUIET_S`].
 const QUIET: f32 = 1e-5;
 const QUIET_S: f32 = 0.05;
-const CHOKE_S: f32 = 0.005;
+/// A choked or stolen voice fades in this time, and the note that steals it waits as long.
+const CHOKE_S: f32 = 0.003;
 
-/// The way out of a voice: it fades a choked note, and tells how loud the voice is.
+/// The way out of a voice: it sets the volume, fades a choked note, and tells how loud the voice is.
 pub(crate) struct VoiceOutlet {
-    gain: Slide,
+    presence: Slide,
+    volume: Slide,
     peak: f32,
 }
 
 impl VoiceOutlet {
     pub fn new(rate_hz: f32) -> Self {
-        Self { gain: Slide::new(1.0, CHOKE_S, rate_hz), peak: 0.0 }
+        let [presence, volume] = [CHOKE_S, CHANGE_S].map(|time_s| Slide::new(1.0, time_s, rate_hz));
+        Self { presence, volume, peak: 0.0 }
     }
 }
 
 impl Unit for VoiceOutlet {
     fn process(&mut self, io: &mut Io) {
         let (input, output) = (io.inputs.get(0), io.output(0));
-        self.gain.fill(output);
-        output.iter_mut().zip(input).for_each(|(gain, sample)| *gain *= sample);
+        output.copy_from_slice(input);
+        self.presence.scale(output);
+        // A voice that is only turned down has not died away.
         self.peak = self.peak.max(peak(output));
+        self.volume.scale(output);
     }
 
     fn reset(&mut self) {
-        self.gain.jump(1.0);
+        self.presence.jump(1.0);
+        self.volume.jump(1.0);
         self.peak = 0.0;
     }
 
-    fn note(&mut self, note: Note) {
-        match note {
-            Note::Start { .. } => self.gain.set(1.0),
-            Note::Choke(_) | Note::ChokeAll => self.gain.set(0.0),
+    fn act(&mut self, action: Action) {
+        match action {
+            Action::Note(Note::Start { .. }) => self.presence.set(1.0),
+            Action::Note(Note::Choke(_)) => self.presence.set(0.0),
             _ => {}
         }
+    }
+
+    fn set_volume(&mut self, gain: f32, jumps: bool) {
+        self.volume.reach(gain, jumps);
     }
 
     fn take_peak(&mut self) -> f32 {
@@ -55,70 +66,124 @@ pub(super) struct Choir {
     pub pool: Pool,
     /// The cells of each voice.
     members: Vec<Vec<usize>>,
-    /// The one spare is never played. It shows when a note has to take a sounding voice.
-    voices: Voices<{ MOST_VOICES + 1 }>,
-    notes: [NoteId; MOST_VOICES],
+    /// Whether the outlets apply each note's volume, since nothing else does.
+    sets_volume: bool,
+    choke_frames: usize,
+    voices: VoicePool<MOST_VOICES>,
+    /// How long each stolen voice has yet to fade before its new note starts.
+    waits: [usize; MOST_VOICES],
     quiet_frames: [usize; MOST_VOICES],
+    /// The pedal, for a voice that has been reset.
+    sustain: f32,
 }
 
 impl Choir {
-    pub fn new(pool: Pool, members: Vec<Vec<usize>>) -> Self {
-        let mut voices = Voices::default();
-        voices.set_limit(members.len());
+    pub fn new(pool: Pool, members: Vec<Vec<usize>>, sets_volume: bool, rate_hz: f32) -> Self {
+        let mut voices = VoicePool::new();
+        voices.confine(members.len());
         Self {
             pool,
             members,
+            sets_volume,
+            choke_frames: seconds_to_frames(CHOKE_S, rate_hz).max(1),
             voices,
-            notes: [NoteId(0); MOST_VOICES],
+            waits: [0; MOST_VOICES],
             quiet_frames: [0; MOST_VOICES],
+            sustain: 0.0,
         }
     }
 
     pub fn reset(&mut self) {
         self.voices.reset();
+        (self.waits, self.sustain) = ([0; MOST_VOICES], 0.0);
     }
 
     /// Takes over the notes of the same sub-patch in an earlier program.
     pub fn succeed(&mut self, old: &Self, machine: &mut Machine) {
-        (self.voices, self.notes, self.quiet_frames) =
-            (old.voices.clone(), old.notes, old.quiet_frames);
-        (self.members.len()..=MOST_VOICES).for_each(|voice| self.voices.free(voice));
-        self.voices.set_limit(self.members.len());
-        for (voice, awake) in machine.awake[self.pool.voices.clone()].iter_mut().enumerate() {
-            *awake = self.voices.phase(voice) != Phase::Free;
+        self.voices.clone_from(&old.voices);
+        (self.waits, self.quiet_frames, self.sustain) = (old.waits, old.quiet_frames, old.sustain);
+        self.voices.confine(self.members.len());
+        for voice in 0..self.members.len() {
+            machine.awake[self.pool.voices.start + voice] = self.voices.phase(voice) != Phase::Free;
+            self.set_volume(voice, false, machine);
         }
     }
 
-    pub fn note(&mut self, note: Note, machine: &mut Machine) {
-        let count = self.members.len();
-        let one = |voice: Option<usize>| voice.map_or(0..0, |voice| voice..voice + 1);
-        let told = match note {
-            Note::Start { id, key, .. } => {
-                let mut voice = self.voices.start(id, key);
-                // A stolen voice plays on, so its envelopes start from where they are.
-                if voice >= count {
-                    self.voices.free(voice);
-                    voice =
-                        (0..count).find(|at| self.voices.phase(*at) == Phase::Fading).unwrap_or(0);
-                    self.voices.hand_over(voice, id, key);
-                    let stolen = Note::Release(self.notes[voice]);
-                    self.members[voice].iter().for_each(|cell| machine.units[*cell].note(stolen));
-                }
-                self.notes[voice] = id;
-                (machine.awake[self.pool.voices.start + voice], self.quiet_frames[voice]) =
-                    (true, 0);
-                voice..voice + 1
+    pub fn act(&mut self, action: Action, machine: &mut Machine) {
+        if let Some(sustain) = action.sustain() {
+            self.sustain = sustain;
+            (0..self.members.len()).for_each(|voice| self.tell(voice, action, machine));
+        }
+        match self.voices.act(action) {
+            Task::Start(press) => self.start(press, machine),
+            Task::Update(voice) if self.waits[voice] == 0 => {
+                self.tell(voice, action, machine);
+                self.set_volume(voice, false, machine);
             }
-            Note::Change(id, _) => one(self.voices.find(id)),
-            Note::Release(id) => one(self.voices.release(id)),
-            Note::Choke(id) => one(self.voices.choke(id)),
-            Note::ChokeAll => {
-                self.voices.choke_all();
-                0..count
+            Task::Update(_) | Task::Nothing => {}
+        }
+    }
+
+    pub fn sounds(&self, id: NoteId) -> bool {
+        self.voices.sounds(id)
+    }
+
+    /// Returns a single voice to a held key, and tells how many of `frames` can pass undisturbed.
+    pub fn prepare(&mut self, frames: usize, machine: &mut Machine) -> usize {
+        if let Some((voice, left)) = self.voices.settle() {
+            self.tell(voice, Note::Release(left).into(), machine);
+            self.begin(voice, false, machine);
+        }
+        let waits = self.waits[..self.members.len()].iter().filter(|wait| **wait > 0);
+        waits.fold(frames, |frames, wait| frames.min(*wait))
+    }
+
+    /// Lets frames pass, and gives each stolen voice that has faded to its new note.
+    pub fn advance(&mut self, frames: usize, machine: &mut Machine) {
+        for voice in 0..self.members.len() {
+            let wait = self.waits[voice];
+            self.waits[voice] = wait.saturating_sub(frames);
+            if (1..=frames).contains(&wait) && self.voices.phase(voice) >= Phase::Released {
+                self.clear(voice, machine);
+                self.begin(voice, true, machine);
             }
-            Note::Pedal(_) => 0..count,
-        };
-        self.members[told].iter().flatten().for_each(|cell| machine.units[*cell].note(note));
+        }
+    }
+
+    fn start(&mut self, press: Press, machine: &mut Machine) {
+        let first_note = self.voices.note(0).id;
+        let (voice, was_sounding) = self.voices.start_in_place(press);
+        (machine.awake[self.pool.voices.start + voice], self.quiet_frames[voice]) = (true, 0);
+        if !was_sounding {
+            self.begin(voice, true, machine);
+        } else if self.members.len() == 1 {
+            // A single voice plays on, so that it can glide and its envelopes start from where they are.
+            self.tell(voice, Note::Release(first_note).into(), machine);
+            self.begin(voice, false, machine);
+        } else if self.waits[voice] == 0 {
+            // There is no spare voice to fade in, and a patch may well click when its pitch jumps.
+            self.tell(voice, Note::Choke(press.id).into(), machine);
+            self.waits[voice] = self.choke_frames;
+        }
+    }
+
+    fn begin(&self, voice: usize, was_silent: bool, machine: &mut Machine) {
+        self.voices.note(voice).replay().for_each(|action| self.tell(voice, action, machine));
+        self.set_volume(voice, was_silent, machine);
+    }
+
+    fn clear(&self, voice: usize, machine: &mut Machine) {
+        self.members[voice].iter().for_each(|cell| machine.units[*cell].reset());
+        self.tell(voice, Action::Sustain(self.sustain), machine);
+    }
+
+    fn tell(&self, voice: usize, action: Action, machine: &mut Machine) {
+        self.members[voice].iter().for_each(|cell| machine.units[*cell].act(action));
+    }
+
+    fn set_volume(&self, voice: usize, jumps: bool, machine: &mut Machine) {
+        let gain = if self.sets_volume { self.voices.note(voice).expression.gain } else { 1.0 };
+        self.members[voice].iter().for_each(|cell| machine.units[*cell].set_volume(gain, jumps));
     }
 
     /// Frees the voices that have died away. It is called after every [`BLOCK`] frames.
@@ -140,7 +205,7 @@ impl Choir {
                 machine.awake[self.pool.voices.start + voice] = false;
                 // A choked voice is only muted, and would sound again with its next note.
                 if phase == Phase::Fading {
-                    cells.iter().for_each(|cell| machine.units[*cell].reset());
+                    self.clear(voice, machine);
                 }
             }
         }

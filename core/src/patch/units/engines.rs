@@ -3,34 +3,31 @@
 use super::hosting::{Engine, engine, hosted, seconds_of_memory};
 use super::strings::{EXCITER, EXCITERS};
 use super::{STEREO, choice, count, measured, ranged, seconds, semitones, share, signal};
-use crate::notes::Note;
+use crate::notes::{Action, Instrument, NoteId};
 use crate::patch::compile::Setup;
 use crate::patch::play::Unit;
 use crate::patch::table::{Kind, Measure, Output, Port};
 use crate::string::{pluck, strings};
 use crate::{filter, reverb, vocoder};
 
-engine!(reverb::Reverb, reverb::Settings, |it, left, right, _| it.process(left, right), |_, _| ());
-engine!(
-    filter::Filter,
-    filter::Settings,
-    |it, left, right, _| it.process(left, right, None),
-    |it, note| it.note(note)
-);
-engine!(
-    strings::Strings,
-    strings::Settings,
-    |it, left, right, _| it.process(left, right),
-    |it, note| it.note(note)
-);
-engine!(pluck::Pluck, pluck::Settings, |it, left, right, _| it.process(left, right), |it, note| it
-    .note(note));
-engine!(
-    vocoder::Vocoder,
-    vocoder::Settings,
-    |it, left, right, side| it.process(left, right, Some(side)),
-    |it, note| it.note(note)
-);
+engine!(reverb::Reverb, reverb::Settings, |it, left, right, _| it.process(left, right));
+engine!(filter::Filter, filter::Settings, |it, left, right, _| it.process(left, right, None));
+engine!(strings::Strings, strings::Settings, |it, left, right, _| it.process(left, right));
+engine!(pluck::Pluck, pluck::Settings, |it, left, right, _| it.process(left, right));
+engine!(vocoder::Vocoder, vocoder::Settings, |it, left, right, side| it.process(
+    left,
+    right,
+    Some(side)
+));
+
+/// It takes no notes.
+impl Instrument for reverb::Reverb {
+    fn act(&mut self, _: Action) {}
+
+    fn sounds(&self, _: NoteId, _: bool) -> bool {
+        false
+    }
+}
 
 const DECAY: Port = seconds("decay", [0.05, 60.0], 3.0, "The time to fall 60 dB").lanes(1);
 const BRIGHTNESS: Port = share("brightness", 0.6, "How long the overtones last").lanes(1);

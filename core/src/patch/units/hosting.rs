@@ -2,26 +2,25 @@
 
 use super::vectors::{Vectors, parts};
 use crate::control::TICK;
-use crate::notes::Note;
+use crate::notes::{Action, Instrument, NoteId};
 use crate::patch::Samples;
 use crate::patch::compile::Setup;
 use crate::patch::play::{BLOCK, Io, Unit};
 use std::sync::Arc;
 
 /// One of the engines. They all take settings, notes and a stereo pair in much the same way.
-pub(super) trait Engine: Send + 'static {
+pub(super) trait Engine: Instrument + Send + 'static {
     type Settings: Send;
 
     fn set(&mut self, settings: &Self::Settings);
     fn reset(&mut self);
-    fn note(&mut self, note: Note);
     fn process(&mut self, left: &mut [f32], right: &mut [f32], sidechain: [&[f32]; 2]);
     fn gap_s(&self) -> f32;
     fn tail_s(&self) -> f32;
 }
 
 macro_rules! engine {
-    ($type:ty, $settings:ty, $process:expr, $note:expr) => {
+    ($type:ty, $settings:ty, $process:expr) => {
         impl Engine for $type {
             type Settings = $settings;
 
@@ -31,11 +30,6 @@ macro_rules! engine {
 
             fn reset(&mut self) {
                 <$type>::reset(self);
-            }
-
-            fn note(&mut self, note: Note) {
-                let take: fn(&mut Self, Note) = $note;
-                take(self, note);
             }
 
             fn process(&mut self, left: &mut [f32], right: &mut [f32], sidechain: [&[f32]; 2]) {
@@ -70,8 +64,8 @@ struct Hosted<E: Engine, const P: usize> {
     pairs: [Option<usize>; 2],
     frame: usize,
     is_fresh: bool,
-    /// Notes that came before the engine had its first settings.
-    early: Vec<Note>,
+    /// What came before the engine had its first settings.
+    early: Vec<Action>,
 }
 
 /// `settings` holds all that has no control.
@@ -114,7 +108,7 @@ impl<E: Engine, const P: usize> Unit for Hosted<E, P> {
             }
             if std::mem::take(&mut self.is_fresh) {
                 self.engine.reset();
-                self.early.drain(..).for_each(|note| self.engine.note(note));
+                self.early.drain(..).for_each(|action| self.engine.act(action));
             }
             let [left, right] = io.outputs().map(|output| &mut output[part.clone()]);
             self.engine.process(left, right, sidechain.map(|side| &side[part.clone()]));
@@ -127,12 +121,20 @@ impl<E: Engine, const P: usize> Unit for Hosted<E, P> {
         (self.frame, self.is_fresh) = (0, true);
     }
 
-    fn note(&mut self, note: Note) {
+    fn takes_notes(&self) -> bool {
+        true
+    }
+
+    fn act(&mut self, action: Action) {
         if !self.is_fresh {
-            self.engine.note(note);
+            self.engine.act(action);
         } else if self.early.len() < self.early.capacity() {
-            self.early.push(note);
+            self.early.push(action);
         }
+    }
+
+    fn sounds(&self, id: NoteId, held: bool) -> bool {
+        self.early.iter().any(|action| action.id() == Some(id)) || self.engine.sounds(id, held)
     }
 
     fn gap_s(&self) -> f32 {

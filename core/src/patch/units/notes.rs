@@ -2,11 +2,10 @@
 
 use super::seconds;
 use crate::dynamics::lag_share;
-use crate::notes::{Expression, Note, NoteId};
+use crate::notes::{Action, Expression, Press, Solo};
 use crate::patch::compile::Setup;
 use crate::patch::play::{Io, Slide, Unit, Watch};
 use crate::patch::table::{Kind, Output};
-use crate::units::{A4_NOTE, CONCERT_A_HZ};
 
 pub(super) const NOTE: Kind =
     Kind::new("note", "The note of this voice. Outside a voice, the latest note that is held.")
@@ -18,8 +17,12 @@ pub(super) const NOTE: Kind =
             Output::new("key", "The MIDI number"),
             Output::new("pressure", "From 0 to 1"),
             Output::new("timbre", "From 0 to 1, and at rest in the middle"),
-            Output::new("gain", "The note's volume expression, and at rest at 1"),
+            Output::new(
+                "gain",
+                "Volume and expression, at rest at 1. Unless it is linked, the sound follows it",
+            ),
             Output::new("pan", "From -1 to 1"),
+            Output::new("sustain", "How far the key or a pedal lifts the damper, from 0 to 1"),
         ])
         .unit(|setup| Box::new(Notes::new(setup)));
 
@@ -29,27 +32,16 @@ const GATE: usize = 1;
 const VELOCITY: usize = 2;
 const KEY: usize = 3;
 const FIRST_EXPRESSION: usize = 4;
+const SUSTAIN: usize = 8;
 
-/// Keys that are remembered, so that letting one go returns to the one before.
-const MOST_HELD: usize = 16;
 /// Short enough to be unheard as a glide, and long enough to take the click from a step.
 const EXPRESSION_S: f32 = 0.004;
-
-#[derive(Clone, Copy)]
-struct Press {
-    id: NoteId,
-    key: u8,
-    velocity: f32,
-    expression: Expression,
-}
 
 struct Notes {
     rate_hz: f32,
     watch: Watch<1>,
     glide_share: f32,
-    held: Vec<Press>,
-    /// The note that sounds, or last did.
-    last: Option<Press>,
+    keys: Solo,
     hz: f32,
     velocity: Slide,
     /// Pressure, timbre, gain and pan.
@@ -57,6 +49,8 @@ struct Notes {
     was_open: bool,
     /// Whether the gate drops for the next frame, so that it rises for a new note.
     dips: bool,
+    /// Whether the gate has yet to rise for a new note, which it does even for one of no length.
+    rises: bool,
 }
 
 impl Notes {
@@ -66,13 +60,13 @@ impl Notes {
             rate_hz: setup.rate_hz,
             watch: Watch::new(setup, 0),
             glide_share: 1.0,
-            held: Vec::with_capacity(MOST_HELD),
-            last: None,
+            keys: Solo::SILENT,
             hz: 0.0,
             velocity: slide,
             expressions: [slide; 4],
             was_open: false,
             dips: false,
+            rises: false,
         }
     }
 
@@ -80,15 +74,25 @@ impl Notes {
         let Expression { pitch_hz, pressure, timbre, gain, pan } = press.expression;
         let slides = self.expressions.iter_mut().chain([&mut self.velocity]);
         for (slide, value) in slides.zip([pressure, timbre, gain, pan, press.velocity]) {
-            if jumps { slide.jump(value) } else { slide.set(value) }
+            slide.reach(value, jumps);
         }
         if jumps {
             self.hz = pitch_hz;
         }
     }
 
+    fn gate(&mut self, gate: &mut [f32]) {
+        gate.fill(self.keys.is_held().into());
+        let (dip, rest) = gate.split_at_mut(std::mem::take(&mut self.dips).into());
+        dip.fill(0.0);
+        if let Some(first) = rest.first_mut().filter(|_| std::mem::take(&mut self.rises)) {
+            *first = 1.0;
+        }
+        self.was_open = gate.last() == Some(&1.0);
+    }
+
     fn glide(&mut self, io: &mut Io) {
-        let target_hz = self.last.map_or(self.hz, |last| last.expression.pitch_hz);
+        let target_hz = self.keys.note().map_or(self.hz, |note| note.expression.pitch_hz);
         if self.hz == target_hz {
             return io.output(FREQ).fill(target_hz);
         }
@@ -107,51 +111,39 @@ impl Notes {
 
 impl Unit for Notes {
     fn process(&mut self, io: &mut Io) {
-        self.glide(io);
-        self.was_open = !self.held.is_empty();
-        io.output(GATE).fill(f32::from(self.was_open));
-        if std::mem::take(&mut self.dips) {
-            io.output(GATE)[0] = 0.0;
+        if let Some(note) = self.keys.settle() {
+            self.follow(note, false);
         }
+        self.glide(io);
+        self.gate(io.output(GATE));
         self.velocity.fill(io.output(VELOCITY));
-        io.output(KEY).fill(self.last.map_or(A4_NOTE, |last| last.key.into()));
+        let Press { key, lift, .. } = *self.keys.note().unwrap_or(&Press::NONE);
+        io.output(KEY).fill(key.into());
+        io.output(SUSTAIN).fill(lift);
         for (slide, output) in self.expressions.iter_mut().zip(FIRST_EXPRESSION..) {
             slide.fill(io.output(output));
         }
     }
 
     fn reset(&mut self) {
-        self.held.clear();
-        (self.last, self.was_open, self.dips) = (None, false, false);
-        let expression = Expression::at(CONCERT_A_HZ);
-        self.follow(Press { id: NoteId(0), key: A4_NOTE as u8, velocity: 0.0, expression }, true);
+        (self.keys, self.was_open, self.dips, self.rises) = (Solo::SILENT, false, false, false);
+        self.follow(Press::NONE, true);
     }
 
-    fn note(&mut self, note: Note) {
-        let is_first = self.last.is_none();
-        match note {
-            Note::Start { id, key, velocity, expression } => {
-                if self.held.len() == MOST_HELD {
-                    self.held.remove(0);
-                }
-                self.held.push(Press { id, key, velocity, expression });
-                self.dips = self.was_open;
+    fn takes_notes(&self) -> bool {
+        true
+    }
+
+    fn act(&mut self, action: Action) {
+        if let Some(press) = Press::started_by(action) {
+            (self.dips, self.rises) = (self.was_open, true);
+            if self.keys.note().is_none() {
+                self.follow(press, true);
+            } else if !self.was_open {
                 // A strike is over before a slide is. Only a held note is loud enough to click.
-                if !self.was_open {
-                    self.velocity.jump(velocity);
-                }
+                self.velocity.jump(press.velocity);
             }
-            Note::Change(id, expression) => {
-                let presses = self.held.iter_mut().chain(&mut self.last);
-                presses
-                    .filter(|press| press.id == id)
-                    .for_each(|press| press.expression = expression);
-            }
-            Note::Release(id) | Note::Choke(id) => self.held.retain(|press| press.id != id),
-            Note::ChokeAll => self.held.clear(),
-            Note::Pedal(_) => {}
         }
-        self.last = self.held.last().copied().or(self.last);
-        self.last.inspect(|last| self.follow(*last, is_first));
+        self.keys.act(action);
     }
 }

@@ -3,7 +3,6 @@
 use super::hosting::{Engine, engine, hosted, seconds_of_memory};
 use super::vectors::{Vectors, parts};
 use super::{FILE, choice, count, freq, gain, ranged, seconds, semitones, share};
-use crate::notes::Note;
 use crate::patch::compile::Setup;
 use crate::patch::play::{Io, Unit};
 use crate::patch::table::{Kind, Lanes, Output};
@@ -63,8 +62,7 @@ const RESYNTH: Kind = Kind::new(
 })
 .unit(resynth);
 
-engine!(Resynth, sms::Settings, |it, left, right, _| it.process(left, right), |it, note| it
-    .note(note));
+engine!(Resynth, sms::Settings, |it, left, right, _| it.process(left, right));
 
 fn resynth(setup: &Setup) -> Box<dyn Unit> {
     let mut engine = Resynth::new(setup.rate_hz);

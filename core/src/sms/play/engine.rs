@@ -6,7 +6,9 @@ use super::voice::{Gesture, Score, Voice, Workshop};
 use super::{Edits, MOST_VOICES, Settings};
 use crate::control::Adsr;
 use crate::denormal::FlushDenormals;
-use crate::notes::{Expression, Note, NoteId, Phase, Voices};
+use crate::notes::{
+    Action, Expression, Hold, Instrument, Note, NoteId, Phase, Press, Task, VoicePool,
+};
 use crate::simd::InstructionSet;
 use crate::units::CONCERT_A_HZ;
 use fearless_simd::dispatch;
@@ -45,7 +47,7 @@ pub struct Resynth {
     models: [Option<Arc<Model>>; 2],
     edits: Edits,
     workshop: Workshop,
-    allocation: Voices<ALL_VOICES>,
+    allocation: VoicePool<ALL_VOICES>,
     voices: Vec<Voice>,
     notes_started: u32,
     refreshes: u64,
@@ -68,7 +70,7 @@ impl Resynth {
             models: [None, None],
             edits: Edits::default(),
             workshop: Workshop { synthesizer, noise_maker: NoiseMaker::new(hop_frames, rate_hz) },
-            allocation: Voices::default(),
+            allocation: VoicePool::new(),
             voices: (0..ALL_VOICES).map(|_| Voice::new(hop_frames)).collect(),
             notes_started: 0,
             refreshes: 0,
@@ -106,20 +108,7 @@ impl Resynth {
 
     /// Takes a note event, which applies from the next frame.
     pub fn note(&mut self, note: Note) {
-        match note {
-            Note::Start { id, key, velocity, expression } => {
-                self.start(id, Gesture { key, velocity, expression, pinned: None });
-            }
-            Note::Change(id, expression) => {
-                if let Some(voice) = self.allocation.find(id) {
-                    self.voices[voice].gesture.expression = expression;
-                }
-            }
-            Note::Release(id) => _ = self.allocation.release(id),
-            Note::Choke(id) => _ = self.allocation.choke(id),
-            Note::ChokeAll => self.allocation.choke_all(),
-            Note::Pedal(_) => {}
-        }
+        self.act(note.into());
     }
 
     /// Sounds the model at a place, as a pen on a tablet does, until [`Self::lift`].
@@ -129,7 +118,7 @@ impl Resynth {
             Some(voice) => self.voices[voice].gesture.pinned = pinned,
             None => {
                 let expression = Expression { pressure: 1.0, ..Expression::at(CONCERT_A_HZ) };
-                self.start(POINTER, Gesture { key: 0, velocity: 1.0, expression, pinned });
+                self.start(Press::new(POINTER, 0, 1.0, expression), pinned);
             }
         }
     }
@@ -138,9 +127,9 @@ impl Resynth {
     pub fn lift(&mut self) {
         if let Some(voice) = self.allocation.find(POINTER) {
             // Under another name it rings on while the next press starts afresh.
-            let lifted = NoteId(POINTER.0 - 1 - voice as u32);
-            self.allocation.hand_over(voice, lifted, 0);
-            self.allocation.release(lifted);
+            let id = NoteId(POINTER.0 - 1 - voice as u32);
+            let lifted = Press { id, hold: Hold::Released, ..*self.allocation.note(voice) };
+            self.allocation.hand_over(voice, lifted);
         }
     }
 
@@ -150,6 +139,10 @@ impl Resynth {
         let frames = left.len().min(right.len());
         left.fill(0.0);
         right.fill(0.0);
+        // The sound goes on at the old key's pitch, as it does when a finger is pulled off.
+        if let Some((voice, _)) = self.allocation.settle() {
+            self.voices[voice].gesture = Gesture::of(self.allocation.note(voice), None);
+        }
         let models = self.models.each_ref().map(Option::as_deref);
         let score =
             Score { models, edits: &self.edits, settings: &self.settings, adsr: &self.adsr };
@@ -189,9 +182,9 @@ impl Resynth {
         self.refreshes
     }
 
-    fn start(&mut self, id: NoteId, gesture: Gesture) {
-        let voice = self.allocation.start(id, gesture.key);
-        self.voices[voice].start(gesture, self.notes_started);
+    fn start(&mut self, press: Press, pinned: Option<(f32, f32)>) {
+        let voice = self.allocation.start(press);
+        self.voices[voice].start(Gesture::of(&press, pinned), self.notes_started);
         self.notes_started = self.notes_started.wrapping_add(1);
     }
 
@@ -201,5 +194,21 @@ impl Resynth {
             Adsr::new(attack_s, decay_s, sustain, release_s, self.workshop.synthesizer.rate_hz);
         self.allocation.set_limit(voices.min(MOST_VOICES));
         self.refreshes += 1;
+    }
+}
+
+impl Instrument for Resynth {
+    fn act(&mut self, action: Action) {
+        match self.allocation.act(action) {
+            Task::Start(press) => self.start(press, None),
+            Task::Update(voice) => {
+                self.voices[voice].gesture.expression = self.allocation.note(voice).expression;
+            }
+            Task::Nothing => {}
+        }
+    }
+
+    fn sounds(&self, id: NoteId, _held: bool) -> bool {
+        self.allocation.sounds(id)
     }
 }

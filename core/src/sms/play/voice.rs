@@ -7,7 +7,7 @@ use super::spectrum::{Request, Spectrum};
 use super::travel::Travel;
 use super::{Edits, Settings, Timbre};
 use crate::control::{Adsr, Envelope, Lfo, Ramp, Span, TICK, Wave};
-use crate::notes::{Expression, Phase};
+use crate::notes::{Expression, Phase, Press};
 use crate::units::note_to_hz;
 use fearless_simd::prelude::*;
 
@@ -43,6 +43,12 @@ pub(super) struct Gesture {
     pub expression: Expression,
     /// A place that the note is held at, and its transposition in semitones.
     pub pinned: Option<(f32, f32)>,
+}
+
+impl Gesture {
+    pub fn of(press: &Press, pinned: Option<(f32, f32)>) -> Self {
+        Self { key: press.key, velocity: press.velocity, expression: press.expression, pinned }
+    }
 }
 
 /// The controls as they stand, on their way to their targets.
@@ -305,9 +311,11 @@ impl Voice {
         let tremolo = 1.0 - 0.5 * self.controls.depths[2] * (1.0 - self.controls.lfo);
         let ticks = self.out[0].hop.len() / TICK;
         let (first_hop, fading) = (self.age == 2, phase == Phase::Fading || self.ran_out);
+        // A note of no length sounds as the shortest one does.
+        let held = phase == Phase::Held || first_hop && phase == Phase::Released;
         for tick in 0..ticks {
-            let level = self.envelope.tick(score.adsr, phase == Phase::Held);
-            if level == 0.0 && phase != Phase::Held {
+            let level = self.envelope.tick(score.adsr, held);
+            if level == 0.0 && !held {
                 self.presence = 0.0;
             } else if fading {
                 self.presence = (self.presence - TICK as f32 / (STEAL_S * rate_hz)).max(0.0);

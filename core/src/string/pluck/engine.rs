@@ -9,7 +9,7 @@ use super::{Body, Settings};
 use crate::control::{Glide, Span, TICK, seconds_to_ticks};
 use crate::denormal::FlushDenormals;
 use crate::filter::ResonatorBank;
-use crate::notes::{Note, Tuning};
+use crate::notes::{Action, Fadeout, Instrument, Note, NoteId, Tuning};
 use crate::simd::InstructionSet;
 use crate::string::offset::OffsetCut;
 use crate::string::strings::{self, Strings};
@@ -45,6 +45,9 @@ pub struct Pluck {
     body_ticks: u32,
     glide_ticks: u32,
     direct: Glide,
+    fadeout: Fadeout,
+    /// Whether no frame has passed since the strings were last cleared.
+    is_fresh: bool,
 }
 
 impl Pluck {
@@ -72,6 +75,8 @@ impl Pluck {
             body_ticks: 0,
             glide_ticks: seconds_to_ticks(GLIDE_S, rate_hz),
             direct: Glide::new(1.0, GLIDE_S, rate_hz),
+            fadeout: Fadeout::new(2, rate_hz),
+            is_fresh: true,
         };
         pluck.reset();
         pluck
@@ -90,24 +95,13 @@ impl Pluck {
 
     /// Falls silent, lets go of every key, and jumps to the settings.
     pub fn reset(&mut self) {
-        self.hands.reset();
-        self.player.reset();
-        self.aim();
-        self.sympathy.settle();
-        self.direct.settle();
-        self.sympathetic.reset();
-        self.body.reset();
-        self.offset_cut.reset();
-        (self.ticks_to_aim, self.ticks_to_gather) = (0, 0);
+        self.clear();
+        self.fadeout.reset();
     }
 
     /// Takes one event, on the next frame.
     pub fn note(&mut self, note: Note) {
-        let _flush = FlushDenormals::enable();
-        self.hands.note(note, &mut self.player);
-        if note == Note::ChokeAll {
-            self.sympathetic.note(note);
-        }
+        self.act(note.into());
     }
 
     /// Overwrites both channels, which have equal lengths.
@@ -116,6 +110,7 @@ impl Pluck {
         let (mut done, frames) = (0, left.len().min(right.len()));
         while done < frames {
             let frame = self.player.frame;
+            self.player.settle();
             if frame == 0 {
                 self.control();
             }
@@ -130,6 +125,8 @@ impl Pluck {
                 self.player.bank.advance();
             }
         }
+        self.fadeout.add_to(&mut [&mut left[..frames], &mut right[..frames]]);
+        self.is_fresh &= frames == 0;
     }
 
     /// How long the sound takes to fall 60 dB once the keys are up, at most.
@@ -158,6 +155,36 @@ impl Pluck {
     /// Each note that sounds. Its `number` is its key.
     pub fn view(&self) -> impl Iterator<Item = StringView> {
         self.player.view()
+    }
+
+    fn clear(&mut self) {
+        self.hands.reset();
+        self.player.reset();
+        self.aim();
+        self.sympathy.settle();
+        self.direct.settle();
+        self.sympathetic.reset();
+        self.body.reset();
+        self.offset_cut.reset();
+        (self.ticks_to_aim, self.ticks_to_gather) = (0, 0);
+        self.is_fresh = true;
+    }
+
+    /// Silences the body and the sympathetic strings along with the notes.
+    fn choke_all(&mut self) {
+        self.hands.reset();
+        if !self.is_fresh {
+            let mut ahead = self.fadeout.lend();
+            if let [left, right] = &mut ahead[..] {
+                self.process(left, right);
+            }
+            self.fadeout.start(ahead);
+        }
+        // A host sends this on all sixteen channels at once.
+        if !self.is_fresh || self.view().next().is_some() {
+            self.clear();
+        }
+        self.player.act(Note::ChokeAll.into());
     }
 
     fn control(&mut self) {
@@ -234,6 +261,20 @@ impl Pluck {
             left.copy_from_slice(added_left);
             right.copy_from_slice(added_right);
         }
+    }
+}
+
+impl Instrument for Pluck {
+    fn act(&mut self, action: Action) {
+        let _flush = FlushDenormals::enable();
+        match action {
+            Action::Note(Note::ChokeAll) => self.choke_all(),
+            _ => self.hands.act(action, &mut self.player),
+        }
+    }
+
+    fn sounds(&self, id: NoteId, _held: bool) -> bool {
+        self.player.sounds(id) || self.hands.is_waiting(id)
     }
 }
 

@@ -1,8 +1,7 @@
 //! From keys to strokes: at once, by sliding, or one after another.
 
 use super::player::Player;
-use crate::notes::Note;
-use crate::string::presses::{Press, Presses};
+use crate::notes::{Action, Note, NoteId, Press, Presses};
 use crate::string::within;
 use crate::units::seconds_to_frames;
 
@@ -31,7 +30,6 @@ pub enum Playing {
 
 pub(super) struct Hands {
     rate_hz: f32,
-    held: Presses,
     /// Keys that the strum has not reached. One that comes up first is plucked all the same.
     waiting: Presses,
     /// Frames since the strum's last stroke.
@@ -42,11 +40,9 @@ pub(super) struct Hands {
 
 impl Hands {
     pub fn new(rate_hz: f32) -> Self {
-        let (held, waiting) = (Presses::new(), Presses::new());
         Self {
             rate_hz,
-            held,
-            waiting,
+            waiting: Presses::EMPTY,
             rested_frames: usize::MAX,
             next_is_up: false,
             going_up: false,
@@ -54,38 +50,17 @@ impl Hands {
     }
 
     pub fn reset(&mut self) {
-        self.held.clear();
         self.waiting.clear();
         (self.rested_frames, self.next_is_up) = (usize::MAX, false);
     }
 
-    pub fn note(&mut self, note: Note, player: &mut Player) {
-        match note {
-            Note::Start { id, key, velocity, expression } => {
-                self.start(Press { id, key, velocity, expression }, player);
-            }
-            Note::Change(id, expression) => {
-                self.held.change(id, expression);
-                self.waiting.change(id, expression);
-                player.change(id, expression);
-            }
-            Note::Release(id) => {
-                self.held.remove(id);
-                let legato = player.settings.playing == Playing::Legato;
-                if !(legato && self.held.last().is_some_and(|below| player.slide(id, below))) {
-                    player.release(id);
-                }
-            }
-            Note::Choke(id) => {
-                self.held.remove(id);
-                self.waiting.remove(id);
-                player.choke(Some(id));
-            }
-            Note::ChokeAll => {
-                self.reset();
-                player.choke(None);
-            }
-            Note::Pedal(_) => {}
+    pub fn act(&mut self, action: Action, player: &mut Player) {
+        self.waiting.follow(action);
+        if let Action::Note(Note::Choke(id)) = action {
+            self.waiting.retain(|press| press.id != id);
+        }
+        if let Some(press) = player.act(action) {
+            self.start(press, player);
         }
     }
 
@@ -93,9 +68,7 @@ impl Hands {
         match player.settings.playing {
             Playing::Poly => player.pluck(&press),
             Playing::Legato => {
-                // The same key twice is a repeat under the pedal, not a slide.
-                let last = self.held.last().filter(|last| last.key != press.key);
-                if !last.is_some_and(|last| player.slide(last.id, &press)) {
+                if !player.slide(&press) {
                     player.pluck(&press);
                 }
             }
@@ -109,7 +82,6 @@ impl Hands {
                 self.waiting.add(press);
             }
         }
-        self.held.add(press);
     }
 
     /// Plays the strokes that are due, and lets up to `frames` pass, as far as the next one.
@@ -121,12 +93,9 @@ impl Hands {
                 frames = frames.min(interval - self.rested_frames);
                 break;
             }
-            self.waiting.remove(press.id);
+            self.waiting.retain(|other| other.id != press.id);
             self.rested_frames = 0;
             player.pluck(&press);
-            if !self.held.has(press.id) {
-                player.release(press.id);
-            }
         }
         self.rested_frames = self.rested_frames.saturating_add(frames);
         frames
@@ -134,6 +103,10 @@ impl Hands {
 
     pub fn is_strumming(&self) -> bool {
         !self.waiting.is_empty()
+    }
+
+    pub fn is_waiting(&self, id: NoteId) -> bool {
+        self.waiting.has(id)
     }
 
     fn next_in_strum(&self) -> Option<Press> {

@@ -2,9 +2,8 @@
 
 use super::voice::Voice;
 use super::{MOST_VOICES, Playing, Settings};
-use crate::notes::{Expression, NoteId, Phase, Voices};
+use crate::notes::{Action, NoteId, Phase, Press, Task, VoicePool};
 use crate::simd::InstructionSet;
-use crate::string::presses::Press;
 use crate::string::{Bank, CHOKE_S, StringView, within};
 
 /// The spare ones let stolen notes fade.
@@ -24,7 +23,7 @@ pub(super) struct Player {
     pub frame: usize,
     /// Whether the tick has to be rendered again from that frame on.
     pub disturbed: bool,
-    slots: Voices<SLOTS>,
+    slots: VoicePool<SLOTS>,
     voices: [Voice; SLOTS],
 }
 
@@ -40,7 +39,7 @@ impl Player {
             settings: Settings::default(),
             frame: 0,
             disturbed: false,
-            slots: Voices::default(),
+            slots: VoicePool::new(),
             voices: [Voice::IDLE; SLOTS],
         }
     }
@@ -57,18 +56,39 @@ impl Player {
         (0..SLOTS).for_each(|slot| self.update(slot, BEND_S));
     }
 
+    /// Follows an action, and returns the note that it starts, which is yet to be played.
+    pub fn act(&mut self, action: Action) -> Option<Press> {
+        match self.slots.act(action) {
+            Task::Start(press) => return Some(press),
+            Task::Update(slot) => self.update(slot, BEND_S),
+            Task::Nothing => {}
+        }
+        None
+    }
+
+    /// Slides a single string back to a key that is still down.
+    pub fn settle(&mut self) {
+        if let Some((slot, _)) = self.slots.settle() {
+            self.glide_to_note(slot);
+        }
+    }
+
+    pub fn sounds(&self, id: NoteId) -> bool {
+        self.slots.sounds(id)
+    }
+
     /// Plucks the string that is still ringing for this key, or else a new one.
     pub fn pluck(&mut self, press: &Press) {
         self.slots.set_limit(self.limit());
-        let slot = if let Some(slot) = self.slots.find_key(press.key) {
-            self.slots.hand_over(slot, press.id, press.key);
+        let slot = if let Some(slot) = self.slots.ringing(press) {
+            self.slots.hand_over(slot, *press);
             let caught = within(press.velocity, LEAST_CAUGHT, MOST_CAUGHT);
             for string in strings_of(slot) {
                 self.bank.catch(string, 1.0 - caught, self.frame);
             }
             slot
         } else {
-            let slot = self.slots.start(press.id, press.key);
+            let slot = self.slots.start(*press);
             strings_of(slot).into_iter().for_each(|string| self.bank.cut(string, self.frame));
             slot
         };
@@ -83,35 +103,17 @@ impl Player {
         self.fade_stolen();
     }
 
-    /// Slides the string of the note `from` to another note, and tells whether it still rang.
-    pub fn slide(&mut self, from: NoteId, to: &Press) -> bool {
-        let Some(slot) = self.slots.find(from) else { return false };
-        self.slots.hand_over(slot, to.id, to.key);
-        self.voices[slot] = Voice::new(to.expression, self.voices[slot].second);
-        self.update(slot, self.settings.slide_s.max(BEND_S));
-        true
-    }
-
-    pub fn change(&mut self, id: NoteId, expression: Expression) {
-        if let Some(slot) = self.slots.find(id) {
-            self.voices[slot].expression = expression;
-            self.update(slot, BEND_S);
-        }
-    }
-
-    pub fn release(&mut self, id: NoteId) {
-        if let Some(slot) = self.slots.release(id) {
-            self.update(slot, BEND_S);
-        }
-    }
-
-    /// Chokes one note, or all of them.
-    pub fn choke(&mut self, id: Option<NoteId>) {
-        match id {
-            Some(id) => _ = self.slots.choke(id),
-            None => self.slots.choke_all(),
-        }
+    /// Slides the string to a note that overlaps another, and tells whether it could.
+    pub fn slide(&mut self, to: &Press) -> bool {
+        self.slots.set_limit(self.limit());
+        let overlaps = self.slots.held().iter().any(|held| held.id != to.id);
+        // The same key twice is a repeat, not a slide.
+        let ringing = self.slots.playing().find(|slot| self.slots.note(*slot).key != to.key);
+        let Some(slot) = ringing.filter(|_| overlaps) else { return false };
+        self.slots.hand_over(slot, *to);
+        self.glide_to_note(slot);
         self.fade_stolen();
+        true
     }
 
     /// Takes back the voices that have fallen silent.
@@ -130,16 +132,22 @@ impl Player {
     pub fn view(&self) -> impl Iterator<Item = StringView> {
         let sounding = |&slot: &usize| self.bank.is_sounding(slot);
         (0..SLOTS).filter(sounding).map(|slot| StringView {
-            number: self.slots.key(slot).into(),
+            number: self.slots.note(slot).key.into(),
             pitch_hz: self.bank.pitch_hz(slot),
             level: self.bank.level(slot).hypot(self.bank.level(SLOTS + slot)),
-            open: self.slots.phase(slot) == Phase::Held,
+            open: self.slots.phase(slot) != Phase::Fading && self.slots.note(slot).lift > 0.0,
         })
     }
 
     fn limit(&self) -> usize {
         let most = if self.settings.playing == Playing::Legato { 1 } else { MOST_VOICES };
         self.settings.voices.min(most)
+    }
+
+    fn glide_to_note(&mut self, slot: usize) {
+        let slides = self.settings.playing == Playing::Legato;
+        self.voices[slot] = Voice::new(self.slots.note(slot).expression, self.voices[slot].second);
+        self.update(slot, if slides { self.settings.slide_s.max(BEND_S) } else { BEND_S });
     }
 
     fn fade_stolen(&mut self) {
@@ -155,7 +163,7 @@ impl Player {
         let strings = strings_of(slot);
         let kept = if phase >= Phase::Released { voice.strings() } else { 0 };
         if kept > 0 {
-            let wires = voice.wires(&self.settings, phase == Phase::Held, glide_s);
+            let wires = voice.wires(&self.settings, self.slots.note(slot), glide_s);
             for (&string, wire) in strings[..kept].iter().zip(&wires) {
                 self.bank.set(string, wire);
             }

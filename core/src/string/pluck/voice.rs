@@ -1,9 +1,8 @@
 //! One note: the strings and the stroke that its key, its expression and the settings call for.
 
 use super::Settings;
-use crate::notes::Expression;
-use crate::string::presses::Press;
-use crate::string::{MIDDLE_C_HZ, Stroke, Wire, lift, tilted_s, within};
+use crate::notes::{Expression, Press};
+use crate::string::{MIDDLE_C_HZ, Stroke, Wire, damped, lift, tilted_s, within};
 
 /// The RMS level at which the hardest stroke starts. An attack peaks about 15 dB higher.
 const FULL_LEVEL: f32 = 0.07;
@@ -15,8 +14,6 @@ const PALM_DULLING: f32 = 0.45;
 const PALM_SOFTENING: f32 = 0.25;
 /// Full pressure multiplies the decay by this.
 const PRESSURE_SUSTAIN: f32 = 6.0;
-/// A finger or a felt that stops a string takes the treble first.
-const RELEASE_DULLING: f32 = 0.25;
 /// The whole range of timbre covers this much of brightness and of hardness.
 const TIMBRE_RANGE: f32 = 0.6;
 /// At full spread, a note this many octaves from middle C is at one side.
@@ -27,18 +24,17 @@ const SECOND_POSITION: f32 = 0.8;
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Voice {
-    pub expression: Expression,
     /// The second string's share of the stroke, fixed when the note starts.
     pub second: f32,
     /// Fixed too, so that a bend does not jump an octave.
-    lift: f32,
+    transposition: f32,
 }
 
 impl Voice {
-    pub const IDLE: Self = Self { expression: Expression::at(MIDDLE_C_HZ), second: 0.0, lift: 1.0 };
+    pub const IDLE: Self = Self { second: 0.0, transposition: 1.0 };
 
     pub fn new(expression: Expression, second: f32) -> Self {
-        Self { expression, second: within(second, 0.0, 1.0), lift: lift(expression.pitch_hz) }
+        Self { second: within(second, 0.0, 1.0), transposition: lift(expression.pitch_hz) }
     }
 
     /// How many strings it has.
@@ -46,25 +42,24 @@ impl Voice {
         1 + usize::from(self.second > 0.0)
     }
 
-    pub fn wires(&self, settings: &Settings, held: bool, glide_s: f32) -> [Wire; 2] {
-        let Expression { pitch_hz, pressure, timbre, gain, pan } = self.expression;
-        let (pitch_hz, pressed) = (pitch_hz * self.lift, pressure * settings.pressure);
+    pub fn wires(&self, settings: &Settings, press: &Press, glide_s: f32) -> [Wire; 2] {
+        let Expression { pitch_hz, pressure, timbre, gain, pan } = press.expression;
+        let (pitch_hz, pressed) = (pitch_hz * self.transposition, pressure * settings.pressure);
         let palm = within(settings.palm_mute + (-pressed).max(0.0), 0.0, 1.0);
         let open_s = tilted_s(settings.decay_s, settings.decay_tilt, pitch_hz)
             * (1.0 + (PRESSURE_SUSTAIN - 1.0) * pressed.max(0.0));
         let brightness = settings.brightness + TIMBRE_RANGE * (timbre - 0.5) - PALM_DULLING * palm;
-        let longest_s = if held { f32::MAX } else { settings.release_s };
-        let damped = |open_s: f32| {
+        let muted = |open_s: f32| {
             let muted_s = match palm {
                 0.0 => open_s,
                 _ => open_s * (PALM_DECAY_S / open_s).min(1.0).powf(palm),
             };
-            let dulling = RELEASE_DULLING * (1.0 - longest_s / muted_s).max(0.0);
-            (muted_s.min(longest_s), brightness - dulling)
+            let (decay_s, dulling) = damped(muted_s, settings.release_s, press.lift);
+            (decay_s, brightness - dulling)
         };
         let side = within((pitch_hz / MIDDLE_C_HZ).log2() / SPREAD_OCTAVES, -1.0, 1.0);
         let wire = |open_s: f32, pitch_hz: f32, offset: f32| {
-            let (decay_s, brightness) = damped(open_s);
+            let (decay_s, brightness) = muted(open_s);
             let (stiffness, pickup) = (settings.stiffness, settings.pickup);
             let pan = pan + settings.spread * (side + offset);
             let rest = Wire { stiffness, pickup, gain, drive: 0.0, ..Wire::default() };

@@ -10,7 +10,7 @@ use super::{HandString, Keys, MOST_STRINGS, Settings};
 use crate::control::{Span, TICK, copy_frames, seconds_to_ticks};
 use crate::denormal::FlushDenormals;
 use crate::filter::{Cuts, Side};
-use crate::notes::{Note, Tuning};
+use crate::notes::{Action, Instrument, Note, NoteId, Tuning};
 use crate::simd::InstructionSet;
 use crate::string::offset::OffsetCut;
 use crate::string::{
@@ -100,7 +100,7 @@ impl Strings {
 
     /// Falls silent, lets go of every key, and jumps to the settings.
     pub fn reset(&mut self) {
-        self.rack.keyboard.clear();
+        self.rack.keybed.clear();
         self.bank.reset();
         // A cut that is off remembers its last corner, and would sweep from there.
         self.cuts.set(OPEN_HZ.map(Some));
@@ -115,17 +115,7 @@ impl Strings {
 
     /// Moves dampers or tunes a string, as [`Settings::keys`] says.
     pub fn note(&mut self, note: Note) {
-        self.rack.keyboard.note(note, self.settings.count);
-        if note == Note::ChokeAll {
-            (0..MOST_STRINGS).for_each(|string| self.bank.stop(string, CHOKE_S));
-            self.choking_ticks = seconds_to_ticks(RETUNE_S, self.rate_hz) + 1;
-            self.marked = true;
-        } else if self.settings.keys != Keys::Ignored {
-            self.marked = true;
-            if !matches!(note, Note::Change(..)) {
-                self.ticks_to_aim = 0;
-            }
-        }
+        self.act(note.into());
     }
 
     /// Plucks the string with this [`StringView::number`], if there is one, at a velocity up to 1.
@@ -228,5 +218,25 @@ impl Strings {
             self.governor.listen(&input, &output);
         }
         output
+    }
+}
+
+impl Instrument for Strings {
+    fn act(&mut self, action: Action) {
+        self.rack.keybed.act(action, self.settings.count);
+        if action == Note::ChokeAll.into() {
+            (0..MOST_STRINGS).for_each(|string| self.bank.stop(string, CHOKE_S));
+            self.choking_ticks = seconds_to_ticks(RETUNE_S, self.rate_hz) + 1;
+            self.marked = true;
+        } else if self.settings.keys != Keys::Ignored {
+            self.marked = true;
+            if !matches!(action, Action::Note(Note::Change(..))) {
+                self.ticks_to_aim = 0;
+            }
+        }
+    }
+
+    fn sounds(&self, id: NoteId, held: bool) -> bool {
+        if self.settings.keys == Keys::Tune { self.rack.is_tuned_by(id, &self.bank) } else { held }
     }
 }

@@ -1,11 +1,7 @@
 //! What notes do to the strings.
 
 use super::MOST_STRINGS;
-use crate::notes::{Note, NoteId};
-use crate::string::presses::{Press, Presses};
-
-/// A string within a quarter tone of a note belongs to it.
-const QUARTER_TONE: f32 = 1.029_302_2;
+use crate::notes::{Action, Task, VoicePool};
 
 /// What notes do.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -19,74 +15,40 @@ pub enum Keys {
     Tune,
 }
 
-/// The note that last tuned a string.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Claim {
-    pub press: Press,
-    pub held: bool,
-    since: u64,
-}
-
-/// The state of the keyboard. It is kept in every mode, so that the mode can change under a chord.
+/// The dampers, and the strings that notes have taken. Both are followed in every mode, so that
+/// the mode can change under a chord.
 #[derive(Debug)]
-pub(super) struct Keyboard {
-    /// As they went down: a bend does not move a finger to another damper.
-    held: Presses,
-    pedal: bool,
-    pub claims: [Option<Claim>; MOST_STRINGS],
-    clock: u64,
+pub(super) struct Keybed {
+    /// A voice is the string of the same number.
+    pub voices: VoicePool<MOST_STRINGS>,
+    sustain: f32,
 }
 
-impl Keyboard {
+impl Keybed {
     pub fn new() -> Self {
-        Self { held: Presses::new(), pedal: false, claims: [None; MOST_STRINGS], clock: 0 }
+        Self { voices: VoicePool::new(), sustain: 0.0 }
     }
 
     pub fn clear(&mut self) {
-        self.held.clear();
-        self.claims.fill(None);
-        self.pedal = false;
+        self.voices.reset();
+        self.sustain = 0.0;
     }
 
-    /// A new note may claim any of the first `count` strings.
-    pub fn note(&mut self, note: Note, count: usize) {
-        self.clock += 1;
-        let since = self.clock;
-        match note {
-            Note::Start { id, key, velocity, expression } => {
-                let press = Press { id, key, velocity, expression };
-                self.held.add(press);
-                // The key's own string, else an unused one, else the one that is least missed.
-                let claims = self.claims.iter_mut().take(count.max(1));
-                let rank = |claim: &Claim| (claim.press.key != key, true, claim.held, claim.since);
-                let unused = (true, false, false, 0);
-                if let Some(claim) = claims.min_by_key(|claim| claim.as_ref().map_or(unused, rank))
-                {
-                    *claim = Some(Claim { press, held: true, since });
-                }
+    /// A new note may take any of the first `count` strings, which then glides to it.
+    pub fn act(&mut self, action: Action, count: usize) {
+        self.sustain = action.sustain().unwrap_or(self.sustain);
+        if let Task::Start(press) = self.voices.act(action) {
+            self.voices.confine(count);
+            match self.voices.ringing(&press) {
+                Some(own) => self.voices.hand_over(own, press),
+                None => _ = self.voices.start_in_place(press),
             }
-            Note::Change(id, expression) => {
-                self.claims_of(id).for_each(|claim| claim.press.expression = expression);
-            }
-            Note::Release(id) | Note::Choke(id) => {
-                self.held.remove(id);
-                self.claims_of(id).for_each(|claim| (claim.held, claim.since) = (false, since));
-            }
-            Note::ChokeAll => {
-                self.held.clear();
-                self.claims.fill(None);
-            }
-            Note::Pedal(down) => self.pedal = down,
         }
     }
 
-    /// Whether the damper of a string at this pitch is lifted.
-    pub fn lifts(&self, pitch_hz: f32) -> bool {
-        let near = pitch_hz / QUARTER_TONE..pitch_hz * QUARTER_TONE;
-        self.pedal || self.held.iter().any(|press| near.contains(&press.expression.pitch_hz))
-    }
-
-    fn claims_of(&mut self, id: NoteId) -> impl Iterator<Item = &mut Claim> {
-        self.claims.iter_mut().flatten().filter(move |claim| claim.press.id == id)
+    /// How far the damper of a string at this pitch is lifted. A bend moves no finger to another.
+    pub fn lift(&self, pitch_hz: f32) -> f32 {
+        let near = self.voices.held().iter().filter(|press| press.is_near(pitch_hz));
+        near.fold(self.sustain, |lift, press| lift.max(press.lift))
     }
 }

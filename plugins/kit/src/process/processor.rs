@@ -2,12 +2,14 @@
 
 use super::mixer::Mixer;
 use super::{CHUNK, Monitor, Signal};
-use crate::notes::{Keyboard, Tuner};
+use crate::notes::{EDITOR_NOTE, Tuner, translate};
 use crate::param::{self, Values};
 use crate::{Context, Engine, Event, Plugin, Role, Sound, Touch};
 use std::any::Any;
 use windharp_core::denormal::FlushDenormals;
 use windharp_core::dynamics::{discard_faults, peak, restrain};
+use windharp_core::notes::Keyboard;
+use windharp_core::patch::limits::MOST_LANES;
 use windharp_core::simd::InstructionSet;
 use windharp_core::units::{CONCERT_A_HZ, db_to_gain};
 use windharp_files::Result;
@@ -15,6 +17,8 @@ use windharp_files::midi::USUAL_BPM;
 
 /// Sound under this magnitude (-140 dBFS) counts as silence.
 const QUIET: f32 = 1e-7;
+/// An engine this loud has run away and starts again, before the mix can overflow.
+const RUNAWAY: f32 = 1e20;
 /// Long enough for every glide to arrive before the engine stops.
 const SHORTEST_WAKE_S: f32 = 0.25;
 /// A song position further than this from where the tempo leads has jumped.
@@ -31,7 +35,7 @@ struct Common {
     mpe: Option<usize>,
 }
 
-/// Runs an engine with mix, bypass, notes, safety and sleep. Only [`Self::new`] allocates.
+/// Runs an engine with mix, bypass, notes, safety and sleep. Only its making allocates.
 ///
 /// A change takes effect on the next frame, so a caller splits its blocks at events. How it splits
 /// them otherwise makes no difference to the sound.
@@ -59,7 +63,9 @@ pub struct Processor {
     chunk_is_quiet: bool,
     quiet_frames: usize,
     asleep: bool,
-    dry: [[f32; CHUNK]; 2],
+    hears_input: bool,
+    /// One for each channel.
+    dry: Vec<[f32; CHUNK]>,
     sidechain: [[f32; CHUNK]; 2],
 }
 
@@ -91,7 +97,8 @@ impl Processor {
             chunk_is_quiet: true,
             quiet_frames: 0,
             asleep: false,
-            dry: [[0.0; CHUNK]; 2],
+            hears_input: plugin.role != Role::Instrument,
+            dry: vec![[0.0; CHUNK]; 2],
             sidechain: [[0.0; CHUNK]; 2],
         };
         for (index, (slot, text)) in plugin.slots.iter().zip(&sound.documents).enumerate() {
@@ -99,6 +106,20 @@ impl Processor {
         }
         processor.apply_changes();
         Ok(processor)
+    }
+
+    /// Makes room for [`Self::process_channels`], whose input an instrument hears too. It allocates.
+    pub fn widen(&mut self, channels: usize) {
+        self.dry.resize(channels.clamp(2, MOST_LANES), [0.0; CHUNK]);
+        self.hears_input = true;
+    }
+
+    /// Takes the MPE zones, bend ranges, channel tunings and volumes that an earlier one was sent.
+    ///
+    /// A controller sends these once, and a host may build a new processor at any time after.
+    pub fn inherit_channels(&mut self, earlier: &Processor) {
+        self.apply_changes();
+        self.keyboard.inherit_channels(&earlier.keyboard);
     }
 
     /// Sets one parameter.
@@ -125,8 +146,22 @@ impl Processor {
 
     /// Plays a note or controller event. Its own time is ignored.
     pub fn play(&mut self, event: Event) {
-        self.wake_for_event();
-        self.keyboard.play(event, &self.tuner.tuning, &mut |note| self.engine.note(note));
+        if let Some(event) = translate(event) {
+            self.wake_for_event();
+            self.keyboard.play(event, &self.tuner.tuning, &mut self.engine);
+        }
+    }
+
+    /// Reports the host's id, the channel and the key of each note that has ended for good, once:
+    /// it has died away, was stolen or choked, or never had a voice.
+    pub fn take_ended(&mut self, mut report: impl FnMut(Option<i32>, u8, u8)) {
+        // A sleeping engine would never free a voice.
+        let sounds = |id, held| (held || !self.asleep) && self.engine.sounds(id, held);
+        self.keyboard.take_ended(sounds, |host_id, channel, key| {
+            if host_id != Some(EDITOR_NOTE) {
+                report(host_id, channel, key);
+            }
+        });
     }
 
     /// Plays a gesture from the picture.
@@ -141,7 +176,7 @@ impl Processor {
         self.engine.receive(address, value);
     }
 
-    /// Falls silent and forgets every note.
+    /// Falls silent and forgets every note. What [`Self::inherit_channels`] takes stays.
     pub fn reset(&mut self) {
         self.keyboard.reset();
         (self.marked, self.fresh, self.chunk_frames) = (true, true, 0);
@@ -151,7 +186,7 @@ impl Processor {
     /// Replaces the input with the output. An empty sidechain channel is silent.
     pub fn process(
         &mut self,
-        main: [&mut [f32]; 2],
+        mut main: [&mut [f32]; 2],
         sidechain: [&[f32]; 2],
         monitor: Option<&Monitor>,
     ) {
@@ -159,12 +194,20 @@ impl Processor {
         self.apply_changes();
         self.instructions.run(
             #[inline(always)]
-            || self.run(main, sidechain, monitor),
+            || self.run::<2>(&mut main, sidechain, monitor),
         );
         if let Some(monitor) = monitor {
             self.engine.show(monitor.readings());
             monitor.record_keys(self.keyboard.held_keys());
         }
+    }
+
+    /// The same on as many channels as [`Self::widen`] was given, with no sidechain.
+    pub fn process_channels(&mut self, main: &mut [&mut [f32]]) {
+        let _flush = FlushDenormals::enable();
+        self.apply_changes();
+        let count = main.len().min(self.dry.len());
+        self.run::<MOST_LANES>(&mut main[..count], [&[], &[]], None);
     }
 
     /// Whether the engine is idle until input, a note or a change arrives.
@@ -222,14 +265,13 @@ impl Processor {
         let context = Context { tempo_bpm: self.tempo_bpm as f32, tuning: &self.tuner.tuning };
         self.engine.set(&self.values, context);
 
-        let sink = &mut |note| self.engine.note(note);
         self.keyboard.set_up(
             value(bend_range, param::BEND_RANGE.default),
             value(mpe, 0.0) != 0.0,
-            sink,
+            &mut self.engine,
         );
         if retuned {
-            self.keyboard.retune(&self.tuner.tuning, sink);
+            self.keyboard.retune(&self.tuner.tuning, &mut self.engine);
         }
         if self.fresh {
             self.engine.reset();
@@ -239,32 +281,36 @@ impl Processor {
         self.locate();
     }
 
+    /// There are at most `N` channels.
     #[inline(always)]
-    fn run(
+    fn run<const N: usize>(
         &mut self,
-        [left, right]: [&mut [f32]; 2],
+        channels: &mut [&mut [f32]],
         sidechain: [&[f32]; 2],
         monitor: Option<&Monitor>,
     ) {
-        let (frames, mut done) = (left.len().min(right.len()), 0);
+        let frames = channels.iter().map(|channel| channel.len()).min().unwrap_or(0);
+        let (width, mut done) = (channels.len(), 0);
         while done < frames {
             let span = done..frames.min(done + CHUNK - self.chunk_frames);
-            let mut main = [&mut left[span.clone()], &mut right[span.clone()]];
-            let loudest = self.take_input(&mut main, sidechain.map(|side| side.get(span.clone())));
-            let idle = if self.asleep { self.frames_before_sound(&main, loudest) } else { 0 };
+            let mut parts = channels.iter_mut().map(|channel| &mut channel[span.clone()]);
+            let mut parts: [_; N] = std::array::from_fn(|_| parts.next().unwrap_or_default());
+            let main = &mut parts[..width];
+            let loudest = self.take_input(main, sidechain.map(|side| side.get(span.clone())));
+            let idle = if self.asleep { self.frames_before_sound(main, loudest) } else { 0 };
             let count = if idle > 0 { idle } else { span.len() };
-            let [left, right] = main.map(|channel| &mut channel[..count]);
+            main.iter_mut().for_each(|channel| *channel = &mut std::mem::take(channel)[..count]);
 
-            monitor.inspect(|monitor| monitor.record(Signal::Input, left, right));
+            record(monitor, Signal::Input, main);
             if idle > 0 {
-                self.pass_dry([left, right], monitor);
+                self.pass_dry(main, monitor);
             } else {
                 if self.asleep || loudest > QUIET {
                     self.wake();
                 }
-                self.run_engine([left, right], monitor);
+                self.run_engine(main, monitor);
             }
-            monitor.inspect(|monitor| monitor.record(Signal::Output, left, right));
+            record(monitor, Signal::Output, main);
 
             if let Some(beats) = &mut self.beats {
                 *beats += count as f64 * self.tempo_bpm / (60.0 * f64::from(self.rate_hz));
@@ -275,14 +321,16 @@ impl Processor {
 
     /// Cleans both inputs, and returns the peak of what the engine would hear.
     #[inline(always)]
-    fn take_input(&mut self, main: &mut [&mut [f32]; 2], sidechain: [Option<&[f32]>; 2]) -> f32 {
+    fn take_input(&mut self, main: &mut [&mut [f32]], sidechain: [Option<&[f32]>; 2]) -> f32 {
         let mut loudest: f32 = 0.0;
-        for ((main, given), side) in main.iter_mut().zip(sidechain).zip(&mut self.sidechain) {
-            match self.plugin.role {
-                Role::Instrument => main.fill(0.0),
-                Role::Effect(_) => loudest = loudest.max(discard_faults(main)),
+        for channel in main.iter_mut() {
+            match self.hears_input {
+                true => loudest = loudest.max(discard_faults(channel)),
+                false => channel.fill(0.0),
             }
-            let side = &mut side[..main.len()];
+        }
+        for (given, side) in sidechain.into_iter().zip(&mut self.sidechain) {
+            let side = &mut side[..main[0].len()];
             match given {
                 _ if !self.plugin.sidechain => {}
                 Some(given) => {
@@ -296,15 +344,16 @@ impl Processor {
     }
 
     #[inline(always)]
-    fn frames_before_sound(&self, main: &[&mut [f32]; 2], loudest: f32) -> usize {
-        let inputs = [&*main[0], &*main[1], &self.sidechain[0], &self.sidechain[1]];
-        let sounds = |frame: &usize| inputs.iter().any(|input| input[*frame].abs() > QUIET);
+    fn frames_before_sound(&self, main: &[&mut [f32]], loudest: f32) -> usize {
+        let sides = self.sidechain.iter().map(|side| &side[..]);
+        let inputs = main.iter().map(|channel| &**channel).chain(sides);
+        let sounds = |frame: &usize| inputs.clone().any(|input| input[*frame].abs() > QUIET);
         let first = if loudest > QUIET { (0..main[0].len()).find(sounds) } else { None };
         first.unwrap_or(main[0].len())
     }
 
     #[inline(always)]
-    fn pass_dry(&self, main: [&mut [f32]; 2], monitor: Option<&Monitor>) {
+    fn pass_dry(&self, main: &mut [&mut [f32]], monitor: Option<&Monitor>) {
         let silence = &[0.0; CHUNK][..main[0].len()];
         monitor.inspect(|monitor| monitor.record(Signal::Wet, silence, silence));
         for channel in main {
@@ -314,32 +363,32 @@ impl Processor {
     }
 
     #[inline(always)]
-    fn run_engine(&mut self, [left, right]: [&mut [f32]; 2], monitor: Option<&Monitor>) {
-        let (frames, blended) = (left.len(), !self.mixer.is_transparent());
+    fn run_engine(&mut self, main: &mut [&mut [f32]], monitor: Option<&Monitor>) {
+        let (frames, blended) = (main[0].len(), !self.mixer.is_transparent());
         if blended {
-            for (channel, dry) in [&mut *left, &mut *right].into_iter().zip(&mut self.dry) {
+            for (channel, dry) in main.iter_mut().zip(&mut self.dry) {
                 dry[..frames].copy_from_slice(channel);
                 self.mixer.feed(channel);
             }
         }
-        self.engine.process(left, right, self.sidechain.each_ref().map(|side| &side[..frames]));
-        let peaks = [peak(left), peak(right)];
-        // The second test keeps `blend` from overflowing.
-        if !(peaks[0] + peaks[1]).is_finite() || peaks[0] + peaks[1] > 1e20 {
+        self.engine.process_channels(main, self.sidechain.each_ref().map(|side| &side[..frames]));
+        // Unlike `max`, this order keeps a NaN.
+        let peaks = main.iter().map(|channel| peak(channel));
+        let loudest = peaks.max_by(f32::total_cmp).unwrap_or(0.0);
+        if loudest.is_nan() || loudest > RUNAWAY {
             self.engine.reset();
-            left.fill(0.0);
-            right.fill(0.0);
+            main.iter_mut().for_each(|channel| channel.fill(0.0));
         }
-        monitor.inspect(|monitor| monitor.record(Signal::Wet, left, right));
-        for ((channel, dry), peak) in [left, right].into_iter().zip(&self.dry).zip(peaks) {
+        record(monitor, Signal::Wet, main);
+        for (channel, dry) in main.iter_mut().zip(&self.dry) {
             if blended {
                 self.mixer.blend(channel, dry);
             }
-            if blended || peak > windharp_core::dynamics::KNEE {
+            if blended || loudest > windharp_core::dynamics::KNEE {
                 restrain(channel);
             }
-            self.chunk_is_quiet &= peak <= QUIET;
         }
+        self.chunk_is_quiet &= loudest <= QUIET;
         self.mixer.advance(frames);
         self.chunk_frames = (self.chunk_frames + frames) % CHUNK;
         if self.chunk_frames == 0 {
@@ -356,5 +405,12 @@ impl Processor {
         } else {
             self.quiet_frames = 0;
         }
+    }
+}
+
+#[inline(always)]
+fn record(monitor: Option<&Monitor>, signal: Signal, channels: &[&mut [f32]]) {
+    if let (Some(monitor), [left, right]) = (monitor, channels) {
+        monitor.record(signal, left, right);
     }
 }

@@ -1,6 +1,7 @@
 //! Playing the engine from the editor.
 
 use super::Controls;
+use crate::notes::EDITOR_NOTE;
 use crate::{Command, Event, Touch};
 use nice_plug::midi::{Channel, Key, VoiceID};
 
@@ -21,8 +22,10 @@ impl Controls {
         if pressed.map(|(key, _)| key) == self.key {
             return;
         }
-        let (timing, voice_id, channel) = (0, VoiceID::Wildcard, Channel::Number(0));
-        if let Some(key) = self.key.take().map(Key::Number) {
+        // With an id of its own, it neither ends a note that the host plays nor is ended by one.
+        let (timing, voice_id, channel) = (0, VoiceID::ID(EDITOR_NOTE), Channel::Number(0));
+        if self.key.take().is_some() {
+            let key = Key::Wildcard;
             let off = Event::NoteOff { timing, voice_id, channel, key, velocity: 0.5 };
             self.instance.send(Command::Play(off));
         }

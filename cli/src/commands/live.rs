@@ -82,7 +82,7 @@ impl Arguments {
             );
             return speakers::play(
                 plugin,
-                sound.values,
+                sound,
                 |rate_hz| plan(&document, rate_hz),
                 channel_count,
                 server,

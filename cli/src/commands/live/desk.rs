@@ -15,20 +15,42 @@ const MOST_WAITING: usize = 4096;
 /// Messages that are heeded in one packet.
 const MOST_MESSAGES: usize = 1024;
 const WARNING_INTERVAL: Duration = Duration::from_secs(1);
+const CHANNELS: u8 = 16;
+const ALL_NOTES_OFF: u8 = 123;
 /// OSC counts its seconds from 1900.
 const SECONDS_BEFORE_1970: u32 = 2_208_988_800;
+
+/// What waits for its time.
+#[derive(Clone, Copy)]
+enum Planned {
+    Action(Action),
+    /// The end of the timed note with this id.
+    End(i32),
+}
+
+/// What waits for the audio thread.
+#[derive(Clone, Copy)]
+enum Queued {
+    /// The latest value for a control, whatever it was when it joined the queue.
+    Value(Control),
+    Command(Command),
+}
 
 /// What has been received and not yet handed to the audio thread.
 #[derive(Default)]
 pub(super) struct Desk {
     pub space: Space,
     /// By time, and then in the order of arrival.
-    later: BTreeMap<(Instant, u64), Action>,
+    later: BTreeMap<(Instant, u64), Planned>,
     arrivals: u64,
     /// A flood of values for one control is a single entry here.
     values: BTreeMap<Control, f32>,
     /// Controls and events, in the order in which they are to be sent.
-    queue: VecDeque<Action>,
+    queue: VecDeque<Queued>,
+    /// A bit for each key that a note with no length holds. Such a note has its key for an id.
+    held_keys: u128,
+    /// Timed notes count their ids on from those.
+    timed_notes: u32,
     warned_at: Option<Instant>,
 }
 
@@ -64,89 +86,124 @@ impl Desk {
     }
 
     fn plan(&mut self, action: Action, time: Option<Instant>) {
+        self.arrivals += 1;
         match time {
-            Some(time) => _ = self.postpone(action, time),
-            None => self.enqueue(action),
+            Some(time) => _ = self.postpone(Planned::Action(action), time),
+            None => self.enqueue(Planned::Action(action), (Instant::now(), self.arrivals)),
         }
     }
 
     /// Tells whether there was room.
-    fn postpone(&mut self, action: Action, time: Instant) -> bool {
-        if self.later.len() >= room_for(action) {
+    fn postpone(&mut self, planned: Planned, time: Instant) -> bool {
+        if self.later.len() >= planned.room() {
             self.complain("too many messages are waiting for their time");
             return false;
         }
         self.arrivals += 1;
-        self.later.insert((time, self.arrivals), action);
+        self.later.insert((time, self.arrivals), planned);
         true
     }
 
-    fn enqueue(&mut self, action: Action) {
+    fn enqueue(&mut self, planned: Planned, (time, arrival): (Instant, u64)) {
+        if let Planned::Action(Action::AllNotesOff) = planned {
+            // Notes that were sent after a time-tagged panic are meant to follow it.
+            self.later.retain(|(_, other), waiting| match waiting {
+                Planned::Action(Action::Note(..)) => *other > arrival,
+                Planned::Action(_) => true,
+                Planned::End(_) => false,
+            });
+        }
         // Values are bounded by the patch's addresses, and leave the room to notes and triggers.
         let events = self.queue.len() - self.values.len();
-        match action {
-            Action::Set(control, value) => {
+        match planned {
+            Planned::Action(Action::Set(control, value)) => {
                 if self.values.insert(control, value).is_none() {
-                    self.queue.push_back(action);
+                    self.queue.push_back(Queued::Value(control));
                 }
             }
-            _ if events >= room_for(action) => {
-                if is_ending(action) {
-                    self.queue.retain(|waiting| !matches!(waiting, Action::Note(..)));
+            _ if events >= planned.room() => {
+                if planned.is_ending() {
+                    self.queue
+                        .retain(|waiting| !matches!(waiting, Queued::Command(Command::Play(_))));
                     self.end_every_note();
                 }
                 self.complain("notes and triggers are arriving faster than they can be played");
             }
-            Action::AllNotesOff => self.end_every_note(),
-            Action::Note(key, velocity, Some(length)) if velocity > 0.0 => {
-                // A note whose ending has no room would never stop.
-                if self.postpone(Action::Note(key, 0.0, None), Instant::now() + length) {
-                    self.queue.push_back(action);
-                }
+            Planned::Action(Action::Trigger(key, value)) => {
+                self.queue.push_back(Queued::Command(Command::Message(key, value)));
             }
-            Action::Note(..) | Action::Trigger(..) => self.queue.push_back(action),
+            Planned::Action(Action::AllNotesOff) => self.end_every_note(),
+            Planned::Action(Action::Note(key, 0.0, _)) => {
+                self.held_keys &= !(1 << key);
+                self.end(VoiceID::Wildcard, Key::Number(key));
+            }
+            Planned::Action(Action::Note(key, velocity, length)) => {
+                self.start(key, velocity, length.map(|length| time + length));
+            }
+            Planned::End(id) => self.end(VoiceID::ID(id), Key::Wildcard),
         }
     }
 
+    fn start(&mut self, key: u8, velocity: f32, ends_at: Option<Instant>) {
+        let id = if let Some(time) = ends_at {
+            self.timed_notes = (self.timed_notes + 1) % (1 << 30);
+            let id = KEYS as i32 + self.timed_notes as i32;
+            // A note whose ending has no room would never stop.
+            if !self.postpone(Planned::End(id), time) {
+                return;
+            }
+            id
+        } else {
+            // Its ending may have been lost on the way, or may never be sent.
+            if self.held_keys >> key & 1 == 1 {
+                self.end(VoiceID::ID(key.into()), Key::Wildcard);
+            }
+            self.held_keys |= 1 << key;
+            key.into()
+        };
+        let (voice_id, channel, key) = (VoiceID::ID(id), Channel::Number(0), Key::Number(key));
+        self.play(Event::NoteOn { timing: 0, voice_id, channel, key, velocity });
+    }
+
+    fn end(&mut self, voice_id: VoiceID, key: Key) {
+        let channel = Channel::Wildcard;
+        self.play(Event::NoteOff { timing: 0, voice_id, channel, key, velocity: 0.5 });
+    }
+
+    /// Those that a pedal holds, too.
     fn end_every_note(&mut self) {
-        self.queue.extend((0..KEYS as u8).map(|key| Action::Note(key, 0.0, None)));
+        self.held_keys = 0;
+        for channel in 0..CHANNELS {
+            self.play(Event::MidiCC { timing: 0, channel, cc: ALL_NOTES_OFF, value: 0.0 });
+        }
+    }
+
+    fn play(&mut self, event: Event) {
+        self.queue.push_back(Queued::Command(Command::Play(event)));
     }
 
     pub fn deliver(&mut self, now: Instant, send: impl Fn(Command) -> bool) {
         while let Some(due) = self.later.first_entry().filter(|first| first.key().0 <= now) {
-            let action = due.remove();
-            self.enqueue(action);
+            let (when, planned) = due.remove_entry();
+            self.enqueue(planned, when);
         }
-        while let Some(&action) = self.queue.front() {
-            if !self.command(action).is_none_or(&send) {
-                return;
-            }
-            if let Some(Action::Set(control, _)) = self.queue.pop_front() {
+        while self.queue.front().is_some_and(|next| send(self.command(*next))) {
+            if let Some(Queued::Value(control)) = self.queue.pop_front() {
                 self.values.remove(&control);
             }
         }
     }
 
-    /// A value is the latest for its control, whatever it was when it joined the queue.
-    fn command(&self, action: Action) -> Option<Command> {
-        let (timing, voice_id, channel) = (0, VoiceID::Wildcard, Channel::Number(0));
-        Some(match action {
-            Action::Set(control @ Control::Port(key), _) => {
+    fn command(&self, queued: Queued) -> Command {
+        match queued {
+            Queued::Value(control @ Control::Port(key)) => {
                 Command::Message(key, self.values[&control])
             }
-            Action::Set(control @ Control::Param(index), _) => {
+            Queued::Value(control @ Control::Param(index)) => {
                 Command::Set(index, self.values[&control])
             }
-            Action::Trigger(key, value) => Command::Message(key, value),
-            Action::Note(key, velocity, _) => {
-                let key = Key::Number(key);
-                Command::Play(match velocity {
-                    0.0 => Event::NoteOff { timing, voice_id, channel, key, velocity: 0.5 },
-                    _ => Event::NoteOn { timing, voice_id, channel, key, velocity },
-                })
-            }
-            Action::AllNotesOff => return None,
-        })
+            Queued::Command(command) => command,
+        }
     }
 
     fn complain(&mut self, cause: &str) {
@@ -157,13 +214,15 @@ impl Desk {
     }
 }
 
-fn is_ending(action: Action) -> bool {
-    matches!(action, Action::Note(_, 0.0, _) | Action::AllNotesOff)
-}
+impl Planned {
+    fn is_ending(self) -> bool {
+        matches!(self, Self::End(_) | Self::Action(Action::Note(_, 0.0, _) | Action::AllNotesOff))
+    }
 
-/// Endings are let in for longer than anything else, so that a flood leaves no note stuck.
-fn room_for(action: Action) -> usize {
-    if is_ending(action) { 2 * MOST_WAITING } else { MOST_WAITING }
+    /// Endings are let in for longer than anything else, so that a flood leaves no note stuck.
+    fn room(self) -> usize {
+        if self.is_ending() { 2 * MOST_WAITING } else { MOST_WAITING }
+    }
 }
 
 /// None for a time that has come, as "immediately" always has.
@@ -175,154 +234,4 @@ fn instant_of(time: OscTime) -> Option<Instant> {
 }
 
 #[cfg(test)]
-mod tests {
-    use super::*;
-    use rosc::{OscBundle, OscType};
-    use std::cell::RefCell;
-    use windharp_core::patch::key_of;
-    use windharp_core::random::Random;
-    use windharp_kit::Listed;
-
-    fn desk() -> Desk {
-        let (_, plan) = windharp_patch::plan(
-            "new sine Bank freq=[1 2 3]\nnew line l\nnew param p max=9",
-            48_000.0,
-        )
-        .unwrap();
-        Desk { space: Space::new(windharp_patch::PatchSynth::PLUGIN, &plan), ..Desk::default() }
-    }
-
-    fn message(address: &str, values: &[f32]) -> OscPacket {
-        OscPacket::Message(OscMessage {
-            addr: address.into(),
-            args: values.iter().map(|value| OscType::Float(*value)).collect(),
-        })
-    }
-
-    fn receive(desk: &mut Desk, packet: OscPacket) {
-        desk.read(&rosc::encoder::encode(&packet).unwrap());
-    }
-
-    fn sent(desk: &mut Desk, after_s: u64) -> Vec<Command> {
-        let commands = RefCell::new(Vec::new());
-        desk.deliver(Instant::now() + Duration::from_secs(after_s), |command| {
-            (commands.borrow_mut().push(command), true).1
-        });
-        commands.take()
-    }
-
-    #[track_caller]
-    fn assert_sent(desk: &mut Desk, after_s: u64, wanted: &[(&str, f32)]) {
-        let wanted: Vec<_> =
-            wanted.iter().map(|(path, value)| Command::Message(key_of(path), *value)).collect();
-        assert_eq!(format!("{:?}", sent(desk, after_s)), format!("{wanted:?}"));
-    }
-
-    #[test]
-    fn addresses_reach_lanes_by_pattern_and_by_group_within_their_ranges() {
-        let mut desk = desk();
-        receive(&mut desk, message("/BANK/[13]/freq", &[5.0]));
-        assert_sent(&mut desk, 0, &[("/bank/1/freq", 5.0), ("/bank/3/freq", 5.0)]);
-        receive(&mut desk, message("/bank/freq", &[7.0, 8.0]));
-        assert_sent(
-            &mut desk,
-            0,
-            &[("/bank/1/freq", 7.0), ("/bank/2/freq", 8.0), ("/bank/3/freq", 7.0)],
-        );
-        for packet in [
-            message("/p", &[50.0]),
-            message("/p", &[f32::NAN]),
-            message("/l/trigger", &[]),
-            message("/l/trigger", &[]),
-        ] {
-            receive(&mut desk, packet);
-        }
-        assert_sent(&mut desk, 0, &[("/p", 9.0), ("/l/trigger", 1.0), ("/l/trigger", 1.0)]);
-    }
-
-    #[test]
-    fn a_bundle_waits_for_its_time_and_a_note_ends_by_itself() {
-        let mut desk = desk();
-        let timetag = (SystemTime::now() + Duration::from_secs(60)).try_into().unwrap();
-        let later = OscPacket::Bundle(OscBundle { timetag, content: vec![message("/p", &[2.0])] });
-        receive(
-            &mut desk,
-            OscPacket::Bundle(OscBundle {
-                timetag: (0, 1).into(),
-                content: vec![later, message("/p", &[1.0])],
-            }),
-        );
-        assert_sent(&mut desk, 0, &[("/p", 1.0)]);
-        assert_sent(&mut desk, 61, &[("/p", 2.0)]);
-        receive(&mut desk, message("/note", &[60.0, 0.5, 30.0]));
-        assert!(matches!(
-            sent(&mut desk, 0)[..],
-            [Command::Play(Event::NoteOn { velocity: 0.5, .. })]
-        ));
-        assert!(matches!(sent(&mut desk, 31)[..], [Command::Play(Event::NoteOff { .. })]));
-    }
-
-    #[test]
-    fn a_flood_takes_bounded_memory_keeps_the_last_value_and_leaves_no_note_stuck() {
-        let mut desk = desk();
-        for step in 0..30_000 {
-            receive(&mut desk, message("/p", &[step as f32 / 1e4]));
-            receive(&mut desk, message("/note", &[(step % 128) as f32, 1.0]));
-            receive(&mut desk, message("/note", &[(step % 128) as f32, 0.0]));
-            desk.deliver(Instant::now(), |_| false);
-            assert!(desk.queue.len() <= 2 * MOST_WAITING + KEYS);
-        }
-        let commands = sent(&mut desk, 0);
-        assert!(matches!(commands[0], Command::Message(_, 2.9999)));
-        assert!(matches!(commands[commands.len() - 1], Command::Play(Event::NoteOff { .. })));
-    }
-
-    #[test]
-    fn notes_pass_however_many_values_are_waiting() {
-        let voices = "define v\nnew sine o freq=[1 2 3 4 5 6 7 8 9 10 11 12]\nend\ncopy v many 256";
-        let (_, plan) = windharp_patch::plan(voices, 48_000.0).unwrap();
-        let space = Space::new(windharp_patch::PatchSynth::PLUGIN, &plan);
-        let mut desk = Desk { space, ..Desk::default() };
-        receive(&mut desk, message("/many/o/*", &[0.5]));
-        assert!(desk.queue.len() > 2 * MOST_WAITING);
-        receive(&mut desk, message("/note", &[60.0, 1.0]));
-        receive(&mut desk, message("/note", &[60.0, 0.0]));
-        assert!(matches!(
-            sent(&mut desk, 0)[..],
-            [.., Command::Play(Event::NoteOn { .. }), Command::Play(Event::NoteOff { .. })]
-        ));
-    }
-
-    #[test]
-    fn a_timed_note_starts_only_if_it_can_end() {
-        let (mut desk, mut started) = (desk(), 0);
-        for _ in 0..3 * MOST_WAITING {
-            receive(&mut desk, message("/note", &[60.0, 1.0, 1000.0]));
-            started += sent(&mut desk, 0).len();
-        }
-        assert_eq!((started, sent(&mut desk, 1001).len()), (2 * MOST_WAITING, 2 * MOST_WAITING));
-    }
-
-    #[test]
-    fn damaged_packets_never_give_a_value_out_of_range() {
-        let (mut desk, mut random) = (desk(), Random::new(1));
-        let bundle = OscBundle {
-            timetag: (0, 1).into(),
-            content: vec![message("/p", &[1.0]), message("/{note,p}", &[6.0, 1.0, 1.0])],
-        };
-        let clean = rosc::encoder::encode(&OscPacket::Bundle(bundle)).unwrap();
-        for _ in 0..20_000 {
-            let mut packet = clean
-                [..clean.len() - random.bits() as usize % 2 * (random.bits() as usize % 60)]
-                .to_vec();
-            let at = random.bits() as usize % packet.len();
-            packet[at] = random.bits() as u8;
-            desk.read(&packet);
-            for command in sent(&mut desk, 0) {
-                assert!(
-                    !matches!(command, Command::Message(key, value) if key == key_of("/p") && !(-1e9..=9.0).contains(&value))
-                );
-            }
-        }
-    }
-}
+mod tests;

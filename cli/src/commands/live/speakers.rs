@@ -4,27 +4,16 @@ use super::addresses::Space;
 use super::osc::Server;
 use anyhow::{Context, Result, bail};
 use jack::{AudioIn, AudioOut, Client, ClientOptions, Control, MidiIn, Port, ProcessScope};
-use nice_plug::midi::Key;
-use std::sync::mpsc::{Receiver, Sender, channel, sync_channel};
-use windharp_core::dynamics::{discard_faults, peak, restrain};
-use windharp_core::notes::{Expression, Note, NoteId};
+use std::sync::Arc;
+use std::sync::mpsc::{Sender, channel};
 use windharp_core::patch::{Plan, Program, limits::MOST_LANES};
-use windharp_core::units::{db_to_gain, note_to_hz};
-use windharp_files::midi::USUAL_BPM;
-use windharp_kit::param::{LEVEL, Values};
-use windharp_kit::{Command, Event, Plugin};
-
-const MOST_COMMANDS: usize = 256;
-const CHUNK: usize = 128;
-/// The time constant of the level, in frames.
-const LEVEL_LAG_FRAMES: f32 = 1024.0;
-/// A patch this loud has run away, and starts again.
-const RUNAWAY: f32 = 1e20;
+use windharp_kit::{Event, Instance, Plugin, Running, Sound};
+use windharp_patch::SLOT;
 
 /// Plays until it is interrupted or the server stops.
 pub(super) fn play(
     plugin: &'static Plugin,
-    values: Values,
+    mut sound: Sound,
     plan: impl FnOnce(f32) -> windharp_files::Result<Plan>,
     channels: usize,
     server: Option<Server>,
@@ -32,13 +21,18 @@ pub(super) fn play(
     let (client, _) =
         Client::new(&plugin.name.to_lowercase().replace(' ', "_"), ClientOptions::NO_START_SERVER)
             .context("--channels needs a running JACK server")?;
-    let plan = plan(client.sample_rate() as f32)?;
-    let (sender, commands) = sync_channel(MOST_COMMANDS);
+    let rate_hz = client.sample_rate() as f32;
+    let plan = plan(rate_hz)?;
+    // The plugin would build its patch in stereo, so it starts with none and is handed this one.
+    sound.documents[SLOT] = Some("".into());
+    let instance = Instance::new(plugin, &sound);
+    let mut running = instance.start(sound.values, rate_hz)?;
+    running.processor.widen(channels);
+    running.processor.adopt(SLOT, &mut Program::new(&plan, None));
     if let Some(server) = server {
-        let mut space = Some(Space::new(plugin, &plan));
-        server.start(move || space.take(), move |command| sender.try_send(command).is_ok())?;
+        let (mut space, instance) = (Some(Space::new(plugin, &plan)), instance.clone());
+        server.start(move || space.take(), move |command| instance.send(command))?;
     }
-    let level = plugin.param_index(LEVEL.id).context("the plugin has no level")?;
     let inputs = (1..=channels)
         .map(|number| client.register_port(&format!("input_{number}"), AudioIn::default()));
     let outputs = (1..=channels)
@@ -47,12 +41,8 @@ pub(super) fn play(
         inputs: inputs.collect::<Result<_, _>>()?,
         outputs: outputs.collect::<Result<_, _>>()?,
         midi: client.register_port("midi_input", MidiIn::default())?,
-        buffers: vec![[0.0; CHUNK]; channels],
-        program: Program::new(&plan, None),
-        gain: db_to_gain(values.get(level)),
-        level,
-        values,
-        commands,
+        instance,
+        running,
     };
     let (stopped, stop) = channel();
     let active = client.activate_async(Watchman(stopped), player)?;
@@ -75,90 +65,30 @@ struct Player {
     inputs: Vec<Port<AudioIn>>,
     outputs: Vec<Port<AudioOut>>,
     midi: Port<MidiIn>,
-    buffers: Vec<[f32; CHUNK]>,
-    program: Program,
-    values: Values,
-    level: usize,
-    gain: f32,
-    commands: Receiver<Command>,
-}
-
-impl Player {
-    fn obey(&mut self, command: Command) {
-        match command {
-            Command::Message(key, value) => self.program.receive(key, value),
-            Command::Set(index, value) => _ = self.values.set(index, value),
-            Command::Play(Event::NoteOn { key: Key::Number(key), velocity, .. }) => {
-                self.key(key, velocity)
-            }
-            Command::Play(Event::NoteOff { key: Key::Number(key), .. }) => self.key(key, 0.0),
-            _ => {}
-        }
-    }
-
-    fn key(&mut self, key: u8, velocity: f32) {
-        let (id, expression) = (NoteId(key.into()), Expression::at(note_to_hz(key.into())));
-        self.program.note(Note::Release(id));
-        if velocity > 0.0 {
-            self.program.note(Note::Start { id, key, velocity, expression });
-        }
-    }
-
-    fn render(&mut self, scope: &ProcessScope, frames: std::ops::Range<usize>) {
-        for start in frames.clone().step_by(CHUNK) {
-            let part = start..frames.end.min(start + CHUNK);
-            let mut spare = self.buffers.iter_mut();
-            let mut channels: [&mut [f32]; MOST_LANES] = std::array::from_fn(|_| {
-                spare.next().map_or(&mut [][..], |buffer| &mut buffer[..part.len()])
-            });
-            let channels = &mut channels[..self.outputs.len()];
-            for (channel, port) in channels.iter_mut().zip(&self.inputs) {
-                channel.copy_from_slice(&port.as_slice(scope)[part.clone()]);
-                discard_faults(channel);
-            }
-            self.program.process_in_place(channels, &[]);
-            if !channels.iter().all(|channel| peak(channel) < RUNAWAY) {
-                self.program.reset();
-                channels.iter_mut().for_each(|channel| channel.fill(0.0));
-            }
-            let step = (db_to_gain(self.values.get(self.level)) - self.gain) / LEVEL_LAG_FRAMES;
-            for (channel, port) in channels.iter_mut().zip(&mut self.outputs) {
-                channel
-                    .iter_mut()
-                    .zip(1_u16..)
-                    .for_each(|(sample, frame)| *sample *= self.gain + step * f32::from(frame));
-                restrain(channel);
-                port.as_mut_slice(scope)[part.clone()].copy_from_slice(channel);
-            }
-            self.gain += step * part.len() as f32;
-        }
-    }
+    instance: Arc<Instance>,
+    running: Running,
 }
 
 impl jack::ProcessHandler for Player {
     fn process(&mut self, _: &Client, scope: &ProcessScope) -> Control {
-        for _ in 0..MOST_COMMANDS {
-            let Ok(command) = self.commands.try_recv() else { break };
-            self.obey(command);
+        self.running.receive(&self.instance);
+        for (output, input) in self.outputs.iter_mut().zip(&self.inputs) {
+            output.as_mut_slice(scope).copy_from_slice(input.as_slice(scope));
         }
-        self.program.set(windharp_patch::macros(&self.values), USUAL_BPM as f32);
         let (total, mut done) = (scope.n_frames() as usize, 0);
-        for index in 0.. {
-            let Some(event) = self.midi.iter(scope).nth(index) else { break };
-            let (frame, bytes) =
-                ((event.time as usize).clamp(done, total), event.bytes.first_chunk().copied());
-            self.render(scope, done..frame);
-            done = frame;
-            match bytes {
-                Some([0x90..=0x9F, key, velocity]) => {
-                    self.key(key & 127, f32::from(velocity & 127) / 127.0)
-                }
-                Some([0x80..=0x8F, key, _]) => self.key(key & 127, 0.0),
-                Some([0xB0..=0xBF, 120 | 123, _]) => self.program.note(Note::ChokeAll),
-                _ => {}
-            }
+        let events =
+            self.midi.iter(scope).filter_map(|midi| Event::from_midi(midi.time, midi.bytes).ok());
+        for event in events.map(Some).chain([None]) {
+            let due = event.map_or(total, |event| (event.timing() as usize).clamp(done, total));
+            let width = self.outputs.len();
+            let mut parts =
+                self.outputs.iter_mut().map(|port| &mut port.as_mut_slice(scope)[done..due]);
+            let mut parts: [_; MOST_LANES] =
+                std::array::from_fn(|_| parts.next().unwrap_or_default());
+            self.running.processor.process_channels(&mut parts[..width]);
+            event.into_iter().for_each(|event| self.running.processor.play(event));
+            done = due;
         }
-        self.render(scope, done..total);
         Control::Continue
     }
 }

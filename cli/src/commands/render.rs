@@ -9,7 +9,8 @@ use anyhow::{Result, bail, ensure};
 use std::io::Write;
 use std::path::PathBuf;
 use windharp_files::audio::{Format, Reader};
-use windharp_files::midi::{Message, Song, USUAL_BPM};
+use windharp_files::midi::{Message, Oddity, Song, USUAL_BPM};
+use windharp_kit::param::MPE;
 use windharp_kit::{Notes, Plugin, Processor, RATES_HZ, Role};
 
 const USUAL_RATE_HZ: u32 = 48_000;
@@ -71,7 +72,8 @@ impl Arguments {
             .iter()
             .map(|lane| Lane::parse(plugin, lane))
             .collect::<Result<Vec<_>>>()?;
-        let mut song = self.midi.as_deref().map(Song::read).transpose()?;
+        let (mut song, oddities) =
+            self.midi.as_deref().map(Song::read_with_oddities).transpose()?.unzip();
         if let (Some(song), Some(_)) = (&mut song, self.tempo) {
             song.messages.retain(|(_, message)| !matches!(message, Message::Tempo(_)));
         }
@@ -79,6 +81,13 @@ impl Arguments {
         let mut sound = self.sound.sound(plugin)?;
         for lane in &lanes {
             sound.values.set(lane.index, lane.value_at(0.0));
+        }
+        // Under MPE, channel 10 is a finger like any other.
+        let mpe = plugin.param_index(MPE.id).is_some_and(|index| sound.values.get(index) != 0.0);
+        for (oddity, path) in oddities.into_iter().flatten().zip(self.midi.iter().cycle()) {
+            if plugin.notes != Notes::Ignored && !(mpe && oddity == Oddity::Drums) {
+                warn(format!("{}: {oddity}", path.display()));
+            }
         }
 
         let processor = Processor::new(plugin, &sound, rate_hz as f32)?;

@@ -9,8 +9,8 @@ use windharp_kit::{Event, Processor};
 /// Automation moves at multiples of this frame.
 const GRID: u64 = 32;
 const CONTROLLER: u8 = 0xB0;
-/// Sustain, sostenuto, and all notes off.
-const RELEASES: [u8; 3] = [64, 66, 123];
+/// It lifts the pedals too.
+const ALL_NOTES_OFF: u8 = 123;
 
 pub(crate) struct Player {
     processor: Processor,
@@ -36,8 +36,7 @@ impl Player {
         let mut messages = VecDeque::new();
         if let Some(song) = song {
             // A file may end with keys or pedals down.
-            let releases = (0..16)
-                .flat_map(|channel| RELEASES.map(|number| [CONTROLLER | channel, number, 0]));
+            let releases = (0..16).map(|channel| [CONTROLLER | channel, ALL_NOTES_OFF, 0]);
             let releases = releases.map(|bytes| (song.length_s, Message::Channel(bytes)));
             let timed = song.messages.iter().copied().chain(releases);
             messages.extend(

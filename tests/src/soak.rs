@@ -23,6 +23,7 @@ pub fn soak(plugin: &'static Plugin, minutes: f32, seed: u32) -> Result<()> {
     hosted.activate(RATES_HZ[rate]);
     let (mut saved, mut warm_mb) = (hosted.save(), None);
     let scenes = (minutes * 60.0 / SCENE_S).ceil() as usize;
+    let mut endings = Vec::new();
     for scene in 1..=scenes {
         let place = format!("{}, seed {seed}, scene {scene}", plugin.key);
         let mut below = |count: usize| crate::below(&mut random, count);
@@ -37,6 +38,7 @@ pub fn soak(plugin: &'static Plugin, minutes: f32, seed: u32) -> Result<()> {
             .scattered(moves, &mut random, |random| Cue::random_param(plugin, random))
             .scattered(notes, &mut random, Cue::random_note)
             .in_blocks(&blocks);
+        endings.extend(take.cues.iter().filter_map(|(_, cue)| cue.ending()));
         let played = hosted.play_during(&take, |hosted| match action {
             1..=3 => hosted.load_sound(sound),
             4 => hosted.restore(&saved),
@@ -50,7 +52,11 @@ pub fn soak(plugin: &'static Plugin, minutes: f32, seed: u32) -> Result<()> {
         ensure!(played.allocator_calls == 0, "{place}: the audio thread allocated");
 
         if scene % SCENES_BETWEEN_RESTS == 0 || scene == scenes {
-            ensure!(comes_to_rest(plugin, &mut hosted, RATES_HZ[rate]), "{place}: a note is stuck");
+            let releases = endings.drain(..).chain(Cue::releases());
+            ensure!(
+                comes_to_rest(plugin, &mut hosted, releases, RATES_HZ[rate]),
+                "{place}: a note is stuck"
+            );
         }
         if scene as f32 >= WARM_UP * scenes as f32 {
             warm_mb = warm_mb.or_else(crate::resident_mb);
@@ -66,9 +72,14 @@ pub fn soak(plugin: &'static Plugin, minutes: f32, seed: u32) -> Result<()> {
 }
 
 /// Some sounds are meant to be endless, so this returns to the default one.
-fn comes_to_rest(plugin: &Plugin, hosted: &mut Hosted, rate_hz: f32) -> bool {
+fn comes_to_rest(
+    plugin: &Plugin,
+    hosted: &mut Hosted,
+    releases: impl Iterator<Item = Cue>,
+    rate_hz: f32,
+) -> bool {
     let second = Take::silence(1.0, rate_hz);
     hosted.load_sound(&Sound::new(plugin));
-    hosted.play(&second.clone().with(Cue::releases().map(|cue| (0, cue))));
+    hosted.play(&second.clone().with(releases.map(|cue| (0, cue))));
     (0..LONGEST_TAIL_S).any(|_| hosted.play(&second).may_sleep)
 }

@@ -44,7 +44,16 @@ impl Cue {
         Self::Param { index, position: plugin.params[index].scale.position(value) }
     }
 
-    /// Lifts every key and pedal, one by one.
+    /// The note-off that this is owed, if it is a note-on.
+    pub fn ending(&self) -> Option<Self> {
+        match *self {
+            Self::NoteOn { channel, key, .. } => Some(Self::NoteOff { channel, key }),
+            Self::Midi([status @ 0x90..=0x9F, key, _]) => Some(Self::Midi([status, key, 0])),
+            _ => None,
+        }
+    }
+
+    /// Lifts every key and pedal once. Notes that overlap on a key each need their [`Self::ending`].
     pub fn releases() -> impl Iterator<Item = Self> {
         let keys = |channel: u8| (0..128).map(move |key| Self::NoteOff { channel, key });
         let pedals = |channel: u8| [64, 66].map(|pedal| Self::Midi([0xB0 | channel, pedal, 0]));

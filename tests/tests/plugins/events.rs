@@ -86,11 +86,7 @@ pub fn any_order_of_notes_ends_in_silence(plugin: &'static Plugin) {
             Cue::random_note,
         );
         // Each note gets its note-off, and each pedal comes up. Nothing else tells the plugin to stop.
-        let endings = storm.cues.iter().filter_map(|(_, cue)| match *cue {
-            Cue::NoteOn { channel, key, .. } => Some(Cue::NoteOff { channel, key }),
-            Cue::Midi([status @ 0x90..=0x9F, key, _]) => Some(Cue::Midi([status, key, 0])),
-            _ => None,
-        });
+        let endings = storm.cues.iter().filter_map(|(_, cue)| cue.ending());
         let releases: Vec<_> = endings.chain(Cue::releases()).map(|cue| (0, cue)).collect();
         let mut hosted =
             Hosted::playing(plugin, &usual_with(plugin, "mpe", f32::from(mpe)), LOW_RATE_HZ);

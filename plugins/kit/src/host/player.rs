@@ -108,7 +108,10 @@ impl Player {
     pub fn activate(&mut self, rate_hz: f32) -> bool {
         let instance = &self.params.instance;
         self.is_active = match instance.start(self.params.values(), rate_hz) {
-            Ok(running) => {
+            Ok(mut running) => {
+                if let Some(earlier) = &self.running {
+                    running.processor.inherit_channels(&earlier.processor);
+                }
                 self.tail_frames = tail_frames(&running.processor, rate_hz);
                 (self.running, self.rate_hz) = (Some(running), rate_hz);
                 true
@@ -203,7 +206,7 @@ impl Block<'_> {
     }
 
     /// Plays the rest, and reports each note that has ended by its host's id, channel and key.
-    pub fn finish(mut self, _ended: impl FnMut(Option<i32>, u8, u8)) {
+    pub fn finish(mut self, ended: impl FnMut(Option<i32>, u8, u8)) {
         let frames = self.buses.frames;
         self.run_to(frames);
         if frames == 0 {
@@ -212,6 +215,7 @@ impl Block<'_> {
         }
         let player = self.player;
         let Some(Running { processor, .. }) = &mut player.running else { return };
+        processor.take_ended(ended);
         player.frames_to_tail_poll = player.frames_to_tail_poll.saturating_sub(frames);
         if player.frames_to_tail_poll == 0 || frames == 0 {
             player.tail_frames = tail_frames(processor, player.rate_hz);

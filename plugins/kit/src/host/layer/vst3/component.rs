@@ -34,9 +34,12 @@ pub(super) struct Component {
     pub framework: Framework,
     pub hosted: Hosted,
     pub controllers: Controllers,
+    /// For each parameter, a position that the host has set and is yet to send with a block, or NaN.
+    pub promised: Box<[AtomicF64]>,
     /// Only the audio thread takes it.
     pub schedule: Mutex<Schedule>,
     pub rate_hz: AtomicF64,
+    pub is_processing: AtomicBool,
     /// The framework takes the sidechain to be as wide as the main input.
     pub sidechain: AtomicU64,
     /// Whether the main input and the sidechain are switched on.
@@ -76,6 +79,7 @@ impl Component {
             handler.inspect(|handler| _ = unsafe { handler.setDirty(1) });
         }));
         Some(Self {
+            promised: params.list.iter().map(|_| AtomicF64::new(f64::NAN)).collect(),
             rate_hz: AtomicF64::new(params.instance.rate_hz.load(Relaxed).into()),
             // SAFETY: the description is plain data, and the index is a parameter's.
             hosted: Hosted::new(params, |index| unsafe {
@@ -86,11 +90,18 @@ impl Component {
             controllers: Controllers::new(&framework.mapping)?,
             framework,
             schedule: Mutex::new(Schedule::new()),
+            is_processing: AtomicBool::new(false),
             sidechain: AtomicU64::new(SpeakerArr::kStereo),
             inputs_on: [true; 2].map(AtomicBool::new),
             handler,
             view: Mutex::default(),
         })
+    }
+
+    /// Moves a parameter, as a block says.
+    pub fn set(&self, index: usize, position: f32) {
+        self.hosted.params.list[index].set(position);
+        self.promised[index].store(f64::NAN, Relaxed);
     }
 
     /// Closes an editor that the host left open, while the framework is still there for it.
@@ -174,6 +185,7 @@ impl IComponentTrait for Component {
             unsafe { stream.read(room.as_mut_ptr().cast(), room.len() as int32, &mut count) };
             count.try_into().unwrap_or(0)
         });
+        self.promised.iter().for_each(|position| position.store(f64::NAN, Relaxed));
         result(state::load(&self.hosted.params, &bytes))
     }
 

@@ -5,6 +5,7 @@ use super::events::expression_at_rest;
 use super::{answer, midi};
 use crate::instance::lock;
 use std::ptr::null_mut;
+use std::sync::atomic::Ordering::Relaxed;
 use vst3::Steinberg::Vst::*;
 use vst3::Steinberg::*;
 use vst3::{ComPtr, ComRef};
@@ -57,15 +58,21 @@ impl IEditControllerTrait for Component {
     unsafe fn getParamNormalized(&self, id: ParamID) -> ParamValue {
         // SAFETY: no pointer is passed.
         let knob = || unsafe { self.framework.controller.getParamNormalized(id) };
-        self.controllers.shown(id).unwrap_or_else(knob)
+        let promised = self.hosted.index_of(id).map(|index| self.promised[index].load(Relaxed));
+        promised.filter(|it| !it.is_nan()).or(self.controllers.shown(id)).unwrap_or_else(knob)
     }
 
     unsafe fn setParamNormalized(&self, id: ParamID, value: ParamValue) -> tresult {
         if self.controllers.show(id, value) {
             return kResultOk;
         }
-        // SAFETY: no pointer is passed.
-        unsafe { self.framework.controller.setParamNormalized(id, value) }
+        let Some(index) = self.hosted.index_of(id) else { return kInvalidArgument };
+        // While blocks come, each brings its own values, at their frames.
+        match self.is_processing.load(Relaxed) {
+            true => self.promised[index].store(value.clamp(0.0, 1.0), Relaxed),
+            false => self.set(index, value as f32),
+        }
+        kResultOk
     }
 
     unsafe fn setComponentHandler(&self, handler: *mut IComponentHandler) -> tresult {

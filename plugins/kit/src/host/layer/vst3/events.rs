@@ -85,9 +85,7 @@ impl Schedule {
                     block.run_to(frame);
                 }
                 match (cue, &mut block) {
-                    (Cue::Set(index, position), _) => {
-                        component.hosted.params.list[index].set(position)
-                    }
+                    (Cue::Set(index, position), _) => component.set(index, position),
                     (Cue::Play(event), Some(block)) => block.play(event),
                     (Cue::Play(_), None) => {}
                 }

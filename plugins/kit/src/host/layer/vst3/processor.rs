@@ -74,8 +74,8 @@ impl IAudioProcessorTrait for Component {
             self.hosted.reset();
             self.hosted.catch_up();
         }
-        // SAFETY: no pointer is passed. While this is on, the framework leaves parameters to `process`.
-        unsafe { self.framework.processor.setProcessing(on) }
+        self.is_processing.store(on != 0, Relaxed);
+        kResultOk
     }
 
     unsafe fn process(&self, data: *mut ProcessData) -> tresult {

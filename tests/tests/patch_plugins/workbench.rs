@@ -83,6 +83,32 @@ fn a_turn_of_a_knob_changes_one_number_and_is_one_step_to_undo() {
 }
 
 #[test]
+fn a_bare_number_takes_the_unit_that_the_inspector_shows() {
+    for (unit, shown, typed, meant) in [
+        ("lowpass x freq", "15kHz", "12", "12kHz"),
+        ("lowpass x freq", "1.2kHz", "800", "800Hz"),
+        ("lowpass x freq", "1.2kHz", "A4", "A4"),
+        ("lowpass x freq", "[2kHz 500Hz]", "[3, 600 700 1 kHz]", "[3kHz, 600Hz 700Hz 1 kHz]"),
+        ("amp x gain", "40ms", "20", "20ms"),
+        ("amp x gain", "1.5s", "250", "250ms"),
+        ("amp x gain", "-6dB", "-12", "-12dB"),
+        ("amp x gain", "0.5", "2", "2"),
+    ] {
+        let (mut desk, patch) = (desk(), |value: &str| format!("{PATCH}new {unit}={value}\n"));
+        desk.controls().set_document(0, Some(patch(shown).into())).unwrap();
+        desk.pause();
+        desk.click("Unit x", 1);
+        let fields = desk.harness.get_all_by_role(Role::TextInput);
+        let mut fields = fields.filter(|field| field.value().as_deref() == Some(shown));
+        fields.next().unwrap().click();
+        drop(fields);
+        desk.pause();
+        desk.type_and_press(typed, Key::Enter);
+        assert_eq!(playing(&mut desk), patch(meant));
+    }
+}
+
+#[test]
 fn a_broken_edit_leaves_the_last_good_patch_playing() {
     let mut desk = desk();
     type_at_end(&mut desk, "set trim.gai");

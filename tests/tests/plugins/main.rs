@@ -14,6 +14,7 @@ mod recorded;
 mod saving;
 mod string_pictures;
 mod support;
+mod typing;
 
 macro_rules! for_each_plugin {
     ($($name:ident: $key:literal),*) => {

@@ -163,9 +163,8 @@ pub(crate) fn wheel(ui: &Ui, response: &Response, controls: &mut Controls, index
 }
 
 fn value_field(ui: &mut Ui, rect: Rect, controls: &mut Controls, index: usize) {
-    let param = controls.param(index);
-    let (id, shown) =
-        (ui.scope_id().with((param.id, "typed")), param.text(controls.values().get(index)));
+    let (param, value) = (controls.param(index), controls.values().get(index));
+    let (id, shown) = (ui.scope_id().with((param.id, "typed")), param.text(value));
     let typing = ui.data_mut(|data| data.remove_temp::<String>(id));
     let opens = typing.is_none();
     if opens {
@@ -198,7 +197,7 @@ fn value_field(ui: &mut Ui, rect: Rect, controls: &mut Controls, index: usize) {
     if ui.memory(|memory| memory.has_focus(id)) {
         ui.data_mut(|data| data.insert_temp(id, typed));
     } else if typed != shown && !ui.input(|input| input.key_pressed(Key::Escape)) {
-        match param.parse_nearest(&typed) {
+        match param.parse_typed_over(&typed, value) {
             Ok(value) => controls.set(index, value),
             Err(error) => controls.report(&error),
         }

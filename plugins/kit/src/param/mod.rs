@@ -22,12 +22,14 @@
 mod common;
 mod scale;
 mod taper;
+mod typed;
 mod unit;
 mod values;
 
 pub use common::{A4, BEND_RANGE, BYPASS, LEVEL, MIX_ID, MPE, mix, sync};
 pub use scale::Scale;
 pub(crate) use taper::Taper;
+pub use typed::with_shown_unit;
 pub use unit::{Unit, note_name};
 pub use values::Values;
 
@@ -243,6 +245,16 @@ impl Param {
     /// Reads a value, and brings it into range, as a text field does.
     pub fn parse_nearest(&self, text: &str) -> Result<f32> {
         Ok(self.scale.nearest(self.read(text)?))
+    }
+
+    /// The same for text that is typed over `value`, where a bare number takes the unit shown.
+    pub fn parse_typed_over(&self, text: &str, value: f32) -> Result<f32> {
+        let (min, max) = self.scale.range();
+        // "Off" shows no unit, so it counts as the number that it stands for.
+        let shown =
+            if self.off == Some(value) { self.unit.text(value, false) } else { self.text(value) };
+        let spelt = with_shown_unit(text, &shown, min..=max, |text| self.read(text).ok());
+        self.parse_nearest(&spelt)
     }
 
     fn read(&self, text: &str) -> Result<f32> {

@@ -3,6 +3,7 @@
 use super::caption::{hints, title_and_rest, titled};
 use super::draft::Draft;
 use super::travel::Travel;
+use super::typed::with_shown_units;
 use egui::{
     Align2, Frame, Key, Rect, ScrollArea, Sense, TextEdit, Ui, UiBuilder, Vec2, WidgetInfo, vec2,
 };
@@ -160,7 +161,7 @@ impl Inspector {
         let Some(number) = number else {
             let area = at(FACE_Y, vec2(width - 6.0, widgets::BUTTON_HEIGHT));
             ui.painter().rect_filled(area, theme::BUTTON_RADIUS, theme::RAISED);
-            return field(ui, area.shrink2(vec2(6.0, 4.0)), written.unwrap_or_default());
+            return field(ui, area.shrink2(vec2(6.0, 4.0)), port, written.unwrap_or_default());
         };
         face.widget_info(|| WidgetInfo::slider(true, number.into(), name));
         let travel = self
@@ -185,7 +186,7 @@ impl Inspector {
             .or(face.double_clicked().then_some(port.default));
         let shown = written.unwrap_or_else(|| port.number_text(number));
         let turned = turned.map(|value| port.number_text(value)).filter(|text| *text != shown);
-        field(ui, at(VALUE_Y, vec2(width, 16.0)), shown).or(turned)
+        field(ui, at(VALUE_Y, vec2(width, 16.0)), port, shown).or(turned)
     }
 }
 
@@ -198,7 +199,7 @@ fn wheel_clicks(ui: &Ui, over: &egui::Response) -> f32 {
 }
 
 /// A value that can be typed over. It returns what was typed, once the field is left.
-fn field(ui: &mut Ui, area: Rect, shown: String) -> Option<String> {
+fn field(ui: &mut Ui, area: Rect, port: &Port, shown: String) -> Option<String> {
     let id = ui.scope_id().with("field");
     let mut text = ui.data_mut(|data| data.remove_temp(id)).unwrap_or_else(|| shown.clone());
     let edit = TextEdit::singleline(&mut text)
@@ -217,5 +218,6 @@ fn field(ui: &mut Ui, area: Rect, shown: String) -> Option<String> {
         ui.data_mut(|data| data.insert_temp(id, text));
         return None;
     }
-    (text != shown && !ui.input(|input| input.key_pressed(Key::Escape))).then_some(text)
+    (text != shown && !ui.input(|input| input.key_pressed(Key::Escape)))
+        .then(|| with_shown_units(&text, &shown, port))
 }

@@ -11,6 +11,7 @@ mod macros;
 mod scope;
 mod search;
 mod travel;
+mod typed;
 mod unfinished;
 mod view;
 mod wires;

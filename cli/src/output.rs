@@ -1,16 +1,21 @@
 //! Audio files that the commands write, with progress.
 
 use crate::progress::Bar;
+use crate::signals::{self, CtrlC};
 use crate::warn;
-use anyhow::{Result, bail};
+use anyhow::Result;
 use std::path::{Path, PathBuf};
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use windharp_core::units::gain_to_db;
 use windharp_files::audio::{Container, Encoding, Format, Writer};
 
-static INTERRUPTED: AtomicBool = AtomicBool::new(false);
-/// What a shell reports for a process that Ctrl-C has ended.
-const INTERRUPTED_STATUS: i32 = 130;
+/// Prepares a command that writes files: it keeps a source that it replaces, and leaves no draft.
+pub(crate) fn protect_files(ctrl_c: CtrlC) -> Result<()> {
+    windharp_files::keep_originals(|replaced, kept| {
+        let (replaced, kept) = (replaced.display(), kept.file_name().unwrap_or_default().display());
+        warn(format!("{replaced} was also a source; the original is kept beside it as {kept}"));
+    });
+    signals::watch(ctrl_c)
+}
 
 /// The depths that `--bits` offers.
 #[derive(Clone, Copy, Debug, clap::ValueEnum)]
@@ -74,12 +79,6 @@ impl Output {
             .is_some_and(|held| !held.is_float() && precision(held) <= precision(encoding));
         let writer =
             Writer::create(path, container, Format { encoding: Some(encoding), ..format })?;
-        // Stopping in good order removes the draft. It fails only if a handler is already set.
-        _ = ctrlc::set_handler(|| {
-            if INTERRUPTED.swap(true, Relaxed) {
-                std::process::exit(INTERRUPTED_STATUS);
-            }
-        });
         Ok(Self {
             path: path.to_owned(),
             writer: if exact && fits && !mixed { writer.without_dither() } else { writer },
@@ -90,9 +89,6 @@ impl Output {
 
     /// Appends interleaved frames.
     pub fn write(&mut self, samples: &[f32]) -> Result<()> {
-        if INTERRUPTED.swap(false, Relaxed) {
-            bail!("interrupted; {} is as it was", self.path.display());
-        }
         self.bar.advance((samples.len() / self.channels) as u64);
         Ok(self.writer.write(samples)?)
     }

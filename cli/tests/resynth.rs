@@ -88,7 +88,6 @@ fn mistakes_are_explained_and_lose_nothing() {
     let tone = fs::read(folder.join("tone.wav")).unwrap();
     fs::write(folder.join("edits"), "\ngian 3").unwrap();
     for (arguments, cause) in [
-        ("analyze tone.wav -o ./tone.wav", "would be lost"),
         ("analyze edits -o tone.wav", "edits: "),
         ("analyze tone.wav -o model --window 1s", "--window"),
         ("resynth tone.wav -o tone.wav --stretch 0", "--stretch"),

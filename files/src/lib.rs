@@ -16,4 +16,4 @@ pub mod streson;
 pub mod text;
 
 pub use error::{Error, Result};
-pub use pending::{PendingFile, write_whole};
+pub use pending::{PendingFile, abandon_drafts, keep_originals, write_whole};

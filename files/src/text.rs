@@ -1,5 +1,6 @@
 //! Text files as any editor on any system saves them.
 
+use crate::pending::open_source;
 use crate::{Error, Result, refuse};
 use std::io::Read;
 use std::path::Path;
@@ -7,7 +8,7 @@ use std::path::Path;
 /// Reads a whole file, refusing one of more than `most_bytes` without reading past that.
 pub fn read_bytes(path: &Path, most_bytes: u64) -> Result<Vec<u8>> {
     let read = || {
-        let (file, mut bytes) = (std::fs::File::open(path)?, Vec::new());
+        let (file, mut bytes) = (open_source(path)?, Vec::new());
         let fits = file.metadata()?.len() <= most_bytes
             && file.take(most_bytes + 1).read_to_end(&mut bytes)? as u64 <= most_bytes;
         if !fits {

@@ -5,8 +5,9 @@ mod plot;
 
 pub(super) use options::{AnalysisOptions, in_unit};
 
-use anyhow::{Result, bail};
-use std::path::{Path, PathBuf};
+use crate::console::say;
+use anyhow::Result;
+use std::path::PathBuf;
 use windharp_core::sms::Model;
 use windharp_core::units::hz_to_note;
 use windharp_files::model::{self, sdif};
@@ -49,12 +50,6 @@ enum Format {
 impl Arguments {
     pub fn run(self) -> Result<()> {
         let loaded = self.analysis.load(&self.input)?;
-        let mut targets = self.output.iter().chain(&self.plot);
-        if let Some(target) =
-            targets.find(|target| loaded.analysed && is_same_file(target, &self.input))
-        {
-            bail!("{}: this is the recording itself, which would be lost", target.display());
-        }
         if let Some(path) = &self.output {
             let named_sdif =
                 path.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("sdif"));
@@ -72,15 +67,9 @@ impl Arguments {
         if let Some(path) = &self.plot {
             write_whole(path, &plot::png(&loaded.model)?)?;
         }
-        eprintln!("{}", summary(&loaded.model));
+        say(summary(&loaded.model));
         Ok(())
     }
-}
-
-fn is_same_file(first: &Path, second: &Path) -> bool {
-    first
-        .canonicalize()
-        .is_ok_and(|first| second.canonicalize().is_ok_and(|second| first == second))
 }
 
 fn summary(model: &Model) -> String {

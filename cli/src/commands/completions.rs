@@ -1,5 +1,6 @@
 //! `windharp completions`.
 
+use crate::console::Out;
 use anyhow::Result;
 use clap::CommandFactory;
 use clap_complete::Shell;
@@ -26,6 +27,6 @@ impl Arguments {
             super::Arguments::command().mut_subcommands(|command| command.mut_args(offer_keys));
         let mut script = Vec::new();
         clap_complete::generate(self.shell, &mut command, "windharp", &mut script);
-        Ok(std::io::stdout().write_all(&script)?)
+        Ok(Out::default().write_all(&script)?)
     }
 }

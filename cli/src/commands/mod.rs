@@ -10,6 +10,8 @@ mod render;
 mod resynth;
 mod run;
 
+use crate::output::protect_files;
+use crate::signals::CtrlC;
 use anyhow::Result;
 
 /// Renders, plays and converts sound with Windharp's plugins.
@@ -33,6 +35,13 @@ const PLUGIN_HELP: &str = "filter, reverb, strings, pluck, vocoder, resynth, pat
 
 impl Arguments {
     pub fn run(self) -> Result<()> {
+        match &self {
+            // Its editor asks before it replaces a preset, and the framework handles Ctrl-C.
+            Self::Live(_) => {}
+            // The line editor takes Ctrl-C when it starts, so the prompt does this afterwards.
+            Self::Run(command) if command.is_prompt() => {}
+            _ => protect_files(CtrlC::Exits)?,
+        }
         match self {
             Self::Render(command) => command.run(),
             Self::Live(command) => command.run(),

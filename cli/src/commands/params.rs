@@ -1,5 +1,6 @@
 //! `windharp params`.
 
+use crate::console::Out;
 use crate::find_plugin;
 use anyhow::Result;
 use serde_json::{Value, json};
@@ -20,7 +21,7 @@ pub(crate) struct Arguments {
 
 impl Arguments {
     pub fn run(self) -> Result<()> {
-        let (plugin, mut out) = (find_plugin(&self.plugin)?, std::io::stdout().lock());
+        let (plugin, mut out) = (find_plugin(&self.plugin)?, Out::default());
         if self.json {
             writeln!(out, "{:#}", Value::from_iter(plugin.params.iter().map(as_json)))?;
         } else {

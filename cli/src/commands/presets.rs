@@ -1,5 +1,6 @@
 //! `windharp presets`.
 
+use crate::console::Out;
 use crate::find_plugin;
 use anyhow::Result;
 use std::io::{IsTerminal, Write};
@@ -16,10 +17,10 @@ pub(crate) struct Arguments {
 impl Arguments {
     pub fn run(self) -> Result<()> {
         let (entries, mut out) =
-            (Library::new(find_plugin(&self.plugin)?).entries(), std::io::stdout().lock());
+            (Library::new(find_plugin(&self.plugin)?).entries(), Out::default());
         let width = entries.iter().map(|entry| entry.name.chars().count()).max().unwrap_or(0);
         for entry in &entries {
-            if out.is_terminal() {
+            if std::io::stdout().is_terminal() {
                 let about =
                     entry.path().map_or(entry.about.clone(), |path| path.display().to_string());
                 writeln!(out, "{:width$}  {about}", entry.name)?;

@@ -1,5 +1,6 @@
 //! `windharp render`.
 
+use crate::console::Out;
 use crate::input::{InputOptions, Stereo};
 use crate::output::{Bits, Output};
 use crate::render::{Lane, Player, Sources, Tail, render};
@@ -113,7 +114,7 @@ impl Arguments {
                 "process_seconds": player.process_time.as_secs_f64(),
                 "worst_block_seconds": player.worst_block_time.as_secs_f64(),
             });
-            writeln!(std::io::stdout(), "{stats}")?;
+            writeln!(Out::default(), "{stats}")?;
         }
         Ok(())
     }

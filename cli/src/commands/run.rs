@@ -26,15 +26,21 @@ pub(crate) struct Arguments {
 }
 
 impl Arguments {
+    pub fn is_prompt(&self) -> bool {
+        self.script().is_none() && std::io::stdin().is_terminal()
+    }
+
+    fn script(&self) -> Option<&Path> {
+        self.script.as_deref().filter(|script| *script != Path::new("-"))
+    }
+
     pub fn run(self) -> Result<()> {
-        match self.script.filter(|script| script != Path::new("-")) {
+        match self.script() {
             Some(script) => {
-                let text = text::read(&script, patch::MOST_BYTES, |text| Ok(text.to_owned()))?;
-                Session::new(script, self.force).run_script(&text)
+                let text = text::read(script, patch::MOST_BYTES, |text| Ok(text.to_owned()))?;
+                Session::new(script.to_owned(), self.force).run_script(&text)
             }
-            None if std::io::stdin().is_terminal() => {
-                prompt::converse(Session::new("prompt".into(), self.force))
-            }
+            None if self.is_prompt() => prompt::converse(Session::new("prompt".into(), self.force)),
             None => {
                 let mut bytes = Vec::new();
                 std::io::stdin().take(patch::MOST_BYTES + 1).read_to_end(&mut bytes)?;

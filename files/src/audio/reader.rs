@@ -3,6 +3,7 @@
 use super::pcm::{self, Layout};
 use super::resample::Resampled;
 use super::{ByteOrder, Encoding, Format, Opened, Source, aiff, compressed, slab, svx, wav};
+use crate::pending::open_source;
 use crate::{Error, Result, names, refuse};
 use std::fs::File;
 use std::io::{Read, Seek};
@@ -97,7 +98,7 @@ impl Reader {
         let checked_open = || match std::fs::metadata(path)? {
             about if !about.is_file() => refuse!("this is not a regular file"),
             about if about.len() == 0 => refuse!("the file is empty"),
-            _ => open(File::open(path)?),
+            _ => open(open_source(path)?),
         };
         let mut opened = checked_open().map_err(|error| error.in_file(path))?;
         opened.source = Box::new(Finite(opened.source));

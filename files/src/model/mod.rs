@@ -23,8 +23,8 @@ mod tracks;
 pub use armour::{from_text, to_text};
 pub use container::{crc32, decode, encode};
 
+use crate::pending::open_source;
 use crate::{Error, Result, refuse, write_whole};
-use std::fs::File;
 use std::io::Read;
 use std::path::Path;
 use windharp_core::sms::{Model, Options, Refusal};
@@ -51,7 +51,7 @@ pub struct Loaded {
 /// `report` is told the share that is done, and cancels by returning false.
 pub fn load(path: &Path, options: &Options, report: impl FnMut(f32) -> bool) -> Result<Loaded> {
     let load = || {
-        let mut file = File::open(path)?;
+        let mut file = open_source(path)?;
         let mut bytes = Vec::new();
         file.by_ref().take(container::MAGIC.len() as u64).read_to_end(&mut bytes)?;
         let parse = match &bytes[..] {

@@ -1,9 +1,10 @@
 //! The `write` and `print` units at work.
 
 use super::job::Job;
+use crate::console::Out;
 use crate::output::Output;
 use anyhow::Result;
-use std::io::{BufWriter, Stdout, Write};
+use std::io::{BufWriter, Write};
 use std::ops::Range;
 use std::path::Path;
 use windharp_core::patch::Sink;
@@ -11,7 +12,7 @@ use windharp_files::audio::{Encoding, Format};
 
 enum Target {
     File(Output),
-    Terminal { name: String, every: u64, out: BufWriter<Stdout> },
+    Terminal { name: String, every: u64, out: BufWriter<Out> },
 }
 
 /// One sink at work. It holds quiet frames back until more sound shows that they are no tail.
@@ -36,7 +37,7 @@ impl Drain {
             }
             None => {
                 let (name, every) = (sink.name.clone(), sink.text("every").parse()?);
-                Target::Terminal { name, every, out: BufWriter::new(std::io::stdout()) }
+                Target::Terminal { name, every, out: BufWriter::new(Out::default()) }
             }
         };
         let (channels, awaits_sound) = (sink.channels.clone(), sink.follows_vox);
@@ -69,6 +70,11 @@ impl Drain {
         self.held.drain(..count);
         self.frames_taken += (count / width) as u64;
         Ok(())
+    }
+
+    /// Whether it prints for a reader who has left.
+    pub fn is_unread(&self) -> bool {
+        matches!(&self.target, Target::Terminal { out, .. } if out.get_ref().is_closed())
     }
 
     pub fn finish(self) -> Result<()> {

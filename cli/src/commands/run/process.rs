@@ -2,8 +2,9 @@
 
 use super::drain::Drain;
 use super::job::Job;
+use crate::signals::take_interruption;
 use crate::warn;
-use anyhow::{Result, bail};
+use anyhow::{Result, bail, ensure};
 use windharp_core::patch::Program;
 
 const BLOCK_FRAMES: usize = 1024;
@@ -23,7 +24,8 @@ pub(super) fn run(job: &Job, program: &mut Program) -> Result<()> {
     let mut buffers = vec![[0.0; BLOCK_FRAMES]; job.channels];
     let to_frames = |time_s: f32| (f64::from(time_s) * f64::from(job.rate_hz)).round() as u64;
     let (mut done, mut read_until, mut loud_until) = (0_u64, 0_u64, 0);
-    loop {
+    while !drains.iter().all(Drain::is_unread) {
+        ensure!(!take_interruption(), "interrupted; the files are as they were");
         // The first frame starts the readers, which can then say how long they will be.
         let most = if done == 0 { 1 } else { BLOCK_FRAMES as u64 };
         let frames = job.frames.map_or(most, |all| most.min(all - done));

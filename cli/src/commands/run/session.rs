@@ -2,6 +2,7 @@
 
 use super::job::Job;
 use super::process;
+use crate::console::{Out, say};
 use crate::warn;
 use anyhow::{Error, Result, anyhow};
 use std::io::Write;
@@ -50,7 +51,7 @@ impl Session {
             statements(&script, start.min(script.len())).map_err(|fault| self.error(&fault))?
         {
             match self.interpreter.execute(&statement).map_err(|fault| self.error(&fault))? {
-                Some(Request::Print(text)) => std::io::stdout().write_all(text.as_bytes())?,
+                Some(Request::Print(text)) => Out::default().write_all(text.as_bytes())?,
                 Some(Request::Run) => self.run(statement.place())?,
                 Some(Request::Reset) => self.paused = None,
                 Some(Request::Save(name)) => self.save(&name, statement.place())?,
@@ -86,7 +87,7 @@ impl Session {
         let plan = Plan::new(graph, &Environment { sounds, ..Environment::stereo(rate_hz as f32) });
         let plan = plan.map_err(|fault| self.error(&fault))?;
         for notice in &plan.notices {
-            eprintln!("notice: {}", self.error(notice));
+            say(format!("notice: {}", self.error(notice)));
         }
         let job = Job::new(graph, &plan, rate_hz, &self.script, self.force, place);
         let job = job.map_err(|fault| self.error(&fault))?;

@@ -1,15 +1,22 @@
 //! Writing a file so that a failure loses nothing.
 
+mod draft;
+mod originals;
+
+pub use draft::abandon_drafts;
+pub use originals::keep_originals;
+pub(crate) use originals::open_source;
+
 use crate::{Error, Result, refuse};
+use draft::Draft;
 use std::fs::{self, File};
 use std::io::Write;
 use std::path::{Path, PathBuf};
-use tempfile::NamedTempFile;
 
 /// A file that takes its target's place on [`Self::commit`], and vanishes if it is dropped first.
 #[derive(Debug)]
 pub struct PendingFile {
-    draft: NamedTempFile,
+    draft: Draft,
     target: PathBuf,
 }
 
@@ -26,11 +33,9 @@ impl PendingFile {
                 _ => {}
             }
             let folder = target.parent().filter(|folder| *folder != Path::new(""));
-            let draft = tempfile::Builder::new()
-                .prefix(".windharp-")
-                .make_in(folder.unwrap_or(Path::new(".")), |path| File::create_new(path))?;
+            let draft = Draft::create(folder.unwrap_or(Path::new(".")))?;
             if let Some(old) = existing {
-                draft.as_file().set_permissions(old.permissions())?;
+                draft.file.set_permissions(old.permissions())?;
             }
             Ok(Self { draft, target })
         };
@@ -39,14 +44,17 @@ impl PendingFile {
 
     /// The draft.
     pub fn file(&mut self) -> &mut File {
-        self.draft.as_file_mut()
+        &mut self.draft.file
     }
 
     /// Puts the draft on the disk, and then in the target's place.
     pub fn commit(self) -> Result<()> {
         let Self { draft, target } = self;
-        let commit = || draft.as_file().sync_all().and_then(|()| Ok(draft.persist(&target)?));
-        commit().map(drop).map_err(|error| Error::from(error).in_file(&target))
+        let kept = draft.replace(&target, || originals::keep(&target));
+        if let Some(kept) = kept.map_err(|error| Error::from(error).in_file(&target))? {
+            originals::report(&target, &kept);
+        }
+        Ok(())
     }
 }
 

@@ -1,28 +1,39 @@
-//! A small CLAP host, which loads the built bundles as a DAW does.
+//! A small CLAP and VST3 host, which loads the built bundles as a DAW does.
 
-mod callbacks;
+mod block;
+mod calls;
+mod clap;
+mod format;
 mod guard;
 mod hosted;
+mod setup;
 mod state;
 mod stream;
 mod take;
+mod vst3;
 
+pub use calls::make_any_calls;
+pub use format::{Format, ParamInfo, Subject, Told};
 pub use guard::count_allocator_calls;
-pub use hosted::{Hosted, Layout};
+pub use hosted::Hosted;
+pub use setup::{Layout, Setup, Wire};
 pub use state::State;
-pub use stream::Played;
-pub use take::{Cue, Take};
+pub use stream::{Flush, Played};
+pub use take::{Cue, Shade, Take};
 
 use std::path::{Path, PathBuf};
+use windharp_core::random::Random;
 use windharp_kit::preset::Library;
 use windharp_kit::{Plugin, Sound};
+
+const NAME: &str = "Windharp test host";
 
 /// The workspace's folder.
 pub fn root() -> &'static Path {
     Path::new(env!("CARGO_MANIFEST_DIR")).parent().expect("this crate is a folder of the workspace")
 }
 
-/// Where `cargo xtask bundle` puts a plugin. A bundle is named for the first of its plugins.
+/// Where `cargo xtask bundle` puts a plugin's CLAP. A bundle is named for the first of its plugins.
 pub fn bundle_of(plugin: &Plugin) -> PathBuf {
     let target = root().join(std::env::var_os("CARGO_TARGET_DIR").unwrap_or("target".into()));
     let first_word = plugin.short_name().split(' ').next().unwrap_or_default();
@@ -37,4 +48,9 @@ pub fn factory_sounds(plugin: &'static Plugin) -> Vec<Sound> {
             .unwrap_or_else(|error| panic!("{}: {error}", entry.name))
     };
     Library::new(plugin).factory().into_iter().map(load).collect()
+}
+
+/// A random index into `count` things.
+pub fn below(random: &mut Random, count: usize) -> usize {
+    random.bits() as usize % count.max(1)
 }

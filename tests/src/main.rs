@@ -10,8 +10,8 @@ mod soak;
 use anyhow::Result;
 use clap::Parser;
 use std::path::{Path, PathBuf};
-use windharp_core::random::Random;
 use windharp_files::audio::{Container, Encoding, Format, Writer};
+use windharp_host::{Subject, below};
 use windharp_kit::Plugin;
 
 /// The rate of the files that these tasks write.
@@ -39,7 +39,7 @@ enum Task {
     /// Play each plugin with random automation, notes, states, rates and blocks
     Soak {
         plugins: Vec<String>,
-        /// Of audio, for each plugin
+        /// Of audio, for each plugin, of which each format plays half
         #[arg(long, default_value_t = 60.0)]
         minutes: f32,
         #[arg(long, default_value_t = 1)]
@@ -68,7 +68,10 @@ fn main() -> Result<()> {
         Task::Daw { plugins } => daw::try_in_ardour(&chosen(&plugins)?),
         Task::Peers => peers::compare(),
         Task::Soak { plugins, minutes, seed } => {
-            chosen(&plugins)?.into_iter().try_for_each(|plugin| soak::soak(plugin, minutes, seed))
+            let formats = windharp_host::Format::ALL;
+            let both = |plugin| formats.map(|format| Subject { plugin, format });
+            let soak = |subject| soak::soak(subject, minutes / formats.len() as f32, seed);
+            chosen(&plugins)?.into_iter().flat_map(both).try_for_each(soak)
         }
         Task::Fuzz { formats, seconds, seed } => fuzz::fuzz(&formats, seconds, seed),
     }
@@ -106,8 +109,4 @@ fn write_wav(path: &Path, channels: usize, encoding: Encoding, samples: &[f32]) 
     writer.write(samples)?;
     writer.finish()?;
     Ok(())
-}
-
-fn below(random: &mut Random, count: usize) -> usize {
-    random.bits() as usize % count.max(1)
 }

@@ -3,7 +3,7 @@
 use anyhow::{Result, ensure};
 use windharp_core::dynamics::{CEILING, peak};
 use windharp_core::random::Random;
-use windharp_host::{Cue, Hosted, Take, factory_sounds};
+use windharp_host::{Cue, Hosted, Subject, Take, factory_sounds};
 use windharp_kit::{Plugin, Sound};
 
 const RATES_HZ: [f32; 8] =
@@ -16,16 +16,18 @@ const WARM_UP: f32 = 0.25;
 /// A sound or a rate can hold this much more than another.
 const MOST_GROWTH_MB: f32 = 30.0;
 
-pub fn soak(plugin: &'static Plugin, minutes: f32, seed: u32) -> Result<()> {
-    let (mut random, sounds) = (Random::new(seed), factory_sounds(plugin));
+pub fn soak(subject: Subject, minutes: f32, seed: u32) -> Result<()> {
+    let Subject { plugin, format } = subject;
+    let name = format!("{}.{}", plugin.key, format.ending());
+    let (mut random, sounds) = (Random::new(seed ^ (format as u32) << 31), factory_sounds(plugin));
     let phrases = RATES_HZ.map(|rate_hz| Take::phrase(SCENE_S, rate_hz));
-    let (mut hosted, mut rate) = (Hosted::new(plugin), 0);
+    let (mut hosted, mut rate) = (Hosted::new(subject), 0);
     hosted.activate(RATES_HZ[rate]);
     let (mut saved, mut warm_mb) = (hosted.save(), None);
     let scenes = (minutes * 60.0 / SCENE_S).ceil() as usize;
     let mut endings = Vec::new();
     for scene in 1..=scenes {
-        let place = format!("{}, seed {seed}, scene {scene}", plugin.key);
+        let place = format!("{name}, seed {seed}, scene {scene}");
         let mut below = |count: usize| crate::below(&mut random, count);
         let (action, sound) = (below(8), &sounds[below(sounds.len())]);
         if action == 0 {
@@ -41,7 +43,7 @@ pub fn soak(plugin: &'static Plugin, minutes: f32, seed: u32) -> Result<()> {
         endings.extend(take.cues.iter().filter_map(|(_, cue)| cue.ending()));
         let played = hosted.play_during(&take, |hosted| match action {
             1..=3 => hosted.load_sound(sound),
-            4 => hosted.restore(&saved),
+            4 => assert!(hosted.restore(&saved)),
             5 => saved = hosted.save(),
             _ => {}
         });
@@ -63,11 +65,8 @@ pub fn soak(plugin: &'static Plugin, minutes: f32, seed: u32) -> Result<()> {
         }
     }
     let growth_mb = crate::resident_mb().zip(warm_mb).map_or(0.0, |(now, warm)| now - warm);
-    ensure!(growth_mb < MOST_GROWTH_MB, "{}: memory grew by {growth_mb:.1} MB", plugin.key);
-    println!(
-        "{}: {minutes} minutes with no fault; memory changed by {growth_mb:+.1} MB",
-        plugin.key
-    );
+    ensure!(growth_mb < MOST_GROWTH_MB, "{name}: memory grew by {growth_mb:.1} MB");
+    println!("{name}: {minutes} minutes with no fault; memory changed by {growth_mb:+.1} MB");
     Ok(())
 }
 
@@ -81,5 +80,5 @@ fn comes_to_rest(
     let second = Take::silence(1.0, rate_hz);
     hosted.load_sound(&Sound::new(plugin));
     hosted.play(&second.clone().with(releases.map(|cue| (0, cue))));
-    (0..LONGEST_TAIL_S).any(|_| hosted.play(&second).may_sleep)
+    (0..LONGEST_TAIL_S).any(|_| hosted.play(&second).is_silent())
 }

@@ -19,8 +19,7 @@ impl State {
 
     /// What a plugin loads.
     pub fn to_bytes(&self) -> Vec<u8> {
-        let text = self.0.to_string();
-        [&(text.len() as u64).to_le_bytes(), text.as_bytes()].concat()
+        with_length(self.0.to_string().as_bytes())
     }
 
     /// The same state with another sound.
@@ -43,5 +42,18 @@ impl State {
             };
         }
         self
+    }
+}
+
+/// A CLAP state is a VST3 state after its length.
+pub(crate) fn with_length(json: &[u8]) -> Vec<u8> {
+    [&(json.len() as u64).to_le_bytes(), json].concat()
+}
+
+/// A wrong length stays, so that a damaged state is damaged in both formats.
+pub(crate) fn without_length(bytes: &[u8]) -> &[u8] {
+    match bytes.split_first_chunk() {
+        Some((length, json)) if u64::from_le_bytes(*length) == json.len() as u64 => json,
+        _ => bytes,
     }
 }

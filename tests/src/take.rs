@@ -25,16 +25,39 @@ pub enum Cue {
         key: u8,
         velocity: f32,
     },
+    /// A note that starts off its key's pitch.
+    TunedNoteOn {
+        channel: u8,
+        key: u8,
+        velocity: f32,
+        semitones: f32,
+    },
     NoteOff {
         channel: u8,
         key: u8,
     },
-    /// A CLAP note expression.
+    /// A note expression from 0 to 1.
+    Shade {
+        channel: u8,
+        key: u8,
+        shade: Shade,
+        amount: f32,
+    },
+    /// The note expression for pitch.
     Tune {
         channel: u8,
         key: u8,
         semitones: f32,
     },
+}
+
+/// The kinds of [`Cue::Shade`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[allow(missing_docs)]
+pub enum Shade {
+    Brightness,
+    Expression,
+    Pan,
 }
 
 impl Cue {
@@ -47,7 +70,9 @@ impl Cue {
     /// The note-off that this is owed, if it is a note-on.
     pub fn ending(&self) -> Option<Self> {
         match *self {
-            Self::NoteOn { channel, key, .. } => Some(Self::NoteOff { channel, key }),
+            Self::NoteOn { channel, key, .. } | Self::TunedNoteOn { channel, key, .. } => {
+                Some(Self::NoteOff { channel, key })
+            }
             Self::Midi([status @ 0x90..=0x9F, key, _]) => Some(Self::Midi([status, key, 0])),
             _ => None,
         }
@@ -71,8 +96,9 @@ impl Cue {
         let mut below = |count: u8| (random.unipolar() * f32::from(count)) as u8 % count;
         let channel = [0, 0, 1, 2, 15][usize::from(below(5))];
         let (key, amount) = (if below(4) == 0 { below(128) } else { 57 + below(8) }, below(128));
-        match below(12) {
-            0 | 1 => Self::NoteOn { channel, key, velocity: f32::from(amount) / 127.0 },
+        let share = f32::from(amount) / 127.0;
+        match below(14) {
+            0 | 1 => Self::NoteOn { channel, key, velocity: share },
             2 | 3 => Self::Midi([0x90 | channel, key, amount]),
             4 => Self::NoteOff { channel, key },
             5 => Self::Midi([0x80 | channel, key, amount]),
@@ -81,6 +107,12 @@ impl Cue {
             8 => Self::Midi([0xD0 | channel, amount, 0]),
             9 => {
                 Self::Midi([0xB0 | channel, [1, 74, 120, 121, 123][usize::from(below(5))], amount])
+            }
+            10 => Self::TunedNoteOn { channel, key, velocity: 0.7, semitones: share - 0.5 },
+            11 => {
+                let shade =
+                    [Shade::Brightness, Shade::Expression, Shade::Pan][usize::from(below(3))];
+                Self::Shade { channel, key, shade, amount: share }
             }
             _ => Self::Midi([0xB0 | channel, [64, 66][usize::from(below(2))], amount]),
         }

@@ -3,8 +3,9 @@
 
 use std::collections::HashSet;
 use std::process::Command;
+use std::sync::Mutex;
 use std::time::{Duration, Instant};
-use windharp_host::Hosted;
+use windharp_host::{Format, Hosted, Subject};
 use x11rb::connection::Connection;
 use x11rb::protocol::Event;
 use x11rb::protocol::xproto::{
@@ -14,6 +15,8 @@ use x11rb::rust_connection::RustConnection;
 
 const ON_OWN_DISPLAY: &str = "WINDHARP_TEST_DISPLAY";
 const SCREEN: [u16; 2] = [1600, 1200];
+
+static DISPLAY: Mutex<()> = Mutex::new(());
 
 /// A window that fills the screen. It maps its children, and drops their wishes for a new size.
 struct Socket {
@@ -66,18 +69,37 @@ fn xdotool(commands: &str) {
     assert!(Command::new("xdotool").args(commands.split(' ')).status().unwrap().success());
 }
 
-#[test]
-fn every_editor_draws_passes_keys_on_and_asks_for_room() {
-    if std::env::var_os(ON_OWN_DISPLAY).is_none() {
+/// Whether this process has a display to itself. If not, it runs the test again in one that has.
+fn has_own_display() -> bool {
+    let has_one = std::env::var_os(ON_OWN_DISPLAY).is_some();
+    if !has_one {
         let screen = format!("-screen 0 {}x{}x24 -noreset", SCREEN[0], SCREEN[1]);
+        // Two servers that start at once could pick the same number.
+        let _turn = DISPLAY.lock();
         let mut again = Command::new("xvfb-run");
         again.args(["--auto-servernum", "--server-args", &screen]);
         again.arg(std::env::current_exe().unwrap()).env(ON_OWN_DISPLAY, "1");
+        again.args(["--nocapture", "--exact", std::thread::current().name().unwrap()]);
         let output = again.output().unwrap();
-        return assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stdout));
+        let printed = [output.stdout, output.stderr].concat();
+        let printed = String::from_utf8_lossy(&printed);
+        assert!(output.status.success() && printed.contains("1 passed"), "{printed}");
     }
-    for plugin in windharp::plugins() {
-        let (mut socket, mut hosted, name) = (Socket::new(), Hosted::new(plugin), plugin.name);
+    has_one
+}
+
+fn subjects() -> impl Iterator<Item = Subject> {
+    windharp::plugins().flat_map(|plugin| Format::ALL.map(|format| Subject { plugin, format }))
+}
+
+#[test]
+fn every_editor_draws_passes_keys_on_and_asks_for_room() {
+    if !has_own_display() {
+        return;
+    }
+    for subject in subjects() {
+        let (mut socket, mut hosted) = (Socket::new(), Hosted::new(subject));
+        let name = format!("{} as {:?}", subject.plugin.name, subject.format);
         let size = hosted.open_editor(socket.window);
         socket.wait_until(&format!("{name} stays blank"), |socket| socket.colours(size) > 100);
 
@@ -91,9 +113,10 @@ fn every_editor_draws_passes_keys_on_and_asks_for_room() {
         );
         socket.wait_until(&format!("{name} does not ask for room"), |_| {
             xdotool(&drag);
-            let wanted = hosted.wanted_editor_size().unwrap_or(size);
+            let wanted = hosted.told().wanted_size.unwrap_or(size);
             wanted[0] > size[0] + 50 && wanted[1] > size[1] + 50
         });
         hosted.close_editor();
+        assert_eq!(hosted.told().stray_calls, 0, "{name} calls the host from another thread");
     }
 }

@@ -7,20 +7,21 @@ use windharp_core::dynamics::peak;
 use windharp_core::measure::{above, level_db};
 use windharp_core::random::Random;
 use windharp_core::units::gain_to_db;
-use windharp_host::{Cue, Hosted, Take, factory_sounds};
-use windharp_kit::{Plugin, Role};
+use windharp_host::{Cue, Hosted, Subject, Take, factory_sounds};
+use windharp_kit::Role;
 
-pub fn a_change_lands_on_its_sample(plugin: &'static Plugin) {
+pub fn a_change_lands_on_its_sample(subject: Subject) {
+    let plugin = subject.plugin;
     let (take, frame) = (phrase(0.3), frames(0.2) + 13);
-    let still = usual(plugin).play(&take);
-    let moved = usual(plugin).play(&take.with([(frame, Cue::set(plugin, "level", -30.0))]));
+    let still = usual(subject).play(&take);
+    let moved = usual(subject).play(&take.with([(frame, Cue::set(plugin, "level", -30.0))]));
     assert_eq!(still.output[0].iter().zip(&moved.output[0]).position(|(a, b)| a != b), Some(frame));
 
     if plugin.role == Role::Instrument {
         let onset = |frame: usize| {
             let take =
                 silence(0.3).with([(frame, Cue::NoteOn { channel: 0, key: 60, velocity: 1.0 })]);
-            usual(plugin).play(&take).output[0].iter().position(|sample| *sample != 0.0).unwrap()
+            usual(subject).play(&take).output[0].iter().position(|sample| *sample != 0.0).unwrap()
                 - frame
         };
         assert!(onset(1000) < 8 && onset(1013) < 8, "a note is {} frames late", onset(1013));
@@ -28,8 +29,9 @@ pub fn a_change_lands_on_its_sample(plugin: &'static Plugin) {
 }
 
 /// A click is treble that neither the old nor the new setting makes of a low tone.
-pub fn parameters_jump_without_a_click(plugin: &'static Plugin) {
-    let (jump, mut hosted) = (frames(0.3), usual(plugin));
+pub fn parameters_jump_without_a_click(subject: Subject) {
+    let plugin = subject.plugin;
+    let (jump, mut hosted) = (frames(0.3), usual(subject));
     let mut take = silence(0.6).with([(0, Cue::NoteOn { channel: 0, key: 45, velocity: 0.7 })]);
     for channel in take.main.iter_mut().chain(&mut take.sidechain) {
         let tone = |frame: usize| {
@@ -38,7 +40,7 @@ pub fn parameters_jump_without_a_click(plugin: &'static Plugin) {
         *channel = (0..channel.len()).map(tone).collect();
     }
     let mut clicks = Vec::new();
-    for (index, param) in plugin.params.iter().enumerate() {
+    for (index, param) in subject.format.share(plugin.params.iter().enumerate()) {
         let usual = param.scale.position(param.default);
         let far = if usual < 0.5 { 1.0 } else { 0.0 };
         let mut treble_db = |from: f32, to: f32| {
@@ -60,26 +62,33 @@ pub fn parameters_jump_without_a_click(plugin: &'static Plugin) {
     assert!(clicks.is_empty(), "{clicks:#?}");
 }
 
-pub fn any_settings_stay_bounded_and_allocate_nothing(plugin: &'static Plugin) {
+pub fn any_settings_stay_bounded_and_allocate_nothing(subject: Subject) {
+    let plugin = subject.plugin;
     let sounds = factory_sounds(plugin);
     let rates_hz = prop::sample::select(vec![8000.0_f32, 44_100.0, 48_000.0, 192_000.0]);
-    for_cases(16, (any::<u32>(), 0..sounds.len(), rates_hz), |(seed, preset, rate_hz)| {
-        let mut random = Random::new(seed);
-        let take = Take::phrase(20_000.0 / rate_hz, rate_hz)
-            .scattered(150, &mut random, |random| Cue::random_param(plugin, random))
-            .scattered(300, &mut random, Cue::random_note)
-            .then(&Take::phrase(10_000.0 / rate_hz, rate_hz))
-            .in_blocks(&[64, 1, 4096, 300]);
-        let played = Hosted::playing(plugin, &sounds[preset], rate_hz).play(&take);
-        assert_bounded(&played, &sounds[preset].name);
-        assert_eq!(played.allocator_calls, 0);
-    });
+    for_cases_in(
+        subject.format,
+        16,
+        (any::<u32>(), 0..sounds.len(), rates_hz),
+        |(seed, preset, rate_hz)| {
+            let mut random = Random::new(seed);
+            let take = Take::phrase(20_000.0 / rate_hz, rate_hz)
+                .scattered(150, &mut random, |random| Cue::random_param(plugin, random))
+                .scattered(300, &mut random, Cue::random_note)
+                .then(&Take::phrase(10_000.0 / rate_hz, rate_hz))
+                .in_blocks(&[64, 1, 4096, 300]);
+            let played = Hosted::playing(subject, &sounds[preset], rate_hz).play(&take);
+            assert_bounded(&played, &sounds[preset].name);
+            assert_eq!(played.allocator_calls, 0);
+        },
+    );
 }
 
-pub fn any_order_of_notes_ends_in_silence(plugin: &'static Plugin) {
+pub fn any_order_of_notes_ends_in_silence(subject: Subject) {
+    let plugin = subject.plugin;
     // Silence takes long to come, and a low rate gets there sooner.
     const LOW_RATE_HZ: f32 = 16_000.0;
-    for_cases(8, (any::<u32>(), any::<bool>()), |(seed, mpe)| {
+    for_cases_in(subject.format, 8, (any::<u32>(), any::<bool>()), |(seed, mpe)| {
         let storm = Take::silence(0.5, LOW_RATE_HZ).scattered(
             400,
             &mut Random::new(seed),
@@ -89,7 +98,7 @@ pub fn any_order_of_notes_ends_in_silence(plugin: &'static Plugin) {
         let endings = storm.cues.iter().filter_map(|(_, cue)| cue.ending());
         let releases: Vec<_> = endings.chain(Cue::releases()).map(|cue| (0, cue)).collect();
         let mut hosted =
-            Hosted::playing(plugin, &usual_with(plugin, "mpe", f32::from(mpe)), LOW_RATE_HZ);
+            Hosted::playing(subject, &usual_with(plugin, "mpe", f32::from(mpe)), LOW_RATE_HZ);
         assert_eq!(
             hosted
                 .play(&storm.then(&Take::silence(0.1, LOW_RATE_HZ).with(releases)))
@@ -97,7 +106,7 @@ pub fn any_order_of_notes_ends_in_silence(plugin: &'static Plugin) {
             0
         );
         let second = Take::silence(1.0, LOW_RATE_HZ);
-        let last = (0..120).map(|_| hosted.play(&second)).find(|played| played.may_sleep);
+        let last = (0..120).map(|_| hosted.play(&second)).find(|played| played.is_silent());
         assert!(
             last.is_some(),
             "{} dB after two minutes",

@@ -1,6 +1,7 @@
-//! What every plugin owes its users, written once and run for each.
+//! What every plugin owes its users, written once and run for each, in both formats.
 //!
-//! `cargo test --release --workspace --test plugins reverb::` runs one plugin's tests on its bundle.
+//! `cargo test --release --workspace --test plugins reverb::` runs one plugin's tests on its bundles,
+//! and `reverb::vst3::` those of one format.
 
 mod desk;
 mod editor;
@@ -16,37 +17,69 @@ mod string_pictures;
 mod support;
 mod typing;
 
+/// A `#[test]` for each function, which is given `$argument`.
+macro_rules! tests_of {
+    ($argument:expr; $($module:ident [$($test:ident),* $(,)?])*) => {
+        $(mod $module {
+            $(#[test]
+            fn $test() {
+                crate::$module::$test($argument);
+            })*
+        })*
+    };
+}
+
+/// The tests that go through a host.
+macro_rules! in_format {
+    ($key:literal, $format:ident) => {
+        tests_of! {
+            windharp_host::Subject {
+                plugin: windharp::find_plugin($key).unwrap(),
+                format: windharp_host::Format::$format,
+            };
+            hosting [
+                sounds_in_every_layout,
+                the_sidechain_arrives_in_every_layout,
+                blocks_make_no_difference,
+                the_level_holds_across_rates,
+                a_new_rate_or_a_reset_leaves_nothing_stale,
+                parameters_read_their_own_text_and_are_on_pages,
+                the_tail_is_true_and_then_it_is_silent,
+                bypass_and_the_dry_path_null,
+                inserting_makes_no_sound,
+                faulty_input_stays_out,
+            ]
+            events [
+                a_change_lands_on_its_sample,
+                parameters_jump_without_a_click,
+                any_settings_stay_bounded_and_allocate_nothing,
+                any_order_of_notes_ends_in_silence,
+            ]
+            saving [
+                a_state_applies_before_and_after_activation,
+                states_load_during_playback_without_allocating,
+                a_damaged_or_newer_state_changes_nothing,
+            ]
+            presets [no_factory_preset_clips_on_a_chord]
+            recorded [stored_work_opens_whole]
+        }
+    };
+}
+
 macro_rules! for_each_plugin {
     ($($name:ident: $key:literal),*) => {
         $(mod $name {
-            for_each_plugin! { @tests $key:
-                hosting [
-                    sounds_in_every_layout,
-                    the_sidechain_arrives_in_every_layout,
-                    blocks_make_no_difference,
-                    the_level_holds_across_rates,
-                    a_new_rate_or_a_reset_leaves_nothing_stale,
-                    parameters_read_their_own_text_and_are_on_pages,
-                    the_tail_is_true_and_then_it_sleeps,
-                    bypass_and_the_dry_path_null,
-                    inserting_makes_no_sound,
-                    faulty_input_stays_out,
-                    nothing_is_refreshed_while_nothing_moves,
-                ]
-                events [
-                    a_change_lands_on_its_sample,
-                    parameters_jump_without_a_click,
-                    any_settings_stay_bounded_and_allocate_nothing,
-                    any_order_of_notes_ends_in_silence,
-                ]
-                saving [
-                    a_state_applies_before_and_after_activation,
-                    states_load_during_playback_without_allocating,
-                    a_damaged_or_newer_state_changes_nothing,
-                ]
+            mod clap {
+                in_format!($key, Clap);
+            }
+            mod vst3 {
+                in_format!($key, Vst3);
+            }
+            tests_of! {
+                windharp::find_plugin($key).unwrap();
+                hosting [both_formats_play_alike, nothing_is_refreshed_while_nothing_moves]
                 presets [
                     factory_presets_are_distinct_and_matched,
-                    no_factory_preset_clips_on_a_chord,
                     a_saved_preset_reads_back,
                     damaged_presets_get_a_message,
                 ]
@@ -55,7 +88,7 @@ macro_rules! for_each_plugin {
                     every_preset_draws,
                     a_played_key_is_released_when_the_editor_closes,
                 ]
-                recorded [ids_and_ranges_stay, stored_work_opens_whole, the_manual_has_the_tables]
+                recorded [ids_and_ranges_stay, the_manual_has_the_tables]
             }
         })*
 
@@ -63,14 +96,6 @@ macro_rules! for_each_plugin {
         fn every_plugin_is_tested() {
             assert!(windharp::plugins().map(|plugin| plugin.key).eq([$($key),*]));
         }
-    };
-    (@tests $key:literal: $($module:ident [$($test:ident),* $(,)?])*) => {
-        $(mod $module {
-            $(#[test]
-            fn $test() {
-                crate::$module::$test(windharp::find_plugin($key).unwrap());
-            })*
-        })*
     };
 }
 

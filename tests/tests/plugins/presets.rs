@@ -4,7 +4,7 @@ use crate::support::*;
 use proptest::prelude::*;
 use windharp_core::dynamics::peak;
 use windharp_core::measure::{difference_db, level_db};
-use windharp_host::{Cue, Take, factory_sounds};
+use windharp_host::{Cue, Subject, Take, factory_sounds};
 use windharp_kit::preset::{self, Library};
 use windharp_kit::{Plugin, Sound};
 
@@ -50,12 +50,14 @@ pub fn factory_presets_are_distinct_and_matched(plugin: &'static Plugin) {
     assert!(faults.is_empty(), "{faults:#?}");
 }
 
-pub fn no_factory_preset_clips_on_a_chord(plugin: &'static Plugin) {
+pub fn no_factory_preset_clips_on_a_chord(subject: Subject) {
+    let plugin = subject.plugin;
     let chord = [52, 55, 59, 64].map(|key| (0, Cue::NoteOn { channel: 0, key, velocity: 0.7 }));
     let take = Take { cues: chord.into(), ..phrase(1.0) };
-    let mut sounds = factory_sounds(plugin);
-    sounds
-        .retain(|sound| sound.name != "Plain" && peak(&play(plugin, sound, &take).samples()) > 1.0);
+    let mut sounds = Vec::from_iter(subject.format.share(factory_sounds(plugin)));
+    sounds.retain(|sound| {
+        sound.name != "Plain" && peak(&play(subject, sound, &take).samples()) > 1.0
+    });
     assert!(sounds.is_empty(), "{:?}", Vec::from_iter(sounds.iter().map(|sound| &sound.name)));
 }
 

@@ -4,7 +4,7 @@ use crate::support::*;
 use std::fmt::Write;
 use std::fs;
 use std::path::{Path, PathBuf};
-use windharp_host::{Hosted, State, factory_sounds, root};
+use windharp_host::{Hosted, State, Subject, factory_sounds, root};
 use windharp_kit::host::STATE_FORMAT;
 use windharp_kit::preset::{self, Library};
 use windharp_kit::{Plugin, SCALE, Sound};
@@ -48,7 +48,8 @@ pub fn ids_and_ranges_stay(plugin: &'static Plugin) {
 }
 
 /// The state and the preset of each version hold one sound, with every value off its default.
-pub fn stored_work_opens_whole(plugin: &'static Plugin) {
+pub fn stored_work_opens_whole(subject: Subject) {
+    let plugin = subject.plugin;
     let state_path = |format: u32| fixture(plugin, &format!("format-{format}.state"));
     let preset_path = |format: u32| fixture(plugin, &format!("format-{format}.whpreset"));
     if is_recording() {
@@ -71,8 +72,8 @@ pub fn stored_work_opens_whole(plugin: &'static Plugin) {
     for (format, sound) in
         (1..=STATE_FORMAT).flat_map(|format| sounds.iter().map(move |sound| (format, sound)))
     {
-        let mut hosted = usual(plugin);
-        hosted.restore(&fs::read(state_path(format)).unwrap());
+        let mut hosted = usual(subject);
+        assert!(hosted.restore(&fs::read(state_path(format)).unwrap()));
         for (index, param) in plugin.params.iter().enumerate() {
             assert_eq!(hosted.shown(index), param.text(sound.values.get(index)), "{}", param.id);
         }

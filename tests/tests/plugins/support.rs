@@ -3,7 +3,7 @@
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed, TestRunner};
 use windharp_core::measure::difference_db;
-use windharp_host::{Hosted, Played, Take};
+use windharp_host::{Format, Hosted, Layout, Played, Subject, Take};
 use windharp_kit::{Plugin, Sound};
 
 pub const RATE_HZ: f32 = 48_000.0;
@@ -25,14 +25,19 @@ pub fn silence(seconds: f32) -> Take {
     Take::silence(seconds, RATE_HZ)
 }
 
-pub fn usual(plugin: &'static Plugin) -> Hosted {
-    let mut hosted = Hosted::new(plugin);
+pub fn usual(subject: impl Into<Subject>) -> Hosted {
+    let mut hosted = Hosted::new(subject);
     hosted.activate(RATE_HZ);
     hosted
 }
 
-pub fn play(plugin: &'static Plugin, sound: &Sound, take: &Take) -> Played {
-    Hosted::playing(plugin, sound, RATE_HZ).play(take)
+pub fn play(subject: impl Into<Subject>, sound: &Sound, take: &Take) -> Played {
+    Hosted::playing(subject, sound, RATE_HZ).play(take)
+}
+
+/// The layouts that it accepts.
+pub fn layouts(hosted: &mut Hosted) -> Vec<Layout> {
+    Layout::all().filter(|&layout| hosted.select_layout(layout)).collect()
 }
 
 /// The default sound with one value changed, if the plugin has that parameter.
@@ -58,9 +63,23 @@ pub fn assert_bounded(played: &Played, what: &str) {
 
 /// Tries a property on seeded random cases, so that a failure comes back.
 pub fn for_cases<S: Strategy>(cases: u32, strategy: S, property: impl Fn(S::Value)) {
+    for_seeded_cases(1, cases, strategy, property);
+}
+
+/// The same for one format's share of the cases.
+pub fn for_cases_in<S: Strategy>(
+    format: Format,
+    cases: u32,
+    strategy: S,
+    property: impl Fn(S::Value),
+) {
+    for_seeded_cases(1 + format as u64, format.share(0..cases).count() as u32, strategy, property);
+}
+
+fn for_seeded_cases<S: Strategy>(seed: u64, cases: u32, strategy: S, property: impl Fn(S::Value)) {
     let config = Config {
         cases,
-        rng_seed: RngSeed::Fixed(1),
+        rng_seed: RngSeed::Fixed(seed),
         failure_persistence: None,
         max_shrink_iters: 16,
         ..Config::default()

@@ -1,15 +1,18 @@
-//! What a plugin can ask of this host.
+//! What a CLAP plugin can ask of this host.
 
+use crate::format::Inbox;
 use clack_extensions::gui::{GuiSize, HostGui, HostGuiImpl};
+use clack_extensions::state::{HostState, HostStateImpl};
+use clack_extensions::tail::{HostTail, HostTailImpl};
 use clack_extensions::thread_check::{HostThreadCheck, HostThreadCheckImpl};
 use clack_host::prelude::*;
 use std::cell::Cell;
-use std::sync::Mutex;
+use std::sync::Arc;
 
 thread_local!(static PROCESSING: Cell<bool> = const { Cell::new(false) });
 
-/// Runs `work` as the audio thread. At any other time, a thread counts as the main one.
-pub(crate) fn as_audio_thread<T>(work: impl FnOnce() -> T) -> T {
+/// Runs `work` as the audio thread, which the main one may stand in for.
+pub(super) fn as_audio_thread<T>(work: impl FnOnce() -> T) -> T {
     PROCESSING.set(true);
     let result = work();
     PROCESSING.set(false);
@@ -17,19 +20,17 @@ pub(crate) fn as_audio_thread<T>(work: impl FnOnce() -> T) -> T {
 }
 
 /// The host's side of CLAP.
-#[derive(Default)]
-pub(crate) struct Callbacks {
-    /// The latest size that the editor has asked for.
-    pub wanted_size: Mutex<Option<[u32; 2]>>,
-}
+#[derive(Clone)]
+pub(super) struct Callbacks(pub Arc<Inbox>);
 
 impl HostHandlers for Callbacks {
     type Shared<'a> = Self;
-    type MainThread<'a> = ();
-    type AudioProcessor<'a> = ();
+    type MainThread<'a> = Self;
+    type AudioProcessor<'a> = Self;
 
     fn declare_extensions(builder: &mut HostExtensions<Self>, _: &Self) {
         builder.register::<HostThreadCheck>().register::<HostGui>();
+        builder.register::<HostState>().register::<HostTail>();
     }
 }
 
@@ -40,10 +41,14 @@ impl SharedHandler<'_> for Callbacks {
     fn request_callback(&self) {}
 }
 
+impl MainThreadHandler<'_> for Callbacks {}
+
+impl AudioProcessorHandler<'_> for Callbacks {}
+
 /// Without this the framework asks Rust, which allocates once for a thread.
 impl HostThreadCheckImpl for Callbacks {
     fn is_main_thread(&self) -> bool {
-        !PROCESSING.get()
+        !PROCESSING.get() && self.0.is_main_thread()
     }
 
     fn is_audio_thread(&self) -> bool {
@@ -51,9 +56,21 @@ impl HostThreadCheckImpl for Callbacks {
     }
 }
 
+impl HostStateImpl for Callbacks {
+    fn mark_dirty(&self) {
+        self.0.on_main_thread().dirty_marks += 1;
+    }
+}
+
+impl HostTailImpl for Callbacks {
+    fn changed(&mut self) {
+        self.0.on_any_thread().tail_changes += 1;
+    }
+}
+
 impl HostGuiImpl for Callbacks {
     fn request_resize(&self, size: GuiSize) -> Result<(), HostError> {
-        *self.wanted_size.lock().expect("no holder panics") = Some([size.width, size.height]);
+        self.0.on_any_thread().wanted_size = Some([size.width, size.height]);
         Ok(())
     }
 

@@ -119,6 +119,8 @@ impl Caller {
                 println!("restore a state that is damaged at byte {place}");
                 match self.below(2) {
                     0 => damaged.truncate(place),
+                    // A length that is too long loses nothing, so a plugin may forgive it.
+                    _ if place < size_of::<u64>() => damaged[..size_of::<u64>()].fill(0),
                     _ => damaged[place] = 0xFF,
                 }
                 assert!(!hosted.restore(&damaged), "a damaged state is taken");

@@ -1,15 +1,24 @@
 //! Each editor in a real X11 window, which treats it as a GTK host such as Ardour does.
 #![cfg(target_os = "linux")]
 
+#[allow(dead_code)]
+#[path = "plugins/desk.rs"]
+mod desk;
+
+mod support {
+    pub const RATE_HZ: f32 = 48_000.0;
+}
+
 use std::collections::HashSet;
 use std::process::Command;
 use std::sync::Mutex;
 use std::time::{Duration, Instant};
-use windharp_host::{Format, Hosted, Subject};
+use windharp_host::{Format, Hosted, State, Subject, Take, make_any_calls};
+use windharp_kit::Sound;
 use x11rb::connection::Connection;
 use x11rb::protocol::Event;
 use x11rb::protocol::xproto::{
-    ConnectionExt, CreateWindowAux, EventMask, ImageFormat, WindowClass,
+    ChangeWindowAttributesAux, ConnectionExt, CreateWindowAux, EventMask, ImageFormat, WindowClass,
 };
 use x11rb::rust_connection::RustConnection;
 
@@ -69,6 +78,13 @@ fn xdotool(commands: &str) {
     assert!(Command::new("xdotool").args(commands.split(' ')).status().unwrap().success());
 }
 
+/// A press that shares a frame with the move misses its target, so a drag may have to be repeated.
+fn drag([x, y]: [u32; 2], by: u32) -> String {
+    format!(
+        "mousemove {x} {y} mousedown 1 sleep 0.3 mousemove_relative {by} {by} sleep 0.3 mouseup 1"
+    )
+}
+
 /// Whether this process has a display to itself. If not, it runs the test again in one that has.
 fn has_own_display() -> bool {
     let has_one = std::env::var_os(ON_OWN_DISPLAY).is_some();
@@ -107,16 +123,63 @@ fn every_editor_draws_passes_keys_on_and_asks_for_room() {
         xdotool(&format!("mousemove {x} {y} key space"));
         socket.wait_until(&format!("{name} keeps the space bar"), |socket| socket.keys > 0);
 
-        // A press that shares a frame with the move misses the grip, so the drag may be repeated.
-        let drag = format!(
-            "mousemove {x} {y} mousedown 1 sleep 0.3 mousemove_relative 80 80 sleep 0.3 mouseup 1"
-        );
         socket.wait_until(&format!("{name} does not ask for room"), |_| {
-            xdotool(&drag);
+            xdotool(&drag([x, y], 80));
             let wanted = hosted.told().wanted_size.unwrap_or(size);
             wanted[0] > size[0] + 50 && wanted[1] > size[1] + 50
         });
-        hosted.close_editor();
         assert_eq!(hosted.told().stray_calls, 0, "{name} calls the host from another thread");
+
+        // It goes during playback, with its editor still showing.
+        hosted.activate(support::RATE_HZ);
+        hosted.remove_after(&Take::phrase(0.1, support::RATE_HZ));
+    }
+}
+
+#[test]
+fn any_legal_calls_are_safe_while_editors_open_and_close() {
+    if has_own_display() {
+        for (seed, subject) in (0..).zip(subjects()) {
+            // Nobody else has to map the editors in this window.
+            let socket = Socket::new();
+            let attributes = ChangeWindowAttributesAux::new().event_mask(EventMask::NO_EVENT);
+            socket
+                .connection
+                .change_window_attributes(socket.window, &attributes)
+                .unwrap()
+                .check()
+                .unwrap();
+            println!("{} as {:?}", subject.plugin.name, subject.format);
+            make_any_calls(subject, seed, 40, Some(socket.window));
+        }
+    }
+}
+
+#[test]
+fn a_change_to_a_document_marks_the_project_and_moves_no_parameter() {
+    const PATCH: &str = "new input in\nnew amp trim\nnew output out\nin -> trim -> out\n";
+    if !has_own_display() {
+        return;
+    }
+    let plugin = windharp::find_plugin("patch").unwrap();
+    let (mut sound, mut desk) = (Sound::new(plugin), desk::Desk::new(plugin));
+    sound.set_document(plugin, 0, PATCH).unwrap();
+    desk.controls().set_document(0, Some(PATCH.into())).unwrap();
+    desk.pause();
+    let egui::Pos2 { x, y } = desk.rect("Unit trim").center().round();
+    for format in Format::ALL {
+        let (mut socket, mut hosted) = (Socket::new(), Hosted::new(Subject { plugin, format }));
+        hosted.load_sound(&sound);
+        let (size, before) = (hosted.open_editor(socket.window), hosted.save());
+        socket.wait_until("it stays blank", |socket| socket.colours(size) > 100);
+        assert_eq!(hosted.told().dirty_marks, 0, "{format:?}: nothing has changed yet");
+        socket.wait_until(&format!("{format:?}: moving a unit leaves no mark"), |_| {
+            xdotool(&drag([x as u32, y as u32], 20));
+            hosted.told().dirty_marks > 0
+        });
+        let [before, after] = [before, hosted.save()].map(|bytes| State::from_bytes(&bytes).0);
+        assert_ne!(before["fields"]["document.patch"], after["fields"]["document.patch"]);
+        assert_eq!((&before["params"], hosted.told().stray_calls), (&after["params"], 0));
+        hosted.close_editor();
     }
 }

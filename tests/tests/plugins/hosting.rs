@@ -2,7 +2,7 @@
 
 use crate::support::*;
 use windharp_core::dynamics::peak;
-use windharp_core::measure::{below, difference_db, level_db};
+use windharp_core::measure::{below, level_db};
 use windharp_core::random::Random;
 use windharp_host::{Cue, Format, Hosted, Subject, Take, count_allocator_calls, factory_sounds};
 use windharp_kit::{Event, LATENCY_FRAMES, Plugin, Processor, Role, Sound};
@@ -29,27 +29,12 @@ pub fn sounds_in_every_layout(subject: Subject) {
 
 pub fn the_sidechain_arrives_in_every_layout(subject: Subject) {
     let plugin = subject.plugin;
-    let (with, mut hosted) = (phrase(0.4), Hosted::new(subject));
-    let without = Take { sidechain: silence(0.4).sidechain, ..with.clone() };
-    let hears_it = |hosted: &mut Hosted| {
-        let [with, without] = [&with, &without].map(|take| {
-            hosted.activate(RATE_HZ);
-            hosted.play(take).samples()
-        });
-        difference_db(&with, &without) > -40.0
-    };
-    let mut sounds = factory_sounds(plugin);
-    if !plugin.sidechain {
-        sounds = subject.format.share(sounds).collect();
-    }
-    let found = sounds.iter().any(|sound| {
-        hosted.load_sound(sound);
-        hears_it(&mut hosted)
-    });
+    let mut hosted = Hosted::new(subject);
+    let found = load_a_sound_with_sidechain(&mut hosted, plugin);
     assert_eq!(found, plugin.sidechain, "a plugin with a sidechain has a preset that uses it");
     for layout in layouts(&mut hosted) {
         assert!(hosted.select_layout(layout));
-        assert_eq!(hears_it(&mut hosted), plugin.sidechain, "{layout:?}");
+        assert_eq!(hears_the_sidechain(&mut hosted), plugin.sidechain, "{layout:?}");
     }
 }
 

@@ -3,6 +3,7 @@
 //! `cargo test --release --workspace --test plugins reverb::` runs one plugin's tests on its bundles,
 //! and `reverb::vst3::` those of one format.
 
+mod buses;
 mod desk;
 mod editor;
 mod events;
@@ -10,6 +11,8 @@ mod file_dialog;
 mod filter_and_vocoder;
 mod gestures;
 mod hosting;
+mod manners;
+mod note_delivery;
 mod presets;
 mod recorded;
 mod saving;
@@ -29,9 +32,9 @@ macro_rules! tests_of {
     };
 }
 
-/// The tests that go through a host.
+/// The tests that go through a host, and those that only this format has.
 macro_rules! in_format {
-    ($key:literal, $format:ident) => {
+    ($key:literal, $format:ident, buses [$($buses:ident),*], manners [$($manners:ident),*]) => {
         tests_of! {
             windharp_host::Subject {
                 plugin: windharp::find_plugin($key).unwrap(),
@@ -48,6 +51,16 @@ macro_rules! in_format {
                 bypass_and_the_dry_path_null,
                 inserting_makes_no_sound,
                 faulty_input_stays_out,
+            ]
+            buses [a_bus_that_is_off_is_silence, an_accepted_layout_is_the_one_reported, $($buses),*]
+            manners [
+                any_legal_calls_in_any_order_are_safe,
+                removal_just_after_a_lane_spares_the_other_instances,
+                a_parameter_past_the_last_is_refused,
+                choices_are_marked_as_lists,
+                the_tail_is_known_before_the_first_block,
+                a_refused_state_is_reported_and_a_newer_one_is_given_back,
+                $($manners),*
             ]
             events [
                 a_change_lands_on_its_sample,
@@ -70,10 +83,16 @@ macro_rules! for_each_plugin {
     ($($name:ident: $key:literal),*) => {
         $(mod $name {
             mod clap {
-                in_format!($key, Clap);
+                in_format! { $key, Clap,
+                    buses [],
+                    manners [it_invites_no_sleep, an_instrument_counts_its_voices]
+                }
             }
             mod vst3 {
-                in_format!($key, Vst3);
+                in_format! { $key, Vst3,
+                    buses [sound_is_not_left_marked_as_silence],
+                    manners [hidden_controllers_are_named_and_at_rest]
+                }
             }
             tests_of! {
                 windharp::find_plugin($key).unwrap();

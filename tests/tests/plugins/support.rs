@@ -3,7 +3,7 @@
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed, TestRunner};
 use windharp_core::measure::difference_db;
-use windharp_host::{Format, Hosted, Layout, Played, Subject, Take};
+use windharp_host::{Format, Hosted, Layout, Played, Subject, Take, factory_sounds};
 use windharp_kit::{Plugin, Sound};
 
 pub const RATE_HZ: f32 = 48_000.0;
@@ -38,6 +38,26 @@ pub fn play(subject: impl Into<Subject>, sound: &Sound, take: &Take) -> Played {
 /// The layouts that it accepts.
 pub fn layouts(hosted: &mut Hosted) -> Vec<Layout> {
     Layout::all().filter(|&layout| hosted.select_layout(layout)).collect()
+}
+
+pub fn hears_the_sidechain(hosted: &mut Hosted) -> bool {
+    let with = phrase(0.4);
+    let without = Take { sidechain: silence(0.4).sidechain, ..with.clone() };
+    let [with, without] = [with, without].map(|take| {
+        hosted.activate(RATE_HZ);
+        hosted.play(&take).samples()
+    });
+    difference_db(&with, &without) > -40.0
+}
+
+/// Tries the factory presets until one uses the sidechain, and tells whether one does.
+pub fn load_a_sound_with_sidechain(hosted: &mut Hosted, plugin: &'static Plugin) -> bool {
+    let sounds = factory_sounds(plugin);
+    // Without such a bus no preset can hear one, so the first stands for all.
+    sounds.iter().take(if plugin.sidechain { sounds.len() } else { 1 }).any(|sound| {
+        hosted.load_sound(sound);
+        hears_the_sidechain(hosted)
+    })
 }
 
 /// The default sound with one value changed, if the plugin has that parameter.

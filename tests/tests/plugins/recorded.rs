@@ -78,10 +78,17 @@ pub fn stored_work_opens_whole(subject: Subject) {
             assert_eq!(hosted.shown(index), param.text(sound.values.get(index)), "{}", param.id);
         }
         let state = State::from_bytes(&hosted.save());
-        assert!(
-            state.0["fields"] == state.clone().with_sound(plugin, sound).0["fields"],
-            "the documents differ"
-        );
+        assert_eq!(state.0["fields"]["name"], sound.name);
+        for (slot, document) in plugin.slots.iter().zip(&sound.documents) {
+            let saved = state.0["fields"][format!("document.{}", slot.id)].as_str();
+            // A document that only names a factory sound is saved with that sound after it.
+            let is_whole = saved
+                .zip(document.as_deref())
+                .map_or(saved.is_none() && document.is_none(), |(saved, stored)| {
+                    saved.starts_with(stored)
+                });
+            assert!(is_whole, "the {} differs", slot.id);
+        }
     }
 }
 

@@ -93,9 +93,15 @@ impl Keyboard {
             }
             Event::Wheel(channel @ 0..16, position) => {
                 self.channels.each[usize::from(channel)].wheel = bounded(position, -1.0, 1.0);
+                return self.update_reached(channel, instrument);
             }
             Event::Pressure(channel @ 0..16, pressure) => {
                 self.channels.each[usize::from(channel)].pressure = bounded(pressure, 0.0, 1.0);
+                return self.update_reached(channel, instrument);
+            }
+            Event::Control(channel @ 0..16, cc::TIMBRE, data @ 0..128) => {
+                self.channels.control(channel.into(), cc::TIMBRE, data);
+                return self.update_reached(channel, instrument);
             }
             Event::Control(channel @ 0..16, controller @ 0..128, data) => {
                 self.control(channel.into(), controller, data.min(127), instrument);
@@ -207,6 +213,14 @@ impl Keyboard {
         self.announce_sustain(deepest, instrument);
         for note in &mut self.notes {
             note.caught &= sostenuto;
+            note.update(&self.channels, instrument);
+        }
+    }
+
+    /// An MPE controller streams its three dimensions for every finger, so these spare other notes.
+    fn update_reached(&mut self, sender: u8, instrument: &mut dyn Instrument) {
+        let reach = self.channels.reach(sender.into());
+        for note in self.notes.iter_mut().filter(|note| note.is_within(reach)) {
             note.update(&self.channels, instrument);
         }
     }

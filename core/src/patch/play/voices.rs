@@ -2,6 +2,7 @@
 
 use super::machine::Machine;
 use super::{BLOCK, CHANGE_S, Io, Slide, Unit};
+use crate::control::smoothstep;
 use crate::dynamics::peak;
 use crate::notes::{Action, Note, NoteId, Phase, Press, Task, VoicePool};
 use crate::patch::compile::Pool;
@@ -32,7 +33,11 @@ impl Unit for VoiceOutlet {
     fn process(&mut self, io: &mut Io) {
         let (input, output) = (io.inputs.get(0), io.output(0));
         output.copy_from_slice(input);
-        self.presence.scale(output);
+        if self.presence.is_moving() {
+            output.iter_mut().for_each(|sample| *sample *= smoothstep(self.presence.next()));
+        } else {
+            self.presence.scale(output);
+        }
         // A voice that is only turned down has not died away.
         self.peak = self.peak.max(peak(output));
         self.volume.scale(output);

@@ -5,7 +5,7 @@ mod string_support;
 use string_support::*;
 use windharp_core::dynamics::peak;
 use windharp_core::measure::*;
-use windharp_core::notes::{Note, Tuning};
+use windharp_core::notes::{Action, Instrument, Note, Tuning};
 use windharp_core::random::Random;
 use windharp_core::string::strings::{HandString, Keys, Layout, Settings, Strings};
 use windharp_core::units::{hz_to_note, note_to_hz};
@@ -124,6 +124,21 @@ fn keys_and_the_pedal_lift_dampers() {
     strings.note(Note::Pedal(true));
     rest(&mut strings, 0.01);
     assert_eq!(open_keys(&strings).len(), 24);
+}
+
+#[test]
+fn a_half_pedal_damps_the_strings_in_part() {
+    let mut strings =
+        started(&Settings { keys: Keys::Dampers, count: 1, root: 57, ..plain() }, RATE);
+    for lift in [0.25, 0.5, 0.75] {
+        strings.act(Action::Sustain(lift));
+        through(&mut strings, &noise(0.5));
+        let decay_s = cents_and_decay_s(&rest(&mut strings, 0.5), RATE, 220.0).1;
+        assert!(
+            (decay_s / (0.2 * 15.0_f32.powf(lift)) - 1.0).abs() < 0.05,
+            "{decay_s} s at {lift}"
+        );
+    }
 }
 
 #[test]

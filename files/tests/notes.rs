@@ -2,7 +2,7 @@
 
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
-use windharp_files::midi::{Message, Song};
+use windharp_files::midi::{Message, Oddity, Song};
 use windharp_files::scala::{Keymap, Scale};
 
 const MEANTONE: &str = "! quarter.scl\n!\n A part of meantone \n 4 notes\n!\n193.157 D\n5/4\t! pure\n 696.578cents\n2\n";
@@ -76,6 +76,26 @@ fn tracks_merge_under_the_tempo_map() {
     ];
     assert_eq!((&song.messages[..], song.length_s), (&expected[..], 2.0));
     assert_eq!(Song::parse(&midi_file(0, &[TUNE])).unwrap().length_s, 1.25);
+}
+
+#[test]
+fn drums_and_tuning_messages_are_noticed() {
+    let kick = [0, 0x99, 36, 100];
+    let registered = |status, number, data| [0, status, 101, 0, 0, 100, number, 0, 6, data];
+    for (events, expected) in [
+        ([&[][..], &[]], &[][..]),
+        ([&[], &kick], &[Oddity::Drums]),
+        ([&registered(0xB0, 6, 8), &kick], &[Oddity::Drums]),
+        ([&registered(0xB0, 6, 9), &kick], &[]),
+        ([&registered(0xBF, 6, 6), &kick], &[]),
+        ([&registered(0xB2, 1, 70), &[0, 0xF0, 5, 0x7E, 0x7F, 9, 1, 0xF7]], &[]),
+        ([&registered(0xB2, 3, 1), &kick], &[Oddity::Drums, Oddity::Tuning]),
+        ([&[], &[0, 0xF0, 11, 0x7F, 0x7F, 8, 2, 0, 1, 69, 69, 32, 0, 0xF7]], &[Oddity::Tuning]),
+        ([&[], &[0, 0xF0, 7, 0x7F, 0x7F, 4, 3, 0, 70, 0xF7]], &[Oddity::Tuning]),
+    ] {
+        let bytes = midi_file(0, &[&[&events.concat(), TUNE].concat()]);
+        assert_eq!(Song::parse_with_oddities(&bytes).unwrap().1, expected, "{events:?}");
+    }
 }
 
 #[test]

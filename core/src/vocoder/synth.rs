@@ -8,8 +8,8 @@ use crate::notes::{Action, Expression, Note, NoteId, Phase, Task, VoicePool};
 use crate::oscillator::{Oscillator, Waveform};
 
 const NOTES: usize = 16;
-/// The spare ones let stolen notes fade.
-const VOICES: usize = NOTES + 8;
+/// The spare ones let stolen notes fade, even if one chord steals them all.
+const VOICES: usize = 2 * NOTES;
 const STEAL_S: f32 = 0.02;
 const LAG_S: f32 = 0.005;
 /// One note is only a little over the knee, so that its attack and release are still heard.

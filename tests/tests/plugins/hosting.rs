@@ -4,7 +4,7 @@ use crate::support::*;
 use windharp_core::dynamics::peak;
 use windharp_core::measure::{below, level_db};
 use windharp_core::random::Random;
-use windharp_host::{Cue, Format, Hosted, Subject, Take, count_allocator_calls, factory_sounds};
+use windharp_host::{Cue, Format, Hosted, Subject, Take, factory_sounds};
 use windharp_kit::{Event, LATENCY_FRAMES, Plugin, Processor, Role, Sound};
 
 pub fn sounds_in_every_layout(subject: Subject) {
@@ -196,7 +196,7 @@ fn the_guard_sees_into_a_bundle() {
         let plugin = windharp::find_plugin("reverb").unwrap();
         let mut hosted = Hosted::new(Subject { plugin, format });
         // The host's own share of this is one text, and the plugin formats a number on the heap.
-        let (_, calls) = count_allocator_calls(|| hosted.text(0, 0.5));
+        let (_, calls) = windharp_host::count_allocator_calls(|| hosted.text(0, 0.5));
         assert!(calls > 2, "{format:?}: {calls}");
     }
 }

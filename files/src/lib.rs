@@ -5,7 +5,6 @@
 //! is complete.
 
 pub mod audio;
-mod error;
 pub mod midi;
 pub mod model;
 pub mod names;
@@ -15,5 +14,5 @@ pub mod scala;
 pub mod streson;
 pub mod text;
 
-pub use error::{Error, Result};
 pub use pending::{PendingFile, abandon_drafts, keep_originals, write_whole};
+pub use windharp_core::{Error, Result, refuse};

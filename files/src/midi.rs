@@ -9,8 +9,7 @@ use std::path::Path;
 const MOST_BYTES: u64 = 16_000_000;
 /// One corrupt time can otherwise ask for years of silence.
 const LONGEST_S: f64 = 24.0 * 3600.0;
-/// The tempo of a file that states none.
-pub const USUAL_BPM: f64 = 120.0;
+pub use windharp_core::engine::USUAL_BPM;
 
 /// Something that happens in a song.
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -63,7 +63,7 @@ impl Arguments {
                 outputs: channel_count,
                 ..Environment::stereo(rate_hz)
             };
-            patch::plan(text, environment)
+            windharp_patch::plan_in(text, environment)
                 .map(|planned| planned.1)
                 .map_err(|fault| patch::to_error(&fault, text))
         };

@@ -34,9 +34,9 @@ impl Arguments {
 fn print_table(out: &mut impl Write, plugin: &Plugin) -> std::io::Result<()> {
     let width = plugin.params.iter().map(|param| param.id.len()).max().unwrap_or(0);
     writeln!(out, "{}: {}", plugin.name, plugin.about)?;
-    for group in plugin.params.chunk_by(|a, b| a.group == b.group) {
-        writeln!(out, "\n{}", group[0].group)?;
-        for param in group {
+    for (group, members) in windharp_kit::param::groups(plugin.params) {
+        writeln!(out, "\n{group}")?;
+        for param in members.into_iter().map(|index| &plugin.params[index]) {
             writeln!(
                 out,
                 "  {:width$}  {} (default {})",

@@ -21,6 +21,7 @@ mod fault;
 mod language;
 pub mod limits;
 mod play;
+mod preset;
 mod samples;
 mod table;
 mod units;
@@ -32,5 +33,6 @@ pub use language::{
     TokenKind, Type, Value, is_unfinished, statements, tokens,
 };
 pub use play::{MACROS, Program, SCOPE_FRAMES};
+pub use preset::{FindPreset, Preset, Presets};
 pub use samples::{Origin, Samples};
-pub use table::{FAMILIES, Family, Kind, Measure, Output, Port, Role};
+pub use table::{FAMILIES, Family, Kind, Measure, Output, PRESET_PORT, Port, Role};

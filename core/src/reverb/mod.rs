@@ -18,16 +18,19 @@
 //! ```
 
 mod decay;
+mod device;
 mod diffuser;
 mod early;
 mod engine;
 mod fdn;
 mod loss;
+pub mod params;
 mod schroeder;
 mod settings;
 mod stir;
 mod tank;
 
 pub use decay::DecayCurve;
+pub use device::SPEC;
 pub use engine::Reverb;
 pub use settings::{Algorithm, LONGEST_PRE_DELAY_S, Lines, Settings};

@@ -40,8 +40,8 @@ pub use analysis::{Mode, Options, Sound, analyze, find_fundamentals, find_root_h
 pub use bands::{BANDS, Noise, band_hz};
 pub use model::{About, Frame, LONGEST_S, MOST_FRAMES, MOST_PARTIALS, MOST_POINTS, Model};
 pub use play::{
-    Change, Edit, Edits, Looping, MOST_EDITS, MOST_VOICES, Modulation, Motion, Playhead, Resynth,
-    Settings, Source, Timbre, Tracks,
+    Change, EDITS_SLOT, Edit, Edits, FIRST_SLOT, Looping, MOST_EDITS, MOST_VOICES, Modulation,
+    Motion, Playhead, Resynth, SECOND_SLOT, SPEC, Settings, Source, Timbre, Tracks, View, params,
 };
 pub use refusal::Refusal;
 pub use synthesis::{Additive, Method};

@@ -24,11 +24,14 @@ mod balance;
 mod bank;
 mod carrier;
 mod consonants;
+mod device;
 mod engine;
 mod layout;
+pub mod params;
 mod settings;
 mod synth;
 
+pub use device::{SPEC, View};
 pub use engine::{Activity, Vocoder};
 pub use settings::{
     BandFilter, Carrier, DRONE_NOTES, Drone, FEWEST_BANDS, MOST_BANDS, MUTED_DB, Settings,

@@ -27,7 +27,7 @@ use crate::pending::open_source;
 use crate::{Error, Result, refuse, write_whole};
 use std::io::Read;
 use std::path::Path;
-use windharp_core::sms::{Model, Options, Refusal};
+use windharp_core::sms::{Model, Options};
 
 /// What the names of the files that [`save`] writes end in, with Windharp's own first.
 pub const ENDINGS: [&str; 2] = ["whmodel", SDIF_ENDING];
@@ -77,10 +77,4 @@ pub fn save(path: &Path, model: &Model) -> Result<()> {
     let is_sdif = path.extension().is_some_and(|ending| ending.eq_ignore_ascii_case(SDIF_ENDING));
     let bytes = if is_sdif { sdif::encode(model, sdif::Kind::Tracks) } else { encode(model) };
     write_whole(path, &bytes)
-}
-
-impl From<Refusal> for Error {
-    fn from(refusal: Refusal) -> Self {
-        Self::new(refusal.to_string())
-    }
 }

@@ -1,12 +1,14 @@
-//! A patch as one text: its commands, and then the sounds that it holds.
+//! A patch as one text: its commands, and then the sounds and presets that it holds.
 //!
 //! ```text
 //! --- sounds, format 1 ---
 //! "door.wav" RATE CHANNELS s16|f32 plain|normalise BASE64
+//! "Cathedral" preset reverb BASE64
 //! ```
 
 use super::Sound;
-use crate::{Result, refuse};
+use crate::{Error, Result, refuse};
+use base64::prelude::*;
 
 /// The most that one patch's text holds: two minutes of stereo at 48 kHz.
 pub const MOST_HELD_SAMPLES: usize = 12_000_000;
@@ -14,6 +16,7 @@ pub const MOST_HELD_SAMPLES: usize = 12_000_000;
 const MOST_HELD_BYTES: usize = MOST_HELD_SAMPLES * size_of::<f32>() * 4 / 3 + 10_000;
 const MARK: &str = "--- sounds, format ";
 const HEADING: &str = "--- sounds, format 1 ---";
+const PRESET: &str = "preset ";
 
 /// The commands of a patch, and the sounds after them with their heading.
 pub fn split(document: &str) -> (&str, &str) {
@@ -22,18 +25,22 @@ pub fn split(document: &str) -> (&str, &str) {
     document.split_at(marks.find(starts_line).unwrap_or(document.len()))
 }
 
-/// The name and the rest of each line that holds a sound.
+/// The name and the rest of each line that holds a sound or a preset.
 fn records(document: &str) -> impl Iterator<Item = (&str, &str)> {
     split(document).1.lines().filter_map(|line| line.trim().strip_prefix('"')?.split_once("\" "))
 }
 
+fn is_sound_called(name: &str, record: &(&str, &str)) -> bool {
+    record.0 == name && !record.1.starts_with(PRESET)
+}
+
 pub(super) fn holds(document: &str, name: &str) -> bool {
-    records(document).any(|record| record.0 == name)
+    records(document).any(|record| is_sound_called(name, &record))
 }
 
 /// The rest of the line that holds a sound, if one does.
 pub(super) fn record<'a>(document: &'a str, name: &str) -> Result<Option<&'a str>> {
-    let found = records(document).find(|record| record.0 == name);
+    let found = records(document).find(|record| is_sound_called(name, record));
     if found.is_some() && !split(document).1.starts_with(HEADING) {
         refuse!("this sound is in a format that needs a newer Windharp");
     }
@@ -62,10 +69,29 @@ pub fn prune(document: &str) -> String {
 
 /// `document` with a sound in it, in place of any of the same name.
 pub fn with_sound(document: &str, name: &str, sound: &Sound) -> Result<String> {
-    let (new, others) = (sound.encode(), records(document).filter(|record| record.0 != name));
+    let (new, others) =
+        (sound.encode(), records(document).filter(|record| !is_sound_called(name, record)));
     let document = joined(split(document).0, others.chain([(name, new.as_str())]));
     if split(&document).1.len() > MOST_HELD_BYTES {
         refuse!("the patch's sounds are past the limit of {MOST_HELD_SAMPLES} samples");
     }
     Ok(document)
+}
+
+/// The text of the preset that `document` holds for a type of unit under a name, if it holds one.
+pub fn held_preset(document: &str, kind: &str, name: &str) -> Result<Option<String>> {
+    let heading = format!("{PRESET}{kind} ");
+    let mut named = records(document).filter(|record| record.0 == name);
+    let decoded = named.find_map(|record| record.1.strip_prefix(&heading)).map(|digits| {
+        let text =
+            BASE64_STANDARD.decode(digits.trim()).ok().and_then(|it| String::from_utf8(it).ok());
+        text.ok_or_else(|| Error::new("the preset in the patch is damaged"))
+    });
+    decoded.transpose()
+}
+
+/// `document` with one more preset in it.
+pub fn with_preset(document: &str, kind: &str, name: &str, text: &str) -> String {
+    let new = format!("{PRESET}{kind} {}", BASE64_STANDARD.encode(text));
+    joined(split(document).0, records(document).chain([(name, new.as_str())]))
 }

@@ -5,26 +5,34 @@ mod report;
 mod sound;
 mod sounds;
 
-pub use document::{MOST_HELD_SAMPLES, prune, split, unused_name, with_sound};
+pub use document::{
+    MOST_HELD_SAMPLES, held_preset, prune, split, unused_name, with_preset, with_sound,
+};
 pub use report::{explain, snippet, to_error};
 pub use sound::Sound;
 pub use sounds::{held_sounds, load_sounds};
 
 use crate::{Error, Result, text};
 use std::path::Path;
-use windharp_core::patch::{Environment, Fault, Graph, Plan};
+use windharp_core::patch::{Environment, Fault, FindPreset, Graph, Plan};
 
 /// Room for the longest text and the most sound.
 pub const MOST_BYTES: u64 = 70_000_000;
 
 /// The graph and the plan of a patch that holds all its sounds. No file is opened.
-pub fn plan(
+pub fn plan(document: &str, environment: Environment) -> std::result::Result<(Graph, Plan), Fault> {
+    plan_with_presets(document, environment, &|_, _| crate::refuse!("there are no presets here"))
+}
+
+/// The same with a way to find the presets that its engines name.
+pub fn plan_with_presets(
     document: &str,
     mut environment: Environment,
+    find: FindPreset,
 ) -> std::result::Result<(Graph, Plan), Fault> {
     let graph = Graph::parse(split(document).0)?;
     environment.sounds = held_sounds(document, &graph, environment.rate_hz as u32)?;
-    Plan::new(&graph, &environment).map(|plan| (graph, plan))
+    Plan::with_presets(&graph, &environment, find).map(|plan| (graph, plan))
 }
 
 /// A patch file as one text that also holds each sound that it names, relative to itself.

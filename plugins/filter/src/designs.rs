@@ -1,7 +1,7 @@
 //! The z-plane's two designs as text, which `docs/filter.md` describes.
 
-use crate::params::{Id, Z_PLANE};
 use std::fmt::Write;
+use windharp_core::filter::params::{Id, Z_PLANE};
 use windharp_core::filter::{Design, MOST_PAIRS, NEUTRAL_CUTOFF_HZ, Pair};
 use windharp_files::{Result, names, refuse, text};
 use windharp_kit::param::{Param, Unit};

@@ -1,28 +1,29 @@
-//! What Windharp's plugins share, so that each is only its parameters, an engine and a picture.
+//! What Windharp's plugins share, so that each is only its identity, its documents and its picture.
 //!
 //! A plugin describes itself in a [`Plugin`]. The [`Processor`] runs its [`Engine`] for a host and
 //! for the command line alike, and the [`editor`] is built from its parameter table and
 //! [`picture::Picture`].
 
 pub mod editor;
-mod engine;
+mod forward;
 pub mod host;
 mod instance;
 pub mod job;
 mod notes;
-pub mod param;
 pub mod picture;
 mod plugin;
 pub mod preset;
 mod process;
 mod sound;
+mod upgrade;
 
-pub use engine::{Context, Engine, Touch};
 pub use instance::{Command, Instance, Running};
 pub use notes::{Event, KEYMAP, SCALE};
-pub use plugin::{Asset, Listed, MixLaw, Notes, Plugin, Role, Slot};
-pub use process::{Monitor, Processor, Readings, Signal};
+pub use plugin::{Listed, Notes, Plugin, Slot};
+pub use process::{Monitor, Processor, Signal};
 pub use sound::{Document, Sound};
+pub use windharp_core::engine::{Asset, Context, Engine, MixLaw, Readings, Role, Touch};
+pub use windharp_core::{param, params};
 
 /// The sample rates that every engine works at.
 pub const RATES_HZ: std::ops::RangeInclusive<u32> = 8000..=384_000;

@@ -3,31 +3,9 @@
 use crate::job::Progress;
 use crate::param::{Param, Values};
 use crate::picture::Picture;
-use crate::{Document, Engine};
-use std::any::Any;
+use crate::{Asset, Document, Engine, Role};
 use std::path::Path;
 use windharp_files::{Result, names};
-
-/// A document in the form that an engine plays.
-pub type Asset = Box<dyn Any + Send>;
-
-/// What a plugin does with its main input.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Role {
-    /// It changes the input, which `mix` blends back in by this law.
-    Effect(MixLaw),
-    /// It has no input.
-    Instrument,
-}
-
-/// How dry and wet are blended.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum MixLaw {
-    /// For a wet signal that is in phase with the dry one.
-    Linear,
-    /// For a wet signal that is unrelated to the dry one.
-    EqualPower,
-}
 
 /// What notes do in a plugin. A host can send notes and controllers to all of them.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

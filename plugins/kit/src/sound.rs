@@ -25,14 +25,11 @@ pub struct Sound {
 impl Sound {
     /// The sound of a new instance, which is the first factory preset's.
     pub fn new(plugin: &Plugin) -> Self {
+        let first = plugin.presets.first().copied().unwrap_or_default();
         Self {
-            name: plugin
-                .presets
-                .first()
-                .and_then(|text| crate::preset::heading(text, "name"))
-                .unwrap_or_default(),
+            name: crate::preset::heading(first, "name").unwrap_or_default(),
             values: Values::defaults(plugin.params),
-            documents: vec![None; plugin.slots.len()],
+            documents: crate::preset::documents(plugin, first),
         }
     }
 

@@ -1,12 +1,13 @@
 //! The patch as the kit's document.
 
+use crate::presets;
 use windharp_core::patch::{Environment, Fault, Graph, Plan, Program};
 use windharp_files::{Result, patch};
 use windharp_kit::{Asset, Document, Plugin, Role, Slot};
 
 /// Where the patch stands among the slots of both plugins.
 pub const SLOT: usize = 0;
-/// What a new effect and a new instrument play.
+/// What the effect and the instrument play with an empty slot. Stored sounds rely on it, so it stays.
 const FIRST: [&str; 2] = [include_str!("tape_echo.whp"), include_str!("poly_saw.whp")];
 
 pub(crate) const fn slot<const SYNTH: bool>() -> Slot {
@@ -14,7 +15,10 @@ pub(crate) const fn slot<const SYNTH: bool>() -> Slot {
         id: "patch",
         outlives_presets: false,
         prepare: prepare::<SYNTH>,
-        import: |path, _| patch::import(path),
+        import: |path, _| {
+            presets::hold_all(&patch::import(path)?, Some(path))
+                .map_err(|error| error.in_file(path))
+        },
         loaded: |_, _| (),
     }
 }
@@ -24,14 +28,23 @@ pub fn text<'a>(plugin: &Plugin, document: &'a Document) -> &'a str {
     document.as_deref().unwrap_or(FIRST[usize::from(plugin.role == Role::Instrument)])
 }
 
-/// A project holds its patch even if that was never edited.
+/// A project holds its patch even if that was never edited, and the presets that the patch names.
 pub(crate) fn whole(plugin: &Plugin, slot: usize, held: Document) -> Document {
-    if slot == SLOT && held.is_none() { Some(text(plugin, &held).into()) } else { held }
+    if slot != SLOT {
+        return held;
+    }
+    let text = text(plugin, &held);
+    Some(presets::hold_all(text, None).map_or_else(|_| text.into(), Into::into))
 }
 
 /// A patch as a plugin runs it: in stereo, and with no sounds but those that it holds.
 pub fn plan(text: &str, rate_hz: f32) -> std::result::Result<(Graph, Plan), Fault> {
-    patch::plan(text, Environment::stereo(rate_hz))
+    plan_in(text, Environment::stereo(rate_hz))
+}
+
+/// The same on any channels.
+pub fn plan_in(text: &str, environment: Environment) -> std::result::Result<(Graph, Plan), Fault> {
+    patch::plan_with_presets(text, environment, &presets::finder(text, None))
 }
 
 fn prepare<const SYNTH: bool>(

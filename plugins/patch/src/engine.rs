@@ -2,14 +2,24 @@
 
 use crate::params::macros;
 use std::any::Any;
+use windharp_core::notes::{Action, Instrument, Note, NoteId};
 use windharp_core::patch::{Program, SCOPE_FRAMES};
 use windharp_kit::param::Values;
 use windharp_kit::{Context, Readings};
 
-/// The scope's frames that the editor gets. After them come the peak and the latest frame.
+/// The scope's frames that the editor gets.
 pub(crate) const SCOPE_POINTS: usize = 256;
 /// Frames from one of those points to the next.
 pub(crate) const SCOPE_STRIDE: usize = 4;
+
+/// The output that the scope watches.
+pub(crate) struct View {
+    pub wave: [f32; SCOPE_POINTS],
+    pub peak: f32,
+    pub latest: f32,
+}
+
+windharp_core::reading!(View: wave, peak, latest);
 
 pub(crate) struct Engine(Program);
 
@@ -21,11 +31,13 @@ impl Engine {
 }
 
 impl windharp_kit::Engine for Engine {
-    windharp_kit::forward_to!(0);
-    windharp_kit::forward_notes_to!(0);
-
     fn set(&mut self, values: &Values, context: Context) {
         self.0.set(macros(values), context.tempo_bpm);
+        self.0.set_tuning(context.tuning);
+    }
+
+    fn locate(&mut self, beats: f64) {
+        self.0.locate(beats);
     }
 
     fn process(&mut self, left: &mut [f32], right: &mut [f32], sidechain: [&[f32]; 2]) {
@@ -50,13 +62,39 @@ impl windharp_kit::Engine for Engine {
         // Starting where the wave last rose through zero keeps a steady tone still.
         let latest = SCOPE_FRAMES - SCOPE_POINTS * SCOPE_STRIDE;
         let start = frames[..=latest].windows(2).rposition(|pair| pair[0] <= 0.0 && pair[1] > 0.0);
-        let points =
-            frames[start.unwrap_or(latest)..].iter().step_by(SCOPE_STRIDE).take(SCOPE_POINTS);
-        readings.write(
-            0,
-            points
-                .copied()
-                .chain([windharp_core::dynamics::peak(&frames), frames[SCOPE_FRAMES - 1]]),
-        );
+        let first = start.unwrap_or(latest);
+        readings.give(View {
+            wave: std::array::from_fn(|point| frames[first + point * SCOPE_STRIDE]),
+            peak: windharp_core::dynamics::peak(&frames),
+            latest: frames[SCOPE_FRAMES - 1],
+        });
+    }
+
+    fn reset(&mut self) {
+        self.0.reset_primed();
+    }
+
+    fn tail_s(&self) -> f32 {
+        self.0.tail_s()
+    }
+
+    fn longest_gap_s(&self) -> f32 {
+        self.0.longest_gap_s()
+    }
+
+    fn refreshes(&self) -> u64 {
+        self.0.refreshes()
+    }
+
+    fn note(&mut self, note: Note) {
+        self.0.note(note);
+    }
+
+    fn act(&mut self, action: Action) {
+        self.0.act(action);
+    }
+
+    fn sounds(&self, id: NoteId, held: bool) -> bool {
+        self.0.sounds(id, held)
     }
 }

@@ -4,8 +4,9 @@ mod document;
 mod engine;
 mod params;
 mod picture;
+pub mod presets;
 
-pub use document::{SLOT, plan, text};
+pub use document::{SLOT, plan, plan_in, text};
 pub use params::macros;
 
 use windharp_kit::host::Category;

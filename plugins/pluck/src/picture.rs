@@ -1,11 +1,12 @@
 //! The string in slow motion, with the places where it is plucked and heard, beside its spectrum.
 
-use crate::params::{Id, settings};
 use egui::{Align2, Color32, Pos2, Rect, Shape, Stroke, Ui, remap, remap_clamp, vec2};
 use std::f32::consts::{PI, TAU};
 use std::ops::RangeInclusive;
 use windharp_core::notes::KEYS;
 use windharp_core::string::pluck::Settings;
+use windharp_core::string::pluck::View;
+use windharp_core::string::pluck::params::{Id, settings};
 use windharp_core::string::{Exciter, Wire};
 use windharp_core::units::{decay_gain, gain_to_db, note_to_hz};
 use windharp_files::midi::USUAL_BPM;
@@ -49,9 +50,9 @@ impl StringPicture {
 
     /// The notes that move, newest first.
     fn listen(&mut self, controls: &Controls, elapsed_s: f32) -> Vec<Ringing> {
+        let view: View = controls.monitor().read();
         for note in &mut self.notes {
-            let level =
-                if controls.is_live() { controls.monitor().readings().get(note.key) } else { 0.0 };
+            let level = if controls.is_live() { view.levels[note.key] } else { 0.0 };
             note.age_s = if level > NEW_STROKE * note.level { 0.0 } else { note.age_s + elapsed_s };
             note.level = level;
         }

@@ -1,37 +1,31 @@
 //! Windharp Resynth: any sound, played as sinusoids plus noise.
 
 pub mod edits;
-mod engine;
 mod factory;
-mod params;
 mod picture;
 pub mod sonogram;
 mod sounds;
 
+use windharp_core::sms::{EDITS_SLOT, FIRST_SLOT, SECOND_SLOT, SPEC};
 use windharp_kit::host::Category;
-use windharp_kit::{Document, KEYMAP, Listed, Notes, Plugin, Role, SCALE};
-
-/// The places of the documents among the plugin's slots.
-const FIRST_SLOT: usize = 0;
-const SECOND_SLOT: usize = 1;
-const EDITS_SLOT: usize = 2;
+use windharp_kit::{Document, KEYMAP, Listed, Notes, Plugin, SCALE};
 
 /// The plugin.
 pub struct Resynth;
 
 impl Listed for Resynth {
     const PLUGIN: &'static Plugin = &Plugin {
-        key: "resynth",
+        key: SPEC.key,
         name: "Windharp Resynth",
         about: "Load any sound and play it, as sinusoids plus noise",
         clap_id: "org.windharp.resynth",
         vst3_id: *b"WindharpResynth1",
         category: Category::Synthesizer,
         accent: egui::Color32::from_rgb(0xb7, 0x9c, 0xfa),
-        role: Role::Instrument,
+        role: SPEC.role,
         notes: Notes::Played,
-        sidechain: false,
-        params: params::PARAMS,
+        sidechain: SPEC.sidechain,
+        params: SPEC.params,
         slots: &[sounds::FIRST, sounds::SECOND, edits::SLOT, SCALE, KEYMAP],
         presets: windharp_kit::presets!("resynth":
             "singer", "plain", "endless-choir", "frozen-vowel", "bowed-lead", "breathy-flute",
@@ -39,7 +33,7 @@ impl Listed for Resynth {
             "talking-strings", "bell-to-voice", "hollow-bass", "hand-drum", "night-wind",
             "broken-tines", "pressure-scan",
         ),
-        new_engine: |rate_hz| Box::new(engine::Engine::new(rate_hz)),
+        new_engine: SPEC.new,
         picture_height: 340.0,
         new_picture: || Box::<picture::TrackPicture>::default(),
     };

@@ -3,10 +3,10 @@
 //! In a project the factory's model follows its name too, in case a later release changes it.
 
 use crate::factory;
-use crate::params::Id;
 use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
 use std::path::Path;
 use std::sync::{Arc, Mutex, PoisonError, Weak};
+use windharp_core::sms::params::Id;
 use windharp_core::sms::{Model, Options};
 use windharp_files::{Result, model, names, refuse};
 use windharp_kit::Slot;

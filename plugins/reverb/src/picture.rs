@@ -1,8 +1,8 @@
 //! Decay time against frequency, over the spectrum of the tail.
 
-use crate::params::{Id, settings};
 use egui::Ui;
 use windharp_core::reverb::DecayCurve;
+use windharp_core::reverb::params::{Id, settings};
 use windharp_files::midi::USUAL_BPM;
 use windharp_kit::Signal;
 use windharp_kit::editor::{Controls, theme};

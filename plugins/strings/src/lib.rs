@@ -1,12 +1,11 @@
 //! Windharp Strings: a box of sympathetic strings.
 
-mod engine;
 mod list;
-mod params;
 mod picture;
 
+use windharp_core::string::strings::SPEC;
 use windharp_kit::host::Category;
-use windharp_kit::{KEYMAP, Listed, MixLaw, Notes, Plugin, Role, SCALE};
+use windharp_kit::{KEYMAP, Listed, Notes, Plugin, SCALE};
 
 /// The places of the documents among the plugin's slots.
 const LIST_SLOT: usize = 0;
@@ -18,17 +17,17 @@ pub struct Strings;
 
 impl Listed for Strings {
     const PLUGIN: &'static Plugin = &Plugin {
-        key: "strings",
+        key: SPEC.key,
         name: "Windharp Strings",
         about: "Up to 128 strings that ring in sympathy with a sound, or sing in the wind",
         clap_id: "org.windharp.strings",
         vst3_id: *b"WindharpString01",
         category: Category::OtherEffect,
         accent: egui::Color32::from_rgb(0x7f, 0xd9, 0xa8),
-        role: Role::Effect(MixLaw::EqualPower),
+        role: SPEC.role,
         notes: Notes::Played,
-        sidechain: false,
-        params: params::PARAMS,
+        sidechain: SPEC.sidechain,
+        params: SPEC.params,
         slots: &[list::SLOT, SCALE, KEYMAP],
         presets: windharp_kit::presets!("strings":
             "sympathetic-box", "plain", "piano-pedal-down", "piano-keys", "open-guitar",
@@ -36,7 +35,7 @@ impl Listed for Strings {
             "overtone-voice", "played-resonator", "gliding-comb", "tuned-drums", "bell-plate",
             "aeolian-harp", "night-wind",
         ),
-        new_engine: |rate_hz| Box::new(engine::Engine::new(rate_hz)),
+        new_engine: SPEC.new,
         picture_height: 300.0,
         new_picture: || Box::<picture::Harp>::default(),
     };

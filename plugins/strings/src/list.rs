@@ -1,170 +1,59 @@
-//! Strings that are tuned by hand, and the text that holds them. `docs/strings.md` describes it.
+//! The text that holds strings that are tuned by hand. `docs/strings.md` describes it.
 
-use crate::params::{Id, keys, settings};
-use std::fmt;
 use std::path::Path;
-use std::str::FromStr;
-use windharp_core::notes::{KEYS, Tuning};
-use windharp_core::string::LOWEST_HZ;
-use windharp_core::string::strings::{HandString, Keys, Layout, MOST_STRINGS};
-use windharp_core::units::{db_to_gain, note_to_hz};
+use windharp_core::string::strings::params::{Id, keys, settings};
+use windharp_core::string::strings::{Entry, Keys, LEVEL, Layout, List, MOST_STRINGS, Pitch};
 use windharp_files::midi::USUAL_BPM;
 use windharp_files::names::excerpt;
 use windharp_files::{Error, Result, refuse, scala, streson, text};
-use windharp_kit::param::{Param, Unit, Values};
+use windharp_kit::param::Values;
 use windharp_kit::{Asset, Slot};
 
 pub(crate) const SLOT: Slot = Slot {
     id: "strings",
     outlives_presets: false,
-    prepare: |text, _, _| Ok(Box::new(List::from_document(text)?) as Asset),
+    prepare: |text, _, _| Ok(Box::new(from_document(text)?) as Asset),
     import: |path, _| import(path),
     loaded,
 };
 
 const MOST_BYTES: u64 = 100_000;
-/// Until there is a list, there is a guitar in open D.
-const USUAL_KEYS: [u8; 6] = [38, 45, 50, 54, 57, 62];
 
-const NOTE: Param = Param::whole("a note", "", 0, KEYS as i32 - 1, 60).unit(Unit::Note);
-pub(crate) const HERTZ: Param =
-    Param::log("a pitch", "", LOWEST_HZ, 20_000.0, 440.0).unit(Unit::Hertz);
-pub(crate) const LEVEL: Param = Param::linear("a level", "", -60.0, 12.0, 0.0).unit(Unit::Decibels);
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Pitch {
-    /// It follows A4 and the Scala files.
-    Key(u8),
-    Hertz(f32),
-}
-
-impl Pitch {
-    /// The key that has just this pitch, or else the pitch itself.
-    pub fn of(hz: f32, tuning: &Tuning) -> Self {
-        let key = (0..KEYS).find(|&key| tuning.hz(key) == Some(hz));
-        key.map_or(Self::Hertz(HERTZ.scale.nearest(hz)), |key| Self::Key(key as u8))
-    }
-
-    /// The key that comes nearest.
-    pub fn snapped(hz: f32, tuning: &Tuning) -> Self {
-        let pitches = (0..KEYS).filter_map(|key| tuning.hz(key)).filter(|hz| *hz >= LOWEST_HZ);
-        let distance = |other: f32| (other / hz).ln().abs();
-        Self::of(pitches.min_by(|a, b| distance(*a).total_cmp(&distance(*b))).unwrap_or(hz), tuning)
-    }
-}
-
-impl FromStr for Pitch {
-    type Err = Error;
-
-    fn from_str(text: &str) -> Result<Self> {
-        if text.trim().starts_with(char::is_alphabetic) {
-            Ok(Self::Key(NOTE.parse(text)? as u8))
-        } else {
-            Ok(Self::Hertz(HERTZ.parse(text)?))
+fn entry(fields: &[String]) -> Result<Entry> {
+    let (pitch, level_db) = match fields {
+        [pitch] => (pitch, 0.0),
+        [pitch, level] if level.to_lowercase().ends_with("db") => (pitch, LEVEL.parse(level)?),
+        _ => {
+            let line = excerpt(&fields.join(" "));
+            refuse!("expected a pitch and perhaps a level, as in \"A2 -6 dB\", not \"{line}\"")
         }
+    };
+    if is_number(pitch) {
+        refuse!("{} could be a key or a frequency: write a note's name, or add Hz", excerpt(pitch));
     }
+    Ok(Entry { pitch: pitch.parse()?, level_db })
 }
 
-impl fmt::Display for Pitch {
-    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        f.write_str(&match *self {
-            Self::Key(key) => NOTE.exact_text(key.into()),
-            Self::Hertz(hz) => HERTZ.exact_text(hz),
-        })
-    }
+pub(crate) fn from_document(text: Option<&str>) -> Result<List> {
+    text.map_or_else(|| Ok(List::default()), parse)
 }
 
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct Entry {
-    pub pitch: Pitch,
-    pub level_db: f32,
-}
-
-impl Entry {
-    pub fn at(pitch: Pitch) -> Self {
-        Self { pitch, level_db: 0.0 }
+pub(crate) fn parse(text: &str) -> Result<List> {
+    if is_streson(text) {
+        let strings = streson::parse(text)?.strings.into_iter();
+        return Ok(List(strings.map(|string| Entry::at(Pitch::Hertz(string.pitch_hz))).collect()));
     }
-
-    fn from_fields(fields: &[String]) -> Result<Self> {
-        let (pitch, level_db) = match fields {
-            [pitch] => (pitch, 0.0),
-            [pitch, level] if level.to_lowercase().ends_with("db") => (pitch, LEVEL.parse(level)?),
-            _ => {
-                let line = excerpt(&fields.join(" "));
-                refuse!("expected a pitch and perhaps a level, as in \"A2 -6 dB\", not \"{line}\"")
-            }
-        };
-        if is_number(pitch) {
-            refuse!(
-                "{} could be a key or a frequency: write a note's name, or add Hz",
-                excerpt(pitch)
-            );
+    let mut entries = Vec::new();
+    for (line, fields) in lines(text) {
+        if entries.len() == MOST_STRINGS {
+            return Err(Error::new(format!("a box holds {MOST_STRINGS} strings")).at_line(line));
         }
-        Ok(Self { pitch: pitch.parse()?, level_db })
+        entries.push(entry(&fields).map_err(|error| error.at_line(line))?);
     }
-}
-
-/// From 1 to [`MOST_STRINGS`] strings.
-#[derive(Clone, Debug, PartialEq)]
-pub(crate) struct List(pub Vec<Entry>);
-
-impl Default for List {
-    fn default() -> Self {
-        Self(USUAL_KEYS.map(|key| Entry::at(Pitch::Key(key))).into())
+    if entries.is_empty() {
+        refuse!("the list has no strings");
     }
-}
-
-impl List {
-    pub fn from_document(text: Option<&str>) -> Result<Self> {
-        text.map_or_else(|| Ok(Self::default()), str::parse)
-    }
-
-    /// A string whose key the tuning leaves out keeps its place, and is silent.
-    pub fn strings(&self, tuning: &Tuning) -> impl Iterator<Item = HandString> {
-        self.0.iter().map(|entry| {
-            let level = db_to_gain(entry.level_db);
-            match entry.pitch {
-                Pitch::Hertz(pitch_hz) => HandString { pitch_hz, level },
-                Pitch::Key(key) => match tuning.hz(key.into()) {
-                    Some(pitch_hz) => HandString { pitch_hz, level },
-                    None => HandString { pitch_hz: note_to_hz(key.into()), level: 0.0 },
-                },
-            }
-        })
-    }
-}
-
-impl FromStr for List {
-    type Err = Error;
-
-    fn from_str(text: &str) -> Result<Self> {
-        if is_streson(text) {
-            let strings = streson::parse(text)?.strings.into_iter();
-            return Ok(Self(
-                strings.map(|string| Entry::at(Pitch::Hertz(string.pitch_hz))).collect(),
-            ));
-        }
-        let mut entries = Vec::new();
-        for (line, fields) in lines(text) {
-            if entries.len() == MOST_STRINGS {
-                return Err(Error::new(format!("a box holds {MOST_STRINGS} strings")).at_line(line));
-            }
-            entries.push(Entry::from_fields(&fields).map_err(|error| error.at_line(line))?);
-        }
-        if entries.is_empty() {
-            refuse!("the list has no strings");
-        }
-        Ok(Self(entries))
-    }
-}
-
-impl fmt::Display for List {
-    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        self.0.iter().try_for_each(|Entry { pitch, level_db }| match *level_db {
-            0.0 => writeln!(f, "{pitch}"),
-            level_db => writeln!(f, "{pitch} {}", LEVEL.exact_text(level_db)),
-        })
-    }
+    Ok(List(entries))
 }
 
 /// The fields of each line that says something.
@@ -184,7 +73,7 @@ fn is_streson(text: &str) -> bool {
 }
 
 fn import(path: &Path) -> Result<String> {
-    text::read(path, MOST_BYTES, |text| match text.parse::<List>() {
+    text::read(path, MOST_BYTES, |text| match parse(text) {
         Ok(_) => Ok(text.to_owned()),
         Err(_) if text.parse::<scala::Scale>().is_ok() => {
             refuse!("this is a Scala scale: open it under Setup, or with --load scale=FILE")

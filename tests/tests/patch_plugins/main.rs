@@ -3,6 +3,7 @@
 #[allow(dead_code)]
 #[path = "../plugins/desk.rs"]
 mod desk;
+mod engines;
 mod presets;
 mod workbench;
 

@@ -71,7 +71,8 @@ macro_rules! in_format {
             saving [
                 a_state_applies_before_and_after_activation,
                 states_load_during_playback_without_allocating,
-                a_damaged_or_newer_state_changes_nothing,
+                a_damaged_state_changes_nothing,
+                a_newer_state_is_kept_with_the_sound_that_stands_in,
             ]
             presets [no_factory_preset_clips_on_a_chord]
             recorded [stored_work_opens_whole]

@@ -6,6 +6,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 use windharp_host::{Hosted, State, Subject, factory_sounds, root};
 use windharp_kit::host::STATE_FORMAT;
+use windharp_kit::param;
 use windharp_kit::preset::{self, Library};
 use windharp_kit::{Plugin, SCALE, Sound};
 
@@ -24,22 +25,26 @@ fn record(path: &Path, bytes: &[u8]) {
     fs::write(path, bytes).unwrap();
 }
 
-/// A host stores positions and indices, so a parameter's scale is as much a promise as its id.
+/// A host stores positions and indices, so a parameter's scale and place are as much a promise as its
+/// id. So is its default in revision 1, which a sound that leaves it out takes.
 pub fn ids_and_ranges_stay(plugin: &'static Plugin) {
     let mut lines =
         vec![format!("clap {}", plugin.clap_id), format!("vst3 {}", plugin.vst3_id.escape_ascii())];
     lines.extend(plugin.slots.iter().map(|slot| format!("slot {}", slot.id)));
-    lines.extend(
-        plugin
-            .params
-            .iter()
-            .map(|p| format!("param {} {:?} {:?} default {}", p.id, p.unit, p.scale, p.default)),
-    );
+    let describe = |p: &param::Param| {
+        format!("param {} {:?} {:?} default {}", p.id, p.unit, p.scale, p.default_in(1))
+    };
+    lines.extend(plugin.params.iter().map(describe));
     let path = fixture(plugin, "ids.txt");
     let promised = fs::read_to_string(&path).unwrap_or_default();
     let broken: Vec<&str> =
         promised.lines().filter(|line| !lines.iter().any(|own| own == line)).collect();
     assert!(broken.is_empty(), "projects depend on {broken:#?}");
+    for kind in ["slot", "param"] {
+        let mut own = lines.iter().filter(|line| line.starts_with(kind));
+        let mut earlier = promised.lines().filter(|line| line.starts_with(kind));
+        assert!(earlier.all(|line| own.next().unwrap() == line), "a new {kind} goes last");
+    }
     if is_recording() {
         record(&path, (lines.join("\n") + "\n").as_bytes());
     } else {
@@ -113,7 +118,9 @@ pub fn the_manual_has_the_tables(plugin: &'static Plugin) {
         "| Group | Control | Id | Range | Default | What you hear |\n|---|---|---|---|---|---|\n"
             .to_owned();
     // Numbered parameters that are otherwise alike share a row.
-    for alike in plugin.params.chunk_by(|a, b| {
+    let by_group = param::groups(plugin.params).into_iter().flat_map(|(_, members)| members);
+    let listed: Vec<_> = by_group.map(|index| plugin.params[index]).collect();
+    for alike in listed.chunk_by(|a, b| {
         (a.group, a.help, a.scale, a.default) == (b.group, b.help, b.scale, b.default)
     }) {
         let (first, last) = (alike[0], alike[alike.len() - 1]);

@@ -117,7 +117,17 @@ fn every_released_port_keeps_its_names_unit_default_and_values() {
         let mut ports = written.iter().map(|(_, port)| port).chain(kind.ports);
         let port =
             ports.find(|port| names(port).contains(&name)).unwrap_or_else(|| panic!("{line}"));
-        assert_eq!(describe(kind, name, port).split('\t').nth(2), Some(default), "{line}");
+        let now = describe(kind, name, port);
+        match (port.role, default.strip_prefix("fixed ").map(str::parse::<usize>)) {
+            (Role::Choice(words), Some(Ok(index))) => {
+                assert_eq!(
+                    Some(words[port.default as usize]),
+                    values.split(' ').nth(index),
+                    "{line}"
+                );
+            }
+            _ => assert_eq!(now.split('\t').nth(2), Some(default), "{line}"),
+        }
         let takes = |value: &str| match port.role {
             Role::Choice(words) => words.contains(&value),
             _ => (port.range[0]..=port.range[1]).contains(&value.parse().unwrap()),

@@ -96,7 +96,7 @@ impl Space {
 
     pub fn print(&self) -> Result<()> {
         let width = self.0.keys().map(String::len).max().unwrap_or(0);
-        let mut out = std::io::stdout().lock();
+        let mut out = crate::console::Out::default();
         Ok(self
             .0
             .iter()

@@ -12,6 +12,7 @@ use windharp_core::patch::{
     Environment, Fault, Graph, Interpreter, Place, Plan, Program, Request, statements,
 };
 use windharp_files::patch::{self, snippet};
+use windharp_patch::presets;
 
 pub(super) struct Session {
     /// Paths are relative to it, and errors name it.
@@ -84,7 +85,12 @@ impl Session {
         let graph = self.interpreter.graph();
         let loaded = patch::load_sounds(&self.text, graph, &self.script);
         let (sounds, rate_hz) = loaded.map_err(|fault| self.error(&fault))?;
-        let plan = Plan::new(graph, &Environment { sounds, ..Environment::stereo(rate_hz as f32) });
+        let environment = Environment { sounds, ..Environment::stereo(rate_hz as f32) };
+        let plan = Plan::with_presets(
+            graph,
+            &environment,
+            &presets::finder(&self.text, Some(&self.script)),
+        );
         let plan = plan.map_err(|fault| self.error(&fault))?;
         for notice in &plan.notices {
             say(format!("notice: {}", self.error(notice)));

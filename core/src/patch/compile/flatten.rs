@@ -8,7 +8,8 @@ use crate::patch::fault::{Fault, Place, Result, fail};
 use crate::patch::limits::MOST_NESTING;
 use crate::patch::table::{Build, Kind, Port, Role};
 use crate::patch::units::{JOIN, VOICE_OUTLET, WIRE};
-use crate::patch::{Graph, Node, Samples, Scope, Type};
+use crate::patch::{FindPreset, Graph, Node, Preset, Presets, Samples, Scope, Type};
+use std::collections::hash_map::Entry;
 use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
@@ -32,6 +33,8 @@ pub(super) struct Flat<'a> {
     environment: &'a Environment,
     tables: HashMap<Place, Arc<Samples>>,
     connections: Connections,
+    find_preset: FindPreset<'a>,
+    pub presets: Presets,
     pub parts: Vec<Part>,
     pub pools: Vec<Pool>,
     /// Each written output, for a scope to find.
@@ -40,10 +43,24 @@ pub(super) struct Flat<'a> {
 }
 
 impl<'a> Flat<'a> {
-    pub fn new(graph: &'a Graph, environment: &'a Environment) -> Result<Self> {
-        let (parts, pools, taps, tables, connections) = Default::default();
-        let mut flat =
-            Self { graph, environment, tables, connections, parts, pools, taps, bytes: 0 };
+    pub fn new(
+        graph: &'a Graph,
+        environment: &'a Environment,
+        find_preset: FindPreset<'a>,
+    ) -> Result<Self> {
+        let (parts, pools, taps, tables, connections, presets) = Default::default();
+        let mut flat = Self {
+            graph,
+            environment,
+            tables,
+            connections,
+            find_preset,
+            presets,
+            parts,
+            pools,
+            taps,
+            bytes: 0,
+        };
         flat.expand(&graph.scopes[0], Site { prefix: "", depth: 0, voice: None })?;
         Ok(flat)
     }
@@ -136,7 +153,9 @@ impl<'a> Flat<'a> {
         voice: Option<usize>,
     ) -> Result<Part> {
         let mut slots = Vec::new();
+        let preset = self.preset(node)?;
         for (name, port) in self.graph.ports(scope, node) {
+            let port = preset.as_ref().map_or(port, |preset| port.with_preset(preset));
             let samples = match (port.role, node.text(&name).zip(node.setting(&name))) {
                 (Role::Table, Some((name, at))) => Some(self.find_table(scope, name, at.place)?),
                 (Role::Sound, Some((name, at))) => match self.environment.sounds.get(name) {
@@ -149,7 +168,28 @@ impl<'a> Flat<'a> {
         }
         let outputs = self.graph.outputs(scope, node).into_iter();
         let outputs = outputs.map(|(name, output)| Outlet::new(name, output)).collect();
-        Ok(Part { path: path.to_owned(), kind, slots, outputs, lanes: 1, voice, place: node.place })
+        Ok(Part {
+            path: path.to_owned(),
+            kind,
+            slots,
+            preset,
+            outputs,
+            lanes: 1,
+            voice,
+            place: node.place,
+        })
+    }
+
+    fn preset(&mut self, node: &Node) -> Result<Option<Arc<Preset>>> {
+        let Some((kind, name, place)) = node.preset() else { return Ok(None) };
+        Ok(Some(match self.presets.entry((kind, name.to_owned())) {
+            Entry::Occupied(known) => known.get().clone(),
+            Entry::Vacant(new) => {
+                let found = (self.find_preset)(kind, name);
+                new.insert(found.map_err(|error| Fault::new(place, error.to_string()))?.into())
+                    .clone()
+            }
+        }))
     }
 
     /// A sub-patch sees its own tables, and then those of the main patch.
@@ -275,5 +315,5 @@ fn unwritten(
     place: Place,
 ) -> Part {
     let outputs = vec![Outlet::new("main".to_owned(), kind.outputs[0])];
-    Part { path: path.to_owned(), kind, slots, outputs, lanes: 1, voice, place }
+    Part { path: path.to_owned(), kind, slots, preset: None, outputs, lanes: 1, voice, place }
 }

@@ -26,7 +26,7 @@ pub fn key_of(path: &str) -> u64 {
 }
 
 /// Good within one run of the program, and so never stored.
-fn hash(value: impl Hash) -> u64 {
+pub(super) fn hash(value: impl Hash) -> u64 {
     let mut hasher = DefaultHasher::new();
     value.hash(&mut hasher);
     hasher.finish()

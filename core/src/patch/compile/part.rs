@@ -2,7 +2,7 @@
 
 use crate::patch::fault::Place;
 use crate::patch::table::{Build, Kind, Lanes, Output, Port};
-use crate::patch::{Node, Samples, Value};
+use crate::patch::{Node, Preset, Samples, Value};
 use std::sync::Arc;
 
 /// A link, seen from its input.
@@ -40,6 +40,7 @@ pub(super) struct Part {
     pub path: String,
     pub kind: &'static Kind,
     pub slots: Vec<Slot>,
+    pub preset: Option<Arc<Preset>>,
     pub outputs: Vec<Outlet>,
     /// How many times it runs.
     pub lanes: usize,

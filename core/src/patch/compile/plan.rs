@@ -7,7 +7,7 @@ use super::{Setup, key_of, widths};
 use crate::patch::fault::{Fault, Place, Result};
 use crate::patch::play::Unit;
 use crate::patch::table::{Build, Port, Role};
-use crate::patch::{Graph, Samples};
+use crate::patch::{FindPreset, Graph, Presets, Samples};
 use std::collections::{BTreeMap, HashMap};
 use std::ops::Range;
 use std::sync::Arc;
@@ -113,12 +113,24 @@ pub struct Plan {
     pub addresses: Vec<Address>,
     /// The units that write or print.
     pub sinks: Vec<Sink>,
+    /// The presets that its engines play.
+    pub presets: Presets,
 }
 
 impl Plan {
-    /// Works a graph out, or refuses it.
+    /// Works a graph out, or refuses it. No unit may name a preset.
     pub fn new(graph: &Graph, environment: &Environment) -> Result<Self> {
-        let Flat { mut parts, pools, taps, bytes, .. } = Flat::new(graph, environment)?;
+        Self::with_presets(graph, environment, &|_, _| crate::refuse!("there are no presets here"))
+    }
+
+    /// The same with a way to find the presets that its engines name.
+    pub fn with_presets(
+        graph: &Graph,
+        environment: &Environment,
+        find: FindPreset,
+    ) -> Result<Self> {
+        let Flat { mut parts, pools, taps, bytes, presets, .. } =
+            Flat::new(graph, environment, find)?;
         widths::settle(&mut parts, environment)?;
         let wiring = Wiring::new(&parts, environment, bytes)?;
         let lanes = taps.iter().flat_map(|(path, part, output)| {
@@ -143,7 +155,7 @@ impl Plan {
             notices.entry((place, own_name(to))).or_insert_with(|| Fault::new(place, cause));
         }
         let (notices, environment) = (notices.into_values().collect(), environment.clone());
-        Ok(Self { parts, environment, netlist, pools, taps, notices, addresses, sinks })
+        Ok(Self { parts, environment, netlist, pools, taps, notices, addresses, sinks, presets })
     }
 
     /// How many channels the program gives: the host's, then each sink's.

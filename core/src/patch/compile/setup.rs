@@ -2,8 +2,8 @@
 
 use super::part::{Part, Slot};
 use super::{Environment, hash};
-use crate::patch::table::{Role, number_in};
-use crate::patch::{Samples, Value};
+use crate::patch::table::{Port, Role, number_in};
+use crate::patch::{Preset, Samples, Value};
 use std::sync::Arc;
 
 /// One lane of one unit. A port that the unit lacks reads as empty.
@@ -61,10 +61,26 @@ impl<'a> Setup<'a> {
 
     /// The one of `options` that stands where a choice's word stands in its list.
     pub fn pick<T: Copy>(&self, name: &str, options: &[T]) -> T {
-        let Some(Role::Choice(words)) = self.slot(name).map(|slot| slot.port.role) else {
-            return options[0];
-        };
-        options[words.iter().position(|word| *word == self.word(name)).unwrap_or(0)]
+        options[self.choice(name)]
+    }
+
+    /// Where a choice's word stands in its list.
+    pub fn choice(&self, name: &str) -> usize {
+        match self.slot(name).map(|slot| slot.port.role) {
+            Some(Role::Choice(words)) => {
+                words.iter().position(|word| *word == self.word(name)).unwrap_or(0)
+            }
+            _ => 0,
+        }
+    }
+
+    /// Its ports, with the defaults of the patch's revision or of the preset.
+    pub fn ports(&self) -> impl Iterator<Item = &'a Port> + use<'a> {
+        self.part.slots.iter().map(|slot| &slot.port)
+    }
+
+    pub fn preset(&self) -> Option<&'a Preset> {
+        self.part.preset.as_deref()
     }
 
     /// The table or the sound that the unit names.
@@ -127,7 +143,16 @@ impl<'a> Setup<'a> {
             let samples = slot.samples.as_ref().map(|samples| samples.fingerprint());
             let range = slot.port.range.map(f32::to_bits);
             let is_switched_on = slot.port.optional && slot.is_given();
-            hash((self.inputs_of(slot), built_in, samples, range, is_switched_on))
+            let default = Some(slot.port.default.to_bits()).filter(|_| !slot.port.is_live());
+            hash((
+                self.inputs_of(slot),
+                built_in,
+                samples,
+                range,
+                is_switched_on,
+                slot.port.released_range.is_some(),
+                default,
+            ))
         });
         let shapes: Vec<u64> = shapes.collect();
         hash((
@@ -136,6 +161,7 @@ impl<'a> Setup<'a> {
             kind.name,
             (kind.bytes)(self),
             shapes,
+            self.preset().map(|preset| preset.fingerprint),
             self.rate_hz.to_bits(),
         ))
     }

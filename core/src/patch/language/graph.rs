@@ -3,7 +3,7 @@
 use super::{Interpreter, Request, statements};
 use crate::patch::fault::{Place, Result};
 use crate::patch::limits::{MOST_LANES, MOST_VOICES};
-use crate::patch::table::{Kind, Measure, Output, Port, Role, number_in};
+use crate::patch::table::{Kind, Measure, Output, PRESET_PORT, Port, Role, number_in};
 
 /// The parameters that every use of a sub-patch has.
 const MULTIPLES: [Port; 2] = [COPIES, VOICES];
@@ -65,6 +65,8 @@ pub struct Node {
     /// The command that made it.
     pub place: Place,
     pub(super) position_place: Option<Place>,
+    /// That of the patch, which decides the defaults of its ports.
+    pub(super) revision: u32,
     /// Every later command that names it.
     pub(super) mentions: Vec<Place>,
 }
@@ -89,6 +91,12 @@ impl Node {
             Value::Text(text) => Some(text),
             Value::Numbers(_) => None,
         }
+    }
+
+    /// The type and the name of the preset that it plays, if it is an engine that names one.
+    pub fn preset(&self) -> Option<(&'static str, &str, Place)> {
+        let Type::Kind(kind) = self.of else { return None };
+        Some((kind.name, self.text(PRESET_PORT)?, self.setting(PRESET_PORT)?.place))
     }
 
     /// Whether its type is the one with this name in the table.
@@ -146,6 +154,8 @@ pub struct Scope {
     pub nodes: Vec<Node>,
     /// Its links. One that is written twice is here twice, and sounds once.
     pub links: Vec<Link>,
+    /// In the main patch, the revision that it states.
+    pub(super) revision: Option<u32>,
     /// The command before which new ones belong: its `end`, or a closing `run` or `quit`.
     pub(super) closing: Option<Place>,
 }
@@ -192,6 +202,11 @@ impl Graph {
         interpreter.finish()
     }
 
+    /// The [revision](crate::REVISION) whose defaults it takes.
+    pub fn revision(&self) -> u32 {
+        self.scopes.first().and_then(|main| main.revision).unwrap_or(1)
+    }
+
     /// The name of a unit's type.
     pub fn type_name(&self, node: &Node) -> &str {
         match node.of {
@@ -208,7 +223,7 @@ impl Graph {
                     Some(Port { range, default, .. }) if port.name == "value" => {
                         Port { range, default, ..*port }
                     }
-                    _ => *port,
+                    _ => port.in_revision(node.revision),
                 };
                 let numbered = kind.ports.iter().flat_map(|port| {
                     let names = numbered(scope, node, kind, port.name, port.counted_by);
@@ -239,6 +254,11 @@ impl Graph {
                 outlets.map(|node| (node.name.clone(), Output::MAIN)).collect()
             }
         }
+    }
+
+    /// Each preset that the patch names, with the type of its unit.
+    pub fn presets(&self) -> impl Iterator<Item = (&'static str, &str, Place)> {
+        self.scopes.iter().flat_map(|scope| &scope.nodes).filter_map(Node::preset)
     }
 
     /// Each sound file that the patch reads, with the unit that names it.

@@ -8,7 +8,7 @@ use crate::patch::table::{Kind, same_name};
 /// Each command, with how it is written and what it does.
 pub const COMMANDS: [[&str; 3]; 15] = [
     ["new", "new TYPE NAME [PARAMETER=VALUE]...", "makes a unit"],
-    ["set", "set NAME.PARAMETER VALUE", "changes a parameter, or the global rate or runtime"],
+    ["set", "set NAME.PARAMETER VALUE", "changes a parameter, or the rate, runtime or revision"],
     ["get", "get NAME.PARAMETER", "prints a parameter"],
     ["link", "link NAME.OUTPUT NAME.INPUT", "links two units; so does a -> b -> c.freq"],
     ["unlink", "unlink NAME.OUTPUT NAME.INPUT", "takes a link away"],
@@ -143,6 +143,7 @@ impl Interpreter {
             position: None,
             place,
             position_place: None,
+            revision: self.graph.revision(),
             mentions: Vec::new(),
         };
         if self.scope().find(name.text).is_some() {

@@ -53,6 +53,9 @@ impl Display for Link {
 /// The shortest commands that build the same patch. Comments are the text's, and are not here.
 impl Display for Graph {
     fn fmt(&self, f: &mut Formatter) -> fmt::Result {
+        if self.revision() > 1 {
+            writeln!(f, "set . revision {}", self.revision())?;
+        }
         for (name, global) in [("rate", self.rate_hz), ("runtime", self.runtime_s)] {
             global.map_or(Ok(()), |value| writeln!(f, "set . {name} {value}"))?;
         }
@@ -99,6 +102,7 @@ impl Interpreter {
         port: Option<&Token>,
     ) -> Result<Option<Request>> {
         let text = match self.global(target, port.map_or(&[], std::slice::from_ref))? {
+            Some(("revision", _)) => self.graph.revision().to_string(),
             Some((name, _)) => {
                 let value = if name == "rate" { self.graph.rate_hz } else { self.graph.runtime_s };
                 value.map_or("automatic".to_owned(), |value| value.to_string())

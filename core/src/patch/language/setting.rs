@@ -2,6 +2,7 @@
 
 use super::linking::Path;
 use super::{Interpreter, Node, Request, Setting, Token, TokenKind, Type, Value};
+use crate::names;
 use crate::patch::fault::{Fault, Place, Result, fail};
 use crate::patch::limits::{MOST_LANES, MOST_LIST};
 use crate::patch::table::{Measure, Port, Role, same_name};
@@ -10,6 +11,8 @@ const RATE: Port =
     Port::new(Role::Count, "rate", "").spanning(Measure::Hz, [1000.0, 768_000.0], 0.0);
 const RUNTIME: Port =
     Port::new(Role::Fixed, "runtime", "").spanning(Measure::Seconds, [0.0, 86_400.0], 0.0);
+const REVISION: Port =
+    Port::new(Role::Count, "revision", "").spanning(Measure::Plain, [1.0, 1e6], 1.0);
 const POSITION: Port = Port::new(Role::List, "at", "").spanning(Measure::Plain, [-1e6, 1e6], 0.0);
 
 impl Interpreter {
@@ -67,7 +70,8 @@ impl Interpreter {
             [name, rest @ ..] if target.text == "." => (name, rest),
             _ => (target, rest),
         };
-        let (typed, names) = (name.text.trim_start_matches('.'), [RATE.name, RUNTIME.name]);
+        let (typed, names) =
+            (name.text.trim_start_matches('.'), [RATE.name, RUNTIME.name, REVISION.name]);
         let is_dotted = target.text.starts_with('.');
         match names.into_iter().find(|name| same_name(name, typed)) {
             Some(name) if is_dotted || self.scope().find(typed).is_none() => Ok(Some((name, rest))),
@@ -77,6 +81,9 @@ impl Interpreter {
     }
 
     fn set_global(&mut self, name: &str, words: &[Token], at: Place) -> Result<()> {
+        if name == REVISION.name {
+            return self.set_revision(words, at);
+        }
         let graph = &mut self.graph;
         let (port, global) = if name == RATE.name {
             (RATE, &mut graph.rate_hz)
@@ -86,6 +93,23 @@ impl Interpreter {
         if let (Value::Numbers(numbers), _) = value(name, &port, after_equals(words), at)? {
             *global = numbers.first().copied().filter(|number| *number > 0.0);
         }
+        Ok(())
+    }
+
+    /// It counts for the whole patch, wherever it stands.
+    fn set_revision(&mut self, words: &[Token], at: Place) -> Result<()> {
+        let (Value::Numbers(numbers), place) =
+            value(REVISION.name, &REVISION, after_equals(words), at)?
+        else {
+            return Ok(());
+        };
+        let revision = numbers[0] as u32;
+        if revision > crate::REVISION {
+            fail!(place, "the patch has revision {revision}, and needs a newer Windharp");
+        }
+        self.graph.scopes[0].revision = Some(revision);
+        let nodes = self.graph.scopes.iter_mut().flat_map(|scope| &mut scope.nodes);
+        nodes.for_each(|node| node.revision = revision);
         Ok(())
     }
 
@@ -154,7 +178,7 @@ fn value(name: &str, port: &Port, words: &[Token], named_at: Place) -> Result<(V
         Role::Choice(_) | Role::Table | Role::Sound | Role::Text if !is_text => {
             fail!(place, "{name} takes one word, or text in quotation marks")
         }
-        Role::Choice(choices) => Value::Text(choice(name, choices, first)?.to_owned()),
+        Role::Choice(choices) => Value::Text(choice(name, port, choices, first)?.to_owned()),
         Role::Table | Role::Sound | Role::Text => Value::Text(first.text.to_owned()),
         _ => {
             if let Some(extra) =
@@ -183,13 +207,20 @@ fn value(name: &str, port: &Port, words: &[Token], named_at: Place) -> Result<(V
     Ok((value, place))
 }
 
-fn choice(name: &str, choices: &'static [&'static str], word: &Token) -> Result<&'static str> {
+fn choice(
+    name: &str,
+    port: &Port,
+    choices: &'static [&'static str],
+    word: &Token,
+) -> Result<&'static str> {
     let meant = match word.text.to_ascii_lowercase().as_str() {
         "on" | "true" if choices.contains(&"yes") => "yes",
         "off" | "false" if choices.contains(&"no") => "no",
         _ => word.text,
     };
-    let found = choices.iter().copied().find(|choice| same_name(choice, meant));
+    let in_plugin = port.param.and_then(|(_, param)| param.choices()).unwrap_or_default();
+    let index_in = |list: &[&str]| list.iter().position(|choice| names::same(choice, meant));
+    let found = index_in(choices).or_else(|| index_in(in_plugin)).map(|index| choices[index]);
     found.ok_or_else(|| Fault::unknown(word.place, name, word.text, choices))
 }
 
@@ -200,7 +231,8 @@ fn numbers(name: &str, port: &Port, words: &[Token]) -> Result<Vec<f32>> {
         let unit = words.next_if(|unit| Measure::is_unit(unit.text));
         let place = word.place.through(unit.unwrap_or(word).place);
         let text = [word.text, unit.map_or("", |unit| unit.text)].concat().replace('−', "-");
-        let number = port.measure.parse(&text).map_err(|cause| Fault::new(place, cause))?;
+        let number = port.named_value(&text).map_or_else(|| port.measure.parse(&text), Ok);
+        let number = number.map_err(|cause| Fault::new(place, cause))?;
         if !(port.range[0]..=port.range[1]).contains(&number) {
             let [lowest, highest] = port.range.map(|end| port.number_text(end));
             fail!(place, "{name} goes from {lowest} to {highest}");

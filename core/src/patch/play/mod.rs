@@ -13,7 +13,7 @@ pub(super) use frames::{Frames, Watch, per_frame, pure, stateful};
 pub(super) use knob::{Knob, Slide};
 pub use program::{Program, SCOPE_FRAMES};
 pub(super) use section::{Section, Tuning};
-pub(super) use unit::{Inputs, Io, Unit, add_up};
+pub(super) use unit::{Host, Inputs, Io, Unit, add_up};
 pub(super) use voices::VoiceOutlet;
 
 /// The most frames that a unit is given at once.

@@ -5,7 +5,8 @@ use super::machine::Machine;
 use super::unit::{Block, Host};
 use super::{BLOCK, CHANGE_S, Knob, MACROS, Slide, Unit};
 use crate::denormal::FlushDenormals;
-use crate::notes::{Action, Fadeout, Instrument, Note, NoteId};
+use crate::engine::USUAL_BPM;
+use crate::notes::{Action, Fadeout, Instrument, Note, NoteId, Tuning};
 use crate::patch::Plan;
 use crate::patch::compile::{Job, Schedule, Step};
 use crate::patch::units::{Blend, Feedback};
@@ -82,7 +83,11 @@ impl Program {
             inputs: vec![Block::ZERO; plan.environment.inputs.max(1)],
             sidechain: [Block::ZERO; 2],
             macros: [0.0; MACROS],
-            tempo_bpm: 120.0,
+            tempo_bpm: USUAL_BPM as f32,
+            beats: None,
+            tuning: Tuning::default(),
+            retunings: 0,
+            knob_moves: 0,
             level: set.level,
             clock: 0,
         };
@@ -167,8 +172,7 @@ impl Program {
         }
         self.ensemble.succeed(&old.ensemble, &mut self.machine);
         self.fadeout.succeed(&mut old.fadeout);
-        let (host, before) = (&mut self.machine.host, &old.machine.host);
-        (host.macros, host.tempo_bpm, host.clock) = (before.macros, before.tempo_bpm, before.clock);
+        self.machine.host.succeed(&old.machine.host);
         (self.machine.refreshes, self.watched, self.level) =
             (old.machine.refreshes, old.watched, old.level);
         self.level.set(1.0);
@@ -178,6 +182,20 @@ impl Program {
     /// Takes the host's parameters, each from 0 to 1, and its tempo.
     pub fn set(&mut self, macros: [f32; MACROS], tempo_bpm: f32) {
         (self.machine.host.macros, self.machine.host.tempo_bpm) = (macros, tempo_bpm);
+    }
+
+    /// Takes the pitch of each key, for what engines tune by themselves. Notes bring their own.
+    pub fn set_tuning(&mut self, tuning: &Tuning) {
+        let host = &mut self.machine.host;
+        if host.tuning != *tuning {
+            host.tuning = *tuning;
+            host.retunings += 1;
+        }
+    }
+
+    /// Takes the song position in quarter notes. It runs on from there at the tempo.
+    pub fn locate(&mut self, beats: f64) {
+        self.machine.host.beats = Some(beats);
     }
 
     /// Sets the [`crate::patch::Address`] with this key.
@@ -212,6 +230,14 @@ impl Program {
     pub fn reset(&mut self) {
         self.clear();
         self.fadeout.reset();
+    }
+
+    /// The same as [`Self::reset`], after which [`Self::tail_s`] knows what macros and links have set.
+    pub fn reset_primed(&mut self) {
+        if self.machine.host.clock == 0 {
+            self.process(&[], &[], &mut [&mut [0.0]]);
+        }
+        self.reset();
     }
 
     /// Silences the delays, reverbs and strings along with the notes.
@@ -276,6 +302,7 @@ impl Program {
     fn run_block(&mut self, outputs: &mut [impl AsMut<[f32]>], start: usize, frames: usize) {
         let Self { machine, knobs, .. } = self;
         if std::mem::take(&mut self.any_knob_moves) {
+            machine.host.knob_moves += 1;
             let knobs = knobs.iter_mut().zip(&mut machine.resting).zip(&mut machine.blocks);
             for ((knob, resting), block) in knobs.filter(|((_, resting), _)| !**resting) {
                 *resting = knob.fill(&mut block.0, frames);
@@ -311,6 +338,7 @@ impl Program {
             self.ensemble.volume.scale(channel);
         }
         machine.host.clock += frames as u64;
+        machine.host.beats = machine.host.beats_at(frames, self.rate_hz);
         self.ensemble.advance(frames, machine);
     }
 

@@ -1,7 +1,7 @@
 //! What every running unit can do, and what it is given.
 
 use super::{BLOCK, MACROS, Section};
-use crate::notes::{Action, NoteId};
+use crate::notes::{Action, NoteId, Tuning};
 use fearless_simd::{Level, dispatch};
 use std::ops::Range;
 
@@ -21,9 +21,35 @@ pub(crate) struct Host {
     pub sidechain: [Block; 2],
     pub macros: [f32; MACROS],
     pub tempo_bpm: f32,
+    /// The song position at the start of this block, while the song plays.
+    pub beats: Option<f64>,
+    pub tuning: Tuning,
+    /// Counts the changes of the tuning.
+    pub retunings: u64,
+    /// Counts the blocks in which any knob has moved.
+    pub knob_moves: u64,
     pub level: Level,
     /// Frames played before this block.
     pub clock: u64,
+}
+
+impl Host {
+    /// Takes all but the signals from the program that this one replaces.
+    pub fn succeed(&mut self, old: &Self) {
+        self.macros = old.macros;
+        self.tempo_bpm = old.tempo_bpm;
+        self.beats = old.beats;
+        self.tuning = old.tuning;
+        self.retunings = old.retunings;
+        self.knob_moves = old.knob_moves;
+        self.clock = old.clock;
+    }
+
+    /// The song position some frames into this block.
+    pub fn beats_at(&self, frame: usize, rate_hz: f32) -> Option<f64> {
+        let beats_a_frame = f64::from(self.tempo_bpm) / (60.0 * f64::from(rate_hz));
+        self.beats.map(|beats| beats + frame as f64 * beats_a_frame)
+    }
 }
 
 /// The buffers that a unit reads.
@@ -52,6 +78,11 @@ impl<'a> Inputs<'a> {
             self.before.get(buffer).or(self.after.get(buffer.wrapping_sub(self.after_starts)));
         // Only a feedback unit that feeds nothing but itself reads its own output.
         &block.unwrap_or(&Block::ZERO).0[self.start..self.end]
+    }
+
+    /// Whether an input is a knob at rest, or none if it is a signal.
+    pub fn rests(&self, input: usize) -> Option<bool> {
+        self.resting.get(self.buffers[input] as usize).copied()
     }
 
     /// The input's value, if it is the same in every frame.

@@ -1,11 +1,14 @@
 //! The one description of every unit, from which the language, menus, help and addresses come.
 
+mod generated;
 mod kind;
 mod measure;
 mod port;
 mod reference;
 
 pub use super::units::FAMILIES;
+pub use generated::PRESET_PORT;
+pub(super) use generated::{Released, port_count, ports_of};
 pub(super) use kind::{Build, Timing};
 pub use kind::{Family, Kind};
 pub use measure::Measure;

@@ -1,6 +1,7 @@
 //! Inputs, parameters and outputs.
 
 use super::{Measure, same_name};
+use crate::param::Param;
 use crate::patch::compile::Setup;
 use crate::patch::limits::MOST_LANES;
 
@@ -61,6 +62,12 @@ pub struct Port {
     pub(crate) counted_by: &'static str,
     /// Whether the unit works differently once the port is set or linked.
     pub(crate) optional: bool,
+    /// Its defaults in earlier revisions, as in [`Param::former`].
+    pub(crate) former: &'static [(u32, f32)],
+    /// For an engine's port: the parameter that it sets, with its index.
+    pub(crate) param: Option<(usize, &'static Param)>,
+    /// The range that it was released with, if it is older than its parameter's port would be.
+    pub(crate) released_range: Option<[f32; 2]>,
 }
 
 impl Port {
@@ -79,6 +86,9 @@ impl Port {
             width: Width::Bank,
             counted_by: "",
             optional: false,
+            former: &[],
+            param: None,
+            released_range: None,
         }
     }
 
@@ -118,6 +128,17 @@ impl Port {
         Self { optional: true, ..self }
     }
 
+    /// As a patch of some revision has it.
+    pub(crate) fn in_revision(&self, revision: u32) -> Self {
+        let default = match (self.param, self.released_range) {
+            (Some((_, param)), None) if param.bare.is_none() => {
+                self.of_param(param.default_in(revision))
+            }
+            _ => crate::revision::default_in(revision, self.former).unwrap_or(self.default),
+        };
+        Self { default, released_range: self.released_range.filter(|_| revision == 1), ..*self }
+    }
+
     /// Whether it takes links.
     pub fn is_live(&self) -> bool {
         matches!(self.role, Role::Signal | Role::Trigger | Role::Number)
@@ -125,7 +146,8 @@ impl Port {
 
     /// The port's own spelling of `typed`, if that names it.
     pub(crate) fn spelling(&self, typed: &str) -> Option<String> {
-        let aliased = self.aliases.iter().any(|alias| same_name(alias, typed));
+        let mut others = self.aliases.iter().copied().chain(self.param.map(|(_, param)| param.id));
+        let aliased = others.any(|alias| same_name(alias, typed));
         if aliased { Some(self.name.replace('#', "1")) } else { spelling(self.name, typed) }
     }
 }

@@ -18,7 +18,7 @@ impl Port {
             Role::Number => range,
             Role::Fixed | Role::Count => format!("fixed, {range}"),
             Role::List => format!("list, {range}"),
-            Role::Choice(words) => words.join(", "),
+            Role::Choice(words) => words.join("|").replace(' ', "").replace('|', ", "),
             Role::Table => "table".to_owned(),
             Role::Sound => "sound file".to_owned(),
             Role::Text => "text".to_owned(),
@@ -30,7 +30,7 @@ impl Port {
         match self.role {
             Role::Signal | Role::Trigger if self.default == 0.0 => String::new(),
             Role::List | Role::Table | Role::Sound | Role::Text => String::new(),
-            Role::Choice(words) => words[self.default as usize].to_owned(),
+            Role::Choice(words) => words[self.default as usize].replace(' ', ""),
             _ => self.number_text(self.default),
         }
     }
@@ -44,9 +44,20 @@ impl Port {
 impl Kind {
     /// Name, what it takes, default and help, for each port and then each output.
     fn rows(&self) -> Vec<[String; 4]> {
-        let ports = self.ports.iter().map(|port| {
-            let names = [&[port.name], port.aliases].concat().join(", ");
-            [names, port.takes(), port.default_text(), port.help.to_owned()]
+        // Numbered parameters that are otherwise alike share a row.
+        let alike =
+            self.ports.chunk_by(|a, b| a.param.is_some() && (a.help, a.range) == (b.help, b.range));
+        let ports = alike.map(|ports| {
+            let port = &ports[0];
+            let id = port.param.map(|(_, param)| param.id);
+            let id = id.filter(|id| {
+                self.ports.iter().all(|port| port.name != *id && !port.aliases.contains(id))
+            });
+            let names = match ports {
+                [first, .., last] => format!("{} to {}", first.name, last.name),
+                _ => [&[port.name], port.aliases, id.as_slice()].concat().join(", "),
+            };
+            [names, port.takes(), port.default_text(), port.help.trim_end_matches('.').to_owned()]
         });
         let worth_a_row = self.outputs.iter().filter(|output| !output.help.is_empty());
         let outputs =
@@ -85,7 +96,7 @@ impl Kind {
                     if index == 0 {
                         page += "\n| Port | Takes | Default | |\n|---|---|---|---|\n";
                     }
-                    let name = name.replace(", ", "`, `");
+                    let name = name.replace(", ", "`, `").replace(" to ", "` to `");
                     _ = writeln!(page, "| `{name}` | {takes} | {default} | {help} |");
                 }
             }

@@ -1,296 +1,190 @@
 //! The engines of the other plugins, as units.
+//!
+//! Their ports come from their tables of parameters. Only those that were released before that are
+//! written out here, since their names, units and defaults differ from the plugins' and have to stay.
 
-use super::hosting::{Engine, engine, hosted, seconds_of_memory};
-use super::strings::{EXCITER, EXCITERS};
-use super::{STEREO, choice, count, measured, ranged, seconds, semitones, share, signal};
-use crate::notes::{Action, Instrument, NoteId};
+use super::hosting::{Hosted, seconds_of_memory};
+use super::{FILE, STEREO, choice, count, measured, ranged, seconds, semitones, share, signal};
 use crate::patch::compile::Setup;
 use crate::patch::play::Unit;
-use crate::patch::table::{Kind, Measure, Output, Port};
+use crate::patch::table::{Kind, Measure, Output, Port, Released, port_count, ports_of};
 use crate::string::{pluck, strings};
-use crate::{filter, reverb, vocoder};
+use crate::{filter, reverb, sms, vocoder};
 
-engine!(reverb::Reverb, reverb::Settings, |it, left, right, _| it.process(left, right));
-engine!(filter::Filter, filter::Settings, |it, left, right, _| it.process(left, right, None));
-engine!(strings::Strings, strings::Settings, |it, left, right, _| it.process(left, right));
-engine!(pluck::Pluck, pluck::Settings, |it, left, right, _| it.process(left, right));
-engine!(vocoder::Vocoder, vocoder::Settings, |it, left, right, side| it.process(
-    left,
-    right,
-    Some(side)
-));
+/// A longer sound would keep an edit waiting for its analysis.
+const LONGEST_ANALYSED_S: f32 = 30.0;
 
-/// It takes no notes.
-impl Instrument for reverb::Reverb {
-    fn act(&mut self, _: Action) {}
-
-    fn sounds(&self, _: NoteId, _: bool) -> bool {
-        false
-    }
+/// A type of unit with all of an engine's ports.
+macro_rules! engine_kind {
+    ($spec:expr, $released:expr, $help:expr) => {{
+        const PORTS: [Port; port_count(&$spec, $released)] = ports_of(&$spec, $released);
+        Kind::new($spec.key, $help)
+            .ports(&PORTS)
+            .outputs(&[Output::STEREO])
+            .unit(|setup| Hosted::new(&$spec, setup).boxed())
+    }};
 }
 
-const DECAY: Port = seconds("decay", [0.05, 60.0], 3.0, "The time to fall 60 dB").lanes(1);
-const BRIGHTNESS: Port = share("brightness", 0.6, "How long the overtones last").lanes(1);
-const STIFFNESS: Port = share("stiffness", 0.0, "How far the overtones are stretched").lanes(1);
-const SPREAD: Port = share("spread", 0.5, "The stereo width").lanes(1);
-const LAYOUTS: &[&str] = &[
-    "semitones",
-    "majorscale",
-    "minorscale",
-    "harmonicminor",
-    "dorian",
-    "lydian",
-    "mixolydian",
-    "majorpentatonic",
-    "minorpentatonic",
-    "hirajoshi",
-    "wholetones",
-    "majorchord",
-    "minorchord",
-    "suspendedchord",
-    "dominantseventh",
-    "majorseventh",
-    "minorseventh",
-    "fifths",
-    "octaves",
-    "unison",
-    "harmonics",
-    "guitar",
-    "sitar",
-    "piano",
-];
-
 pub(super) const KINDS: &[Kind] = &[
-    Kind::new("filter", "Windharp Filter's shapes and drive.")
-        .ports(&[
-            STEREO,
-            measured("freq", Measure::Hz, [10.0, 22_000.0], 1000.0, "The corner or centre")
-                .also(&["frequency", "cutoff"])
-                .lanes(1),
-            share("resonance", 0.0, "Sharpens the shape").lanes(1),
-            ranged("width", [0.05, 4.0], 1.0, "Of a band, a notch or a peak, in octaves").lanes(1),
-            measured("gain", Measure::Db, [-30.0, 30.0], 6.0, "The height of a peak").lanes(1),
-            share("morph", 0.0, "The vowel, from A to U").lanes(1),
-            measured("drive", Measure::Db, [0.0, 36.0], 0.0, "The gain into a saturator").lanes(1),
-            choice(
-                "shape",
-                &[
-                    "lowpass",
-                    "highpass",
-                    "bandpass",
-                    "bandreject",
-                    "resonator",
-                    "notch",
-                    "peak",
-                    "comb",
-                    "negativecomb",
-                    "allpass",
-                    "vowel",
-                ],
-                "What it does to the spectrum",
-            ),
-            count("order", [1.0, 8.0], 4.0, "6 dB an octave for each"),
-        ])
-        .outputs(&[Output::STEREO])
-        .bytes(|setup| seconds_of_memory(setup, 1.0))
-        .unit(filter),
-    Kind::new("reverb", "Windharp Reverb, wet only.")
-        .ports(&[
-            STEREO,
-            DECAY.or(2.0),
-            share("size", 0.5, "From a booth to a cavern").lanes(1),
-            seconds("predelay", [0.0, 2.0], 0.0, "Silence before the reverb").lanes(1),
-            ranged("bass", [0.1, 4.0], 1.0, "The decay of the bass, over `decay`").lanes(1),
-            ranged("treble", [0.1, 2.0], 0.5, "The decay of the treble, over `decay`").lanes(1),
-            share("early", 0.0, "The level of the early reflections").lanes(1),
-            share("diffusion", 0.8, "From separate echoes to a smooth onset").lanes(1),
-            share("modulation", 0.4, "How much the tail moves").lanes(1),
-            ranged("width", [0.0, 2.0], 1.0, "0 is mono").lanes(1),
-            share("freeze", 0.0, "Above one half, it holds the tail").lanes(1),
-            choice("algorithm", &["fdn", "schroeder"], "What makes the tail"),
-            choice("lines", &["8", "16", "32"], "The FDN's delay lines").or(1.0),
-        ])
-        .outputs(&[Output::STEREO])
-        .bytes(|setup| seconds_of_memory(setup, 30.0))
-        .unit(reverb),
-    Kind::new("strings", "Windharp Strings: a box of sympathetic strings, wet only.")
-        .ports(&[
-            STEREO,
-            DECAY,
-            BRIGHTNESS,
-            STIFFNESS,
-            share("coupling", 0.0, "How much the strings trade through the bridge").lanes(1),
-            SPREAD,
-            share("wind", 0.0, "How hard the wind blows on them").lanes(1),
-            measured("root", Measure::Note, [12.0, 108.0], 48.0, "The key of the lowest string")
-                .lanes(1),
-            choice("layout", LAYOUTS, "How they are tuned"),
-            count("count", [1.0, 128.0], 24.0, "How many there are"),
-            choice("keys", &["ignored", "dampers", "tune"], "What notes do"),
-        ])
-        .outputs(&[Output::STEREO])
-        .bytes(|setup| seconds_of_memory(setup, 10.0))
-        .unit(strings),
-    Kind::new("pluck", "Windharp Pluck, which plays the notes by itself.")
-        .ports(&[
-            DECAY,
-            seconds("release", [0.01, 60.0], 0.15, "The decay once the key is up").lanes(1),
-            BRIGHTNESS,
-            STIFFNESS,
-            share("hardness", 0.5, "The treble of a pluck").lanes(1),
-            ranged(
-                "position",
-                [0.02, 0.5],
-                0.14,
-                "Where it is plucked, from the bridge to the middle",
-            )
-            .lanes(1),
-            share("sympathy", 0.0, "The level of strings that nobody plays").lanes(1),
-            SPREAD,
-            EXCITER,
-            choice(
-                "body",
-                &["none", "guitar", "harp", "koto", "box"],
-                "What the strings are mounted on",
-            ),
-            count("voices", [1.0, 64.0], 32.0, "How many notes sound at once"),
-        ])
-        .outputs(&[Output::STEREO])
-        .bytes(|setup| seconds_of_memory(setup, 15.0))
-        .unit(pluck),
-    Kind::new(
-        "vocoder",
-        "Windharp Vocoder. It makes its sidechain speak, or else a synth that plays the notes.",
+    engine_kind!(filter::SPEC, FILTER_PORTS, "Windharp Filter.")
+        .bytes(|setup| seconds_of_memory(setup, 1.0)),
+    engine_kind!(reverb::SPEC, REVERB_PORTS, "Windharp Reverb.")
+        .bytes(|setup| seconds_of_memory(setup, 30.0)),
+    engine_kind!(strings::SPEC, STRINGS_PORTS, "Windharp Strings: a box of sympathetic strings.")
+        .bytes(|setup| seconds_of_memory(setup, 10.0)),
+    engine_kind!(pluck::SPEC, PLUCK_PORTS, "Windharp Pluck, which plays the notes by itself.")
+        .bytes(|setup| seconds_of_memory(setup, 15.0)),
+    engine_kind!(
+        vocoder::SPEC,
+        VOCODER_PORTS,
+        "Windharp Vocoder. It makes its sidechain speak, or else a synth that plays the notes."
     )
-    .ports(&[
-        signal("main", "The voice").lanes(2),
-        signal("sidechain", "The carrier").also(&["carrier"]).lanes(2).optional(),
-        semitones("formant", 24.0, "How far the carrier's bands lie above the voice's").lanes(1),
-        ranged("bandwidth", [0.25, 2.0], 1.0, "At 1, neighbouring bands meet").lanes(1),
-        seconds("attack", [0.0005, 1.0], 0.002, "The time constant of a band's rise").lanes(1),
-        seconds("release", [0.002, 4.0], 0.012, "The time constant of its fall").lanes(1),
-        share("unvoiced", 0.0, "The share of noise while the voice hisses").lanes(1),
-        SPREAD.or(0.0),
-        count("bands", [4.0, 64.0], 24.0, "How many there are"),
-        choice("filter", &["butterworth", "resonator"], "The filter of each band"),
-    ])
-    .outputs(&[Output::STEREO])
     .bytes(|setup| seconds_of_memory(setup, 1.0))
     .unit(vocoder),
 ];
 
-fn filter(setup: &Setup) -> Box<dyn Unit> {
-    let fixed = filter::Settings {
-        shape: setup.pick("shape", &filter::Shape::ALL),
-        order: setup.count("order"),
-        ..Default::default()
-    };
-    hosted(
-        setup,
-        filter::Filter::new(setup.rate_hz),
-        fixed,
-        [
-            ("freq", |it, value| it.cutoff_hz = value),
-            ("resonance", |it, value| it.resonance = value),
-            ("width", |it, value| it.width_octaves = value),
-            ("gain", |it, value| it.gain_db = value),
-            ("morph", |it, value| it.morph = value),
-            ("drive", |it, value| it.drive_db = value),
-        ],
-    )
-}
-
-fn reverb(setup: &Setup) -> Box<dyn Unit> {
-    use reverb::{Algorithm, Lines};
-    let algorithm = setup.pick("algorithm", &[Algorithm::Fdn, Algorithm::Schroeder]);
-    let lines = setup.pick("lines", &[Lines::Eight, Lines::Sixteen, Lines::ThirtyTwo]);
-    let fixed = reverb::Settings { algorithm, lines, ..Default::default() };
-    hosted(
-        setup,
-        reverb::Reverb::new(setup.rate_hz),
-        fixed,
-        [
-            ("decay", |it, value| it.decay_s = value),
-            ("size", |it, value| it.size = value),
-            ("predelay", |it, value| it.pre_delay_s = value),
-            ("bass", |it, value| it.low_ratio = value),
-            ("treble", |it, value| it.high_ratio = value),
-            ("early", |it, value| it.early = value),
-            ("diffusion", |it, value| it.diffusion = value),
-            ("modulation", |it, value| it.modulation_depth = value),
-            ("width", |it, value| it.width = value),
-            ("freeze", |it, value| it.freeze = value > 0.5),
-        ],
-    )
-}
-
-fn strings(setup: &Setup) -> Box<dyn Unit> {
-    use strings::{Keys, Layout};
-    let is_named = |name: &&str| name.replace(' ', "").eq_ignore_ascii_case(setup.word("layout"));
-    let layout =
-        Layout::NAMES.iter().position(is_named).map_or(Layout::Semitones, |at| Layout::ALL[at]);
-    let keys = setup.pick("keys", &[Keys::Ignored, Keys::Dampers, Keys::Tune]);
-    let fixed =
-        strings::Settings { layout, keys, count: setup.count("count"), ..Default::default() };
-    hosted(
-        setup,
-        strings::Strings::new(setup.rate_hz),
-        fixed,
-        [
-            ("decay", |it, value| it.decay_s = value),
-            ("brightness", |it, value| it.brightness = value),
-            ("stiffness", |it, value| it.stiffness = value),
-            ("coupling", |it, value| it.coupling = value),
-            ("spread", |it, value| it.spread = value),
-            ("wind", |it, value| it.wind = value),
-            ("root", |it, value| it.root = value.round() as u8),
-        ],
-    )
-}
-
-fn pluck(setup: &Setup) -> Box<dyn Unit> {
-    use pluck::Body;
-    let body = setup.pick("body", &[Body::None, Body::Guitar, Body::Harp, Body::Koto, Body::Box]);
-    let fixed = pluck::Settings {
-        body,
-        exciter: setup.pick("exciter", &EXCITERS),
-        voices: setup.count("voices"),
-        ..Default::default()
-    };
-    hosted(
-        setup,
-        pluck::Pluck::new(setup.rate_hz),
-        fixed,
-        [
-            ("decay", |it, value| it.decay_s = value),
-            ("release", |it, value| it.release_s = value),
-            ("brightness", |it, value| it.brightness = value),
-            ("stiffness", |it, value| it.stiffness = value),
-            ("hardness", |it, value| it.hardness = value),
-            ("position", |it, value| it.position = value),
-            ("sympathy", |it, value| it.sympathy = value),
-            ("spread", |it, value| it.spread = value),
-        ],
-    )
-}
+pub(super) const RESYNTH: Kind = engine_kind!(
+    sms::SPEC,
+    RESYNTH_PORTS,
+    "Windharp Resynth: the notes play a sound of up to 30 s as sinusoids plus noise."
+)
+.bytes(|setup| seconds_of_memory(setup, LONGEST_ANALYSED_S) + 10_000_000)
+.check(|setup| {
+    let sound = setup.samples()?;
+    if sound.frames() as f32 > LONGEST_ANALYSED_S * setup.rate_hz {
+        return Some("takes a sound of 30 s at most");
+    }
+    sound.model(setup.rate_hz).is_none().then_some("found nothing to play in its sound")
+})
+.unit(resynth);
 
 fn vocoder(setup: &Setup) -> Box<dyn Unit> {
-    use vocoder::{BandFilter, Carrier};
-    let carrier = if setup.is_given("sidechain") { Carrier::Sidechain } else { Carrier::Synth };
-    let filter = setup.pick("filter", &[BandFilter::Butterworth, BandFilter::Resonator]);
-    let fixed =
-        vocoder::Settings { carrier, filter, bands: setup.count("bands"), ..Default::default() };
-    hosted(
-        setup,
-        vocoder::Vocoder::new(setup.rate_hz),
-        fixed,
-        [
-            ("formant", |it, value| it.formant_semitones = value),
-            ("bandwidth", |it, value| it.bandwidth = value),
-            ("attack", |it, value| it.attack_s = value),
-            ("release", |it, value| it.release_s = value),
-            ("unvoiced", |it, value| it.unvoiced = value),
-            ("spread", |it, value| it.spread = value),
-        ],
-    )
+    let mut unit = Hosted::new(&vocoder::SPEC, setup);
+    if setup.is_given("sidechain") && !setup.is_given("source") && setup.preset().is_none() {
+        unit.device.set(vocoder::params::Id::Carrier, vocoder::params::SIDECHAIN);
+    }
+    unit.boxed()
 }
+
+fn resynth(setup: &Setup) -> Box<dyn Unit> {
+    let mut unit = Hosted::new(&sms::SPEC, setup);
+    if let Some(sound) = setup.samples() {
+        unit.device.adopt(sms::FIRST_SLOT, &mut sound.model(setup.rate_hz));
+    }
+    unit.boxed()
+}
+
+const DECAY: Port = seconds("decay", [0.05, 60.0], 3.0, "The time to fall 60 dB");
+const BRIGHTNESS: Released =
+    (share("brightness", 0.6, "How long the overtones last"), "brightness");
+const STIFFNESS: Released =
+    (share("stiffness", 0.0, "How far the overtones are stretched"), "stiffness");
+const SPREAD: Port = share("spread", 0.5, "The stereo width");
+
+// A list of words stands in the order of its parameter's choices.
+#[rustfmt::skip]
+const FILTER_PORTS: &[Released] = &[
+    (STEREO, ""),
+    (measured("freq", Measure::Hz, [10.0, 22_000.0], 1000.0, "The corner or centre")
+        .also(&["frequency", "cutoff"]), "cutoff"),
+    (share("resonance", 0.0, "Sharpens the shape"), "resonance"),
+    (ranged("width", [0.05, 4.0], 1.0, "Of a band, a notch or a peak, in octaves"), "width"),
+    (measured("gain", Measure::Db, [-30.0, 30.0], 6.0, "The height of a peak"), "gain"),
+    (share("morph", 0.0, "The vowel from A to U, or the way between two designs"), "morph"),
+    (measured("drive", Measure::Db, [0.0, 36.0], 0.0, "The gain into a saturator"), "drive"),
+    (choice("shape", &[
+        "lowpass", "highpass", "bandpass", "bandreject", "resonator", "notch", "peak", "comb",
+        "negativecomb", "allpass", "vowel", "zplane",
+    ], "What it does to the spectrum"), "shape"),
+    (count("order", [1.0, 8.0], 4.0, "6 dB an octave for each"), "order"),
+    (signal("sidechain", "What the envelope follows, if that is its source").lanes(2), ""),
+];
+
+#[rustfmt::skip]
+const REVERB_PORTS: &[Released] = &[
+    (STEREO, ""),
+    (DECAY.or(2.0), "decay"),
+    (share("size", 0.5, "From a booth to a cavern"), "size"),
+    (seconds("predelay", [0.0, 2.0], 0.0, "Silence before the reverb"), "pre_delay"),
+    (ranged("bass", [0.1, 4.0], 1.0, "The decay of the bass, over `decay`"), "low_ratio"),
+    (ranged("treble", [0.1, 2.0], 0.5, "The decay of the treble, over `decay`"), "high_ratio"),
+    (measured("early", Measure::Gain, [0.0, 1.0], 0.0, "The gain of the early reflections"), "early"),
+    (share("diffusion", 0.8, "From separate echoes to a smooth onset"), "diffusion"),
+    (share("modulation", 0.4, "How much the tail moves"), "mod_depth"),
+    (ranged("width", [0.0, 2.0], 1.0, "0 is mono"), "width"),
+    (share("freeze", 0.0, "Above one half, it holds the tail"), "freeze"),
+    (choice("algorithm", &["fdn", "schroeder"], "What makes the tail"), "algorithm"),
+    (choice("lines", &["8", "16", "32"], "The FDN's delay lines").or(1.0), "lines"),
+];
+
+#[rustfmt::skip]
+const STRINGS_PORTS: &[Released] = &[
+    (STEREO, ""),
+    (DECAY, "decay"),
+    BRIGHTNESS,
+    STIFFNESS,
+    (share("coupling", 0.0, "How much the strings trade through the bridge"), "coupling"),
+    (SPREAD, "spread"),
+    (share("wind", 0.0, "How hard the wind blows on them"), "wind"),
+    (measured("root", Measure::Note, [12.0, 108.0], 48.0, "The key of the lowest string"), "root"),
+    (choice("layout", &[
+        "byhand", "semitones", "majorscale", "minorscale", "harmonicminor", "dorian", "lydian",
+        "mixolydian", "majorpentatonic", "minorpentatonic", "hirajoshi", "wholetones", "majorchord",
+        "minorchord", "suspendedchord", "dominantseventh", "majorseventh", "minorseventh", "fifths",
+        "octaves", "unison", "harmonics", "guitar", "sitar", "piano",
+    ], "How they are tuned").or(1.0), "tuning"),
+    (count("count", [1.0, 128.0], 24.0, "How many there are"), "count"),
+    (choice("keys", &["ignored", "dampers", "tune"], "What notes do"), "keys"),
+];
+
+#[rustfmt::skip]
+const PLUCK_PORTS: &[Released] = &[
+    (DECAY, "decay"),
+    (seconds("release", [0.01, 60.0], 0.15, "The decay once the key is up"), "release"),
+    BRIGHTNESS,
+    STIFFNESS,
+    (share("hardness", 0.5, "The treble of a pluck"), "hardness"),
+    (ranged("position", [0.02, 0.5], 0.14, "Where it is plucked, from the bridge to the middle"),
+        "position"),
+    (share("sympathy", 0.0, "The level of strings that nobody plays"), "sympathy"),
+    (SPREAD, "spread"),
+    (choice("exciter", &["finger", "pick", "hammer", "noise"], "What plucks").or(1.0), "exciter"),
+    (choice("body", &["none", "guitar", "harp", "koto", "box"], "What the strings are mounted on"),
+        "body"),
+    (count("voices", [1.0, 64.0], 32.0, "How many notes sound at once"), "voices"),
+];
+
+#[rustfmt::skip]
+const VOCODER_PORTS: &[Released] = &[
+    (signal("main", "The voice").lanes(2), ""),
+    (signal("sidechain", "The carrier").also(&["carrier"]).lanes(2).optional(), ""),
+    (semitones("formant", 24.0, "How far the carrier's bands lie above the voice's"), "formant"),
+    (ranged("bandwidth", [0.25, 2.0], 1.0, "At 1, neighbouring bands meet"), "bandwidth"),
+    (seconds("attack", [0.0005, 1.0], 0.002, "The time constant of a band's rise"), "attack"),
+    (seconds("release", [0.002, 4.0], 0.012, "The time constant of its fall"), "release"),
+    (share("unvoiced", 0.0, "The share of noise while the voice hisses"), "unvoiced"),
+    (SPREAD.or(0.0), "spread"),
+    (count("bands", [4.0, 64.0], 24.0, "How many there are"), "bands"),
+    (choice("filter", &["butterworth", "resonator"], "The filter of each band"), "filter"),
+    // The parameter's own id already names the sidechain.
+    (choice("source", &["synth", "sidechain", "noise", "rightinput"],
+        "The sound that is made to speak. Left open, that is the sidechain if it is linked"),
+        "carrier"),
+];
+
+#[rustfmt::skip]
+const RESYNTH_PORTS: &[Released] = &[
+    (ranged("speed", [-4.0, 4.0], 1.0, "1 is the sound's own pace, and 0 freezes it"), "speed"),
+    (share("position", 0.0, "Moves every note through the sound"), "position"),
+    (semitones("transpose", 48.0, "Added to every note"), "transpose"),
+    (semitones("formant", 24.0, "Moves the formants alone"), "formant"),
+    (share("keep", 0.0, "At 0 formants move with the pitch, and at 1 they stay"), "keep_formants"),
+    (ranged("sines", [0.0, 4.0], 1.0, "The gain of the partials"), "sines"),
+    (ranged("noise", [0.0, 4.0], 1.0, "The gain of the noise"), "noise"),
+    (seconds("attack", [0.0, 10.0], 0.0, "The rise of a note"), "attack"),
+    (seconds("release", [0.005, 30.0], 0.2, "Its time to fall 60 dB once the key is up"), "release"),
+    (FILE, ""),
+    (choice("loop", &["off", "forward", "pingpong"], "What a note does at the end of the sound"),
+        "loop"),
+    (count("voices", [1.0, 32.0], 16.0, "How many notes sound at once"), "voices"),
+];

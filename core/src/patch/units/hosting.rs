@@ -1,65 +1,37 @@
 //! Running another plugin's engine as a unit.
 
-use super::vectors::{Vectors, parts};
+use super::retuning::Retuning;
+use super::vectors::parts;
 use crate::control::TICK;
-use crate::notes::{Action, Instrument, NoteId};
-use crate::patch::Samples;
+use crate::engine::{Device, Spec};
+use crate::notes::{Action, Instrument, MOST_NOTES, NoteId};
+use crate::param::{self, Values};
 use crate::patch::compile::Setup;
 use crate::patch::play::{BLOCK, Io, Unit};
+use crate::patch::{Port, Role, Samples};
 use std::sync::Arc;
 
-/// One of the engines. They all take settings, notes and a stereo pair in much the same way.
-pub(super) trait Engine: Instrument + Send + 'static {
-    type Settings: Send;
-
-    fn set(&mut self, settings: &Self::Settings);
-    fn reset(&mut self);
-    fn process(&mut self, left: &mut [f32], right: &mut [f32], sidechain: [&[f32]; 2]);
-    fn gap_s(&self) -> f32;
-    fn tail_s(&self) -> f32;
+/// A port that moves a parameter while the unit plays.
+struct Control {
+    port: Port,
+    param: usize,
+    input: usize,
+    /// The number that the parameter was last set from.
+    known: f32,
 }
 
-macro_rules! engine {
-    ($type:ty, $settings:ty, $process:expr) => {
-        impl Engine for $type {
-            type Settings = $settings;
-
-            fn set(&mut self, settings: &$settings) {
-                <$type>::set(self, settings);
-            }
-
-            fn reset(&mut self) {
-                <$type>::reset(self);
-            }
-
-            fn process(&mut self, left: &mut [f32], right: &mut [f32], sidechain: [&[f32]; 2]) {
-                let run: fn(&mut Self, &mut [f32], &mut [f32], [&[f32]; 2]) = $process;
-                run(self, left, right, sidechain);
-            }
-
-            fn gap_s(&self) -> f32 {
-                self.longest_gap_s()
-            }
-
-            fn tail_s(&self) -> f32 {
-                <$type>::tail_s(self)
-            }
-        }
-    };
-}
-pub(super) use engine;
-
-/// A port's name, and what its value does to an engine's settings.
-pub(super) type Control<S> = (&'static str, fn(&mut S, f32));
-
-/// Reads an engine's parameters once a tick, and sets it only if one has changed.
-struct Hosted<E: Engine, const P: usize> {
-    engine: E,
-    settings: E::Settings,
-    controls: [Control<E::Settings>; P],
+/// Reads an engine's ports once a tick, and sets it only if one has changed.
+pub(super) struct Hosted {
+    pub device: Device,
+    rate_hz: f32,
+    controls: Vec<Control>,
+    /// Those that are signals or moving knobs. The rest wait for a knob to move.
+    moving: Vec<usize>,
+    knob_moves_seen: u64,
+    retuning: Retuning,
+    a4: Option<usize>,
     /// While the unit's sound lives, the next edit of the patch finds its analysis done.
     _sound: Option<Arc<Samples>>,
-    ports: Vectors<P>,
     /// The first input of the main pair and of the sidechain, if it has them.
     pairs: [Option<usize>; 2],
     frame: usize,
@@ -68,57 +40,116 @@ struct Hosted<E: Engine, const P: usize> {
     early: Vec<Action>,
 }
 
-/// `settings` holds all that has no control.
-pub(super) fn hosted<E: Engine, const P: usize>(
-    setup: &Setup,
-    engine: E,
-    settings: E::Settings,
-    controls: [Control<E::Settings>; P],
-) -> Box<dyn Unit> {
-    Box::new(Hosted {
-        engine,
-        settings,
-        controls,
-        _sound: setup.samples().cloned(),
-        ports: Vectors::new(setup, controls.map(|(name, _)| name)),
-        pairs: ["main", "sidechain"].map(|name| setup.inputs(name).next()),
-        frame: 0,
-        is_fresh: true,
-        early: Vec::with_capacity(crate::notes::MOST_NOTES),
-    })
+impl Hosted {
+    pub fn new(spec: &Spec, setup: &Setup) -> Self {
+        let (rate_hz, preset) = (setup.rate_hz, setup.preset());
+        let values = preset.map_or_else(|| Values::bare(spec.params), |it| it.values.clone());
+        let mut device = Device::with((spec.new)(rate_hz), spec.role, values, rate_hz);
+        for (slot, asset) in preset.into_iter().flat_map(|it| (it.prepare)(rate_hz)).enumerate() {
+            asset.map(|mut asset| device.adopt(slot, asset.as_mut()));
+        }
+        let mut controls = Vec::new();
+        for &port in setup.ports() {
+            let Some((param, _)) = port.param else { continue };
+            let known = match port.role {
+                Role::Choice(_) => setup.choice(port.name) as f32,
+                _ => setup.number(port.name),
+            };
+            // A preset's own value is exact, and the port's has been rounded.
+            if preset.is_none() || known != port.default {
+                device.set_unbounded(param, port.to_param(known));
+            }
+            if port.is_live() {
+                controls.push(Control { port, param, input: setup.inputs(port.name).start, known });
+            }
+        }
+        Self {
+            device,
+            rate_hz,
+            moving: Vec::with_capacity(controls.len()),
+            controls,
+            knob_moves_seen: 0,
+            retuning: Retuning::new(preset.and_then(|preset| preset.tuning)),
+            a4: spec.params.iter().position(|param| param.id == param::A4.id),
+            _sound: setup.samples().cloned(),
+            pairs: ["main", "sidechain"].map(|name| setup.inputs(name).next()),
+            frame: 0,
+            is_fresh: true,
+            early: Vec::with_capacity(MOST_NOTES),
+        }
+    }
+
+    pub fn boxed(mut self) -> Box<dyn Unit> {
+        // From here on, its tail is that of its settings.
+        self.device.refresh();
+        Box::new(self)
+    }
+
+    fn read_controls(&mut self, io: &mut Io, frame: usize) {
+        let reads_all = self.is_fresh || self.knob_moves_seen != io.host.knob_moves;
+        if reads_all {
+            self.knob_moves_seen = io.host.knob_moves;
+            self.moving.clear();
+            self.moving.extend(0..self.controls.len());
+        }
+        self.moving.retain(|index| {
+            let Control { port, param, input, known } = &mut self.controls[*index];
+            let rests = io.inputs.rests(*input);
+            // A signal that overshot a released range was held to it, and still is.
+            let [lowest, highest] =
+                port.released_range.filter(|_| rests.is_none()).unwrap_or(port.range);
+            let number = io.inputs.get(*input)[frame].max(lowest).min(highest);
+            if std::mem::replace(known, number) != number {
+                self.device.set_unbounded(*param, port.to_param(number));
+            }
+            rests != Some(true)
+        });
+        let a4_hz = self.a4.map(|index| self.device.values().get(index));
+        if let Some(tuning) = self.retuning.follow(io.host, a4_hz) {
+            self.device.set_tuning(tuning);
+        }
+        self.device.set_transport(
+            io.host.tempo_bpm.into(),
+            io.host.beats_at(io.range().start + frame, self.rate_hz),
+        );
+        *io.refreshes += u64::from(self.device.is_marked());
+    }
 }
 
-impl<E: Engine, const P: usize> Unit for Hosted<E, P> {
+impl Unit for Hosted {
     fn process(&mut self, io: &mut Io) {
         let silence = &[0.0; BLOCK][..io.frames()];
         let pair = |first: Option<usize>| {
             [0, 1].map(|side| first.map_or(silence, |first| io.inputs.get(first + side)))
         };
         let [main, sidechain] = self.pairs.map(pair);
-        io.outputs::<2>()
-            .into_iter()
-            .zip(main)
-            .for_each(|(output, input)| output.copy_from_slice(input));
+        for (output, input) in io.outputs::<2>().into_iter().zip(main) {
+            output.copy_from_slice(input);
+        }
         for (at, part) in parts(&mut self.frame, TICK, io.frames()) {
-            if at == 0 && self.ports.read(io, part.start) {
-                for ((_, apply), value) in self.controls.iter().zip(self.ports.values[0]) {
-                    apply(&mut self.settings, value);
-                }
-                self.engine.set(&self.settings);
+            if at == 0 {
+                self.read_controls(io, part.start);
             }
             if std::mem::take(&mut self.is_fresh) {
-                self.engine.reset();
-                self.early.drain(..).for_each(|action| self.engine.act(action));
+                self.device.reset();
+                for action in self.early.drain(..) {
+                    self.device.act(self.retuning.applied_to(action));
+                }
             }
-            let [left, right] = io.outputs().map(|output| &mut output[part.clone()]);
-            self.engine.process(left, right, sidechain.map(|side| &side[part.clone()]));
+            let mut main = io.outputs::<2>().map(|output| &mut output[part.clone()]);
+            self.device.process_chunk(
+                &mut main,
+                sidechain.map(|side| &side[part.clone()]),
+                |_, _| (),
+            );
         }
     }
 
     fn reset(&mut self) {
-        self.engine.reset();
+        self.device.reset();
         self.early.clear();
-        (self.frame, self.is_fresh) = (0, true);
+        self.frame = 0;
+        self.is_fresh = true;
     }
 
     fn takes_notes(&self) -> bool {
@@ -127,22 +158,22 @@ impl<E: Engine, const P: usize> Unit for Hosted<E, P> {
 
     fn act(&mut self, action: Action) {
         if !self.is_fresh {
-            self.engine.act(action);
+            self.device.act(self.retuning.applied_to(action));
         } else if self.early.len() < self.early.capacity() {
             self.early.push(action);
         }
     }
 
     fn sounds(&self, id: NoteId, held: bool) -> bool {
-        self.early.iter().any(|action| action.id() == Some(id)) || self.engine.sounds(id, held)
+        self.early.iter().any(|action| action.id() == Some(id)) || self.device.sounds(id, held)
     }
 
     fn gap_s(&self) -> f32 {
-        self.engine.gap_s()
+        self.device.engine().longest_gap_s()
     }
 
     fn tail_s(&self) -> f32 {
-        self.engine.tail_s()
+        self.device.engine().tail_s()
     }
 }
 

@@ -14,6 +14,7 @@ mod notes;
 mod oscillators;
 mod phase;
 mod responses;
+mod retuning;
 mod sounds;
 mod space;
 mod spectra;

@@ -8,9 +8,8 @@ use crate::patch::play::{Io, Unit};
 use crate::patch::table::{Kind, Measure, Output};
 use crate::string::{Bank, Exciter, LOWEST_HZ, Stroke, Wire};
 
-pub(super) const EXCITERS: [Exciter; 4] =
-    [Exciter::Pick, Exciter::Finger, Exciter::Hammer, Exciter::Noise];
-pub(super) const EXCITER: crate::patch::Port = choice(
+const EXCITERS: [Exciter; 4] = [Exciter::Pick, Exciter::Finger, Exciter::Hammer, Exciter::Noise];
+const EXCITER: crate::patch::Port = choice(
     "exciter",
     &["pick", "finger", "hammer", "noise"],
     "What plucks. Noise is Karplus and Strong's burst",

@@ -1,16 +1,19 @@
 //! The instrument: voices that read a model from any position, and reshape what they read.
 
+mod device;
 mod edit;
 mod engine;
 mod layer;
 mod limit;
 mod morph;
+pub mod params;
 mod settings;
 mod shape;
 mod spectrum;
 mod travel;
 mod voice;
 
+pub use device::{EDITS_SLOT, FIRST_SLOT, SECOND_SLOT, SPEC, View};
 pub use edit::{Change, Edit, Edits, MOST_EDITS, Tracks};
 pub use engine::{Playhead, Resynth, Source};
 pub use settings::{Looping, MOST_VOICES, Modulation, Motion, Settings, Timbre};

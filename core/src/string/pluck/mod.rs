@@ -20,13 +20,16 @@
 //! ```
 
 mod body;
+mod device;
 mod engine;
 mod hands;
+pub mod params;
 mod player;
 mod settings;
 mod voice;
 
 pub use body::Body;
+pub use device::{SPEC, View};
 pub use engine::Pluck;
 pub use hands::Playing;
 pub use settings::Settings;

@@ -17,17 +17,22 @@
 //! assert_eq!(strings.view().filter(|string| string.level > 1e-5).count(), 6);
 //! ```
 
+mod device;
 mod engine;
 mod governor;
 mod keys;
 mod layout;
+mod list;
+pub mod params;
 mod rack;
 mod settings;
 mod wind;
 
+pub use device::{SPEC, View};
 pub use engine::Strings;
 pub use keys::Keys;
 pub use layout::{HandString, Layout};
+pub use list::{Entry, HERTZ, LEVEL, List, Pitch};
 pub use settings::Settings;
 
 /// The most strings that a box holds.

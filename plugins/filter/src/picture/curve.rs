@@ -1,8 +1,8 @@
 //! Gain against frequency, and the handle that moves it.
 
 use super::pitch_text;
-use crate::params::{Id, has_width, morphs, shape};
 use egui::{Pos2, Rect, Stroke, Ui};
+use windharp_core::filter::params::{Id, has_width, morphs, shape};
 use windharp_core::filter::{Response, Shape};
 use windharp_core::units::gain_to_db;
 use windharp_kit::editor::{Controls, theme};
@@ -113,9 +113,9 @@ pub(super) fn handle(ui: &Ui, plot: &Plot, controls: &mut Controls) {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::params::settings;
     use crate::{Filter, designs};
     use std::f64::consts::TAU;
+    use windharp_core::filter::params::settings;
     use windharp_kit::{Listed, Processor, Sound};
 
     #[test]

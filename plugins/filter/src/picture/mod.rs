@@ -5,11 +5,11 @@ mod lens;
 mod plane;
 mod sheet;
 
-use crate::engine::modulated;
-use crate::params::{is_modulated, settings};
 use egui::Ui;
 use sheet::Sheet;
 use windharp_core::filter::Response;
+use windharp_core::filter::View;
+use windharp_core::filter::params::{is_modulated, settings};
 use windharp_core::units::note_to_hz;
 use windharp_files::midi::USUAL_BPM;
 use windharp_kit::Signal;
@@ -39,7 +39,7 @@ impl Picture for FilterPicture {
         // The tempo has no part in the response.
         let still = settings(controls.sounding(), USUAL_BPM as f32);
         let sides = match is_modulated(controls.sounding()) {
-            true => modulated(&still, controls.monitor().readings()),
+            true => controls.monitor().read::<View>().modulated(&still),
             false => [still; 2],
         };
         let respond = |settings| Response::new(settings, self.sheet.designs(), controls.rate_hz());

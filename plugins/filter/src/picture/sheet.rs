@@ -1,7 +1,7 @@
 //! The designs as the editor reads and changes them.
 
 use crate::designs;
-use crate::params::{Id, Z_PLANE, settings, shape};
+use windharp_core::filter::params::{Id, Z_PLANE, settings, shape};
 use windharp_core::filter::{Design, Shape};
 use windharp_files::midi::USUAL_BPM;
 use windharp_kit::editor::Controls;

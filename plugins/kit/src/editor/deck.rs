@@ -78,7 +78,9 @@ impl Deck {
 /// A group too wide for a row goes on in a second panel of the same name.
 fn groups(params: &'static [Param], widest: f32) -> Vec<Group> {
     let mut groups: Vec<Group> = Vec::new();
-    for (index, param) in params.iter().enumerate().filter(|(_, param)| param.on_deck) {
+    let by_group = crate::param::groups(params).into_iter().flat_map(|(_, members)| members);
+    for index in by_group.filter(|index| params[*index].on_deck) {
+        let param = &params[index];
         let width = width_of(param);
         let open = groups
             .last_mut()

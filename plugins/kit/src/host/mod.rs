@@ -11,6 +11,6 @@ mod wrapper;
 #[cfg(target_os = "linux")]
 mod x11;
 
+pub use crate::upgrade::FORMAT as STATE_FORMAT;
 pub use layouts::Category;
-pub use state::FORMAT as STATE_FORMAT;
 pub use wrapper::{Wrapper, start_with};

@@ -3,14 +3,14 @@
 use super::params::HostParams;
 use crate::instance::{Saved, Window};
 use crate::param::{Param, Scale};
+use crate::upgrade::{self, FORMAT, Unreadable};
 use crate::{Instance, Plugin, Sound, preset};
 use nice_plug::plugin::{ParamValue, PluginState};
 use serde_json::Value;
 use std::collections::BTreeMap;
+use windharp_core::REVISION;
 use windharp_files::names;
 
-/// The newest version of the state, which is the one written.
-pub const FORMAT: u32 = 1;
 /// A longer state is refused before memory is reserved for it.
 pub(super) const MOST_BYTES: usize = 1 << 30;
 const RELEASE: &str = env!("CARGO_PKG_VERSION");
@@ -79,6 +79,7 @@ pub(super) fn fields(params: &HostParams) -> Fields {
     let mut fields = Fields::new();
     let mut put = |key: &str, value: String| fields.insert(key.to_owned(), value);
     put("format", FORMAT.to_string());
+    put("revision", REVISION.to_string());
     put("plugin", plugin.key.to_owned());
     put("name", saved.name);
     put("on_b", saved.on_b.to_string());
@@ -101,14 +102,16 @@ pub(super) fn fields(params: &HostParams) -> Fields {
 fn vet(plugin: &Plugin, json: &Value) -> Result<PluginState, Refusal> {
     let damaged = || Refusal::Damaged("they are damaged".into());
     let field = |key: &str| json["fields"][key].as_str();
-    let format = field("format").and_then(|format| format.parse::<u32>().ok());
-    let format = format.filter(|format| *format > 0).ok_or_else(damaged)?;
-    if field("plugin") != Some(plugin.key) {
-        return Err(Refusal::Damaged("they belong to another plugin".into()));
-    }
-    if format > FORMAT {
-        return Err(Refusal::Newer("a newer Windharp saved them".into()));
-    }
+    let mut sound = match upgrade::blank(plugin, field("format"), field("revision")) {
+        Err(Unreadable::Foreign | Unreadable::Damaged(_)) => return Err(damaged()),
+        _ if field("plugin") != Some(plugin.key) => {
+            return Err(Refusal::Damaged("they belong to another plugin".into()));
+        }
+        Err(Unreadable::Newer(_)) => {
+            return Err(Refusal::Newer("a newer Windharp saved them".into()));
+        }
+        Ok(blank) => blank,
+    };
     let mut state: PluginState = serde_json::from_value(json.clone()).map_err(|_| damaged())?;
     let unknown_param = state.params.keys().find(|id| plugin.param_index(id).is_none());
     let unknown_slot = state.fields.keys().find(|key| {
@@ -120,15 +123,13 @@ fn vet(plugin: &Plugin, json: &Value) -> Result<PluginState, Refusal> {
     }
     // Another release may know a unit or a choice that this one takes for damage.
     let refusal = if state.version == RELEASE { Refusal::Damaged } else { Refusal::Newer };
-    for param in plugin.params {
-        // A parameter that is newer than the state starts from its default, not from the last sound.
-        let stored =
-            state.params.entry(param.id.to_owned()).or_insert_with(|| stored_default(param));
+    for (index, param) in plugin.params.iter().enumerate() {
+        let left_out = || as_stored(param, sound.values.get(index));
+        let stored = state.params.entry(param.id.to_owned()).or_insert_with(left_out);
         if !is_legal(param, stored) {
             return Err(refusal(format!("their value of {} cannot be read", param.id)));
         }
     }
-    let mut sound = Sound::new(plugin);
     for (index, slot) in plugin.slots.iter().enumerate() {
         if let Some(text) = field(&format!("{DOCUMENT}{}", slot.id)) {
             sound.set_document(plugin, index, text).map_err(|error| refusal(error.to_string()))?;
@@ -137,16 +138,16 @@ fn vet(plugin: &Plugin, json: &Value) -> Result<PluginState, Refusal> {
     Ok(state)
 }
 
-fn stored_default(param: &Param) -> ParamValue {
+fn as_stored(param: &Param, value: f32) -> ParamValue {
     match param.scale {
-        Scale::Switch => ParamValue::Bool(param.default != 0.0),
-        scale if scale.is_stepped() => ParamValue::I32(param.default as i32),
-        scale => ParamValue::F32(scale.position(param.default)),
+        Scale::Switch => ParamValue::Bool(value != 0.0),
+        scale if scale.is_stepped() => ParamValue::I32(value as i32),
+        scale => ParamValue::F32(scale.position(value)),
     }
 }
 
 fn is_legal(param: &Param, stored: &ParamValue) -> bool {
-    match (stored, stored_default(param)) {
+    match (stored, as_stored(param, param.default)) {
         (ParamValue::Bool(_), ParamValue::Bool(_)) => true,
         (&ParamValue::I32(value), ParamValue::I32(_)) => {
             param.scale.nearest(value as f32) == value as f32
@@ -192,4 +193,31 @@ fn window(text: &str) -> Option<Window> {
     let sane = [width, height].iter().all(|side| (100.0..1e4).contains(side))
         && (0.5..=4.0).contains(&zoom);
     sane.then_some(Window { size: egui::vec2(width, height), zoom })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::upgrade::tests::IMPROVED;
+    use serde_json::json;
+
+    #[test]
+    fn a_state_takes_what_it_leaves_out_from_its_own_revision() {
+        let params = HostParams::new(IMPROVED, &Sound::new(IMPROVED));
+        let heard = || (params.values().get(1_usize), params.instance.document(0).is_some());
+        let state =
+            |fields| json!({ "params": { "tone": { "f32": 0.5 } }, "fields": fields }).to_string();
+        assert_eq!(heard(), (25.0, true));
+        assert!(load(&params, state(json!({ "format": "1", "plugin": "improved" })).as_bytes()));
+        assert_eq!(heard(), (0.0, false));
+        let upgraded = save(&params);
+        let today = json!({ "format": "2", "revision": "2", "plugin": "improved" });
+        assert!(load(&params, state(today).as_bytes()) && heard() == (25.0, false));
+        assert!(load(&params, &upgraded) && heard() == (0.0, false));
+
+        let later = state(json!({ "format": "2", "revision": "99", "plugin": "improved" }));
+        assert!(!load(&params, later.as_bytes()) && heard() == (0.0, false));
+        let kept: Value = serde_json::from_slice(&save(&params)).unwrap();
+        assert_eq!(kept["fields"]["revision"], "99");
+    }
 }

@@ -146,18 +146,19 @@ impl<T: Listed> ClapPlugin for Wrapper<T> {
     const CLAP_FEATURES: &'static [ClapFeature] = T::PLUGIN.category.clap_features();
 
     fn remote_controls(&self, context: &mut impl RemoteControlsContext) {
-        let pairs = T::PLUGIN.params.iter().zip(&self.params.list);
-        let played: Vec<_> = pairs.filter(|(param, _)| param.in_presets).collect();
-        for group in played.chunk_by(|a, b| a.0.group == b.0.group) {
-            let name = group[0].0.group;
+        for (name, mut group) in crate::param::groups(T::PLUGIN.params) {
+            group.retain(|index| T::PLUGIN.params[*index].in_presets);
+            if group.is_empty() {
+                continue;
+            }
             context.add_section(name, |section| {
                 for (index, knobs) in group.chunks(KNOBS_ON_A_CONTROLLER).enumerate() {
                     let title =
                         if index == 0 { name.to_owned() } else { format!("{name} {}", index + 1) };
                     section.add_page(title, |page| {
-                        knobs.iter().for_each(
-                            |(_, host)| with_param!(host, param => page.add_param(param)),
-                        );
+                        for index in knobs {
+                            with_param!(&self.params.list[*index], param => page.add_param(param));
+                        }
                     });
                 }
             });

@@ -59,6 +59,11 @@ impl Tuner {
         true
     }
 
+    /// Whether a scale or a mapping waits for [`Self::refresh`].
+    pub fn is_marked(&self) -> bool {
+        self.marked
+    }
+
     /// Tells whether the tuning has changed.
     pub fn refresh(&mut self, a4_hz: f32) -> bool {
         let changed = std::mem::take(&mut self.marked) || a4_hz != self.a4_hz;

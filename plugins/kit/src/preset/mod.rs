@@ -2,14 +2,17 @@
 
 mod library;
 mod text;
+mod unit;
 
+pub use crate::upgrade::FORMAT;
 pub use library::{ENDING, Entry, Library};
-pub(crate) use text::heading;
-pub use text::{FORMAT, apply, apply_file, write};
+pub use text::{apply, apply_file, write};
+pub(crate) use text::{documents, heading};
+pub use unit::for_unit;
 
 /// The texts of `presets/<key>/<file>.whpreset`, for a crate in `plugins/`.
 ///
-/// The first sets nothing, and so names the defaults.
+/// The first is a new instance's sound. It sets no value, and may hold documents.
 #[macro_export]
 macro_rules! presets {
     ($key:literal: $($file:literal),* $(,)?) => {

@@ -1,21 +1,23 @@
 //! The preset format, which `docs/files.md` describes.
 
-use crate::{Plugin, Sound};
+use crate::upgrade::{self, FORMAT, Unreadable};
+use crate::{Document, Plugin, Sound, param};
 use std::fmt::Write;
+use std::iter::Peekable;
 use std::path::Path;
+use windharp_core::REVISION;
 use windharp_files::{Error, Result, names, refuse, text};
 
-/// The newest version of the format, which is the one written.
-pub const FORMAT: u32 = 1;
 /// Room for two of the longest models.
 const MOST_BYTES: u64 = 200_000_000;
+const HEADINGS: [&str; 5] = ["format", "revision", "plugin", "name", "about"];
 
-/// `current` with a preset loaded over it. What the preset leaves out returns to its default.
+/// `current` with a preset loaded over it. What the preset leaves out returns to its revision's default.
 pub fn apply(plugin: &Plugin, current: &Sound, text: &str) -> Result<Sound> {
-    check_heading(plugin, text)?;
+    let blank = check_heading(plugin, text)?;
     let mut sound = Sound { name: heading(text, "name").unwrap_or_default(), ..current.clone() };
-    for (index, param) in plugin.params.iter().enumerate().filter(|(_, param)| param.in_presets) {
-        sound.values.set(index, param.default);
+    for (index, _) in plugin.params.iter().enumerate().filter(|(_, param)| param.in_presets) {
+        sound.values.set(index, blank.values.get(index));
     }
     for (document, slot) in sound.documents.iter_mut().zip(plugin.slots) {
         document.take_if(|_| !slot.outlives_presets);
@@ -25,14 +27,9 @@ pub fn apply(plugin: &Plugin, current: &Sound, text: &str) -> Result<Sound> {
     let mut seen = Vec::new();
     while let Some((number, line)) = lines.next() {
         let mut apply_line = || {
-            let id = if let Some(id) =
-                line.strip_prefix('[').and_then(|rest| rest.strip_suffix(']'))
-            {
-                let (slot, mut document) = (plugin.find_slot(id)?, String::new());
-                while let Some((_, quoted)) = lines.next_if(|(_, line)| line.starts_with('|')) {
-                    document.extend([quoted[1..].strip_prefix(' ').unwrap_or(&quoted[1..]), "\n"]);
-                }
-                sound.set_document(plugin, slot, &document)?;
+            let id = if let Some(id) = slot_named_by(line) {
+                let slot = plugin.find_slot(id)?;
+                sound.set_document(plugin, slot, &quoted_text(&mut lines))?;
                 format!("[{}]", plugin.slots[slot].id)
             } else {
                 assign(plugin, &mut sound, line)?
@@ -48,7 +45,32 @@ pub fn apply(plugin: &Plugin, current: &Sound, text: &str) -> Result<Sound> {
     Ok(sound)
 }
 
-/// The same from a file, whose name stands in if the preset has none.
+/// The documents of a preset that is known to be sound, which are not tried out.
+pub(crate) fn documents(plugin: &Plugin, text: &str) -> Vec<Document> {
+    let (mut documents, mut lines) =
+        (vec![None; plugin.slots.len()], meaningful_lines(text).peekable());
+    while let Some((_, line)) = lines.next() {
+        if let Some(Ok(slot)) = slot_named_by(line).map(|id| plugin.find_slot(id)) {
+            documents[slot] = Some(quoted_text(&mut lines).into());
+        }
+    }
+    documents
+}
+
+fn slot_named_by(line: &str) -> Option<&str> {
+    line.strip_prefix('[')?.strip_suffix(']')
+}
+
+/// Takes the lines that begin with a bar.
+fn quoted_text<'a>(lines: &mut Peekable<impl Iterator<Item = (usize, &'a str)>>) -> String {
+    let mut document = String::new();
+    while let Some((_, quoted)) = lines.next_if(|(_, line)| line.starts_with('|')) {
+        document.extend([quoted[1..].strip_prefix(' ').unwrap_or(&quoted[1..]), "\n"]);
+    }
+    document
+}
+
+/// The same as [`apply`] from a file, whose name stands in if the preset has none.
 pub fn apply_file(plugin: &Plugin, current: &Sound, path: &Path) -> Result<Sound> {
     let mut sound = text::read(path, MOST_BYTES, |text| apply(plugin, current, text))?;
     if sound.name.is_empty() {
@@ -60,13 +82,19 @@ pub fn apply_file(plugin: &Plugin, current: &Sound, path: &Path) -> Result<Sound
 /// A sound as preset text. It lists every value, so that it outlasts a change of default.
 pub fn write(plugin: &Plugin, sound: &Sound) -> String {
     let name = sound.name.replace(char::is_control, " ");
-    let mut text = format!("format = {FORMAT}\nplugin = {}\nname = {name}\n", plugin.key);
-    let mut group = "";
-    for (index, param) in plugin.params.iter().enumerate().filter(|(_, param)| param.in_presets) {
-        if std::mem::replace(&mut group, param.group) != param.group {
+    let mut text = format!(
+        "format = {FORMAT}\nrevision = {REVISION}\nplugin = {}\nname = {name}\n",
+        plugin.key
+    );
+    for (group, mut members) in param::groups(plugin.params) {
+        members.retain(|index| plugin.params[*index].in_presets);
+        if !members.is_empty() {
             _ = writeln!(text, "\n# {group}");
         }
-        _ = writeln!(text, "{} = {}", param.id, param.exact_text(sound.values.get(index)));
+        for index in members {
+            let param = &plugin.params[index];
+            _ = writeln!(text, "{} = {}", param.id, param.exact_text(sound.values.get(index)));
+        }
     }
     for (slot, document) in plugin.slots.iter().zip(&sound.documents) {
         if let Some(document) = document {
@@ -77,7 +105,7 @@ pub fn write(plugin: &Plugin, sound: &Sound) -> String {
     text
 }
 
-/// The value of `format`, `plugin`, `name` or `about`.
+/// The value of one of the [`HEADINGS`].
 pub(crate) fn heading(text: &str, key: &str) -> Option<String> {
     let mut pairs = meaningful_lines(text).filter_map(|(_, line)| line.split_once('='));
     pairs.find(|(found, _)| names::same(found, key)).map(|(_, value)| value.trim().to_owned())
@@ -88,16 +116,20 @@ fn meaningful_lines(text: &str) -> impl Iterator<Item = (usize, &str)> {
 }
 
 /// These come before any other line is judged, since they explain every later fault.
-fn check_heading(plugin: &Plugin, text: &str) -> Result<()> {
-    match heading(text, "format").and_then(|format| format.parse::<u32>().ok()) {
-        Some(1..=FORMAT) => {}
-        Some(0) | None => {
+fn check_heading(plugin: &Plugin, text: &str) -> Result<Sound> {
+    let [format, revision] = ["format", "revision"].map(|key| heading(text, key));
+    let blank = match upgrade::blank(plugin, format.as_deref(), revision.as_deref()) {
+        Ok(blank) => blank,
+        Err(Unreadable::Foreign) => {
             refuse!("this is not a Windharp preset: no line says \"format = {FORMAT}\"")
         }
-        Some(newer) => refuse!("the preset has format {newer}, and needs a newer Windharp"),
-    }
+        Err(Unreadable::Damaged(cause)) => refuse!("{cause}"),
+        Err(Unreadable::Newer(what)) => {
+            refuse!("the preset has {what}, and needs a newer Windharp")
+        }
+    };
     match heading(text, "plugin") {
-        Some(key) if names::same(&key, plugin.key) => Ok(()),
+        Some(key) if names::same(&key, plugin.key) => Ok(blank),
         Some(key) => {
             refuse!("this is a preset for {}, not for {}", names::excerpt(&key), plugin.key)
         }
@@ -110,8 +142,7 @@ fn assign(plugin: &Plugin, sound: &mut Sound, line: &str) -> Result<String> {
     let Some((id, value)) = line.split_once('=') else {
         refuse!("expected \"id = value\", not \"{}\"", names::excerpt(line));
     };
-    if let Some(key) = ["format", "plugin", "name", "about"].iter().find(|key| names::same(id, key))
-    {
+    if let Some(key) = HEADINGS.iter().find(|key| names::same(id, key)) {
         return Ok((*key).to_owned());
     }
     let index = plugin.find_param(id.trim())?;

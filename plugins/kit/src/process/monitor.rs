@@ -6,9 +6,9 @@
 use atomic_float::AtomicF32;
 use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize, Ordering::Relaxed};
 use windharp_core::dynamics::peak;
+use windharp_core::engine::{Reading, Readings};
 
 const HISTORY: usize = 16_384;
-const READINGS: usize = 512;
 
 /// A point on the audio path.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -19,22 +19,6 @@ pub enum Signal {
     Wet,
     /// What the host gets.
     Output,
-}
-
-/// Numbers from an engine for its picture. The plugin decides what each index means.
-#[derive(Debug)]
-pub struct Readings(Box<[AtomicF32]>);
-
-impl Readings {
-    /// Writes `values` from index `first` on. There is room for 512.
-    pub fn write(&self, first: usize, values: impl IntoIterator<Item = f32>) {
-        self.0.iter().skip(first).zip(values).for_each(|(cell, value)| cell.store(value, Relaxed));
-    }
-
-    /// The last value written at `index`, or 0.
-    pub fn get(&self, index: usize) -> f32 {
-        self.0.get(index).map_or(0.0, |cell| cell.load(Relaxed))
-    }
 }
 
 #[derive(Debug)]
@@ -61,7 +45,7 @@ impl Default for Monitor {
         Self {
             watched: false.into(),
             traces: std::array::from_fn(trace),
-            readings: Readings(zeros(READINGS)),
+            readings: Readings::default(),
             held_keys: Default::default(),
         }
     }
@@ -112,6 +96,11 @@ impl Monitor {
     }
 
     /// What the engine last showed.
+    pub fn read<T: Reading>(&self) -> T {
+        self.readings.take()
+    }
+
+    /// The same as bare numbers.
     pub fn readings(&self) -> &Readings {
         &self.readings
     }

@@ -1,19 +1,18 @@
 //! One running plugin, with no host attached.
 
-use super::mixer::Mixer;
-use super::{CHUNK, Monitor, Signal};
+use super::{Monitor, Signal};
 use crate::notes::{EDITOR_NOTE, Tuner, translate};
-use crate::param::{self, Values};
-use crate::{Context, Engine, Event, Plugin, Role, Sound, Touch};
+use crate::param;
+use crate::{Event, Plugin, Role, Sound, Touch};
 use std::any::Any;
 use windharp_core::denormal::FlushDenormals;
-use windharp_core::dynamics::{discard_faults, peak, restrain};
-use windharp_core::notes::Keyboard;
+use windharp_core::dynamics::{KNEE, discard_faults, peak, restrain};
+use windharp_core::engine::{CHUNK, Device};
+use windharp_core::notes::{Instrument, Keyboard};
 use windharp_core::patch::limits::MOST_LANES;
 use windharp_core::simd::InstructionSet;
-use windharp_core::units::{CONCERT_A_HZ, db_to_gain};
+use windharp_core::units::CONCERT_A_HZ;
 use windharp_files::Result;
-use windharp_files::midi::USUAL_BPM;
 
 /// Sound under this magnitude (-140 dBFS) counts as silence.
 const QUIET: f32 = 1e-7;
@@ -21,21 +20,8 @@ const QUIET: f32 = 1e-7;
 const RUNAWAY: f32 = 1e20;
 /// Long enough for every glide to arrive before the engine stops.
 const SHORTEST_WAKE_S: f32 = 0.25;
-/// A song position further than this from where the tempo leads has jumped.
-const LARGEST_DRIFT_BEATS: f64 = 0.01;
 
-/// Where the parameters that the kit acts on stand in the plugin's table.
-#[derive(Clone, Copy, Debug)]
-struct Common {
-    mix: Option<usize>,
-    level: Option<usize>,
-    bypass: Option<usize>,
-    a4: Option<usize>,
-    bend_range: Option<usize>,
-    mpe: Option<usize>,
-}
-
-/// Runs an engine with mix, bypass, notes, safety and sleep. Only its making allocates.
+/// Runs a [`Device`] with a keyboard, a tuning, the safety stage and sleep. Only its making allocates.
 ///
 /// A change takes effect on the next frame, so a caller splits its blocks at events. How it splits
 /// them otherwise makes no difference to the sound.
@@ -43,20 +29,11 @@ pub struct Processor {
     plugin: &'static Plugin,
     rate_hz: f32,
     instructions: InstructionSet,
-    engine: Box<dyn Engine>,
+    device: Device,
     keyboard: Keyboard,
     tuner: Tuner,
-    mixer: Mixer,
-    common: Common,
-
-    values: Values,
-    tempo_bpm: f64,
-    /// The song position, while the host plays.
-    beats: Option<f64>,
-    /// Whether anything has changed since the engine was last set.
-    marked: bool,
-    /// Whether nothing has sounded since the reset. Settings then apply with no ramp.
-    fresh: bool,
+    /// Where A4, the bend range and MPE stand in the plugin's table.
+    setup: [Option<usize>; 3],
 
     /// Silence is judged on a grid of whole chunks, which carries across blocks.
     chunk_frames: usize,
@@ -64,41 +41,26 @@ pub struct Processor {
     quiet_frames: usize,
     asleep: bool,
     hears_input: bool,
-    /// One for each channel.
-    dry: Vec<[f32; CHUNK]>,
     sidechain: [[f32; CHUNK]; 2],
 }
 
 impl Processor {
     /// A silent processor that is set to `sound`.
     pub fn new(plugin: &'static Plugin, sound: &Sound, rate_hz: f32) -> Result<Self> {
+        let engine = (plugin.new_engine)(rate_hz);
         let mut processor = Self {
             plugin,
             rate_hz,
             instructions: InstructionSet::best(),
-            engine: (plugin.new_engine)(rate_hz),
+            device: Device::with(engine, plugin.role, sound.values.clone(), rate_hz),
             keyboard: Keyboard::new(),
             tuner: Tuner::new(),
-            mixer: Mixer::new(plugin.role, rate_hz),
-            common: Common {
-                mix: plugin.param_index(param::MIX_ID),
-                level: plugin.param_index(param::LEVEL.id),
-                bypass: plugin.param_index(param::BYPASS.id),
-                a4: plugin.param_index(param::A4.id),
-                bend_range: plugin.param_index(param::BEND_RANGE.id),
-                mpe: plugin.param_index(param::MPE.id),
-            },
-            values: sound.values.clone(),
-            tempo_bpm: USUAL_BPM,
-            beats: None,
-            marked: true,
-            fresh: true,
+            setup: [param::A4, param::BEND_RANGE, param::MPE].map(|it| plugin.param_index(it.id)),
             chunk_frames: 0,
             chunk_is_quiet: true,
             quiet_frames: 0,
             asleep: false,
             hears_input: plugin.role != Role::Instrument,
-            dry: vec![[0.0; CHUNK]; 2],
             sidechain: [[0.0; CHUNK]; 2],
         };
         for (index, (slot, text)) in plugin.slots.iter().zip(&sound.documents).enumerate() {
@@ -110,7 +72,7 @@ impl Processor {
 
     /// Makes room for [`Self::process_channels`], whose input an instrument hears too. It allocates.
     pub fn widen(&mut self, channels: usize) {
-        self.dry.resize(channels.clamp(2, MOST_LANES), [0.0; CHUNK]);
+        self.device.widen(channels.min(MOST_LANES));
         self.hears_input = true;
     }
 
@@ -124,31 +86,24 @@ impl Processor {
 
     /// Sets one parameter.
     pub fn set(&mut self, index: usize, value: f32) {
-        self.marked |= self.values.set(index, value);
+        self.device.set(index, value);
     }
 
     /// Sets the tempo, and the song position in quarter notes while the song plays.
     pub fn set_transport(&mut self, tempo_bpm: f64, beats: Option<f64>) {
-        let tempo_bpm = if tempo_bpm > 0.0 { tempo_bpm.clamp(1.0, 1e4) } else { USUAL_BPM };
-        let beats = beats.filter(|beats| beats.is_finite());
-        let jumped = beats.is_some_and(|new| {
-            self.beats.is_none_or(|old| (new - old).abs() > LARGEST_DRIFT_BEATS)
-        });
-        self.marked |= jumped || tempo_bpm != self.tempo_bpm;
-        (self.tempo_bpm, self.beats) = (tempo_bpm, beats);
+        self.device.set_transport(tempo_bpm, beats);
     }
 
-    /// Offers an asset, as [`Engine::adopt`] describes.
+    /// Offers an asset, as [`crate::Engine::adopt`] describes.
     pub fn adopt(&mut self, slot: usize, asset: &mut dyn Any) -> bool {
-        self.marked = true;
-        self.tuner.adopt(asset) || self.engine.adopt(slot, asset)
+        self.tuner.adopt(asset) || self.device.adopt(slot, asset)
     }
 
     /// Plays a note or controller event. Its own time is ignored.
     pub fn play(&mut self, event: Event) {
         if let Some(event) = translate(event) {
             self.wake_for_event();
-            self.keyboard.play(event, &self.tuner.tuning, &mut self.engine);
+            self.keyboard.play(event, &self.tuner.tuning, &mut self.device);
         }
     }
 
@@ -156,7 +111,7 @@ impl Processor {
     /// it has died away, was stolen or choked, or never had a voice.
     pub fn take_ended(&mut self, mut report: impl FnMut(Option<i32>, u8, u8)) {
         // A sleeping engine would never free a voice.
-        let sounds = |id, held| (held || !self.asleep) && self.engine.sounds(id, held);
+        let sounds = |id, held| (held || !self.asleep) && self.device.sounds(id, held);
         self.keyboard.take_ended(sounds, |host_id, channel, key| {
             if host_id != Some(EDITOR_NOTE) {
                 report(host_id, channel, key);
@@ -167,20 +122,22 @@ impl Processor {
     /// Plays a gesture from the picture.
     pub fn touch(&mut self, touch: Touch) {
         self.wake_for_event();
-        self.engine.touch(touch);
+        self.device.touch(touch);
     }
 
-    /// Passes on a message, as [`Engine::receive`] describes.
+    /// Passes on a message, as [`crate::Engine::receive`] describes.
     pub fn receive(&mut self, address: u64, value: f32) {
         self.wake_for_event();
-        self.engine.receive(address, value);
+        self.device.receive(address, value);
     }
 
     /// Falls silent and forgets every note. What [`Self::inherit_channels`] takes stays.
     pub fn reset(&mut self) {
         self.keyboard.reset();
-        (self.marked, self.fresh, self.chunk_frames) = (true, true, 0);
         self.apply_changes();
+        self.device.reset();
+        self.chunk_frames = 0;
+        (self.asleep, self.chunk_is_quiet) = (false, false);
     }
 
     /// Replaces the input with the output. An empty sidechain channel is silent.
@@ -197,7 +154,7 @@ impl Processor {
             || self.run::<2>(&mut main, sidechain, monitor),
         );
         if let Some(monitor) = monitor {
-            self.engine.show(monitor.readings());
+            self.device.show(monitor.readings());
             monitor.record_keys(self.keyboard.held_keys());
         }
     }
@@ -206,7 +163,7 @@ impl Processor {
     pub fn process_channels(&mut self, main: &mut [&mut [f32]]) {
         let _flush = FlushDenormals::enable();
         self.apply_changes();
-        let count = main.len().min(self.dry.len());
+        let count = main.len().min(self.device.channels());
         self.run::<MOST_LANES>(&mut main[..count], [&[], &[]], None);
     }
 
@@ -217,68 +174,51 @@ impl Processor {
 
     /// How long the sound lasts once input and notes have stopped. It may be infinite.
     pub fn tail_s(&self) -> f32 {
-        self.engine.tail_s()
+        self.device.engine().tail_s()
     }
 
     /// The longest silence that more sound can follow. It may be infinite.
     pub fn longest_gap_s(&self) -> f32 {
-        self.engine.longest_gap_s()
+        self.device.engine().longest_gap_s()
     }
 
     /// How often the engine has computed coefficients.
     pub fn refreshes(&self) -> u64 {
-        self.engine.refreshes()
+        self.device.engine().refreshes()
     }
 
     fn wake_for_event(&mut self) {
         self.apply_changes();
-        self.fresh = false;
         self.wake();
     }
 
     fn wake(&mut self) {
         self.chunk_is_quiet = false;
         if std::mem::take(&mut self.asleep) {
-            self.locate();
-        }
-    }
-
-    fn locate(&mut self) {
-        if let Some(beats) = self.beats {
-            self.engine.locate(beats);
+            self.device.locate();
         }
     }
 
     fn apply_changes(&mut self) {
-        if !std::mem::take(&mut self.marked) {
+        if !self.device.is_marked() && !self.tuner.is_marked() {
             return;
         }
-        let Common { mix, level, bypass, a4, bend_range, mpe } = self.common;
-        let value =
-            |index: Option<usize>, absent: f32| index.map_or(absent, |i| self.values.get(i));
-        self.mixer.set(
-            value(mix, 100.0) / 100.0,
-            db_to_gain(value(level, 0.0)),
-            value(bypass, 0.0) != 0.0,
-        );
-        let retuned = self.tuner.refresh(value(a4, CONCERT_A_HZ));
-        let context = Context { tempo_bpm: self.tempo_bpm as f32, tuning: &self.tuner.tuning };
-        self.engine.set(&self.values, context);
-
+        let [a4_hz, bend_range_st, mpe] =
+            self.setup.map(|index| index.map(|index| self.device.values().get(index)));
+        let retuned = self.tuner.refresh(a4_hz.unwrap_or(CONCERT_A_HZ));
+        if retuned {
+            self.device.set_tuning(&self.tuner.tuning);
+        }
+        self.device.refresh();
         self.keyboard.set_up(
-            value(bend_range, param::BEND_RANGE.default),
-            value(mpe, 0.0) != 0.0,
-            &mut self.engine,
+            bend_range_st.unwrap_or(param::BEND_RANGE.default),
+            mpe.is_some_and(|mpe| mpe != 0.0),
+            &mut self.device,
         );
         if retuned {
-            self.keyboard.retune(&self.tuner.tuning, &mut self.engine);
-        }
-        if self.fresh {
-            self.engine.reset();
-            self.mixer.advance(usize::MAX);
+            self.keyboard.retune(&self.tuner.tuning, &mut self.device);
         }
         (self.asleep, self.chunk_is_quiet) = (false, false);
-        self.locate();
     }
 
     /// There are at most `N` channels.
@@ -311,11 +251,7 @@ impl Processor {
                 self.run_engine(main, monitor);
             }
             record(monitor, Signal::Output, main);
-
-            if let Some(beats) = &mut self.beats {
-                *beats += count as f64 * self.tempo_bpm / (60.0 * f64::from(self.rate_hz));
-            }
-            (done, self.fresh) = (done + count, false);
+            done += count;
         }
     }
 
@@ -340,7 +276,7 @@ impl Processor {
                 None => side.fill(0.0),
             }
         }
-        if self.mixer.is_bypassed() { 0.0 } else { loudest }
+        if self.device.is_bypassed() { 0.0 } else { loudest }
     }
 
     #[inline(always)]
@@ -353,43 +289,37 @@ impl Processor {
     }
 
     #[inline(always)]
-    fn pass_dry(&self, main: &mut [&mut [f32]], monitor: Option<&Monitor>) {
+    fn pass_dry(&mut self, main: &mut [&mut [f32]], monitor: Option<&Monitor>) {
         let silence = &[0.0; CHUNK][..main[0].len()];
         monitor.inspect(|monitor| monitor.record(Signal::Wet, silence, silence));
-        for channel in main {
-            self.mixer.pass_dry(channel);
-            restrain(channel);
-        }
+        self.device.skip_chunk(main);
+        main.iter_mut().for_each(|channel| _ = restrain(channel));
     }
 
     #[inline(always)]
     fn run_engine(&mut self, main: &mut [&mut [f32]], monitor: Option<&Monitor>) {
-        let (frames, blended) = (main[0].len(), !self.mixer.is_transparent());
-        if blended {
-            for (channel, dry) in main.iter_mut().zip(&mut self.dry) {
-                dry[..frames].copy_from_slice(channel);
-                self.mixer.feed(channel);
-            }
-        }
-        self.engine.process_channels(main, self.sidechain.each_ref().map(|side| &side[..frames]));
-        // Unlike `max`, this order keeps a NaN.
-        let peaks = main.iter().map(|channel| peak(channel));
-        let loudest = peaks.max_by(f32::total_cmp).unwrap_or(0.0);
-        if loudest.is_nan() || loudest > RUNAWAY {
-            self.engine.reset();
-            main.iter_mut().for_each(|channel| channel.fill(0.0));
-        }
-        record(monitor, Signal::Wet, main);
-        for (channel, dry) in main.iter_mut().zip(&self.dry) {
-            if blended {
-                self.mixer.blend(channel, dry);
-            }
-            if blended || loudest > windharp_core::dynamics::KNEE {
-                restrain(channel);
-            }
+        let frames = main[0].len();
+        let sidechain = self.sidechain.each_ref().map(|side| &side[..frames]);
+        let mut loudest = 0.0;
+        let is_blended = self.device.process_chunk(
+            main,
+            sidechain,
+            #[inline(always)]
+            |engine, wet| {
+                // Unlike `max`, this order keeps a NaN.
+                let peaks = wet.iter().map(|channel| peak(channel));
+                loudest = peaks.max_by(f32::total_cmp).unwrap_or(0.0);
+                if loudest.is_nan() || loudest > RUNAWAY {
+                    engine.reset();
+                    wet.iter_mut().for_each(|channel| channel.fill(0.0));
+                }
+                record(monitor, Signal::Wet, wet);
+            },
+        );
+        if is_blended || loudest > KNEE {
+            main.iter_mut().for_each(|channel| _ = restrain(channel));
         }
         self.chunk_is_quiet &= loudest <= QUIET;
-        self.mixer.advance(frames);
         self.chunk_frames = (self.chunk_frames + frames) % CHUNK;
         if self.chunk_frames == 0 {
             self.judge_silence();
@@ -400,7 +330,7 @@ impl Processor {
     fn judge_silence(&mut self) {
         if std::mem::replace(&mut self.chunk_is_quiet, true) {
             self.quiet_frames += CHUNK;
-            let wait_s = self.engine.longest_gap_s().max(SHORTEST_WAKE_S);
+            let wait_s = self.device.engine().longest_gap_s().max(SHORTEST_WAKE_S);
             self.asleep = self.quiet_frames as f32 > wait_s * self.rate_hz;
         } else {
             self.quiet_frames = 0;

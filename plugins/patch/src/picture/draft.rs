@@ -3,7 +3,7 @@
 use super::unfinished;
 use crate::SLOT;
 use std::time::{Duration, Instant};
-use windharp_core::patch::{Edit, Fault, Graph, Setting};
+use windharp_core::patch::{Edit, Fault, Graph, Node, Preset, Presets, Setting};
 use windharp_files::patch::{explain, prune, split};
 use windharp_kit::Document;
 use windharp_kit::editor::Controls;
@@ -23,6 +23,8 @@ pub(super) struct Draft {
     pub graph: Graph,
     pub fault: Option<Fault>,
     pub notices: Vec<Fault>,
+    /// Those of the last script that had no fault.
+    presets: Presets,
     /// The document that the script was taken from, or last went into.
     stored: Option<Document>,
     /// The last script that had no fault.
@@ -91,6 +93,12 @@ impl Draft {
             .get(setting.place.range())
             .filter(|text| self.is_drawn && !text.contains('\n'));
         text.map_or_else(|| setting.value.to_string(), str::to_owned)
+    }
+
+    /// The preset that a unit plays.
+    pub fn preset_of(&self, node: &Node) -> Option<&Preset> {
+        let (kind, name, _) = node.preset()?;
+        self.presets.get(&(kind, name.to_owned())).map(|preset| &**preset)
     }
 
     pub fn note_typing(&mut self) {
@@ -183,6 +191,7 @@ impl Draft {
         }
         (self.notices, self.fault) = match crate::plan(&self.document(), controls.rate_hz()) {
             Ok((_, plan)) => {
+                self.presets = plan.presets;
                 let idle = plan.sinks.iter().map(|sink| {
                     Fault::new(sink.place, format!("{} does nothing in a plugin", sink.of))
                 });

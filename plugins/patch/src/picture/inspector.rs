@@ -7,10 +7,11 @@ use super::typed::with_shown_units;
 use egui::{
     Align2, Frame, Key, Rect, ScrollArea, Sense, TextEdit, Ui, UiBuilder, Vec2, WidgetInfo, vec2,
 };
-use windharp_core::patch::{Edit, Kind, Measure, Node, Port, Role, Type, Value};
+use windharp_core::patch::{Edit, Kind, Measure, Node, PRESET_PORT, Port, Role, Type, Value};
 use windharp_files::{Error, patch::explain};
 use windharp_kit::editor::widgets::{self, fitted_text};
 use windharp_kit::editor::{Controls, Turn, dial, theme};
+use windharp_kit::preset::Library;
 
 /// From the top of a cell to the middle of its knob, its name and its value.
 const FACE_Y: f32 = 27.0;
@@ -79,6 +80,8 @@ impl Inspector {
                 for (port_name, port) in
                     graph.ports(own, node).into_iter().filter(|port| port.0 != "main")
                 {
+                    let port =
+                        draft.preset_of(node).map_or(port, |preset| port.with_preset(preset));
                     let source = own.links.iter().find(|link| {
                         link.to.unit == name && link.to.port == port_name && link.to.lane.is_none()
                     });
@@ -156,7 +159,10 @@ impl Inspector {
                 words[current],
             );
             return widgets::list(&opener, words, Some(current))
-                .map(|picked| words[picked].to_owned());
+                .map(|picked| words[picked].replace(' ', ""));
+        } else if let (PRESET_PORT, Type::Kind(kind)) = (name, node.of) {
+            let area = at(FACE_Y, vec2(width - 6.0, widgets::BUTTON_HEIGHT));
+            return preset_menu(ui, area, kind, node.text(name));
         }
         let Some(number) = number else {
             let area = at(FACE_Y, vec2(width - 6.0, widgets::BUTTON_HEIGHT));
@@ -188,6 +194,15 @@ impl Inspector {
         let turned = turned.map(|value| port.number_text(value)).filter(|text| *text != shown);
         field(ui, at(VALUE_Y, vec2(width, 16.0)), port, shown).or(turned)
     }
+}
+
+/// Returns the text for a preset that is picked.
+fn preset_menu(ui: &Ui, area: Rect, kind: &Kind, current: Option<&str>) -> Option<String> {
+    let opener = widgets::opener(ui, area, PRESET_PORT, current.unwrap_or("None"));
+    let entries = Library::new(crate::presets::plugin_of(kind.name).ok()?).entries();
+    let names: Vec<&str> = entries.iter().map(|entry| entry.name.as_str()).collect();
+    let marked = names.iter().position(|name| Some(*name) == current);
+    widgets::list(&opener, &names, marked).map(|picked| format!("\"{}\"", names[picked]))
 }
 
 fn wheel_clicks(ui: &Ui, over: &egui::Response) -> f32 {

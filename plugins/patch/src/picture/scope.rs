@@ -1,7 +1,7 @@
 //! The signal on the selected link.
 
 use super::caption::{title_and_rest, titled};
-use crate::engine::{SCOPE_POINTS, SCOPE_STRIDE};
+use crate::engine::{SCOPE_POINTS, SCOPE_STRIDE, View};
 use egui::{Align2, Rect, Shape, Stroke, Ui, pos2, vec2};
 use std::collections::VecDeque;
 use windharp_core::patch::{End, Graph, Measure, Type, key_of};
@@ -39,27 +39,22 @@ impl Scope {
             self.range = [0.0; 2];
             self.history.clear();
         }
-        let readings = controls.monitor().readings();
-        let reading = |at: usize| Some(readings.get(at)).filter(|x| x.is_finite()).unwrap_or(0.0);
-        let wave: Vec<f32> = (0..SCOPE_POINTS).map(reading).collect();
-        let (points, span_s) = match self.slow_points(
-            &wave,
-            reading(SCOPE_POINTS + 1),
-            ui.input(|input| input.time),
-        ) {
-            Some(points) => (points, HISTORY_S as f32),
-            None => {
-                let shares = (0..SCOPE_POINTS).map(|at| at as f32 / (SCOPE_POINTS - 1) as f32);
-                (
-                    shares.zip(wave).collect(),
-                    (SCOPE_POINTS * SCOPE_STRIDE) as f32 / controls.rate_hz(),
-                )
-            }
-        };
-        let [peak, span] = [
-            Measure::Plain.text(readings.get(SCOPE_POINTS)),
-            Measure::Seconds.text((span_s * 1e3).round() / 1e3),
-        ];
+        let view: View = controls.monitor().read();
+        let finite = |x: f32| if x.is_finite() { x } else { 0.0 };
+        let wave: Vec<f32> = view.wave.map(finite).into();
+        let (points, span_s) =
+            match self.slow_points(&wave, finite(view.latest), ui.input(|input| input.time)) {
+                Some(points) => (points, HISTORY_S as f32),
+                None => {
+                    let shares = (0..SCOPE_POINTS).map(|at| at as f32 / (SCOPE_POINTS - 1) as f32);
+                    (
+                        shares.zip(wave).collect(),
+                        (SCOPE_POINTS * SCOPE_STRIDE) as f32 / controls.rate_hz(),
+                    )
+                }
+            };
+        let [peak, span] =
+            [Measure::Plain.text(view.peak), Measure::Seconds.text((span_s * 1e3).round() / 1e3)];
         let copy = if scope == 0 { String::new() } else { format!(" in {prefix}") };
         titled(ui, label, &title, &format!("Lane {lane}{copy}\nPeak {peak}\nThe last {span}"));
         self.plot(ui, plot, &points);

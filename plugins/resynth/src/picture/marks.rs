@@ -1,14 +1,15 @@
 //! What is drawn over the tracks: playheads, the start and the loop, and the key to the colours.
 
-use crate::params::{Id, loops};
 use crate::sonogram::{RANGE_DB, colour};
 use egui::{Align2, Rect, Stroke, Ui, pos2, vec2};
+use windharp_core::sms::View;
+use windharp_core::sms::params::{Id, loops};
 use windharp_kit::editor::{Controls, theme};
 use windharp_kit::picture::{Plot, handle, label, ribbon};
 
 /// A line for each note, as bright as the note is loud.
 pub(super) fn playheads(plot: &Plot, controls: &Controls, duration_s: f32) {
-    for playhead in crate::engine::playheads(controls.monitor().readings()) {
+    for playhead in controls.monitor().read::<View>().playheads.into_iter().flatten() {
         let (across, brightness) =
             (plot.x_of(playhead.place * duration_s), playhead.level.clamp(0.0, 1.0).sqrt());
         let glow = controls.plugin().accent.gamma_multiply(0.2 * brightness);

@@ -7,12 +7,12 @@ mod toolbar;
 mod zoom;
 
 use crate::FIRST_SLOT;
-use crate::params::Id;
 use crate::sonogram::View;
 use canvas::Canvas;
 use egui::{CursorIcon, Response, Shape, Stroke, Ui};
 use regions::Regions;
 use toolbar::Toolbar;
+use windharp_core::sms::params::Id;
 use windharp_kit::Touch;
 use windharp_kit::editor::{Controls, theme};
 use windharp_kit::param::Unit;

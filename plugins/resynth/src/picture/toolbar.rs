@@ -2,11 +2,11 @@
 
 use super::regions::Regions;
 use crate::factory::RECIPES;
-use crate::params::Id;
 use crate::sonogram::View;
 use crate::{FIRST_SLOT, SECOND_SLOT, sounds};
 use egui::{Align2, Rect, Ui, vec2};
 use std::sync::Arc;
+use windharp_core::sms::params::Id;
 use windharp_core::sms::{Mode, Model, Options};
 use windharp_files::model;
 use windharp_kit::editor::widgets::{self, Look, Strip};

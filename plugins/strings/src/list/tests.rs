@@ -1,10 +1,11 @@
 use super::*;
-use crate::params::PARAMS;
+use windharp_core::notes::Tuning;
+use windharp_core::string::strings::params::PARAMS;
 
 const CLEAN: &str = "A2\nC#4 -6 dB\n164.8 Hz\n1200 Hz 3 dB\n";
 
 fn list(text: &str) -> List {
-    text.parse().unwrap()
+    parse(text).unwrap()
 }
 
 #[test]
@@ -35,7 +36,7 @@ fn a_fault_is_named_with_its_line() {
         (&"A2\n".repeat(129), "line 129: a box holds 128 strings"),
         ("110\n220\n", "line 2: the sampling rate is 220"),
     ] {
-        let error = text.parse::<List>().unwrap_err().to_string();
+        let error = parse(text).unwrap_err().to_string();
         assert!(error.starts_with(message), "{error}");
     }
 }

@@ -5,11 +5,11 @@ mod frame;
 mod stringing;
 mod toolbar;
 
-use crate::list::Pitch;
 use egui::{Align2, CursorIcon, PointerButton, Pos2, Response, Ui};
 use frame::{Frame, Hung};
 use stringing::Stringing;
 use toolbar::Toolbar;
+use windharp_core::string::strings::Pitch;
 
 use windharp_core::units::{hz_to_note, note_to_hz};
 use windharp_kit::Touch;

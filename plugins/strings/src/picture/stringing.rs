@@ -1,12 +1,12 @@
 //! Which strings there are. The editor works that out itself, since a host may send no audio.
 
-use crate::engine::shown;
-use crate::list::{Entry, List, Pitch};
-use crate::params::{Id, settings};
+use crate::list::from_document;
 use crate::{KEYMAP_SLOT, LIST_SLOT, SCALE_SLOT};
 use std::str::FromStr;
 use windharp_core::notes::Tuning;
 use windharp_core::string::StringView;
+use windharp_core::string::strings::params::{Id, settings};
+use windharp_core::string::strings::{Entry, List, Pitch, View};
 use windharp_core::string::strings::{HandString, Keys, Layout, MOST_STRINGS, Settings};
 use windharp_files::midi::USUAL_BPM;
 use windharp_files::scala::{Keymap, Scale};
@@ -25,7 +25,7 @@ pub(super) struct Stringing {
 
 impl Stringing {
     pub fn update(&mut self, controls: &Controls) {
-        self.by_hand.follow(controls, LIST_SLOT, List::from_document);
+        self.by_hand.follow(controls, LIST_SLOT, from_document);
         self.scale.follow(controls, SCALE_SLOT, parse_or_default);
         self.keymap.follow(controls, KEYMAP_SLOT, parse_or_default);
         self.tuning = self.scale.tuning(&self.keymap, controls.sounding().get(Id::A4));
@@ -52,8 +52,8 @@ impl Stringing {
 
     /// Each string, with what the engine knows of it.
     pub fn views(&self, controls: &Controls) -> Vec<StringView> {
-        let heard =
-            |number| shown(controls.monitor().readings(), number).filter(|_| controls.is_live());
+        let view: View = controls.monitor().read();
+        let heard = |number| view.string(number).filter(|_| controls.is_live());
         if !self.is_editable() {
             return (0..MOST_STRINGS).filter_map(heard).collect();
         }

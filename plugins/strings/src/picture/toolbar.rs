@@ -2,9 +2,9 @@
 
 use super::stringing::Stringing;
 use crate::LIST_SLOT;
-use crate::list::{Entry, LEVEL, Pitch};
 use egui::{Align2, Key, Rect, Role, TextEdit, Ui, WidgetInfo};
 use windharp_core::string::strings::MOST_STRINGS;
+use windharp_core::string::strings::{Entry, HERTZ, LEVEL, Pitch};
 use windharp_files::Result;
 use windharp_kit::editor::widgets::{Look, Strip, button};
 use windharp_kit::editor::{Controls, theme};
@@ -111,6 +111,6 @@ impl Toolbar {
 fn above(pitch: Pitch) -> Pitch {
     match pitch {
         Pitch::Key(key) => Pitch::Key((key + 7).min(127)),
-        Pitch::Hertz(hz) => Pitch::Hertz(crate::list::HERTZ.scale.nearest(1.5 * hz)),
+        Pitch::Hertz(hz) => Pitch::Hertz(HERTZ.scale.nearest(1.5 * hz)),
     }
 }

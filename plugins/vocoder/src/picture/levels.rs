@@ -1,8 +1,8 @@
 //! The level of each band, drawn with the pointer.
 
 use super::span;
-use crate::params::level_id;
 use egui::{CursorIcon, Pos2, Rect, Stroke, Ui, pos2};
+use windharp_core::vocoder::params::level_id;
 use windharp_core::vocoder::{MOST_BANDS, level_points};
 use windharp_kit::editor::widgets::{Look, button};
 use windharp_kit::editor::{Controls, theme};

@@ -3,12 +3,12 @@
 mod levels;
 mod status;
 
-use crate::engine::band_levels;
-use crate::params::{Id, settings};
 use egui::{Align2, Color32, Pos2, Rangef, Rect, Ui, vec2};
 use status::Status;
 use windharp_core::notes::Tuning;
 use windharp_core::units::gain_to_db;
+use windharp_core::vocoder::View;
+use windharp_core::vocoder::params::{Id, settings};
 use windharp_core::vocoder::{MOST_BANDS, MUTED_DB};
 use windharp_kit::editor::widgets::{self, Strip};
 use windharp_kit::editor::{Controls, theme};
@@ -39,8 +39,9 @@ impl BandPicture {
     }
 
     fn follow_bars(&mut self, controls: &Controls, elapsed_s: f32) {
+        let view: View = controls.monitor().read();
         for (band, bars_db) in self.bars_db.iter_mut().enumerate() {
-            let levels = band_levels(controls.monitor().readings(), band);
+            let levels = view.band_levels[band];
             for (bar_db, level) in bars_db.iter_mut().zip(levels) {
                 let level_db =
                     if self.status.is_running() { gain_to_db(level) } else { QUIETEST_DB };

@@ -1,8 +1,8 @@
 //! Says in plain words why there is no sound.
 
-use crate::engine::activity;
-use crate::params::{Id, carrier};
 use egui::{Align2, Pos2, Rect, Ui, vec2};
+use windharp_core::vocoder::View;
+use windharp_core::vocoder::params::{Id, carrier};
 use windharp_core::vocoder::{Activity, Carrier};
 use windharp_kit::editor::{Controls, theme};
 use windharp_kit::param::Values;
@@ -26,7 +26,7 @@ impl Status {
     pub fn follow(&mut self, controls: &Controls, elapsed_s: f32) {
         // A bypassed engine does not run, and its readings are old.
         let arrived = controls.is_live() && !controls.values().is_on(Id::Bypass);
-        self.count(arrived, &activity(controls.monitor().readings()), elapsed_s);
+        self.count(arrived, &controls.monitor().read::<View>().activity, elapsed_s);
     }
 
     pub fn is_running(&self) -> bool {
@@ -35,7 +35,7 @@ impl Status {
 
     /// Draws a short word on the carrier that ends at `corner`, and any advice over `plot`.
     pub fn show(&self, ui: &Ui, corner: Pos2, plot: Rect, controls: &Controls) {
-        let (painter, activity) = (ui.painter(), activity(controls.monitor().readings()));
+        let (painter, activity) = (ui.painter(), controls.monitor().read::<View>().activity);
         let word = match carrier(controls.sounding()) {
             _ if !self.is_running() || activity.carrier < SILENT => "",
             _ if activity.unvoiced > 0.3 && activity.voice > SILENT => {
@@ -102,7 +102,7 @@ impl Status {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::params::PARAMS;
+    use windharp_core::vocoder::params::PARAMS;
 
     fn advice_after(seconds: f32, arrived: bool, [voice, carrier, gate]: [f32; 3]) -> String {
         let (mut status, mut values) = (Status::default(), Values::defaults(PARAMS));

@@ -123,7 +123,8 @@ unsafe extern "C" fn load(table: *const clap_plugin, stream: *const clap_istream
     };
     let length = read_bytes(8, read).try_into().map_or(0, u64::from_le_bytes);
     let length = usize::try_from(length).ok().filter(|length| *length <= state::MOST_BYTES);
-    let loaded = state::load(&plugin.hosted.params, &read_bytes(length.unwrap_or(0), read));
+    let bytes = length.map(|length| read_bytes(length, read)).filter(|it| Some(it.len()) == length);
+    let loaded = state::load(&plugin.hosted.params, &bytes.unwrap_or_default());
     if let Some(params) = plugin.offered.get().and_then(|offered| offered.params) {
         // SAFETY: this is the main thread, where CLAP wants this call.
         unsafe { call!(params.rescan, plugin.host, CLAP_PARAM_RESCAN_VALUES) };

@@ -1,0 +1,253 @@
+//! An engine with its parameters, its place in the song, and its mix.
+
+use super::mixer::Mixer;
+use super::{Context, Engine, Readings, Role, Spec, Touch};
+use crate::denormal::FlushDenormals;
+use crate::notes::{Action, Instrument, NoteId, Tuning};
+use crate::param::{self, Values};
+use crate::units::db_to_gain;
+use std::any::Any;
+
+/// The most frames that an engine is given at once.
+pub const CHUNK: usize = 256;
+/// The tempo until a host gives one.
+pub const USUAL_BPM: f64 = 120.0;
+/// A song position further than this from where the tempo leads has jumped.
+const LARGEST_DRIFT_BEATS: f64 = 0.01;
+
+/// Plays an engine by its table of parameters, with mix, level and bypass. Only its making allocates.
+///
+/// A change takes effect on the next frame. Until the first frame or note, it does so with no ramp.
+pub struct Device {
+    engine: Box<dyn Engine>,
+    rate_hz: f32,
+    values: Values,
+    /// Where mix, level and bypass stand in the table.
+    outer: [Option<usize>; 3],
+    mixer: Mixer,
+    tuning: Tuning,
+    tempo_bpm: f64,
+    /// The song position, while the song plays.
+    beats: Option<f64>,
+    /// Whether anything has changed since the engine was last set.
+    marked: bool,
+    /// Whether nothing has sounded since the reset.
+    fresh: bool,
+    /// One for each channel.
+    dry: Vec<[f32; CHUNK]>,
+}
+
+impl Device {
+    /// A stereo device with the plugin's default settings.
+    pub fn new(spec: &Spec, rate_hz: f32) -> Self {
+        Self::with((spec.new)(rate_hz), spec.role, Values::defaults(spec.params), rate_hz)
+    }
+
+    /// The same around any engine, with values from that engine's table.
+    pub fn with(engine: Box<dyn Engine>, role: Role, values: Values, rate_hz: f32) -> Self {
+        let index_of = |id| values.params().iter().position(|param| param.id == id);
+        Self {
+            engine,
+            rate_hz,
+            outer: [param::MIX_ID, param::LEVEL.id, param::BYPASS.id].map(index_of),
+            values,
+            mixer: Mixer::new(role, rate_hz),
+            tuning: Tuning::default(),
+            tempo_bpm: USUAL_BPM,
+            beats: None,
+            marked: true,
+            fresh: true,
+            dry: vec![[0.0; CHUNK]; 2],
+        }
+    }
+
+    /// Makes room for more channels than two in [`Self::process_chunk`]. It allocates.
+    pub fn widen(&mut self, channels: usize) {
+        self.dry.resize(channels.max(2), [0.0; CHUNK]);
+    }
+
+    /// The channels that it has room for.
+    pub fn channels(&self) -> usize {
+        self.dry.len()
+    }
+
+    /// The engine, to ask for its tail and the like.
+    pub fn engine(&self) -> &dyn Engine {
+        &*self.engine
+    }
+
+    /// Its parameters.
+    pub fn values(&self) -> &Values {
+        &self.values
+    }
+
+    /// Sets a parameter to the nearest legal value, in its own unit.
+    pub fn set(&mut self, id: impl Into<usize>, value: f32) {
+        self.marked |= self.values.set(id, value);
+    }
+
+    /// See [`Values::set_unbounded`].
+    pub fn set_unbounded(&mut self, id: impl Into<usize>, value: f32) {
+        self.marked |= self.values.set_unbounded(id, value);
+    }
+
+    /// Sets the pitch of each key, for what the engine tunes by itself. Notes bring their own.
+    pub fn set_tuning(&mut self, tuning: &Tuning) {
+        self.tuning = *tuning;
+        self.marked = true;
+    }
+
+    /// Sets the tempo, and the song position in quarter notes while the song plays.
+    pub fn set_transport(&mut self, tempo_bpm: f64, beats: Option<f64>) {
+        let tempo_bpm = if tempo_bpm > 0.0 { tempo_bpm.clamp(1.0, 1e4) } else { USUAL_BPM };
+        let beats = beats.filter(|beats| beats.is_finite());
+        let jumped = beats.is_some_and(|new| {
+            self.beats.is_none_or(|old| (new - old).abs() > LARGEST_DRIFT_BEATS)
+        });
+        self.marked |= jumped || tempo_bpm != self.tempo_bpm;
+        self.tempo_bpm = tempo_bpm;
+        self.beats = beats;
+    }
+
+    /// Offers an asset, as [`Engine::adopt`] describes.
+    pub fn adopt(&mut self, slot: usize, asset: &mut dyn Any) -> bool {
+        self.marked = true;
+        self.engine.adopt(slot, asset)
+    }
+
+    /// Plays a gesture from a picture.
+    pub fn touch(&mut self, touch: Touch) {
+        self.begin_playing();
+        self.engine.touch(touch);
+    }
+
+    /// Passes on a message, as [`Engine::receive`] describes.
+    pub fn receive(&mut self, address: u64, value: f32) {
+        self.begin_playing();
+        self.engine.receive(address, value);
+    }
+
+    /// See [`Engine::show`].
+    pub fn show(&self, readings: &Readings) {
+        self.engine.show(readings);
+    }
+
+    /// Falls silent and forgets every note.
+    pub fn reset(&mut self) {
+        self.marked = true;
+        self.fresh = true;
+        self.refresh();
+    }
+
+    /// Whether a change waits for [`Self::refresh`].
+    pub fn is_marked(&self) -> bool {
+        self.marked
+    }
+
+    /// Gives the engine what has changed. Playing does so by itself.
+    #[inline]
+    pub fn refresh(&mut self) {
+        if std::mem::take(&mut self.marked) {
+            self.apply_changes();
+        }
+    }
+
+    /// Tells the engine the song position again, as after frames that it has skipped.
+    pub fn locate(&mut self) {
+        if let Some(beats) = self.beats {
+            self.engine.locate(beats);
+        }
+    }
+
+    /// Whether the engine gets no input.
+    #[inline(always)]
+    pub fn is_bypassed(&self) -> bool {
+        self.mixer.is_bypassed()
+    }
+
+    /// Replaces any number of frames of input with the output.
+    pub fn process(&mut self, left: &mut [f32], right: &mut [f32]) {
+        let _flush = FlushDenormals::enable();
+        for (left, right) in left.chunks_mut(CHUNK).zip(right.chunks_mut(CHUNK)) {
+            let frames = left.len().min(right.len());
+            let main = &mut [&mut left[..frames], &mut right[..frames]];
+            self.process_chunk(main, [&[0.0; CHUNK][..frames]; 2], |_, _| ());
+        }
+    }
+
+    /// The same for up to [`CHUNK`] frames, with a sidechain. Tells whether any gain was applied.
+    ///
+    /// `inspect` gets the engine and its sound before the mix.
+    #[inline(always)]
+    pub fn process_chunk(
+        &mut self,
+        main: &mut [&mut [f32]],
+        sidechain: [&[f32]; 2],
+        inspect: impl FnOnce(&mut dyn Engine, &mut [&mut [f32]]),
+    ) -> bool {
+        self.refresh();
+        let frames = main[0].len();
+        let is_blended = !self.mixer.is_transparent();
+        if is_blended {
+            for (channel, dry) in main.iter_mut().zip(&mut self.dry) {
+                dry[..frames].copy_from_slice(channel);
+                self.mixer.feed(channel);
+            }
+        }
+        self.engine.process_channels(main, sidechain);
+        inspect(&mut *self.engine, main);
+        if is_blended {
+            main.iter_mut().zip(&self.dry).for_each(|(wet, dry)| self.mixer.blend(wet, dry));
+        }
+        self.mixer.advance(frames);
+        self.advance(frames);
+        is_blended
+    }
+
+    /// Passes frames in which the engine would be silent, without running it.
+    #[inline(always)]
+    pub fn skip_chunk(&mut self, main: &mut [&mut [f32]]) {
+        main.iter_mut().for_each(|channel| self.mixer.pass_dry(channel));
+        self.advance(main[0].len());
+    }
+
+    #[inline(always)]
+    fn advance(&mut self, frames: usize) {
+        if let Some(beats) = &mut self.beats {
+            *beats += frames as f64 * self.tempo_bpm / (60.0 * f64::from(self.rate_hz));
+        }
+        self.fresh = false;
+    }
+
+    fn begin_playing(&mut self) {
+        self.refresh();
+        self.fresh = false;
+    }
+
+    fn apply_changes(&mut self) {
+        let [mix, level_db, bypass] = self.outer.map(|index| index.map(|at| self.values.get(at)));
+        self.mixer.set(
+            mix.unwrap_or(100.0) / 100.0,
+            db_to_gain(level_db.unwrap_or(0.0)),
+            bypass.is_some_and(|bypass| bypass != 0.0),
+        );
+        let context = Context { tempo_bpm: self.tempo_bpm as f32, tuning: &self.tuning };
+        self.engine.set(&self.values, context);
+        if self.fresh {
+            self.engine.reset();
+            self.mixer.advance(usize::MAX);
+        }
+        self.locate();
+    }
+}
+
+impl Instrument for Device {
+    fn act(&mut self, action: Action) {
+        self.begin_playing();
+        self.engine.act(action);
+    }
+
+    fn sounds(&self, id: NoteId, held: bool) -> bool {
+        self.engine.sounds(id, held)
+    }
+}

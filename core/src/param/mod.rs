@@ -1,0 +1,336 @@
+//! Parameters. One table gives the host's list, the editor's controls, presets, the patch unit and the
+//! manual.
+//!
+//! ```
+//! use windharp_core::param::{self, Param, Unit, Values};
+//!
+//! windharp_core::params! {
+//!     enum Id, const PARAMS;
+//!     "Tone" {
+//!         Cutoff: Param::log("cutoff", "Cutoff", 20.0, 20_000.0, 1000.0)
+//!             .unit(Unit::Hertz)
+//!             .help("Where the treble ends."),
+//!     }
+//!     "Output" { Mix: param::mix(100.0), }
+//! }
+//!
+//! let mut values = Values::defaults(PARAMS);
+//! values.set(Id::Cutoff, PARAMS[0].parse("1.2kHz")?);
+//! assert_eq!(PARAMS[0].text(values.get(Id::Cutoff)), "1.20 kHz");
+//! # Ok::<(), windharp_core::Error>(())
+//! ```
+
+mod common;
+mod scale;
+mod taper;
+mod typed;
+mod unit;
+mod values;
+
+pub use common::{A4, BEND_RANGE, BYPASS, LEVEL, MIX_ID, MPE, mix, sync};
+pub use scale::Scale;
+pub use taper::Taper;
+pub use typed::with_shown_unit;
+pub use unit::{Unit, note_name};
+pub use values::Values;
+
+use crate::{Error, Result, names, refuse};
+
+const SWITCH: [&str; 2] = ["Off", "On"];
+
+/// One parameter. Its value is a number in its own unit, or the index of a choice.
+#[derive(Clone, Copy, Debug)]
+pub struct Param {
+    /// Its name in presets, in host state and on the command line. It never changes.
+    pub id: &'static str,
+    /// Its name in a host.
+    pub name: &'static str,
+    /// Its name in the editor, under the group's.
+    pub label: &'static str,
+    /// The stage of the signal path that it belongs to.
+    pub group: &'static str,
+    /// What one hears when it changes.
+    pub help: &'static str,
+    /// What its numbers count.
+    pub unit: Unit,
+    /// Its range, and how a knob's travel covers that.
+    pub scale: Scale,
+    /// Its value in a new instance.
+    pub default: f32,
+    /// Its defaults in earlier [revisions](crate::REVISION), each with the last that had it, oldest first.
+    pub former: &'static [(u32, f32)],
+    /// Its value in a patch unit and the `resynth` command, if that is not the default.
+    pub bare: Option<f32>,
+    /// The end of the range that means "off", if one does.
+    pub off: Option<f32>,
+    /// Whether presets set it. Those that describe the player's setup stay as they are.
+    pub in_presets: bool,
+    /// Whether it has a control below the picture.
+    pub on_deck: bool,
+    /// Whether it has any effect with these values. The editor dims it otherwise.
+    pub matters: fn(&Values) -> bool,
+}
+
+impl Param {
+    const fn new(id: &'static str, name: &'static str, scale: Scale, default: f32) -> Self {
+        Self {
+            id,
+            name,
+            label: name,
+            group: "",
+            help: "",
+            unit: Unit::Number,
+            scale,
+            default,
+            former: &[],
+            bare: None,
+            off: None,
+            in_presets: true,
+            on_deck: true,
+            matters: |_| true,
+        }
+    }
+
+    /// Equal turns of the knob add equal amounts.
+    pub const fn linear(
+        id: &'static str,
+        name: &'static str,
+        min: f32,
+        max: f32,
+        default: f32,
+    ) -> Self {
+        Self::new(id, name, Scale::Power { min, max, exponent: 1 }, default)
+    }
+
+    /// Equal turns multiply by equal amounts.
+    pub const fn log(
+        id: &'static str,
+        name: &'static str,
+        min: f32,
+        max: f32,
+        default: f32,
+    ) -> Self {
+        Self::new(id, name, Scale::Log { min, max }, default)
+    }
+
+    /// Fine near zero, which a logarithmic range cannot reach.
+    pub const fn cubic(
+        id: &'static str,
+        name: &'static str,
+        min: f32,
+        max: f32,
+        default: f32,
+    ) -> Self {
+        Self::new(id, name, Scale::Power { min, max, exponent: 3 }, default)
+    }
+
+    /// From 0 to 100%.
+    pub const fn percent(id: &'static str, name: &'static str, default: f32) -> Self {
+        Self::linear(id, name, 0.0, 100.0, default).unit(Unit::Percent)
+    }
+
+    /// Whole numbers.
+    pub const fn whole(
+        id: &'static str,
+        name: &'static str,
+        min: i32,
+        max: i32,
+        default: i32,
+    ) -> Self {
+        Self::new(id, name, Scale::Whole { min, max }, default as f32)
+    }
+
+    /// One of a list, by its index. A released list never changes, since that would move lanes.
+    pub const fn choice(
+        id: &'static str,
+        name: &'static str,
+        choices: &'static [&'static str],
+        default: usize,
+    ) -> Self {
+        Self::new(id, name, Scale::Choice(choices), default as f32)
+    }
+
+    /// Off or on.
+    pub const fn switch(id: &'static str, name: &'static str, default: bool) -> Self {
+        Self::new(id, name, Scale::Switch, default as u8 as f32)
+    }
+
+    /// Sets [`field@Self::unit`].
+    pub const fn unit(self, unit: Unit) -> Self {
+        Self { unit, ..self }
+    }
+
+    /// Sets [`field@Self::help`].
+    pub const fn help(self, help: &'static str) -> Self {
+        Self { help, ..self }
+    }
+
+    /// Sets [`field@Self::label`].
+    pub const fn label(self, label: &'static str) -> Self {
+        Self { label, ..self }
+    }
+
+    /// Sets [`Self::former`]. A new parameter gives the value that leaves older sounds as they were.
+    pub const fn was(self, former: &'static [(u32, f32)]) -> Self {
+        Self { former, ..self }
+    }
+
+    /// Sets [`field@Self::bare`].
+    pub const fn bare(self, value: f32) -> Self {
+        Self { bare: Some(value), ..self }
+    }
+
+    /// Sets [`Self::off`].
+    pub const fn off_at(self, end: f32) -> Self {
+        Self { off: Some(end), ..self }
+    }
+
+    /// Sets [`Self::matters`].
+    pub const fn when(self, matters: fn(&Values) -> bool) -> Self {
+        Self { matters, ..self }
+    }
+
+    /// Leaves it to the picture or a menu to show.
+    pub const fn off_deck(self) -> Self {
+        Self { on_deck: false, ..self }
+    }
+
+    /// What it is in a sound of some revision that leaves it out.
+    pub fn default_in(&self, revision: u32) -> f32 {
+        crate::revision::default_in(revision, self.former).unwrap_or(self.default)
+    }
+
+    /// The value at a position. The default's own position gives it exactly.
+    pub fn value_at(&self, position: f32) -> f32 {
+        Taper::new(self).value_at(position)
+    }
+
+    /// The names of its values, if they have names.
+    pub fn choices(&self) -> Option<&'static [&'static str]> {
+        match self.scale {
+            Scale::Choice(choices) => Some(choices),
+            Scale::Switch => Some(&SWITCH),
+            _ => None,
+        }
+    }
+
+    /// A value as a user reads it, to three digits.
+    pub fn text(&self, value: f32) -> String {
+        let word = self.word(value);
+        let shown =
+            word.map_or_else(|| self.unit.text(value, self.scale.is_stepped()), str::to_owned);
+        // A value next to the "off" end rounds to it, and the text has to read back as itself.
+        let rounds_to_off =
+            word.is_none() && self.off.is_some() && self.parse_nearest(&shown).ok() == self.off;
+        if rounds_to_off { self.exact_text(value) } else { shown }
+    }
+
+    /// A value to six digits, for files.
+    pub fn exact_text(&self, value: f32) -> String {
+        self.word(value).map_or_else(|| self.unit.exact_text(value), str::to_owned)
+    }
+
+    /// Its range or its choices, as a manual lists them.
+    pub fn range_text(&self) -> String {
+        let (min, max) = self.scale.range();
+        let end = |end: f32| {
+            self.unit.exact_text(end) + if self.off == Some(end) { " (off)" } else { "" }
+        };
+        self.choices()
+            .map_or_else(|| format!("{} to {}", end(min), end(max)), |choices| choices.join(", "))
+    }
+
+    fn word(&self, value: f32) -> Option<&'static str> {
+        match self.choices() {
+            Some(choices) => Some(choices[self.scale.nearest(value) as usize]),
+            None => (self.off == Some(value)).then_some(SWITCH[0]),
+        }
+    }
+
+    /// Reads a value, and refuses one that is out of range.
+    pub fn parse(&self, text: &str) -> Result<f32> {
+        let (value, (min, max)) = (self.read(text)?, self.scale.range());
+        let nearest = self.scale.nearest(value);
+        // An end that was written with fewer digits than it has is still that end.
+        if (value - nearest).abs() > 1e-5 * nearest.abs() {
+            let [min, max] = [min, max].map(|end| self.unit.exact_text(end));
+            let kind = if self.scale.is_stepped() { "a whole number " } else { "" };
+            refuse!(
+                "{} is {kind}from {min} to {max}, not {}",
+                self.id,
+                names::excerpt(text.trim())
+            );
+        }
+        Ok(nearest)
+    }
+
+    /// Reads a value, and brings it into range, as a text field does.
+    pub fn parse_nearest(&self, text: &str) -> Result<f32> {
+        Ok(self.scale.nearest(self.read(text)?))
+    }
+
+    /// The same for text that is typed over `value`, where a bare number takes the unit shown.
+    pub fn parse_typed_over(&self, text: &str, value: f32) -> Result<f32> {
+        let (min, max) = self.scale.range();
+        // "Off" shows no unit, so it counts as the number that it stands for.
+        let shown =
+            if self.off == Some(value) { self.unit.text(value, false) } else { self.text(value) };
+        let spelt = with_shown_unit(text, &shown, min..=max, |text| self.read(text).ok());
+        self.parse_nearest(&spelt)
+    }
+
+    fn read(&self, text: &str) -> Result<f32> {
+        let text = text.trim().to_lowercase();
+        let Some(choices) = self.choices() else {
+            let value = self.off.filter(|_| text == "off").or_else(|| self.unit.parse(&text));
+            return value.ok_or_else(|| {
+                let (found, example) = (names::excerpt(&text), self.scale.value(0.5));
+                let example = self.unit.text(example, self.scale.is_stepped());
+                Error::new(format!("{} takes a value such as {example}, not \"{found}\"", self.id))
+            });
+        };
+        let name = match (self.scale, text.as_str()) {
+            (Scale::Switch, "0" | "false" | "no") => SWITCH[0],
+            (Scale::Switch, "1" | "true" | "yes") => SWITCH[1],
+            (_, name) => name,
+        };
+        Ok(names::find(&format!("choice of {}", self.id), name, choices.iter().copied())? as f32)
+    }
+}
+
+/// The groups of a table in the order in which they first appear, each with its parameters' indices.
+pub fn groups(params: &[Param]) -> Vec<(&'static str, Vec<usize>)> {
+    let mut groups: Vec<(&str, Vec<usize>)> = Vec::new();
+    for (index, param) in params.iter().enumerate() {
+        match groups.iter_mut().find(|(name, _)| *name == param.group) {
+            Some((_, members)) => members.push(index),
+            None => groups.push((param.group, vec![index])),
+        }
+    }
+    groups
+}
+
+/// Declares an engine's parameters, in groups in signal order, and an enum that indexes them.
+///
+/// Some hosts know a parameter by its index, so new rows go at the end. A group may be named again.
+#[macro_export]
+macro_rules! params {
+    ($visibility:vis enum $ids:ident, const $table:ident;
+     $($group:literal { $($id:ident: $param:expr,)* })*) => {
+        /// Each parameter's index in the table.
+        // The common parameters are found by their text ids.
+        #[allow(dead_code, missing_docs)]
+        #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+        $visibility enum $ids { $($($id,)*)* }
+
+        impl From<$ids> for usize {
+            fn from(id: $ids) -> usize {
+                id as usize
+            }
+        }
+
+        /// The table of parameters.
+        $visibility const $table: &[$crate::param::Param] =
+            &[$($($crate::param::Param { group: $group, ..$param },)*)*];
+    };
+}

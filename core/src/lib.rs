@@ -1,6 +1,33 @@
 //! Windharp's signal processing, with no host, editor, file or thread code.
 //!
-//! Every unit keeps settings, coefficients and state apart, and lives one life:
+//! A [`Device`](engine::Device) plays any of the six engines with its plugin's default sound:
+//!
+//! ```
+//! use windharp_core::engine::Device;
+//! use windharp_core::reverb::{SPEC, params::Id};
+//!
+//! let mut reverb = Device::new(&SPEC, 48_000.0);
+//! reverb.set(Id::Decay, 4.0);
+//! let (mut left, mut right) = (vec![0.0; 48_000], vec![0.0; 48_000]);
+//! left[0] = 1.0;
+//! reverb.process(&mut left, &mut right);
+//! assert!(right[40_000..].iter().any(|sample| sample.abs() > 1e-4));
+//! ```
+//!
+//! The examples `reverb` and `analysis` are whole programs.
+//!
+//! | For | See |
+//! |---|---|
+//! | The engines, each with a `SPEC` and a table of `params` | [`filter`], [`reverb`], [`string::strings`], [`string::pluck`], [`vocoder`], [`sms`] |
+//! | Playing any of them, and what their tables hold | [`engine`], [`param`], [`revision`] |
+//! | Keys, pedals, tunings and voices | [`notes`] |
+//! | A sound as sinusoids plus noise | [`sms::analyze`] |
+//! | Graphs of units, written as text | [`patch`] |
+//! | Small units | [`control`], [`delay`], [`dynamics`], [`oscillator`] |
+//! | Levels, spectra and decay times | [`measure`] |
+//!
+//! Under its table, each engine is a plain type with plain `Settings`, whose default is the bare
+//! algorithm. Every unit keeps settings, coefficients and state apart, and lives one life:
 //!
 //! - `new` allocates for the worst case. Nothing else allocates.
 //! - `set` stores settings. The coefficients that they touch follow on the next control tick.

@@ -1,14 +1,14 @@
 //! Copying the plugins and the command to the user's own folders.
 
 use crate::bundle::{bundle, bundle_name, bundled_folder, plugin_keys};
-use crate::shell::{built_program, host, run, target_folder};
+use crate::shell::{built_program, run, target_folder, tools};
 use anyhow::{Context, Result};
 use std::path::{Path, PathBuf};
 use std::{fs, io};
 
 pub fn install() -> Result<()> {
     bundle(&[], false)?;
-    let mut host = host()?;
+    let mut host = tools()?;
     let copies = copies()?;
     for (built, installed) in &copies {
         replace(built, installed)

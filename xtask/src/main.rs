@@ -36,20 +36,20 @@ enum Task {
         universal: bool,
     },
     /// Measure what each plugin costs
-    Bench(HostArguments),
+    Bench(ToolArguments),
     /// Time Windharp beside Csound on the same jobs
     Peers,
     /// Play each plugin for an hour with random automation, notes, states, rates and blocks
-    Soak(HostArguments),
+    Soak(ToolArguments),
     /// Feed the parsers damaged files
-    Fuzz(HostArguments),
+    Fuzz(ToolArguments),
     /// Build a project in Ardour, move it, and compare its exports
-    Daw(HostArguments),
+    Daw(ToolArguments),
 }
 
 #[derive(clap::Args)]
 #[command(disable_help_flag = true)]
-struct HostArguments {
+struct ToolArguments {
     #[arg(allow_hyphen_values = true)]
     arguments: Vec<String>,
 }
@@ -63,11 +63,11 @@ fn main() -> Result<()> {
         Task::Uninstall => install::uninstall(),
         Task::Test => test(),
         Task::Dist { universal } => dist::dist(universal),
-        Task::Bench(host) => in_host("bench", &host.arguments, &[]),
-        Task::Peers => in_host("peers", &[], &["csound"]),
-        Task::Soak(host) => in_host("soak", &host.arguments, &[]),
-        Task::Fuzz(host) => in_host("fuzz", &host.arguments, &[]),
-        Task::Daw(host) => in_host("daw", &host.arguments, &["ardour", "alsa-utils"]),
+        Task::Bench(tool) => in_tools("bench", &tool.arguments, &[]),
+        Task::Peers => in_tools("peers", &[], &["csound"]),
+        Task::Soak(tool) => in_tools("soak", &tool.arguments, &[]),
+        Task::Fuzz(tool) => in_tools("fuzz", &tool.arguments, &[]),
+        Task::Daw(tool) => in_tools("daw", &tool.arguments, &["ardour", "alsa-utils"]),
         Task::Record => {
             bundle::bundle(&[], false)?;
             let tests = "--test plugins --test patch -- recorded the_reference_page".split(' ');
@@ -76,10 +76,10 @@ fn main() -> Result<()> {
     }
 }
 
-fn in_host(task: &str, arguments: &[String], packages: &[&str]) -> Result<()> {
+fn in_tools(task: &str, arguments: &[String], packages: &[&str]) -> Result<()> {
     packages::provide(packages)?;
     bundle::bundle(&[], false)?;
-    run(shell::host()?.arg(task).args(arguments))
+    run(shell::tools()?.arg(task).args(arguments))
 }
 
 fn test() -> Result<()> {

@@ -34,10 +34,10 @@ pub fn cargo(verb: &str) -> Command {
     command
 }
 
-/// The test host, newly built.
-pub fn host() -> Result<Command> {
-    run(cargo("build").args(["--bin", "windharp-host"]))?;
-    Ok(Command::new(built_program("windharp-host")))
+/// The tools, newly built.
+pub fn tools() -> Result<Command> {
+    run(cargo("build").args(["--bin", "windharp-tools"]))?;
+    Ok(Command::new(built_program("windharp-tools")))
 }
 
 pub fn run(command: &mut Command) -> Result<()> {

@@ -78,7 +78,8 @@ impl Player {
             let undisturbed = self.deliver().min((left.len() - done) as u64);
             let span = done..done + undisturbed as usize;
             let side = sidechain.map(|side| &side[span.clone()]);
-            (done, self.frame) = (span.end, self.frame + undisturbed);
+            done = span.end;
+            self.frame += undisturbed;
             self.processor.process([&mut left[span.clone()], &mut right[span]], side, None);
         }
         let elapsed = started.elapsed();

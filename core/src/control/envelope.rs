@@ -18,7 +18,17 @@ pub struct Adsr {
 impl Adsr {
     /// The attack is a straight line. Decay and release are times to fall 60 dB.
     pub fn new(attack_s: f32, decay_s: f32, sustain: f32, release_s: f32, rate_hz: f32) -> Self {
-        let tick_s = TICK as f32 / rate_hz;
+        Self::with_step(attack_s, decay_s, sustain, release_s, TICK as f32 / rate_hz)
+    }
+
+    /// The same for an envelope whose tick lasts `tick_s`.
+    pub(crate) fn with_step(
+        attack_s: f32,
+        decay_s: f32,
+        sustain: f32,
+        release_s: f32,
+        tick_s: f32,
+    ) -> Self {
         Self {
             attack_step: tick_s / attack_s.max(tick_s),
             decay_gain: decay_gain(tick_s, decay_s),

@@ -52,6 +52,11 @@ impl Lfo {
         self.cycles += self.cycles_per_tick;
     }
 
+    /// Advances by a time at a speed, for a caller that does not step in ticks.
+    pub(crate) fn advance(&mut self, hz: f32, time_s: f64) {
+        self.cycles += f64::from(hz) * time_s;
+    }
+
     /// From -1 to 1: the value `ahead` cycles from the position.
     #[inline]
     pub fn value(&self, wave: Wave, ahead: f32) -> f32 {

@@ -1,4 +1,4 @@
-//! Schroeder's allpass: smears a sound in time and leaves its spectrum flat.
+//! Schroeder's allpass (1962): smears a sound in time and leaves its spectrum flat.
 
 use super::Delay;
 use crate::control::Span;

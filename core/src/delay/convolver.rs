@@ -2,6 +2,8 @@
 //!
 //! The first frames of the response are applied directly. The rest is cut into partitions that
 //! are applied as spectra, and that grow with their distance from the start.
+//!
+//! This is non-uniform partitioned convolution, after Gardner (1995).
 
 use realfft::num_complex::Complex32;
 use realfft::{ComplexToReal, RealFftPlanner, RealToComplex};

@@ -29,7 +29,9 @@ impl Tap {
 
     /// Jumps to the delay last set.
     pub fn settle(&mut self) {
-        (self.delay, self.fading_to, self.ticks_faded) = (self.target, self.target, 0);
+        self.delay = self.target;
+        self.fading_to = self.target;
+        self.ticks_faded = 0;
     }
 
     /// Reads one tick. Call it once a tick, as it also advances the fade.
@@ -48,7 +50,8 @@ impl Tap {
         let output = line.read(self.delay).blend(line.read(self.fading_to), eased);
         self.ticks_faded += 1;
         if self.ticks_faded == self.fade_ticks {
-            (self.delay, self.ticks_faded) = (self.fading_to, 0);
+            self.delay = self.fading_to;
+            self.ticks_faded = 0;
         }
         output
     }

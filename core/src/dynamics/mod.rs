@@ -1,10 +1,10 @@
 //! Level: measuring it, following it and bounding it.
 //!
 //! ```
-//! use windharp_core::dynamics::{CEILING, restrain};
+//! use windharp_core::dynamics::{CEILING, soft_limit};
 //!
 //! let mut samples = [0.5, -1.9, 400.0];
-//! restrain(&mut samples);
+//! soft_limit(&mut samples);
 //! assert_eq!(samples[..2], [0.5, -1.9]);
 //! assert!(samples[2] < CEILING);
 //! ```
@@ -17,7 +17,10 @@ use crate::control::{Span, TICK};
 pub(crate) use crossfade::Crossfade;
 pub use follower::Follower;
 pub(crate) use follower::lag_share;
-pub use safety::{CEILING, KNEE, LOUDEST_INPUT, discard_faults, restrain};
+pub use safety::{CEILING, KNEE, LOUDEST_INPUT, discard_faults, soft_limit};
+// The name that it was released under.
+#[doc(hidden)]
+pub use safety::soft_limit as restrain;
 
 /// The largest magnitude, or NaN if any sample is NaN.
 #[inline(always)]

@@ -2,9 +2,9 @@
 
 use super::peak;
 
-/// Samples up to this magnitude (+6 dBFS) pass [`restrain`] exactly.
+/// Samples up to this magnitude (+6 dBFS) pass [`soft_limit`] exactly.
 pub const KNEE: f32 = 2.0;
-/// No sample leaves [`restrain`] above this magnitude, just under +18 dBFS.
+/// No sample leaves [`soft_limit`] above this magnitude, just under +18 dBFS.
 pub const CEILING: f32 = 7.9;
 /// Input above this magnitude (+40 dBFS) is a fault upstream, not music.
 pub const LOUDEST_INPUT: f32 = 100.0;
@@ -26,7 +26,8 @@ pub fn discard_faults(samples: &mut [f32]) -> f32 {
 
 /// Bends finite samples above [`KNEE`] smoothly towards [`CEILING`]. Returns the new peak.
 #[inline(always)]
-pub fn restrain(samples: &mut [f32]) -> f32 {
+#[doc(alias = "restrain")]
+pub fn soft_limit(samples: &mut [f32]) -> f32 {
     let level = peak(samples);
     if level <= KNEE {
         return level;

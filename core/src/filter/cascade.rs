@@ -1,10 +1,10 @@
 //! Stereo sections in series, with no latency.
 //!
 //! While coefficients move, each section has a lane and works one frame behind the one before
-//! it. Once they rest, a [`Leap`] takes over the same state and does many frames at a time.
+//! it. Once they rest, a [`BlockStateSpace`] takes over the same state and does many frames at a time.
 
-use super::leap::Leap;
 use super::section::Section;
+use super::state_space::BlockStateSpace;
 use super::svf::advance;
 use crate::control::TICK;
 use crate::simd::{InstructionSet, Lanes};
@@ -28,19 +28,19 @@ struct Group {
     target: [[f32; LANES]; 6],
     origin: [[f32; LANES]; 6],
     state: [[f32; LANES]; 2],
-    leap: Leap,
+    block: BlockStateSpace,
 }
 
 impl Group {
-    fn start_leaping(&mut self) {
-        self.leap
+    fn start_blocks(&mut self) {
+        self.block
             .prepare(std::array::from_fn(|section| self.target.map(|row| row[lane(section, 0)])));
         self.trade_states();
     }
 
     /// Hands the state to the leap, or takes it back.
     fn trade_states(&mut self) {
-        for (channel, states) in self.leap.states.iter_mut().enumerate() {
+        for (channel, states) in self.block.states.iter_mut().enumerate() {
             for (index, value) in states.iter_mut().enumerate() {
                 std::mem::swap(value, &mut self.state[index % 2][lane(index / 2, channel)]);
             }
@@ -57,25 +57,31 @@ pub(crate) struct Cascade<const GROUPS: usize> {
     /// Frames since the last change, which stops counting at [`PATIENCE_FRAMES`].
     age: usize,
     channels_agree: bool,
-    leaping: bool,
+    is_in_blocks: bool,
 }
 
 impl<const GROUPS: usize> Cascade<GROUPS> {
     pub fn new(instructions: InstructionSet) -> Self {
         let zero = [0.0; LANES];
-        let group =
-            Group { target: [zero; 6], origin: [zero; 6], state: [zero; 2], leap: Leap::ZERO };
+        let group = Group {
+            target: [zero; 6],
+            origin: [zero; 6],
+            state: [zero; 2],
+            block: BlockStateSpace::ZERO,
+        };
         let groups = std::array::from_fn(|_| group.clone());
-        Self { instructions, groups, running: 0, age: 0, channels_agree: true, leaping: false }
+        Self { instructions, groups, running: 0, age: 0, channels_agree: true, is_in_blocks: false }
     }
 
     /// Ramps to new sections over the tick that starts now. Their number changes only with a reset.
-    pub fn aim(&mut self, left: &[Section], right: Option<&[Section]>) {
-        if self.leaping {
+    pub fn set_targets(&mut self, left: &[Section], right: Option<&[Section]>) {
+        if self.is_in_blocks {
             self.groups[..self.running].iter_mut().for_each(Group::trade_states);
         }
         self.running = left.len().div_ceil(DEPTH).min(GROUPS);
-        (self.age, self.channels_agree, self.leaping) = (0, right.is_none(), false);
+        self.age = 0;
+        self.channels_agree = right.is_none();
+        self.is_in_blocks = false;
         for (index, group) in self.groups[..self.running].iter_mut().enumerate() {
             group.origin = group.target;
             for section in 0..DEPTH {
@@ -95,7 +101,8 @@ impl<const GROUPS: usize> Cascade<GROUPS> {
     /// Falls silent, ends any ramp and starts a tick.
     pub fn reset(&mut self) {
         self.groups.iter_mut().for_each(|group| group.state = [[0.0; LANES]; 2]);
-        (self.age, self.leaping) = (PATIENCE_FRAMES, false);
+        self.age = PATIENCE_FRAMES;
+        self.is_in_blocks = false;
     }
 
     /// Filters in place. The channels have equal lengths.
@@ -110,12 +117,12 @@ impl<const GROUPS: usize> Cascade<GROUPS> {
         }
         if done < left.len() {
             let (left, right) = (&mut left[done..], &mut right[done..]);
-            let starting = !std::mem::replace(&mut self.leaping, true);
+            let starting = !std::mem::replace(&mut self.is_in_blocks, true);
             for group in &mut self.groups[..self.running] {
                 if starting {
-                    group.start_leaping();
+                    group.start_blocks();
                 }
-                dispatch!(self.instructions.level, simd => group.leap.run(simd, left, right));
+                dispatch!(self.instructions.level, simd => group.block.run(simd, left, right));
             }
         }
     }

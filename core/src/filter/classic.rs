@@ -1,4 +1,6 @@
 //! The textbook shapes, as sections.
+//!
+//! Butterworth prototypes go through the bilinear transform, with the corner pre-warped.
 
 use super::section::Chain;
 use super::settings::{Point, Shape};

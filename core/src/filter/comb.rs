@@ -79,8 +79,10 @@ impl SweptComb {
     }
 
     /// Ramps to new teeth over the next tick.
-    pub fn aim(&mut self, teeth: Teeth) {
-        (self.origin, self.target, self.frames_left) = (self.target, teeth, TICK);
+    pub fn set_targets(&mut self, teeth: Teeth) {
+        self.origin = self.target;
+        self.target = teeth;
+        self.frames_left = TICK;
     }
 
     pub fn reset(&mut self) {

@@ -36,7 +36,8 @@ impl Design {
             }
         };
         for (index, (pole, zero)) in pairs.into_iter().enumerate() {
-            (design.poles[index], design.zeros[index]) = (Some(pole), zero);
+            design.poles[index] = Some(pole);
+            design.zeros[index] = zero;
         }
         let original =
             Response::new(&Settings { drive_db: 0.0, ..*settings }, &[design; 2], rate_hz);
@@ -84,7 +85,8 @@ fn vowel_pairs(point: &Point, far_hz: f32, rate_hz: f32) -> Vec<(Pair, Option<Pa
         for section in &formants {
             let corner = f64::from(section.corner);
             let denominator = s * (s + f64::from(section.damping) * corner) + corner * corner;
-            (sum, product) = (sum * denominator + product * weight(section), product * denominator);
+            sum = sum * denominator + product * weight(section);
+            product *= denominator;
         }
         sum / total_weight
     };

@@ -110,7 +110,8 @@ impl<const N: usize> Cuts<N> {
     }
 
     fn refresh(&mut self) {
-        self.cascade.aim(&self.edges.each_ref().map(|edge| edge.section(self.rate_hz)), None);
+        self.cascade
+            .set_targets(&self.edges.each_ref().map(|edge| edge.section(self.rate_hz)), None);
         self.refreshes += 1;
     }
 }

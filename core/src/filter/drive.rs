@@ -1,7 +1,9 @@
-//! Saturation with little aliasing.
+//! Saturation with first-order antiderivative anti-aliasing (ADAA).
 //!
 //! The curve is `x / sqrt(1 + x²)`. It runs at twice the rate, and each output is its mean over
 //! the line between two inputs, which weakens most the harmonics that would fold down furthest.
+//!
+//! The method is that of Parker, Zavalishin and Le Bivic (2016).
 
 use super::allpass;
 use crate::control::{Glide, Ramp, Span, TICK};

@@ -78,7 +78,9 @@ impl Filter {
     /// Glides to new settings, from the next tick on.
     pub fn set(&mut self, settings: &Settings) {
         if *settings != self.settings {
-            (self.settings, self.marked, self.resting) = (*settings, true, false);
+            self.settings = *settings;
+            self.marked = true;
+            self.resting = false;
             self.tail_s.set(None);
         }
     }
@@ -86,7 +88,9 @@ impl Filter {
     /// Glides to the z-plane's two new designs, from the next tick on.
     pub fn set_designs(&mut self, designs: &[Design; 2]) {
         if *designs != self.designs {
-            (self.designs, self.plan, self.resting) = (*designs, Plan::new(designs), false);
+            self.designs = *designs;
+            self.plan = Plan::new(designs);
+            self.resting = false;
             self.plan_ticks_left = seconds_to_ticks(GLIDE_S, self.rate_hz);
             self.tail_s.set(None);
         }
@@ -107,12 +111,13 @@ impl Filter {
 
     /// Falls silent and jumps to the settings.
     pub fn reset(&mut self) {
-        self.aim();
+        self.set_targets();
         self.points = self.modulation.reset();
         self.drive.reset();
         self.crossfade.reset();
         self.start_path();
-        (self.frame, self.resting) = (0, false);
+        self.frame = 0;
+        self.resting = false;
     }
 
     /// Filters in place. All channels have one length, and a missing sidechain is silent.
@@ -181,7 +186,7 @@ impl Filter {
         self.refreshes
     }
 
-    fn aim(&mut self) {
+    fn set_targets(&mut self) {
         self.marked = false;
         self.modulation.set(&self.settings);
         self.drive.set(self.settings.drive_db);
@@ -196,7 +201,7 @@ impl Filter {
 
     fn tick(&mut self) {
         if self.marked {
-            self.aim();
+            self.set_targets();
         }
         let (points, driven) = (self.modulation.tick(), self.drive.tick());
         let mut moved =
@@ -211,9 +216,9 @@ impl Filter {
             moved = true;
         }
         if moved {
-            path.aim(&self.points);
+            path.set_targets(&self.points);
             if fading {
-                self.paths[self.crossfade.previous()].aim(&self.points);
+                self.paths[self.crossfade.previous()].set_targets(&self.points);
             }
             self.refreshes += 1;
         }

@@ -135,7 +135,8 @@ impl Modulation {
             lag.0.iter_mut().for_each(|stage| stage.jump_to(swing));
         }
         self.envelope_lag.0.iter_mut().chain([&mut self.follower]).for_each(Follower::reset);
-        (self.heard, self.keys) = (0.0, Solo::SILENT);
+        self.heard = 0.0;
+        self.keys = Solo::SILENT;
         self.points(swings, 0.0)
     }
 

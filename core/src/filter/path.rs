@@ -31,7 +31,7 @@ pub(super) struct Path {
     pub structure: Structure,
     pub plan: Plan,
     ringings: [Ringing; 2],
-    /// Whether the sections have extra damping, which another aim takes away.
+    /// Whether the sections have extra damping, which new targets take away.
     pub damped: bool,
     cascade: Cascade<{ MOST_SECTIONS / DEPTH }>,
     combs: [SweptComb; 2],
@@ -56,9 +56,10 @@ impl Path {
 
     /// Starts from silence with a new structure.
     pub fn start(&mut self, structure: Structure, plan: &Plan, points: &[Point; 2]) {
-        (self.structure, self.plan) = (structure, *plan);
+        self.structure = structure;
+        self.plan = *plan;
         (self.ringings, self.damped) = Default::default();
-        self.aim(points);
+        self.set_targets(points);
         match structure.shape {
             Shape::Comb | Shape::NegativeComb => self.combs.iter_mut().for_each(SweptComb::reset),
             Shape::Vowel => self.formants.iter_mut().for_each(ResonatorBank::reset),
@@ -67,12 +68,12 @@ impl Path {
     }
 
     /// Ramps to `points` over the next tick.
-    pub fn aim(&mut self, points: &[Point; 2]) {
+    pub fn set_targets(&mut self, points: &[Point; 2]) {
         let (shape, rate_hz) = (self.structure.shape, self.rate_hz);
         match shape {
             Shape::Comb | Shape::NegativeComb => {
                 for (comb, point) in self.combs.iter_mut().zip(points) {
-                    comb.aim(Teeth::new(shape, point, rate_hz));
+                    comb.set_targets(Teeth::new(shape, point, rate_hz));
                 }
             }
             Shape::Vowel => {
@@ -87,7 +88,8 @@ impl Path {
                 if right.is_none() {
                     self.ringings[1] = self.ringings[0];
                 }
-                self.cascade.aim(left.sections(), right.as_ref().map(|chain| chain.sections()));
+                self.cascade
+                    .set_targets(left.sections(), right.as_ref().map(|chain| chain.sections()));
             }
         }
     }
@@ -98,7 +100,7 @@ impl Path {
             return classic::sections(shape, order, point, self.rate_hz);
         }
         let (mut chain, exposures) = self.plan.exposed_sections(point, self.rate_hz);
-        self.damped |= self.ringings[channel].restrain(chain.sections_mut(), &exposures);
+        self.damped |= self.ringings[channel].soft_limit(chain.sections_mut(), &exposures);
         chain
     }
 

@@ -117,7 +117,8 @@ impl ResonatorBank {
                 let (target, slope) = (&mut self.target[row].0[lane], &mut self.slope[row].0[lane]);
                 let starts_in_tune = lane >= self.running && row < 3;
                 let now = if starts_in_tune { new } else { *target + *slope * frames_left };
-                (*target, *slope) = (new, (now - new) * per_frame);
+                *target = new;
+                *slope = (now - new) * per_frame;
             }
         }
         self.running = self.running.max(self.count);
@@ -158,7 +159,8 @@ impl ResonatorBank {
                 row.0[self.count..].fill(0.0);
             }
         }
-        (self.frames_left, self.running) = (0, self.count);
+        self.frames_left = 0;
+        self.running = self.count;
     }
 
     #[inline(always)]

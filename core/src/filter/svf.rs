@@ -2,6 +2,15 @@
 //!
 //! Its states are the integrators' own, so it stays quiet when its corner moves fast and stays
 //! accurate far below the rate, where a direct-form biquad does neither.
+//!
+//! This is Simper's linear trapezoidal form (Cytomic, 2013), a topology-preserving transform in
+//! Zavalishin's terms. With `g` the warped corner, `k` the damping, and `s1` and `s2` the states:
+//!
+//! ```text
+//! band = (s1 + g (input - s2)) / (1 + g (g + k))     s1 <- 2 band - s1
+//! low  = s2 + g band                                 s2 <- 2 low - s2
+//! high = input - k band - low
+//! ```
 
 use crate::simd::Lanes;
 use fearless_simd::Simd;
@@ -63,7 +72,8 @@ impl Svf {
         let band_step = c.coupling * drive - c.band_loss * self.band;
         let low_step = c.low_gain * drive + c.coupling * self.band;
         let (band, low) = (self.band + band_step, self.low + low_step);
-        (self.band, self.low) = (band + band_step, low + low_step);
+        self.band = band + band_step;
+        self.low = low + low_step;
         SvfOutputs { low, band, high: input - c.damping * band - low }
     }
 }

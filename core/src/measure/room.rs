@@ -1,4 +1,6 @@
 //! Measurements of an impulse response, as room acoustics makes them.
+//!
+//! Decay is read from Schroeder's backward integral (1965), as ISO 3382 does.
 
 use super::{above, below, energy};
 use crate::dynamics::peak;

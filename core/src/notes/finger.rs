@@ -99,7 +99,8 @@ impl Finger {
         let sustain = if self.is_replaced { 0 } else { channels.sustain(self.channel()) };
         let is_kept = self.is_held() && (self.is_down || self.caught != 0);
         if self.is_held() && !is_kept && sustain < MIDDLE {
-            (self.hold, self.lift) = (Hold::Released, 0.0);
+            self.hold = Hold::Released;
+            self.lift = 0.0;
             instrument.act(Note::Release(self.id).into());
         } else if self.hold == Hold::Key && !self.is_down {
             self.hold = Hold::Pedal;

@@ -141,7 +141,8 @@ impl Keyboard {
             new.caught |= old.caught;
             // Otherwise the repeats of one key would pile up under the pedal.
             if !old.is_down && velocity >= SOFT_REPEAT * old.velocity {
-                (old.is_replaced, old.caught) = (true, 0);
+                old.is_replaced = true;
+                old.caught = 0;
                 old.update(&self.channels, instrument);
             }
         }

@@ -85,7 +85,8 @@ impl<const N: usize> VoicePool<N> {
 
     /// Gives a note a voice that is already sounding, as legato and a repeated pluck do.
     pub fn hand_over(&mut self, voice: usize, press: Press) {
-        (self.notes[voice], self.abandoned) = (press, None);
+        self.notes[voice] = press;
+        self.abandoned = None;
         self.voices.hand_over(voice, press.id, press.key);
         match press.hold {
             Hold::Key => {}

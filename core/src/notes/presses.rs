@@ -55,7 +55,8 @@ impl Press {
             _ if action.id().is_some_and(|id| id != self.id) => {}
             Action::Note(Note::Change(_, expression)) => self.expression = expression,
             Action::Note(Note::Release(_) | Note::Choke(_) | Note::ChokeAll) => {
-                (self.hold, self.lift) = (Hold::Released, 0.0);
+                self.hold = Hold::Released;
+                self.lift = 0.0;
             }
             Action::KeyUp(_) => self.hold = self.hold.min(Hold::Pedal),
             Action::Damper(_, lift) => self.lift = lift,

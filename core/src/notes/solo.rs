@@ -19,7 +19,8 @@ impl Solo {
     pub fn act(&mut self, action: Action) {
         self.held.track(action);
         self.note.iter_mut().for_each(|note| note.follow(action));
-        (self.note, self.is_marked) = (Press::started_by(action).or(self.note), true);
+        self.note = Press::started_by(action).or(self.note);
+        self.is_marked = true;
     }
 
     /// The note to follow, if anything has happened. It is asked for once a frame's actions are

@@ -131,7 +131,9 @@ impl<const N: usize> Voices<N> {
     fn enter(&mut self, voice: usize, phase: Phase) {
         self.clock += 1;
         let slot = &mut self.slots[voice];
-        (slot.phase, slot.is_pedalled, slot.since) = (phase, false, self.clock);
+        slot.phase = phase;
+        slot.is_pedalled = false;
+        slot.since = self.clock;
     }
 
     /// The oldest voice in the earliest phase from `lowest` on.

@@ -11,7 +11,7 @@
 //! assert!((level_db(&second) + 4.77).abs() < 0.05);
 //! ```
 
-mod edge;
+mod blep;
 mod noise;
 mod wave;
 

@@ -1,6 +1,6 @@
 //! The classic waves, with no aliasing to be heard and no latency.
 
-use super::edge::{EDGES, Edges, MOST_FRAMES, REACH_FRAMES, Residue};
+use super::blep::{EDGES, Edges, MOST_FRAMES, REACH_FRAMES, Residue};
 use std::f32::consts::TAU;
 
 /// Phases count to this in a cycle, and so wrap by themselves and never drift.

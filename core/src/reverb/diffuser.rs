@@ -1,4 +1,6 @@
 //! Allpasses before the tank, which turn each echo into a short burst.
+//!
+//! A chain of Schroeder allpasses, as at the input of Dattorro's reverb (1997).
 
 use crate::control::{Ramp, Span};
 use crate::delay::Allpass;

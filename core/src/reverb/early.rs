@@ -1,4 +1,6 @@
 //! The pre-delay, and the first echoes off the walls, which tell the ear the size of the room.
+//!
+//! A tapped delay line, after Moorer (1979).
 
 use super::settings::{LONGEST_PRE_DELAY_S, scale_of};
 use crate::control::{Span, TICK};

@@ -4,9 +4,9 @@ use super::decay::Decay;
 use super::diffuser::{Diffuser, allpass_gain};
 use super::early::Early;
 use super::fdn::Fdn;
+use super::rotation::Motion;
 use super::schroeder::{COMBS, Schroeder};
 use super::settings::scale_of;
-use super::stir::Motion;
 use super::tank::{AnyTank, Scene, Tank};
 use super::{Algorithm, LONGEST_PRE_DELAY_S, Lines, Settings};
 use crate::control::{Exchange, Glide, Ramp, Span, TICK};
@@ -120,7 +120,7 @@ impl Reverb {
     pub fn reset(&mut self) {
         // Aiming holds the size during a freeze, and a reset leaves no tail to protect.
         self.size.set(self.settings.size);
-        self.aim();
+        self.set_targets();
         self.decay.settle();
         self.glides().into_iter().for_each(Glide::settle);
         self.refresh();
@@ -130,7 +130,8 @@ impl Reverb {
         self.tanks.iter_mut().for_each(|tank| tank.reset(&self.scene));
         self.cuts.reset();
         self.input_level.reset();
-        (self.duck_gain, self.exchange) = (Ramp::at(1.0), Exchange::SILENT);
+        self.duck_gain = Ramp::at(1.0);
+        self.exchange = Exchange::SILENT;
     }
 
     /// Replaces the input with the reverb. The channels have equal lengths.
@@ -173,7 +174,7 @@ impl Reverb {
     }
 
     /// Points every glide at the settings.
-    fn aim(&mut self) {
+    fn set_targets(&mut self) {
         let settings = self.settings;
         self.marked = false;
         self.refreshes += 1;
@@ -236,7 +237,7 @@ impl Reverb {
     #[inline(always)]
     fn control(&mut self) {
         if self.marked {
-            self.aim();
+            self.set_targets();
         }
         let [size, thaw, diffusion, others @ ..] = self.glides();
         Glide::tick_all(others);

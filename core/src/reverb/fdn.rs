@@ -1,7 +1,9 @@
 //! The feedback delay network: every line feeds every line through a Hadamard matrix.
+//!
+//! After Stautner and Puckette (1982), and Jot and Chaigne (1991).
 
 use super::loss::LossBank;
-use super::stir::Stir;
+use super::rotation::Rotation;
 use super::tank::{Network, RETUNE_S, Scene, longest_s};
 use crate::control::{Span, TICK};
 use crate::delay::Delay;
@@ -23,7 +25,7 @@ const OUTPUT_SIGNS: u32 = 0x93D5_4E68;
 #[derive(Clone, Debug)]
 pub(super) struct Fdn<const N: usize> {
     lines: [Delay; N],
-    stir: Stir,
+    rotation: Rotation,
     /// Workspace, kept so that no tick has to clear it.
     echoes: [Span; N],
 }
@@ -39,7 +41,7 @@ impl<const N: usize> Network<N> for Fdn<N> {
 
     fn new(rate_hz: f32) -> Self {
         let lines = Self::lengths_s().map(|s| Delay::new(longest_s(s), RETUNE_S, rate_hz));
-        Self { lines, stir: Stir::new(), echoes: [Span::ZERO; N] }
+        Self { lines, rotation: Rotation::new(), echoes: [Span::ZERO; N] }
     }
 
     fn set_delay(&mut self, line: usize, frames: usize) {
@@ -48,7 +50,7 @@ impl<const N: usize> Network<N> for Fdn<N> {
 
     fn reset(&mut self) {
         self.lines.iter_mut().for_each(Delay::reset);
-        self.stir = Stir::new();
+        self.rotation = Rotation::new();
     }
 
     /// The matrix shares energy among the lines, so the tail dies at their mean loss.
@@ -71,7 +73,7 @@ impl<const N: usize> Network<N> for Fdn<N> {
         }
         loss.process(simd, echoes);
 
-        self.stir.tick(scene.motion);
+        self.rotation.tick(scene.motion);
 
         // A few frames of every line go from here to the end without leaving the registers.
         let (unit, zero) = ((N as f32).sqrt().recip(), S::f32s::splat(simd, 0.0));
@@ -90,7 +92,7 @@ impl<const N: usize> Network<N> for Fdn<N> {
             ((middle + side) * unit).save(&mut output[0].0, start);
             ((middle - side) * unit).save(&mut output[1].0, start);
 
-            self.stir.rotate(&mut column, S::f32s::load(simd, &Span::RISE.0, start));
+            self.rotation.rotate(&mut column, S::f32s::load(simd, &Span::RISE.0, start));
             hadamard(&mut column);
             let inputs =
                 [S::f32s::load(simd, &left.0, start), S::f32s::load(simd, &right.0, start)];

@@ -3,6 +3,8 @@
 //! A line loses in proportion to its length, so every path through the network decays alike.
 //! Two Butterworth shelves shape the loss. First-order ones would reach far into the middle
 //! band, and the decay there would no longer be the one asked for.
+//!
+//! These are Jot and Chaigne's absorbent filters (1991).
 
 use super::decay::{DEEPEST_SHELF_HALVINGS, Losses};
 use crate::control::{Span, TICK};
@@ -226,7 +228,8 @@ mod tests {
         for sample in signal {
             let out =
                 (b[0] * *sample + b[1] * x[0] + b[2] * x[1] - a[1] * y[0] - a[2] * y[1]) / a[0];
-            (x, y) = ([*sample, x[0]], [out, y[0]]);
+            x = [*sample, x[0]];
+            y = [out, y[0]];
             *sample = out;
         }
     }

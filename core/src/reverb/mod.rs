@@ -25,9 +25,9 @@ mod engine;
 mod fdn;
 mod loss;
 pub mod params;
+mod rotation;
 mod schroeder;
 mod settings;
-mod stir;
 mod tank;
 
 pub use decay::DecayCurve;

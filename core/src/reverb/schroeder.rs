@@ -1,4 +1,4 @@
-//! Schroeder's reverberator: for each ear, four parallel combs into two series allpasses.
+//! Schroeder's reverberator (1962): for each side, four parallel combs into two series allpasses.
 
 use super::loss::LossBank;
 use super::tank::{Network, RETUNE_S, Scene, longest_s};

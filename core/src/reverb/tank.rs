@@ -2,8 +2,8 @@
 
 use super::decay::Losses;
 use super::loss::LossBank;
+use super::rotation::Motion;
 use super::settings::scale_of;
-use super::stir::Motion;
 use crate::control::{Glide, Ramp, Span, TICK, seconds_to_ticks};
 use crate::simd::{InstructionSet, Lanes, exp2};
 use crate::units::{HALVINGS_IN_60_DB, seconds_to_frames};
@@ -124,7 +124,9 @@ impl<const N: usize, T: Network<N>> Tank<N, T> {
     /// Starts empty, at the present settings.
     fn start(&mut self, scene: &Scene) {
         (0..N).for_each(|line| self.retune(line));
-        (self.lines_to_retune, self.next_line, self.ticks_to_next_retune) = (0, 0, 0);
+        self.lines_to_retune = 0;
+        self.next_line = 0;
+        self.ticks_to_next_retune = 0;
         self.network.reset();
         dispatch!(self.instructions.level, simd => self.refresh(simd, scene));
         self.loss.reset();
@@ -181,7 +183,8 @@ impl<const N: usize, T: Network<N> + Send> AnyTank for Tank<N, T> {
     fn set(&mut self, chosen: bool, scale: f32) {
         self.chosen.set(f32::from(chosen));
         if scale != self.target_scale {
-            (self.target_scale, self.lines_to_retune) = (scale, N);
+            self.target_scale = scale;
+            self.lines_to_retune = N;
         }
     }
 

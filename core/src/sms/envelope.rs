@@ -4,6 +4,8 @@
 //! a penalty on roughness. Its basis is a chain of straight lines, which is solved in linear time
 //! and does not ring between widely spaced partials. Like the true envelope, it is then refitted
 //! to ride on the peaks, so that weak partials between the harmonics do not drag it down.
+//!
+//! Those two are due to Cappé and Moulines (1996), and to Röbel and Rodet (2005).
 
 use super::Frame;
 use super::bands::{BANDS, CENTRES_HZ, Curve, Place};

@@ -1,8 +1,8 @@
 //! Any number of strings, each started, changed, struck and stopped on its own.
 
+use super::declick::Declicker;
 use super::group::{Group, members};
 use super::lines::Lines;
-use super::seam::Seam;
 use super::stroke::{Force, Stroke};
 use super::wire::{GROUP, Quality, Wire};
 use super::{kernel, within};
@@ -26,7 +26,7 @@ pub struct Bank {
     lines: Lines,
     forces: Vec<Force>,
     strokes: u32,
-    seam: Seam,
+    declicker: Declicker,
     restraint: f32,
     /// Whether this tick has been rendered, and so its glides have moved.
     begun: bool,
@@ -51,7 +51,7 @@ impl Bank {
             lines: Lines::new(strings, rate_hz),
             forces: Vec::with_capacity(STROKES_PER_STRING * strings),
             strokes: 0,
-            seam: Seam::new(rate_hz),
+            declicker: Declicker::new(rate_hz),
             restraint: 0.0,
             begun: false,
             running: false,
@@ -66,23 +66,26 @@ impl Bank {
         self.groups.fill(Group::new());
         (0..self.groups.len() * GROUP).for_each(|string| self.park(string));
         self.forces.clear();
-        self.seam = Seam::new(self.rate_hz);
-        (self.strokes, self.restraint, self.begun, self.running) = (0, 0.0, false, false);
+        self.declicker = Declicker::new(self.rate_hz);
+        self.strokes = 0;
+        self.restraint = 0.0;
+        self.begun = false;
+        self.running = false;
     }
 
     /// Glides a string to `wire`. One that was stopped starts there, at rest.
     pub fn set(&mut self, string: usize, wire: &Wire) {
         let (group, lane) = (&mut self.groups[string / GROUP], string % GROUP);
-        let changed = group.course.aim(lane, wire, self.rate_hz);
+        let changed = group.smoothed.set_targets(lane, wire, self.rate_hz);
         group.stopping &= !(1 << lane);
         if group.sounding & 1 << lane != 0 {
             group.gliding |= changed;
             return;
         }
-        group.course.settle(lane);
+        group.smoothed.settle(lane);
         if self.running {
             // Joining a sound that is under way would leave a step to circle in the loop.
-            group.gliding |= group.course.ease_in(lane, self.rate_hz);
+            group.gliding |= group.smoothed.ease_in(lane, self.rate_hz);
         }
         group.sounding |= 1 << lane;
         group.fresh |= 1 << lane;
@@ -93,7 +96,7 @@ impl Bank {
     pub fn stop(&mut self, string: usize, fade_s: f32) {
         let (group, lane) = (&mut self.groups[string / GROUP], string % GROUP);
         if group.sounding & !group.stopping & 1 << lane != 0 {
-            group.course.fade(lane, seconds_to_ticks(fade_s, self.rate_hz));
+            group.smoothed.fade(lane, seconds_to_ticks(fade_s, self.rate_hz));
             group.stopping |= 1 << lane;
             group.gliding = true;
         }
@@ -104,11 +107,12 @@ impl Bank {
         if !self.is_sounding(string) || self.forces.len() == self.forces.capacity() {
             return;
         }
-        let (course, lane) = (&self.groups[string / GROUP].course, string % GROUP);
-        let (period, pickup) = (course.period_frames(lane), course.row(Quality::Pickup)[lane]);
+        let (smoothed, lane) = (&self.groups[string / GROUP].smoothed, string % GROUP);
+        let (period, pickup) = (smoothed.period_frames(lane), smoothed.row(Quality::Pickup)[lane]);
         self.strokes = self.strokes.wrapping_add(1);
         let mut force = Force::new(stroke, period, pickup, self.strokes, self.rate_hz);
-        (force.string, force.frame) = (string, frame.min(TICK));
+        force.string = string;
+        force.frame = frame.min(TICK);
         self.forces.push(force);
     }
 
@@ -132,7 +136,7 @@ impl Bank {
 
     /// A string's pitch at this moment.
     pub fn pitch_hz(&self, string: usize) -> f32 {
-        self.rate_hz / self.groups[string / GROUP].course.period_frames(string % GROUP)
+        self.rate_hz / self.groups[string / GROUP].smoothed.period_frames(string % GROUP)
     }
 
     /// A string's RMS level, before its gain. It lags by a period or two.
@@ -168,7 +172,10 @@ impl Bank {
             let tap = design.pickup_tap[lane];
             let comb = past(tap) * design.pickup[0][lane] + past(tap + 1) * design.pickup[1][lane];
             let lost = (past(0) - comb) * (1.0 - gain);
-            self.seam.add(frame, [lost * design.ears[0][lane], lost * design.ears[1][lane]]);
+            self.declicker.add(
+                frame,
+                [lost * design.output_gains[0][lane], lost * design.output_gains[1][lane]],
+            );
         }
         self.scale(string, gain);
     }
@@ -197,8 +204,8 @@ impl Bank {
         });
         dispatch!(self.instructions.level, simd => {
             kernel::render(simd, &mut self.groups, &mut self.lines, mid_side, output);
-            output[0] += self.seam.spans[0];
-            output[1] += self.seam.spans[1];
+            output[0] += self.declicker.spans[0];
+            output[1] += self.declicker.spans[1];
         });
     }
 
@@ -208,11 +215,11 @@ impl Bank {
             for group in self.groups.iter_mut().filter(|group| group.sounding != 0) {
                 group.commit(simd, self.rate_hz);
             }
-            self.seam.advance();
+            self.declicker.advance();
         });
         for index in 0..self.groups.len() {
             for lane in members(self.groups[index].stopping) {
-                if self.groups[index].course.has_faded(lane) {
+                if self.groups[index].smoothed.has_faded(lane) {
                     self.park(index * GROUP + lane);
                 }
             }
@@ -222,13 +229,14 @@ impl Bank {
             !force.is_over()
         });
         self.lines.advance();
-        (self.begun, self.running) = (false, true);
+        self.begun = false;
+        self.running = true;
     }
 
     fn scale(&mut self, string: usize, gain: f32) {
         let (group, lane) = (&mut self.groups[string / GROUP], string % GROUP);
         group.scale(lane, gain);
-        self.lines.scale(string, group.course.period_frames(lane), gain);
+        self.lines.scale(string, group.smoothed.period_frames(lane), gain);
         for force in self.forces.iter_mut().filter(|force| force.string == string) {
             force.gain *= gain;
         }
@@ -239,8 +247,8 @@ impl Bank {
         let (group, lane) = (&mut self.groups[string / GROUP], string % GROUP);
         let pitch_hz = self.rate_hz / (2 * TICK) as f32;
         let parked = Wire { pitch_hz, decay_s: 0.0, drive: 0.0, gain: 0.0, ..Wire::default() };
-        group.course.aim(lane, &parked, self.rate_hz);
-        group.course.settle(lane);
+        group.smoothed.set_targets(lane, &parked, self.rate_hz);
+        group.smoothed.settle(lane);
         group.sounding &= !(1 << lane);
         group.stopping &= !(1 << lane);
         group.fresh |= 1 << lane;

@@ -4,7 +4,7 @@
 //! `2 atan(D t)`, and a one-pole low-pass is `(1 + jt) / (1 + jEt)`. Lag, group delay and gain at
 //! the fundamental therefore have closed forms, and pitch and decay come out exact.
 
-use super::wire::{Course, GROUP, Quality, Row, Wire};
+use super::wire::{GROUP, Quality, Row, SmoothedWires, Wire};
 use crate::simd::{Lanes, exp2};
 use crate::units::HALVINGS_IN_60_DB;
 use fearless_simd::{f32x16, i32x16, prelude::*};
@@ -58,7 +58,7 @@ pub(super) struct Design {
     pub bridge: Row,
     pub drive: Row,
     pub pan: Row,
-    pub ears: [Row; 2],
+    pub output_gains: [Row; 2],
     pub pickup_tap: [i32; GROUP],
     /// What is taken from the sound at `pickup_tap`, and one frame further back.
     pub pickup: [Row; 2],
@@ -67,7 +67,8 @@ pub(super) struct Design {
 impl Design {
     /// Takes one string's coefficients from `other`.
     pub fn adopt(&mut self, other: &Self, lane: usize) {
-        (self.tap[lane], self.pickup_tap[lane]) = (other.tap[lane], other.pickup_tap[lane]);
+        self.tap[lane] = other.tap[lane];
+        self.pickup_tap[lane] = other.pickup_tap[lane];
         let rows = [
             (&mut self.period, &other.period),
             (&mut self.tuning, &other.tuning),
@@ -78,39 +79,39 @@ impl Design {
             (&mut self.drive, &other.drive),
             (&mut self.pan, &other.pan),
         ];
-        let pairs = self.ears.iter_mut().zip(&other.ears);
+        let pairs = self.output_gains.iter_mut().zip(&other.output_gains);
         let pairs = pairs.chain(self.pickup.iter_mut().zip(&other.pickup));
         rows.into_iter().chain(pairs).for_each(|(own, new)| own[lane] = new[lane]);
     }
 
     /// Each step waits on the one before, so the whole group goes at once even in narrow registers.
     #[inline(always)]
-    pub fn refresh<S: Simd>(&mut self, simd: S, course: &Course, rate_hz: f32) {
-        exp2(simd, f32x16::load_array_ref(simd, course.row(Quality::Log2Period)))
+    pub fn refresh<S: Simd>(&mut self, simd: S, smoothed: &SmoothedWires, rate_hz: f32) {
+        exp2(simd, f32x16::load_array_ref(simd, smoothed.row(Quality::Log2Period)))
             .store_array(&mut self.period);
-        self.close_loop(simd, course, rate_hz);
-        self.place(simd, course, rate_hz);
+        self.close_loop(simd, smoothed, rate_hz);
+        self.place(simd, smoothed, rate_hz);
     }
 
     #[inline(always)]
-    fn close_loop<S: Simd>(&mut self, simd: S, course: &Course, rate_hz: f32) {
+    fn close_loop<S: Simd>(&mut self, simd: S, smoothed: &SmoothedWires, rate_hz: f32) {
         let load = |row: &Row| f32x16::load_array_ref(simd, row);
         let (one, period) = (f32x16::splat(simd, 1.0), load(&self.period));
-        let cycles = exp2(simd, -load(course.row(Quality::Log2Period)));
+        let cycles = exp2(simd, -load(smoothed.row(Quality::Log2Period)));
         let half_angle = cycles * PI;
         let t = tan(half_angle);
         let (t2, cot) = (t * t, t.recip());
 
         let halvings_per_frame =
-            exp2(simd, -load(course.row(Quality::Log2Decay))) * (HALVINGS_IN_60_DB / rate_hz);
+            exp2(simd, -load(smoothed.row(Quality::Log2Decay))) * (HALVINGS_IN_60_DB / rate_hz);
         let loss = halvings_per_frame * period * LN_2;
-        let dullness = exp2(simd, load(course.row(Quality::Brightness)) * -BRIGHTNESS_HALVINGS);
+        let dullness = exp2(simd, load(smoothed.row(Quality::Brightness)) * -BRIGHTNESS_HALVINGS);
         let treble_loss = dullness * cycles * (DULLEST_PER_S * rate_hz / (TREBLE_HZ * TREBLE_HZ));
         let treble_loss = treble_loss.min(loss * MOST_TREBLE_SHARE).min(0.5);
         let smear = (treble_loss * 2.0).mul_add(cot.mul_add(cot, 1.0), 1.0).sqrt();
 
         // Partials stretch in proportion to D^3 - D. One step of Newton's method finds D.
-        let reach = period * load(course.row(Quality::Stiffness)) * STIFFEST_SHARE;
+        let reach = period * load(smoothed.row(Quality::Stiffness)) * STIFFEST_SHARE;
         let guess = reach.mul_add(reach, 1.0).sqrt();
         let stiff = guess - reach * reach * (guess - reach) / (guess * guess * 3.0 - 1.0);
 
@@ -134,17 +135,17 @@ impl Design {
         (bass_gain * (one - keep)).store_array(&mut self.feed);
         // The echoes of an impulse then hold as much energy as it did.
         let even = (one - kept * kept).max(0.0).sqrt() / kept.max(0.25);
-        (load(course.row(Quality::Drive)) * even).store_array(&mut self.drive);
+        (load(smoothed.row(Quality::Drive)) * even).store_array(&mut self.drive);
     }
 
     #[inline(always)]
-    fn place<S: Simd>(&mut self, simd: S, course: &Course, rate_hz: f32) {
+    fn place<S: Simd>(&mut self, simd: S, smoothed: &SmoothedWires, rate_hz: f32) {
         let load = |row: &Row| f32x16::load_array_ref(simd, row);
         let period = load(&self.period);
-        let grip = (period * (BRIDGE_LOSS_PER_S / rate_hz)).sqrt();
-        (load(course.row(Quality::Coupling)) * grip).store_array(&mut self.bridge);
+        let bridge_coupling = (period * (BRIDGE_LOSS_PER_S / rate_hz)).sqrt();
+        (load(smoothed.row(Quality::Coupling)) * bridge_coupling).store_array(&mut self.bridge);
 
-        let pickup = load(course.row(Quality::Pickup));
+        let pickup = load(smoothed.row(Quality::Pickup));
         let depth = (pickup * (1.0 / NEAREST_PICKUP)).min(1.0);
         let frames = pickup.max(NEAREST_PICKUP) * period;
         let whole = frames.floor();
@@ -153,12 +154,12 @@ impl Design {
         (depth - further).store_array(&mut self.pickup[0]);
         further.store_array(&mut self.pickup[1]);
 
-        let pan = load(course.row(Quality::Pan));
+        let pan = load(smoothed.row(Quality::Pan));
         let power = pan.mul_add(pan, 1.0) * depth.mul_add(depth, 1.0);
-        let gain = load(course.row(Quality::Gain)) / power.sqrt();
+        let gain = load(smoothed.row(Quality::Gain)) / power.sqrt();
         pan.store_array(&mut self.pan);
-        (gain - gain * pan).store_array(&mut self.ears[0]);
-        (gain + gain * pan).store_array(&mut self.ears[1]);
+        (gain - gain * pan).store_array(&mut self.output_gains[0]);
+        (gain + gain * pan).store_array(&mut self.output_gains[1]);
     }
 }
 

@@ -1,4 +1,7 @@
 //! The filters in each string's loop: the tuning allpass, the stiffness allpasses and the loss.
+//!
+//! The tuning allpass is that of Jaffe and Smith (1983), and the chain for dispersion that of Van
+//! Duyne and Smith (1994).
 
 use super::design::{Design, STIFF_SECTIONS};
 use super::group::{Group, Memory, below, members};
@@ -87,7 +90,8 @@ impl<V> Filters<V> {
                 let (input, output) = (last[section], last[section + 1]);
                 // With no stiffness, a section is one frame of delay.
                 let passed = if STIFF { allpass(stiffness, wave, input, output) } else { input };
-                (last[section], wave) = (wave, passed);
+                last[section] = wave;
+                wave = passed;
             }
             last[STIFF_SECTIONS + 1] = wave;
             *low_pass = low_pass.mul_add(keep, wave * feed);

@@ -2,7 +2,7 @@
 
 use super::design::{Design, STIFF_SECTIONS};
 use super::lines::scaled;
-use super::wire::{Course, GROUP, Row};
+use super::wire::{GROUP, Row, SmoothedWires};
 use crate::control::{Span, TICK};
 use crate::simd::{Lanes, MOST_LANES};
 use fearless_simd::prelude::*;
@@ -43,7 +43,7 @@ impl Sweep {
 /// Each `u16` is a set of strings, one bit for each.
 #[derive(Clone, Debug)]
 pub(super) struct Group {
-    pub course: Course,
+    pub smoothed: SmoothedWires,
     /// The coefficients at the start and at the end of this tick.
     pub from: Design,
     pub to: Design,
@@ -55,9 +55,9 @@ pub(super) struct Group {
     /// The design's drive, eased off where a string is loud.
     pub drive: Sweep,
     /// How firmly each string holds the bridge.
-    pub grip: Sweep,
+    pub bridge_coupling: Sweep,
     pub pan: Sweep,
-    pub ears: [Sweep; 2],
+    pub output_gains: [Sweep; 2],
     /// Where the drive ends this tick.
     eased_drive: Row,
     /// What plucks and hammers add in this tick.
@@ -79,16 +79,16 @@ pub(super) struct Group {
 impl Group {
     pub fn new() -> Self {
         Self {
-            course: Course::default(),
+            smoothed: SmoothedWires::default(),
             from: Design::default(),
             to: Design::default(),
             committed: Memory::default(),
             memory: Memory::default(),
             power: Row::default(),
             drive: Sweep::default(),
-            grip: Sweep::default(),
+            bridge_coupling: Sweep::default(),
             pan: Sweep::default(),
-            ears: Default::default(),
+            output_gains: Default::default(),
             eased_drive: Row::default(),
             forces: [Span::ZERO; GROUP],
             sounding: 0,
@@ -130,12 +130,12 @@ impl Group {
     ) -> bool {
         let moves = begins && self.gliding;
         if moves {
-            self.gliding = self.course.tick(simd, &self.to.period);
+            self.gliding = self.smoothed.tick(simd, &self.to.period);
             self.ramping = true;
         }
         let refreshes = moves || self.fresh != 0;
         if refreshes {
-            self.to.refresh(simd, &self.course, rate_hz);
+            self.to.refresh(simd, &self.smoothed, rate_hz);
             for lane in members(std::mem::take(&mut self.fresh)) {
                 self.from.adopt(&self.to, lane);
                 self.drive.from[lane] = self.to.drive[lane];
@@ -156,14 +156,16 @@ impl Group {
     fn survey(&mut self) {
         let (from, to) = (&self.from, &self.to);
         self.pan = Sweep::new(&from.pan, &to.pan);
-        self.ears =
-            [Sweep::new(&from.ears[0], &to.ears[0]), Sweep::new(&from.ears[1], &to.ears[1])];
-        self.grip = Sweep::new(&from.bridge, &to.bridge);
+        self.output_gains = [
+            Sweep::new(&from.output_gains[0], &to.output_gains[0]),
+            Sweep::new(&from.output_gains[1], &to.output_gains[1]),
+        ];
+        self.bridge_coupling = Sweep::new(&from.bridge, &to.bridge);
         for lane in 0..GROUP {
             // A string whose wave is not yet written when the bridge moves cannot hold it.
             let holds = f32::from(from.tap[lane].min(to.tap[lane]) >= MOST_LANES as i32);
-            self.grip.from[lane] *= holds;
-            self.grip.change[lane] *= holds;
+            self.bridge_coupling.from[lane] *= holds;
+            self.bridge_coupling.change[lane] *= holds;
         }
 
         let (mut short_taps, mut stiff, mut coupled, mut combed) = (0_u32, 0, 0, 0);
@@ -176,7 +178,9 @@ impl Group {
             }
         }
         self.short_taps = short_taps as u16;
-        (self.stiff, self.coupled, self.combed) = (stiff != 0, coupled != 0, combed != 0);
+        self.stiff = stiff != 0;
+        self.coupled = coupled != 0;
+        self.combed = combed != 0;
     }
 
     /// Makes the rendered tick the past.

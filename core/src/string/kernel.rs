@@ -5,6 +5,9 @@
 //!
 //! A changing length crossfades between whole taps while the tuning allpass ramps the other way.
 //! Their sum moves evenly, and a string at rest loses nothing to interpolation.
+//!
+//! The loop is a digital waveguide with a single delay: Jaffe and Smith's extension (1983) of
+//! Karplus and Strong's string. The strings meet at a scattering junction, as in Smith (1993).
 
 use super::design::Design;
 use super::filters::Filters;
@@ -26,7 +29,7 @@ struct Tick<'a, S, V> {
     /// The middle and the side of the input.
     input: Option<&'a [Span; 2]>,
     bridge: Span,
-    ears: &'a mut [Span; 2],
+    output_gains: &'a mut [Span; 2],
     vector: PhantomData<V>,
 }
 
@@ -64,7 +67,7 @@ fn render_in<S: Simd, V: Lanes<S>>(
 ) {
     *output = [Span::ZERO; 2];
     let mut tick =
-        Tick::<S, V> { simd, input, bridge: Span::ZERO, ears: output, vector: PhantomData };
+        Tick::<S, V> { simd, input, bridge: Span::ZERO, output_gains: output, vector: PhantomData };
     let is_coupled = groups.iter().any(|group| group.sounding != 0 && group.coupled);
     // The bridge hears every string, so coupled strings go round in step with it.
     let stride = if is_coupled { MOST_LANES } else { TICK };
@@ -122,14 +125,15 @@ impl<S: Simd, V: Lanes<S>> Tick<'_, S, V> {
                 let line = [rings.read(taps[0][lane]), rings.read(taps[1][lane])];
                 for vector in 0..MOST_LANES / V::LEN {
                     let frame = (frames.start & MOST_LANES) + vector * V::LEN;
-                    let mut grip = self.sweep::<false>(&group.grip, lane, frame);
+                    let mut bridge_coupling =
+                        self.sweep::<false>(&group.bridge_coupling, lane, frame);
                     let mut wave = self.arriving::<false>(line, frame);
                     if group.ramping {
-                        grip = self.sweep::<true>(&group.grip, lane, frame);
+                        bridge_coupling = self.sweep::<true>(&group.bridge_coupling, lane, frame);
                         wave = self.arriving::<true>(line, frame);
                     }
-                    forces[vector] = grip.mul_add(wave, forces[vector]);
-                    loads[vector] = grip.mul_add(grip, loads[vector]);
+                    forces[vector] = bridge_coupling.mul_add(wave, forces[vector]);
+                    loads[vector] = bridge_coupling.mul_add(bridge_coupling, loads[vector]);
                 }
             }
         }
@@ -142,19 +146,28 @@ impl<S: Simd, V: Lanes<S>> Tick<'_, S, V> {
     /// Takes a group's strings through `frames`, a vector's worth of strings at a time.
     #[inline(always)]
     fn go_round(&mut self, group: &mut Group, rings: &mut Rings, frames: Range<usize>) {
+        const STILL: bool = false;
+        const MOVING: bool = true;
+        const LONG: bool = false;
+        const SHORT: bool = true;
+        const SUPPLE: bool = false;
+        const STIFF: bool = true;
         let taps = &[rings.starts(&group.from.tap), rings.starts(&group.to.tap)];
         for first in (0..GROUP).step_by(V::LEN) {
             if group.sounding >> first & below(V::LEN) == 0 {
                 continue;
             }
             let part = Part { taps, first, frames: frames.clone() };
-            match (group.ramping, group.short_taps & below(V::LEN) != 0, group.stiff) {
-                (false, false, false) => self.trip::<false, false, false>(group, rings, part),
-                (false, false, true) => self.trip::<false, false, true>(group, rings, part),
-                (false, true, _) => self.trip::<false, true, true>(group, rings, part),
-                (true, false, false) => self.trip::<true, false, false>(group, rings, part),
-                (true, false, true) => self.trip::<true, false, true>(group, rings, part),
-                (true, true, _) => self.trip::<true, true, true>(group, rings, part),
+            // Each kind of string has a loop of its own, with no branch inside. Short ones are rare
+            // enough to share the stiff loop.
+            let is_short = group.short_taps & below(V::LEN) != 0;
+            match (group.ramping, is_short, group.stiff) {
+                (STILL, LONG, SUPPLE) => self.trip::<STILL, LONG, SUPPLE>(group, rings, part),
+                (STILL, LONG, STIFF) => self.trip::<STILL, LONG, STIFF>(group, rings, part),
+                (STILL, SHORT, _) => self.trip::<STILL, SHORT, STIFF>(group, rings, part),
+                (MOVING, LONG, SUPPLE) => self.trip::<MOVING, LONG, SUPPLE>(group, rings, part),
+                (MOVING, LONG, STIFF) => self.trip::<MOVING, LONG, STIFF>(group, rings, part),
+                (MOVING, SHORT, _) => self.trip::<MOVING, SHORT, STIFF>(group, rings, part),
             }
         }
     }
@@ -195,9 +208,9 @@ impl<S: Simd, V: Lanes<S>> Tick<'_, S, V> {
             if RAMP || group.coupled {
                 for (lane, wave) in (first..).zip(&mut square[..width]) {
                     let line = [rings.read(taps[0][lane]), rings.read(taps[1][lane])];
-                    let grip = self.sweep::<RAMP>(&group.grip, lane, frame);
+                    let bridge_coupling = self.sweep::<RAMP>(&group.bridge_coupling, lane, frame);
                     let bridge = self.load(&self.bridge.0, frame);
-                    *wave = grip.mul_add(bridge, self.arriving::<RAMP>(line, frame));
+                    *wave = bridge_coupling.mul_add(bridge, self.arriving::<RAMP>(line, frame));
                 }
                 square = transpose(square);
             } else {
@@ -233,16 +246,16 @@ impl<S: Simd, V: Lanes<S>> Tick<'_, S, V> {
     fn hear<const RAMP: bool>(&mut self, group: &Group, first: usize, frame: usize, waves: &[V]) {
         // Each ear has two sums, so that an addition seldom waits for the one before.
         let mut sums = [[V::splat(self.simd, 0.0); 2]; 2];
-        for (sums, ear) in sums.iter_mut().zip(&*self.ears) {
+        for (sums, ear) in sums.iter_mut().zip(&*self.output_gains) {
             sums[0] = self.load(&ear.0, frame);
         }
         for (place, &wave) in waves[..V::LEN].iter().enumerate() {
-            for (sums, gains) in sums.iter_mut().zip(&group.ears) {
+            for (sums, gains) in sums.iter_mut().zip(&group.output_gains) {
                 let gain = self.sweep::<RAMP>(gains, first + place, frame);
                 sums[place % 2] = wave.mul_add(gain, sums[place % 2]);
             }
         }
-        for (ear, [even, odd]) in self.ears.iter_mut().zip(sums) {
+        for (ear, [even, odd]) in self.output_gains.iter_mut().zip(sums) {
             (even + odd).save(&mut ear.0, frame);
         }
     }
@@ -255,7 +268,7 @@ impl<S: Simd, V: Lanes<S>> Tick<'_, S, V> {
             let old = self.returning(&group.from, group.sounding, rings);
             heard = [old[0].blend(heard[0], Span::RISE), old[1].blend(heard[1], Span::RISE)];
         }
-        *self.ears = [self.ears[0] - heard[0], self.ears[1] - heard[1]];
+        *self.output_gains = [self.output_gains[0] - heard[0], self.output_gains[1] - heard[1]];
     }
 
     #[inline(always)]
@@ -269,7 +282,7 @@ impl<S: Simd, V: Lanes<S>> Tick<'_, S, V> {
                 let near = self.load(nearer, vector * V::LEN) * design.pickup[0][lane];
                 let wave =
                     self.load(further, vector * V::LEN).mul_add(design.pickup[1][lane], near);
-                for (sums, gains) in sums.iter_mut().zip(&design.ears) {
+                for (sums, gains) in sums.iter_mut().zip(&design.output_gains) {
                     sums[vector] = wave.mul_add(gains[lane], sums[vector]);
                 }
             }

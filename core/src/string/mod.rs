@@ -22,6 +22,7 @@
 //! ```
 
 mod bank;
+mod declick;
 mod design;
 mod filters;
 mod group;
@@ -29,7 +30,6 @@ mod kernel;
 mod lines;
 mod offset;
 pub mod pluck;
-mod seam;
 pub mod strings;
 mod stroke;
 mod wire;
@@ -42,7 +42,7 @@ pub use wire::Wire;
 pub const LOWEST_HZ: f32 = 16.0;
 
 /// Moving settings are passed on to the strings this often, and the strings glide between.
-const AIM_INTERVAL_S: f32 = 0.008;
+const UPDATE_INTERVAL_S: f32 = 0.008;
 /// A choked string fades in this time.
 const CHOKE_S: f32 = 0.008;
 /// The longest period, with room to spare.

@@ -1,6 +1,7 @@
-//! A loop also resonates at 0 Hz, which a real string does not. This keeps that out.
+//! A DC blocker. A loop also resonates at 0 Hz, which a real string does not.
 
 use crate::control::{Glide, TICK};
+use crate::dynamics::lag_share;
 use std::f32::consts::TAU;
 
 const GLIDE_S: f32 = 0.03;
@@ -23,7 +24,7 @@ impl OffsetCut {
     }
 
     pub fn set(&mut self, corner_hz: f32) {
-        self.share.set(-(-TAU * corner_hz / self.rate_hz).exp_m1());
+        self.share.set(lag_share((TAU * corner_hz).recip(), self.rate_hz));
     }
 
     pub fn reset(&mut self) {

@@ -59,7 +59,7 @@ impl Default for Wire {
     }
 }
 
-/// The rows of a [`Course`], each on the scale in which it glides evenly.
+/// The rows of a [`SmoothedWires`], each on the scale in which it glides evenly.
 #[derive(Clone, Copy)]
 pub(super) enum Quality {
     Log2Period,
@@ -77,14 +77,14 @@ const QUALITIES: usize = Quality::Pan as usize + 1;
 /// Where a group's strings are, and where they are heading.
 #[derive(Clone, Debug, Default)]
 #[repr(align(64))]
-pub(super) struct Course {
+pub(super) struct SmoothedWires {
     now: [Row; QUALITIES],
     targets: [Row; QUALITIES],
     pitch_ticks_left: Row,
     ticks_left: Row,
 }
 
-impl Course {
+impl SmoothedWires {
     #[inline(always)]
     pub fn row(&self, quality: Quality) -> &Row {
         &self.now[quality as usize]
@@ -95,10 +95,10 @@ impl Course {
     }
 
     /// Heads for `wire`, and tells whether that is news.
-    pub fn aim(&mut self, lane: usize, wire: &Wire, rate_hz: f32) -> bool {
+    pub fn set_targets(&mut self, lane: usize, wire: &Wire, rate_hz: f32) -> bool {
         let period = rate_hz / wire.pitch_hz.max(LOWEST_HZ);
         let audible = f32::from(period >= SHORTEST_PERIOD_FRAMES);
-        let aims: [f32; QUALITIES] = [
+        let targets: [f32; QUALITIES] = [
             period.max(SHORTEST_PERIOD_FRAMES).log2(),
             within(wire.decay_s, 0.005, 600.0).log2(),
             within(wire.brightness, 0.0, 1.0),
@@ -109,13 +109,13 @@ impl Course {
             within(wire.gain, 0.0, 16.0) * audible,
             within(wire.pan, -1.0, 1.0),
         ];
-        let retuned = aims[0] != self.targets[0][lane];
+        let retuned = targets[0] != self.targets[0][lane];
         let mut changed = false;
-        for (targets, aim) in self.targets.iter_mut().zip(aims).skip(1) {
-            changed |= std::mem::replace(&mut targets[lane], aim) != aim;
+        for (targets, set_targets) in self.targets.iter_mut().zip(targets).skip(1) {
+            changed |= std::mem::replace(&mut targets[lane], set_targets) != set_targets;
         }
         if retuned {
-            self.targets[0][lane] = aims[0];
+            self.targets[0][lane] = targets[0];
             // A bend during a slide must not hurry the slide.
             let ticks = seconds_to_ticks(within(wire.glide_s, 0.0, 60.0), rate_hz) as f32;
             self.pitch_ticks_left[lane] = self.pitch_ticks_left[lane].max(ticks);
@@ -154,7 +154,8 @@ impl Course {
         for (now, targets) in self.now.iter_mut().zip(&self.targets) {
             now[lane] = targets[lane];
         }
-        (self.pitch_ticks_left[lane], self.ticks_left[lane]) = (0.0, 0.0);
+        self.pitch_ticks_left[lane] = 0.0;
+        self.ticks_left[lane] = 0.0;
     }
 
     /// Moves on by a tick, and tells whether there is further to go.

@@ -1,4 +1,6 @@
 //! The bands of the voice and of the carrier, in vector lanes.
+//!
+//! Analysis and synthesis banks, as in Dudley's channel vocoder (1939).
 
 use super::balance::{Balance, Controls};
 use super::layout::{BandPasses, Bands, Layout, Structure};
@@ -93,7 +95,9 @@ impl Bank {
             (change * (1.0 / TICK as f32)).save(&mut self.gains[1].0, first);
         }
         let [left, right] = &mut self.carriers;
-        (self.voice[ENERGY], left[ENERGY], right[ENERGY]) = (Row::ZERO, Row::ZERO, Row::ZERO);
+        self.voice[ENERGY] = Row::ZERO;
+        left[ENERGY] = Row::ZERO;
+        right[ENERGY] = Row::ZERO;
         self.mono = self.mono || left.iter().zip(&*right).all(|(left, right)| left.0 == right.0);
         self.sides.iter_mut().zip(self.side_gains).for_each(|(side, gain)| side.advance(gain));
     }
@@ -109,7 +113,8 @@ impl Bank {
     ) -> [Span; 2] {
         let differs = |frame: usize| carrier[0][frame] != carrier[1][frame];
         if self.mono && frames.clone().fold(false, |found, frame| found | differs(frame)) {
-            (self.carriers[1], self.mono) = (self.carriers[0], false);
+            self.carriers[1] = self.carriers[0];
+            self.mono = false;
         }
         let [[left_even, left_odd], [right_even, right_odd]] =
             match (self.structure.filter, self.mono) {

@@ -70,7 +70,8 @@ impl CarrierMixer {
         self.peak.reset();
         self.power.reset();
         (self.ceiling, self.tone) = (Ramp::at(0.0), [Span::ZERO; 2]);
-        (self.tone_gain, self.noise_gain) = (Ramp::at(1.0), Ramp::at(0.0));
+        self.tone_gain = Ramp::at(1.0);
+        self.noise_gain = Ramp::at(0.0);
     }
 
     /// The share of `source` in the carrier.

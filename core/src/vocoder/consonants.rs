@@ -44,7 +44,7 @@ impl Consonants {
         let (glide, ticks_per_s) = (Glide::new(0.0, GLIDE_S, rate_hz), rate_hz / TICK as f32);
         let (mut high_pass, corner) =
             (Cascade::new(instructions), warp(HISS_HZ.min(0.35 * rate_hz), rate_hz));
-        high_pass.aim(
+        high_pass.set_targets(
             &HISS_DAMPINGS.map(|damping| Section { corner, damping, mix: [1.0, 0.0, 0.0] }),
             None,
         );
@@ -77,7 +77,8 @@ impl Consonants {
         self.refresh_gate();
         self.powers.iter_mut().chain([&mut self.gate_level]).for_each(Follower::reset);
         (self.heard, self.high_band_gain) = ([Span::ZERO; 2], Ramp::at(0.0));
-        (self.unvoiced, self.listening) = (0.0, false);
+        self.unvoiced = 0.0;
+        self.listening = false;
     }
 
     /// About the RMS level of the voice.

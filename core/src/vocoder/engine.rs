@@ -105,7 +105,7 @@ impl Vocoder {
 
     /// Falls silent, forgets its notes and any frozen sound, and jumps to the settings.
     pub fn reset(&mut self) {
-        self.aim();
+        self.set_targets();
         let others = [&mut self.spread, &mut self.whitening_db, &mut self.thaw];
         self.layout.iter_mut().chain(others).for_each(Glide::settle);
         self.refresh_whitening();
@@ -162,7 +162,7 @@ impl Vocoder {
         LAGS_IN_60_DB * (self.settings.release_s + 0.5 / width_hz + 0.6 / scale.hz(0.0))
     }
 
-    fn aim(&mut self) {
+    fn set_targets(&mut self) {
         let (settings, ticks_per_s) = (&self.settings, self.rate_hz / TICK as f32);
         let Layout { low_log2_hz, high_log2_hz, spacing, bandwidth, formant_octaves } =
             Layout::of(settings);
@@ -185,7 +185,8 @@ impl Vocoder {
         }
         self.carrier.set(settings);
         self.consonants.set(settings);
-        (self.marked, self.refreshes) = (false, self.refreshes + 1);
+        self.marked = false;
+        self.refreshes += 1;
     }
 
     fn layout(&self) -> Layout {
@@ -225,7 +226,7 @@ impl Vocoder {
     #[inline(always)]
     fn tick<S: Simd>(&mut self, simd: S) {
         if self.marked {
-            self.aim();
+            self.set_targets();
         }
         let bands_moved = Glide::tick_all(self.layout.each_mut());
         if self.spread.tick() | bands_moved {
@@ -244,7 +245,8 @@ impl Vocoder {
         }
         self.consonants.tick(self.thaw.value(), self.carrier.presence());
         self.carrier.tick(self.consonants.noise_share());
-        (self.controls.thaw, self.controls.gate) = (self.thaw.value(), self.consonants.gate());
+        self.controls.thaw = self.thaw.value();
+        self.controls.gate = self.consonants.gate();
         for (index, bank) in self.banks.iter_mut().enumerate() {
             if fading || index == self.crossfade.current() {
                 bank.tick(simd, &self.controls);
@@ -272,7 +274,8 @@ impl Vocoder {
             for (channel, output) in channels.iter_mut().zip(&output) {
                 copy_frames(&mut channel[part.clone()], &output[frames.clone()]);
             }
-            (done, self.frame) = (part.end, frames.end % TICK);
+            done = part.end;
+            self.frame = frames.end % TICK;
         }
     }
 

@@ -207,7 +207,8 @@ impl Synth {
                     let ready = &ready[voice.frames_played..][..count];
                     output[done..].iter_mut().zip(ready).for_each(|(sum, sample)| *sum += sample);
                 }
-                (done, voice.frames_played) = (done + count, voice.frames_played + count);
+                done += count;
+                voice.frames_played += count;
             }
         }
     }

@@ -40,7 +40,8 @@ impl Packer {
         self.held_bits += bits;
         while self.held_bits >= 8 {
             self.bytes.push(self.held as u8);
-            (self.held, self.held_bits) = (self.held >> 8, self.held_bits - 8);
+            self.held >>= 8;
+            self.held_bits -= 8;
         }
     }
 

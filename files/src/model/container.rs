@@ -86,8 +86,5 @@ pub fn decode(bytes: &[u8]) -> Result<Model> {
 
 /// The checksum of zip and PNG, with which a model file ends.
 pub fn crc32(bytes: &[u8]) -> u32 {
-    let table: [u32; 256] = std::array::from_fn(|byte| {
-        (0..8).fold(byte as u32, |crc, _| crc >> 1 ^ (0xEDB8_8320 * (crc & 1)))
-    });
-    !bytes.iter().fold(!0, |crc, &byte| crc >> 8 ^ table[usize::from(crc as u8 ^ byte)])
+    crc32fast::hash(bytes)
 }

@@ -8,15 +8,14 @@ mod desk;
 mod editor;
 mod events;
 mod file_dialog;
-mod filter_and_vocoder;
 mod gestures;
 mod hosting;
 mod manners;
 mod note_delivery;
+mod pictures;
 mod presets;
 mod recorded;
 mod saving;
-mod string_pictures;
 mod support;
 mod typing;
 

@@ -11,8 +11,11 @@ pub(super) fn matches(pattern: &str, address: &str) -> bool {
     let mut rest = pattern;
     while let Some(first) = rest.chars().next() {
         rest = &rest[first.len_utf8()..];
-        let mut enclosed =
-            |close: char| rest.split_once(close).map(|(inside, after)| (rest = after, inside).1);
+        let mut enclosed = |close: char| {
+            let (inside, after) = rest.split_once(close)?;
+            rest = after;
+            Some(inside)
+        };
         reached = match first {
             '*' => spread(reached, &address, |letter| letter != '/'),
             '?' => step(&reached, &address, |letter| letter != '/'),
@@ -57,7 +60,8 @@ fn holds(set: &str, letter: char) -> bool {
     let members: Vec<char> = set.strip_prefix('!').unwrap_or(set).chars().collect();
     let (mut rest, mut found) = (&members[..], false);
     while let [low, '-', high, later @ ..] | [low @ high, later @ ..] = rest {
-        (found, rest) = (found || (*low..=*high).contains(&letter), later);
+        found = found || (*low..=*high).contains(&letter);
+        rest = later;
     }
     found != set.starts_with('!')
 }

@@ -1,7 +1,7 @@
 //! A unit once its sub-patches are written out, and before its vectors are.
 
 use crate::patch::fault::Place;
-use crate::patch::table::{Build, Kind, Lanes, Output, Port};
+use crate::patch::table::{Build, Kind, LaneCount, Output, Port};
 use crate::patch::{Node, Preset, Samples, Value};
 use std::sync::Arc;
 
@@ -30,7 +30,7 @@ pub(super) struct Slot {
 #[derive(Clone, Debug)]
 pub(super) struct Outlet {
     pub name: String,
-    pub lanes: Lanes,
+    pub lanes: LaneCount,
     pub width: usize,
 }
 

@@ -221,7 +221,8 @@ impl Schedule {
             (vec![0; count], vec![0; count], vec![false; count]);
         for (step, group) in groups.iter().enumerate() {
             for &reader in &group.tasks {
-                (steps_of[reader], last_reads[reader]) = (step, step);
+                steps_of[reader] = step;
+                last_reads[reader] = step;
                 for read in tasks.all[reader].inputs.iter().filter_map(Source::cell) {
                     last_reads[read] = step;
                     is_heard[read] |= tasks.all[read].voice != tasks.all[reader].voice;
@@ -229,7 +230,8 @@ impl Schedule {
             }
         }
         for read in tasks.outputs.iter().filter_map(Source::cell) {
-            (last_reads[read], is_heard[read]) = (groups.len(), true);
+            last_reads[read] = groups.len();
+            is_heard[read] = true;
         }
 
         let (firsts, buffers) = tasks.share_buffers(&groups, &last_reads, knobs);

@@ -5,7 +5,7 @@ use super::{Environment, Setup};
 use crate::patch::Value;
 use crate::patch::fault::{Result, fail};
 use crate::patch::limits::MOST_LANES;
-use crate::patch::table::{Build, Lanes, Width};
+use crate::patch::table::{Build, LaneCount, Width};
 use std::collections::VecDeque;
 
 /// Widens every part to fit what it is given. Widths only grow, so this ends even in a loop.
@@ -44,14 +44,15 @@ fn widen(parts: &mut [Part], index: usize, environment: &Environment) -> Result<
     let mut grew = false;
     for output in 0..part.outputs.len() {
         let width = match part.outputs[output].lanes {
-            Lanes::Bank => part.lanes,
-            Lanes::Exactly(lanes) => lanes,
-            Lanes::Rule(rule) => rule(&Setup::new(part, environment, 0)),
+            LaneCount::Bank => part.lanes,
+            LaneCount::Exactly(lanes) => lanes,
+            LaneCount::Rule(rule) => rule(&Setup::new(part, environment, 0)),
         };
         if width > MOST_LANES {
             fail!(part.place, "this is past the limit of {MOST_LANES} lanes in a vector");
         } else if width > part.outputs[output].width {
-            (part.outputs[output].width, grew) = (width, true);
+            part.outputs[output].width = width;
+            grew = true;
         }
     }
     Ok(grew)

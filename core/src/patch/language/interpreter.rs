@@ -180,7 +180,8 @@ impl Interpreter {
             fail!(place, "this is past the limit of {MOST_SUB_PATCHES} sub-patches");
         }
         self.graph.scopes.push(Scope { name: checked_name(name)?, ..Scope::default() });
-        (self.open, self.opened_at) = (self.graph.scopes.len() - 1, place);
+        self.open = self.graph.scopes.len() - 1;
+        self.opened_at = place;
         Ok(None)
     }
 

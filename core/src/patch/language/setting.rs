@@ -144,7 +144,8 @@ impl Interpreter {
                 return Ok(());
             };
             let [x, y] = numbers[..] else { fail!(place, "write a position as at=[X Y]") };
-            (node.position, node.position_place) = (Some([x, y]), Some(place));
+            node.position = Some([x, y]);
+            node.position_place = Some(place);
             return Ok(());
         }
         let (name, port) = self.find_port(node, typed)?;

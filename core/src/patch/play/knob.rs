@@ -4,14 +4,14 @@ use crate::units::seconds_to_frames;
 
 /// A value that reaches each new target along a straight line, frame by frame.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Slide {
+pub(crate) struct LinearRamp {
     target: f32,
     step: f32,
     frames_left: u32,
     frames: u32,
 }
 
-impl Slide {
+impl LinearRamp {
     pub fn new(value: f32, time_s: f32, rate_hz: f32) -> Self {
         let frames = seconds_to_frames(time_s, rate_hz).max(1) as u32;
         Self { target: value, step: 0.0, frames_left: 0, frames }
@@ -28,14 +28,15 @@ impl Slide {
 
     pub fn set(&mut self, target: f32) {
         if target != self.target {
-            (self.step, self.frames_left) =
-                ((target - self.value()) / self.frames as f32, self.frames);
+            self.step = (target - self.value()) / self.frames as f32;
+            self.frames_left = self.frames;
             self.target = target;
         }
     }
 
     pub fn jump(&mut self, value: f32) {
-        (self.target, self.frames_left) = (value, 0);
+        self.target = value;
+        self.frames_left = 0;
     }
 
     #[inline]
@@ -72,7 +73,7 @@ impl Slide {
 /// The value of a port that has no link.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Knob {
-    slide: Slide,
+    slide: LinearRamp,
     /// What the text says, which a message may have overridden.
     written: f32,
     is_trigger: bool,
@@ -83,7 +84,7 @@ pub(crate) struct Knob {
 impl Knob {
     pub fn new(written: f32, is_trigger: bool, rate_hz: f32) -> Self {
         Self {
-            slide: Slide::new(written, super::CHANGE_S, rate_hz),
+            slide: LinearRamp::new(written, super::CHANGE_S, rate_hz),
             written,
             is_trigger,
             dips: false,

@@ -1,16 +1,16 @@
 //! Running a schedule. Nothing here allocates once it is built.
 
-mod ensemble;
 mod frames;
 mod knob;
 mod machine;
+mod note_router;
 mod program;
 mod section;
 mod unit;
 mod voices;
 
 pub(super) use frames::{Frames, Watch, per_frame, pure, stateful};
-pub(super) use knob::{Knob, Slide};
+pub(super) use knob::{Knob, LinearRamp};
 pub use program::{Program, SCOPE_FRAMES};
 pub(super) use section::{Section, Tuning};
 pub(super) use unit::{Host, Inputs, Io, Unit, add_up};

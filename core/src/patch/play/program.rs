@@ -1,9 +1,9 @@
 //! A patch that is ready to play, and how it takes over from another.
 
-use super::ensemble::Ensemble;
 use super::machine::Machine;
+use super::note_router::NoteRouter;
 use super::unit::{Block, Host};
-use super::{BLOCK, CHANGE_S, Knob, MACROS, Slide, Unit};
+use super::{BLOCK, CHANGE_S, Knob, LinearRamp, MACROS, Unit};
 use crate::denormal::FlushDenormals;
 use crate::engine::USUAL_BPM;
 use crate::notes::{Action, Fadeout, Instrument, Note, NoteId, Tuning};
@@ -41,12 +41,12 @@ pub struct Program {
     knob_keys: Vec<(u64, usize)>,
     knobs: Vec<Knob>,
     any_knob_moves: bool,
-    ensemble: Ensemble,
+    notes: NoteRouter,
     fadeout: Fadeout,
     /// The cells outside every voice.
-    soloists: Vec<usize>,
+    shared_cells: Vec<usize>,
     /// Dips the output, for a change of patch that has no bridge.
-    level: Slide,
+    level: LinearRamp,
     watched: Option<u64>,
     scope: Box<[f32]>,
 }
@@ -109,7 +109,7 @@ impl Program {
             refreshes: 0,
         };
         let mut program = Self {
-            ensemble: Ensemble::new(plan, &machine),
+            notes: NoteRouter::new(plan, &machine),
             machine,
             schedule,
             bridge,
@@ -127,8 +127,8 @@ impl Program {
                 .collect(),
             any_knob_moves: true,
             fadeout: Fadeout::new(plan.environment.outputs, rate_hz),
-            soloists: own.cells_of(None),
-            level: Slide::new(1.0, 0.5 * CHANGE_S, rate_hz),
+            shared_cells: own.cells_of(None),
+            level: LinearRamp::new(1.0, 0.5 * CHANGE_S, rate_hz),
             watched: None,
             scope: vec![0.0; SCOPE_FRAMES].into(),
         };
@@ -170,18 +170,20 @@ impl Program {
         for &(key, knob) in self.knob_keys.iter().filter(|_| has_played) {
             find(&old.knob_keys, key).inspect(|kept| self.knobs[knob].succeed(&old.knobs[*kept]));
         }
-        self.ensemble.succeed(&old.ensemble, &mut self.machine);
+        self.notes.succeed(&old.notes, &mut self.machine);
         self.fadeout.succeed(&mut old.fadeout);
         self.machine.host.succeed(&old.machine.host);
-        (self.machine.refreshes, self.watched, self.level) =
-            (old.machine.refreshes, old.watched, old.level);
+        self.machine.refreshes = old.machine.refreshes;
+        self.watched = old.watched;
+        self.level = old.level;
         self.level.set(1.0);
         std::mem::swap(&mut self.scope, &mut old.scope);
     }
 
     /// Takes the host's parameters, each from 0 to 1, and its tempo.
     pub fn set(&mut self, macros: [f32; MACROS], tempo_bpm: f32) {
-        (self.machine.host.macros, self.machine.host.tempo_bpm) = (macros, tempo_bpm);
+        self.machine.host.macros = macros;
+        self.machine.host.tempo_bpm = tempo_bpm;
     }
 
     /// Takes the pitch of each key, for what engines tune by themselves. Notes bring their own.
@@ -205,7 +207,8 @@ impl Program {
         match find(&self.knob_keys, key) {
             Some(knob) if value.is_finite() => {
                 self.knobs[knob].set(value);
-                (self.machine.resting[knob], self.any_knob_moves) = (false, true);
+                self.machine.resting[knob] = false;
+                self.any_knob_moves = true;
             }
             Some(_) => {}
             None => {
@@ -249,7 +252,7 @@ impl Program {
             self.fadeout.start(ahead);
         }
         // A host sends this on all sixteen channels at once.
-        if has_run || self.ensemble.has_played() {
+        if has_run || self.notes.has_played() {
             self.clear();
         }
     }
@@ -257,7 +260,7 @@ impl Program {
     fn clear(&mut self) {
         self.machine.units[..self.own_cells].iter_mut().for_each(|unit| unit.reset());
         self.knobs.iter_mut().for_each(Knob::settle);
-        self.ensemble.reset();
+        self.notes.reset();
         self.bridge.iter_mut().for_each(|bridge| bridge.frames_left = 0);
         self.machine.awake.fill(false);
         self.level.jump(1.0);
@@ -286,7 +289,7 @@ impl Program {
             let bridge_frames = self.bridge.as_ref().map_or(0, |bridge| bridge.frames_left);
             let frames = (total - done).min(BLOCK - self.machine.host.clock as usize % BLOCK);
             let frames = if bridge_frames > 0 { frames.min(bridge_frames) } else { frames };
-            let frames = self.ensemble.prepare(frames, &mut self.machine);
+            let frames = self.notes.prepare(frames, &mut self.machine);
             let Host { inputs: main, sidechain: side, .. } = &mut self.machine.host;
             match inputs {
                 Some(inputs) => take_input(main, inputs, done..done + frames),
@@ -328,18 +331,18 @@ impl Program {
         }
         later.iter().for_each(|step| machine.run(step, frames));
 
-        let gains = (self.level, self.ensemble.volume);
+        let gains = (self.level, self.notes.volume);
         for (index, channel) in outputs.iter_mut().enumerate() {
             let channel = &mut channel.as_mut()[start..start + frames];
             let buffer = schedule.outputs.get(index).copied().unwrap_or(0);
             channel.copy_from_slice(&machine.blocks[buffer].0[..frames]);
-            (self.level, self.ensemble.volume) = gains;
+            (self.level, self.notes.volume) = gains;
             self.level.scale(channel);
-            self.ensemble.volume.scale(channel);
+            self.notes.volume.scale(channel);
         }
         machine.host.clock += frames as u64;
         machine.host.beats = machine.host.beats_at(frames, self.rate_hz);
-        self.ensemble.advance(frames, machine);
+        self.notes.advance(frames, machine);
     }
 
     /// The longest silence that more sound can follow. It is infinite for a patch that sounds alone.
@@ -350,12 +353,15 @@ impl Program {
 
     /// The same for the sound that units hold or have yet to read, leaving out the generators.
     pub fn pending_s(&self) -> f32 {
-        self.soloists.iter().map(|cell| self.machine.units[*cell].gap_s()).sum()
+        self.shared_cells.iter().map(|cell| self.machine.units[*cell].gap_s()).sum()
     }
 
     /// How long it will be until every sound file has been played.
     pub fn reading_s(&self) -> f32 {
-        self.soloists.iter().map(|cell| self.machine.units[*cell].reading_s()).fold(0.0, f32::max)
+        self.shared_cells
+            .iter()
+            .map(|cell| self.machine.units[*cell].reading_s())
+            .fold(0.0, f32::max)
     }
 
     /// How long the sound lasts once input and notes have stopped. A loop may last for ever.
@@ -379,12 +385,12 @@ impl Instrument for Program {
     fn act(&mut self, action: Action) {
         match action {
             Action::Note(Note::ChokeAll) => self.choke_all(),
-            _ => self.ensemble.act(action, &mut self.machine),
+            _ => self.notes.act(action, &mut self.machine),
         }
     }
 
     fn sounds(&self, id: NoteId, held: bool) -> bool {
-        self.ensemble.sounds(id, held, &self.machine)
+        self.notes.sounds(id, held, &self.machine)
     }
 }
 

@@ -1,7 +1,7 @@
 //! Sharing notes among the copies of a sub-patch, which sleep while they are silent.
 
 use super::machine::Machine;
-use super::{BLOCK, CHANGE_S, Io, Slide, Unit};
+use super::{BLOCK, CHANGE_S, Io, LinearRamp, Unit};
 use crate::control::smoothstep;
 use crate::dynamics::peak;
 use crate::notes::{Action, Note, NoteId, Phase, Press, Task, VoicePool};
@@ -17,14 +17,15 @@ const CHOKE_S: f32 = 0.003;
 
 /// The way out of a voice: it sets the volume, fades a choked note, and tells how loud the voice is.
 pub(crate) struct VoiceOutlet {
-    presence: Slide,
-    volume: Slide,
+    presence: LinearRamp,
+    volume: LinearRamp,
     peak: f32,
 }
 
 impl VoiceOutlet {
     pub fn new(rate_hz: f32) -> Self {
-        let [presence, volume] = [CHOKE_S, CHANGE_S].map(|time_s| Slide::new(1.0, time_s, rate_hz));
+        let [presence, volume] =
+            [CHOKE_S, CHANGE_S].map(|time_s| LinearRamp::new(1.0, time_s, rate_hz));
         Self { presence, volume, peak: 0.0 }
     }
 }
@@ -67,7 +68,7 @@ impl Unit for VoiceOutlet {
 }
 
 /// The voices of one sub-patch.
-pub(super) struct Choir {
+pub(super) struct Polyphony {
     pub pool: Pool,
     /// The cells of each voice.
     members: Vec<Vec<usize>>,
@@ -82,7 +83,7 @@ pub(super) struct Choir {
     sustain: f32,
 }
 
-impl Choir {
+impl Polyphony {
     pub fn new(pool: Pool, members: Vec<Vec<usize>>, sets_volume: bool, rate_hz: f32) -> Self {
         let mut voices = VoicePool::new();
         voices.confine(members.len());
@@ -106,7 +107,9 @@ impl Choir {
     /// Takes over the notes of the same sub-patch in an earlier program.
     pub fn succeed(&mut self, old: &Self, machine: &mut Machine) {
         self.voices.clone_from(&old.voices);
-        (self.waits, self.quiet_frames, self.sustain) = (old.waits, old.quiet_frames, old.sustain);
+        self.waits = old.waits;
+        self.quiet_frames = old.quiet_frames;
+        self.sustain = old.sustain;
         self.voices.confine(self.members.len());
         for voice in 0..self.members.len() {
             machine.awake[self.pool.voices.start + voice] = self.voices.phase(voice) != Phase::Free;
@@ -158,7 +161,8 @@ impl Choir {
     fn start(&mut self, press: Press, machine: &mut Machine) {
         let first_note = self.voices.note(0).id;
         let (voice, was_sounding) = self.voices.start_in_place(press);
-        (machine.awake[self.pool.voices.start + voice], self.quiet_frames[voice]) = (true, 0);
+        machine.awake[self.pool.voices.start + voice] = true;
+        self.quiet_frames[voice] = 0;
         if !was_sounding {
             self.begin(voice, true, machine);
         } else if self.members.len() == 1 {

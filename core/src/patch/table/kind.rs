@@ -146,6 +146,7 @@ impl Kind {
     /// Whether it runs once for each lane. Otherwise one unit sees whole vectors.
     pub(crate) fn is_bank(&self) -> bool {
         let whole_input = self.ports.iter().any(|port| port.width != Width::Bank);
-        !whole_input && self.outputs.iter().all(|output| matches!(output.lanes, super::Lanes::Bank))
+        !whole_input
+            && self.outputs.iter().all(|output| matches!(output.lanes, super::LaneCount::Bank))
     }
 }

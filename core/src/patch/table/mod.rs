@@ -12,7 +12,7 @@ pub(super) use generated::{Released, port_count, ports_of};
 pub(super) use kind::{Build, Timing};
 pub use kind::{Family, Kind};
 pub use measure::Measure;
-pub(super) use port::{Lanes, Width, number_in};
+pub(super) use port::{LaneCount, Width, number_in};
 pub use port::{Output, Port, Role};
 
 /// Whether two names agree but for letter case and underscores.

@@ -154,7 +154,7 @@ impl Port {
 
 /// How many lanes an output has.
 #[derive(Clone, Copy, Debug)]
-pub(crate) enum Lanes {
+pub(crate) enum LaneCount {
     Bank,
     Exactly(usize),
     /// The rule must not give fewer lanes for wider inputs.
@@ -168,19 +168,20 @@ pub struct Output {
     pub name: &'static str,
     /// What it carries.
     pub help: &'static str,
-    pub(crate) lanes: Lanes,
+    pub(crate) lanes: LaneCount,
     pub(crate) counted_by: &'static str,
 }
 
 impl Output {
     pub(crate) const MAIN: Self = Self::new("main", "");
-    pub(crate) const STEREO: Self = Self::new("main", "Left and right").lanes(Lanes::Exactly(2));
+    pub(crate) const STEREO: Self =
+        Self::new("main", "Left and right").lanes(LaneCount::Exactly(2));
 
     pub(crate) const fn new(name: &'static str, help: &'static str) -> Self {
-        Self { name, help, lanes: Lanes::Bank, counted_by: "" }
+        Self { name, help, lanes: LaneCount::Bank, counted_by: "" }
     }
 
-    pub(crate) const fn lanes(self, lanes: Lanes) -> Self {
+    pub(crate) const fn lanes(self, lanes: LaneCount) -> Self {
         Self { lanes, ..self }
     }
 

@@ -132,7 +132,8 @@ impl<F: Fn([f32; P]) -> (f32, [f32; 3]) + Send + 'static, const P: usize> Frames
     fn refresh(&mut self, values: [f32; P]) {
         let (time_s, gains) = (self.settle)(values);
         // The line is read before this frame goes in.
-        (self.age, self.gains) = (self.ruler.age(time_s, 1), gains);
+        self.age = self.ruler.age(time_s, 1);
+        self.gains = gains;
     }
 
     #[inline(always)]
@@ -212,7 +213,8 @@ impl Frames<1, 1, 1> for Reverser {
     #[inline(always)]
     fn next(&mut self, [input]: [f32; 1]) -> [f32; 1] {
         if self.played == self.length {
-            (self.length, self.played) = (self.wanted, 0);
+            self.length = self.wanted;
+            self.played = 0;
         }
         self.ring.push(input);
         self.played += 1;
@@ -221,7 +223,8 @@ impl Frames<1, 1, 1> for Reverser {
 
     fn reset(&mut self) {
         self.ring.reset();
-        (self.length, self.played) = (0, 0);
+        self.length = 0;
+        self.played = 0;
     }
 
     fn gap_s(&self) -> f32 {

@@ -2,7 +2,7 @@
 
 use super::maths::between;
 use super::{Edge, choice, number, seconds, share, signal, trigger};
-use crate::control::{Adsr, Envelope, TICK, smoothstep};
+use crate::control::{Adsr, Envelope, smoothstep};
 use crate::patch::compile::Setup;
 use crate::patch::play::{Frames, Unit, per_frame, stateful};
 use crate::patch::table::{Kind, Port};
@@ -140,14 +140,16 @@ fn adsr(setup: &Setup) -> Box<dyn Unit> {
     let refresh =
         move |unit: &mut Gated,
               [attack_s, decay_s, sustain, release_s, hold_s, start, end]: [f32; 7]| {
-            // At this rate the envelope's tick is one frame, so that a note lands on its sample.
-            unit.steps = Adsr::new(attack_s, decay_s, sustain, release_s, rate_hz * TICK as f32);
-            (unit.hold_frames, unit.ends) = ((hold_s * rate_hz) as u32, [start, end]);
+            // It steps every frame, so that a note lands on its sample.
+            unit.steps = Adsr::with_step(attack_s, decay_s, sustain, release_s, rate_hz.recip());
+            unit.hold_frames = (hold_s * rate_hz) as u32;
+            unit.ends = [start, end];
         };
     stateful(setup, start, refresh, |unit, [input, gate]| {
         if unit.edge.rises(gate) {
             unit.envelope.trigger();
-            (unit.frames_left, unit.has_peaked) = (unit.hold_frames, false);
+            unit.frames_left = unit.hold_frames;
+            unit.has_peaked = false;
         }
         let is_held = if unit.hold_frames > 0 { unit.frames_left > 0 } else { gate > 0.0 };
         unit.frames_left = unit.frames_left.saturating_sub(1);
@@ -191,7 +193,8 @@ impl Frames<2, 1, 1> for Breakpoints {
     fn next(&mut self, [input, trigger]: [f32; 2]) -> [f32; 1] {
         let at = &mut self.at;
         if at.edge.rises(trigger) {
-            (at.time_s, at.next) = (Some(0.0), 0);
+            at.time_s = Some(0.0);
+            at.next = 0;
         }
         let Some(time_s) = at.time_s else { return [input * self.points[0][1]] };
         at.time_s = Some(time_s + self.step_s);

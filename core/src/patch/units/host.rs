@@ -2,8 +2,8 @@
 
 use super::maths::{CURVE, between, is_exponential};
 use super::{count, number, ranged, seconds, signal};
-use crate::patch::play::{CHANGE_S, Io, MACROS, Slide, Unit};
-use crate::patch::table::{Build, Kind, Lanes, Output, Port};
+use crate::patch::play::{CHANGE_S, Io, LinearRamp, MACROS, Unit};
+use crate::patch::table::{Build, Kind, LaneCount, Output, Port};
 
 const TAIL: Port = seconds(
     "tail",
@@ -18,7 +18,7 @@ const FEWEST_BEATS: f32 = 0.01;
 pub(super) const KINDS: &[Kind] = &[
     Kind::new("input", "The sound that comes in, with a lane for each channel.")
         .also(&["sndin"])
-        .outputs(&[Output::STEREO.lanes(Lanes::Rule(|setup| setup.environment.inputs.max(1)))])
+        .outputs(&[Output::STEREO.lanes(LaneCount::Rule(|setup| setup.environment.inputs.max(1)))])
         .unit(|_| Box::new(Input { sidechain: false })),
     Kind::new("sidechain", "The effect's second input.")
         .outputs(&[Output::STEREO])
@@ -38,7 +38,7 @@ pub(super) const KINDS: &[Kind] = &[
             CURVE,
         ])
         .unit(|setup| {
-            let slide = Slide::new(0.0, CHANGE_S, setup.rate_hz);
+            let slide = LinearRamp::new(0.0, CHANGE_S, setup.rate_hz);
             let is_exponential = is_exponential(setup);
             Box::new(Macro {
                 index: setup.count("number") - 1,
@@ -53,7 +53,7 @@ pub(super) const KINDS: &[Kind] = &[
             Output::new("time", "In seconds, for a delay"),
             Output::new("freq", "In Hz, for an oscillator"),
         ])
-        .unit(|setup| Box::new(Tempo { bpm: Slide::new(0.0, CHANGE_S, setup.rate_hz) })),
+        .unit(|setup| Box::new(Tempo { bpm: LinearRamp::new(0.0, CHANGE_S, setup.rate_hz) })),
 ];
 
 struct Input {
@@ -75,7 +75,7 @@ impl Unit for Input {
 struct Macro {
     index: usize,
     is_exponential: bool,
-    slide: Slide,
+    slide: LinearRamp,
     is_fresh: bool,
 }
 
@@ -107,7 +107,7 @@ impl Unit for Macro {
 
 struct Tempo {
     /// 0 until the host's is known.
-    bpm: Slide,
+    bpm: LinearRamp,
 }
 
 impl Unit for Tempo {

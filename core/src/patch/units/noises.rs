@@ -100,7 +100,8 @@ fn held_noise(setup: &Setup) -> Box<dyn Unit> {
         |(phase, seed, level), [amplitude]| {
             if phase.turns() {
                 let mut random = Random::new(*seed);
-                (*level, *seed) = (random.bipolar(), random.bits());
+                *level = random.bipolar();
+                *seed = random.bits();
             }
             [amplitude * *level]
         },
@@ -119,7 +120,8 @@ fn lorenz(setup: &Setup) -> Box<dyn Unit> {
         move |(_, step, steps, rho), [hz, new_rho]| {
             let time = TURN * f64::from(hz).min(rate_hz / 8.0) / rate_hz;
             *steps = (time / LONGEST_STEP) as usize + 1;
-            (*step, *rho) = (time / *steps as f64, new_rho.into());
+            *step = time / *steps as f64;
+            *rho = new_rho.into();
         },
         |(point, step, steps, rho), [amplitude]| {
             let moved = |from: [f64; 3], [x, y, z]: [f64; 3], time: f64| {

@@ -4,7 +4,7 @@ use super::seconds;
 use crate::dynamics::lag_share;
 use crate::notes::{Action, Expression, Press, Solo};
 use crate::patch::compile::Setup;
-use crate::patch::play::{Io, Slide, Unit, Watch};
+use crate::patch::play::{Io, LinearRamp, Unit, Watch};
 use crate::patch::table::{Kind, Output};
 
 pub(super) const NOTE: Kind =
@@ -43,9 +43,9 @@ struct Notes {
     glide_share: f32,
     keys: Solo,
     hz: f32,
-    velocity: Slide,
+    velocity: LinearRamp,
     /// Pressure, timbre, gain and pan.
-    expressions: [Slide; 4],
+    expressions: [LinearRamp; 4],
     was_open: bool,
     /// Whether the gate drops for the next frame, so that it rises for a new note.
     dips: bool,
@@ -55,7 +55,7 @@ struct Notes {
 
 impl Notes {
     fn new(setup: &Setup) -> Self {
-        let slide = Slide::new(0.0, EXPRESSION_S, setup.rate_hz);
+        let slide = LinearRamp::new(0.0, EXPRESSION_S, setup.rate_hz);
         Self {
             rate_hz: setup.rate_hz,
             watch: Watch::new(setup, 0),
@@ -126,7 +126,10 @@ impl Unit for Notes {
     }
 
     fn reset(&mut self) {
-        (self.keys, self.was_open, self.dips, self.rises) = (Solo::SILENT, false, false, false);
+        self.keys = Solo::SILENT;
+        self.was_open = false;
+        self.dips = false;
+        self.rises = false;
         self.follow(Press::NONE, true);
     }
 
@@ -136,7 +139,8 @@ impl Unit for Notes {
 
     fn act(&mut self, action: Action) {
         if let Some(press) = Press::started_by(action) {
-            (self.dips, self.rises) = (self.was_open, true);
+            self.dips = self.was_open;
+            self.rises = true;
             if self.keys.note().is_none() {
                 self.follow(press, true);
             } else if !self.was_open {

@@ -8,7 +8,7 @@ use crate::delay::Convolver;
 use crate::filter::{MOST_RESONATORS, Resonator, ResonatorBank};
 use crate::patch::compile::Setup;
 use crate::patch::play::{CHANGE_S, Io, Unit};
-use crate::patch::table::{Kind, Lanes, Measure, Output};
+use crate::patch::table::{Kind, LaneCount, Measure, Output};
 use fearless_simd::dispatch;
 
 const ROOTS: [f32; 2] = [0.0, 32.0];
@@ -58,7 +58,7 @@ pub(super) const KINDS: &[Kind] = &[
         hz("bandwidth", 10.0, "The distances between their -3 dB points").also(&["bw"]).vector(),
         gain("amp", 1.0, "Their gains at the centre").vector(),
     ])
-    .outputs(&[Output::MAIN.lanes(Lanes::Exactly(1))])
+    .outputs(&[Output::MAIN.lanes(LaneCount::Exactly(1))])
     .check(|setup| {
         (Vectors::new(setup, RESONANCE).lanes > MOST_RESONATORS)
             .then_some("holds 64 resonances at most")
@@ -139,7 +139,8 @@ impl Unit for Resonances {
     }
 
     fn reset(&mut self) {
-        (self.frame, self.is_fresh) = (0, true);
+        self.frame = 0;
+        self.is_fresh = true;
     }
 
     fn tail_s(&self) -> f32 {

@@ -6,7 +6,7 @@ use crate::dynamics::peak;
 use crate::patch::Samples;
 use crate::patch::compile::Setup;
 use crate::patch::play::{Io, Unit};
-use crate::patch::table::{Build, Kind, Lanes, Measure, Output, Port, Role};
+use crate::patch::table::{Build, Kind, LaneCount, Measure, Output, Port, Role};
 use std::sync::Arc;
 
 const FASTEST: f32 = 16.0;
@@ -41,7 +41,7 @@ pub(super) const KINDS: &[Kind] = &[
                 .spanning(Measure::Hz, [0.0, 768_000.0], 0.0),
         ])
         .outputs(&[Output::new("main", "A lane for each channel")
-            .lanes(Lanes::Rule(|setup| setup.samples().map_or(1, |sound| sound.channels())))])
+            .lanes(LaneCount::Rule(|setup| setup.samples().map_or(1, |sound| sound.channels())))])
         .unit(|setup| Box::new(Player::new(setup))),
     Kind::new(
         "write",
@@ -158,7 +158,9 @@ impl Unit for Player {
     }
 
     fn reset(&mut self) {
-        (self.edge, self.place, self.wait_frames) = (Edge::default(), None, 0);
+        self.edge = Edge::default();
+        self.place = None;
+        self.wait_frames = 0;
     }
 
     fn gap_s(&self) -> f32 {

@@ -5,7 +5,7 @@ use super::vbap::{self, Vbap};
 use super::{MAIN, STEREO, count, measured, ranged, signal};
 use crate::patch::limits::MOST_LANES;
 use crate::patch::play::{Io, Unit, Watch, stateful};
-use crate::patch::table::{Kind, Lanes, Measure, Output};
+use crate::patch::table::{Kind, LaneCount, Measure, Output};
 use std::f32::consts::FRAC_PI_4;
 
 pub(super) const KINDS: &[Kind] = &[
@@ -52,7 +52,9 @@ pub(super) const KINDS: &[Kind] = &[
         "Mixes every lane into every other and keeps their energy: the heart of an FDN.",
     )
     .ports(&[signal("main", "A vector, padded with silence to a power of two").vector()])
-    .outputs(&[Output::MAIN.lanes(Lanes::Rule(|setup| setup.width("main").next_power_of_two()))])
+    .outputs(
+        &[Output::MAIN.lanes(LaneCount::Rule(|setup| setup.width("main").next_power_of_two()))],
+    )
     .unit(|_| Box::new(Stateless(hadamard))),
     Kind::new(
         "vbap",
@@ -88,9 +90,8 @@ pub(super) const KINDS: &[Kind] = &[
         )
         .list(),
     ])
-    .outputs(&[
-        Output::new("main", "A lane for each loudspeaker").lanes(Lanes::Rule(vbap::speaker_count))
-    ])
+    .outputs(&[Output::new("main", "A lane for each loudspeaker")
+        .lanes(LaneCount::Rule(vbap::speaker_count))])
     .check(vbap::check)
     .unit(|setup| Box::new(Vbap::new(setup))),
 ];

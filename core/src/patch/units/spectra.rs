@@ -4,7 +4,7 @@ use super::vectors::{Vectors, parts};
 use super::{freq, gain, ranged};
 use crate::patch::compile::Setup;
 use crate::patch::play::{Io, Unit};
-use crate::patch::table::{Kind, Lanes, Output};
+use crate::patch::table::{Kind, LaneCount, Output};
 use crate::sms::{Additive, Method};
 
 pub(super) const KINDS: &[Kind] = &[IFFT, super::engines::RESYNTH];
@@ -25,7 +25,7 @@ const IFFT: Kind = Kind::new(
     .optional(),
     gain("amplitudes", 1.0, "Each partial's peak").vector(),
 ])
-.outputs(&[Output::MAIN.lanes(Lanes::Exactly(1))])
+.outputs(&[Output::MAIN.lanes(LaneCount::Exactly(1))])
 .bytes(|_| 200_000)
 .generator(|setup| Box::new(Partials::new(setup)));
 

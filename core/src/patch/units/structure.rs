@@ -4,8 +4,8 @@ use super::maths::{CURVE, between, is_exponential};
 use super::{MAIN, count, number, signal};
 use crate::control::smoothstep;
 use crate::patch::limits::MOST_LANES;
-use crate::patch::play::{CHANGE_S, Io, Slide, Unit, VoiceOutlet};
-use crate::patch::table::{Kind, Lanes, Output, Port, Role};
+use crate::patch::play::{CHANGE_S, Io, LinearRamp, Unit, VoiceOutlet};
+use crate::patch::table::{Kind, LaneCount, Output, Port, Role};
 
 pub(super) const SOME: [f32; 2] = [1.0, MOST_LANES as f32];
 
@@ -17,7 +17,7 @@ pub(crate) const JOIN: Kind =
             signal("in#", "A signal or a vector").vector().counted_by("inputs"),
             count("inputs", SOME, 2.0, "How many inputs there are"),
         ])
-        .outputs(&[Output::MAIN.lanes(Lanes::Rule(|setup| setup.ranges().len()))]);
+        .outputs(&[Output::MAIN.lanes(LaneCount::Rule(|setup| setup.ranges().len()))]);
 
 pub(crate) const VOICE_OUTLET: Kind =
     Kind::new("voice", "").ports(&[MAIN]).unit(|setup| Box::new(VoiceOutlet::new(setup.rate_hz)));
@@ -47,7 +47,7 @@ pub(super) const KINDS: &[Kind] = &[
             count("count", SOME, 1.0, "How many are taken"),
             count("step", [-255.0, 255.0], 1.0, "The distance between them. -1 runs backwards"),
         ])
-        .outputs(&[Output::MAIN.lanes(Lanes::Rule(|setup| setup.count("count")))])
+        .outputs(&[Output::MAIN.lanes(LaneCount::Rule(|setup| setup.count("count")))])
         .wire(|setup, lane| {
             let from =
                 setup.count("first") as isize - 1 + lane as isize * setup.number("step") as isize;
@@ -55,7 +55,7 @@ pub(super) const KINDS: &[Kind] = &[
         }),
     Kind::new("sum", "All the lanes of a vector, added into one.")
         .ports(&[MAIN.lanes(1)])
-        .outputs(&[Output::MAIN.lanes(Lanes::Exactly(1))]),
+        .outputs(&[Output::MAIN.lanes(LaneCount::Exactly(1))]),
     Kind::new("series", "A vector of evenly spaced values, for tuning a bank.")
         .ports(&[
             number("from", 1.0, "The first value").lanes(1),
@@ -63,7 +63,7 @@ pub(super) const KINDS: &[Kind] = &[
             count("count", SOME, 8.0, "How many there are"),
             CURVE,
         ])
-        .outputs(&[Output::MAIN.lanes(Lanes::Rule(|setup| setup.count("count")))])
+        .outputs(&[Output::MAIN.lanes(LaneCount::Rule(|setup| setup.count("count")))])
         .unit(|setup| Box::new(Series { is_exponential: is_exponential(setup) })),
 ];
 
@@ -92,11 +92,11 @@ impl Unit for Series {
 }
 
 /// Fades once from its first input to its second.
-pub(crate) struct Blend(Slide);
+pub(crate) struct Blend(LinearRamp);
 
 impl Blend {
     pub fn new(rate_hz: f32) -> Self {
-        let mut progress = Slide::new(0.0, CHANGE_S, rate_hz);
+        let mut progress = LinearRamp::new(0.0, CHANGE_S, rate_hz);
         progress.set(1.0);
         Self(progress)
     }

@@ -182,7 +182,8 @@ fn segments(setup: &Setup) -> Samples {
             if share * total < passed + length {
                 return between([from, to], (share * total - passed) / length, is_exponential);
             }
-            (ahead, passed) = (&ahead[2..], passed + length);
+            ahead = &ahead[2..];
+            passed += length;
         }
         ahead[0]
     })

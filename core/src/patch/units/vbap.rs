@@ -99,6 +99,7 @@ impl Unit for Vbap {
     }
 
     fn reset(&mut self) {
-        (self.frame, self.is_fresh) = (0, true);
+        self.frame = 0;
+        self.is_fresh = true;
     }
 }

@@ -35,7 +35,8 @@ pub(super) fn refine(peaks: &[Peak], mut fundamental_hz: f32) -> f32 {
     for peak in peaks {
         let Some(number) = number(peak, fundamental_hz) else { continue };
         let weight = peak.point.power() * number;
-        (sum, weights) = (sum + weight * peak.point.hz / number, weights + weight);
+        sum += weight * peak.point.hz / number;
+        weights += weight;
         if let Some(present) = present.get_mut(number as usize - 1) {
             *present |= peak.point.power() > least;
         }

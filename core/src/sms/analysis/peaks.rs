@@ -1,4 +1,6 @@
 //! The sinusoids that one frame seems to hold.
+//!
+//! Spectral peak picking, the first step of Serra and Smith's spectral modelling synthesis (1990).
 
 use super::super::Point;
 use super::super::numeric::{DOUBLING_DB, rough_log2, turns_of, vertex};
@@ -129,7 +131,8 @@ impl PeakFinder {
         }
         let sight = &mut self.sights[register];
         if (sight.window, sight.centre) != (Some(window), centre) {
-            (sight.window, sight.centre) = (Some(window), centre);
+            sight.window = Some(window);
+            sight.centre = centre;
             self.find_tops(&stft, register, window_s(window));
             self.keep_tops(&stft, register, window_s(window));
         }
@@ -216,7 +219,8 @@ fn drop_side_lobes(tops: &mut Vec<Top>, window_s: f32) {
         let distance = ((top.hz - masker_hz).abs() * window_s / SIDE_LOBE_BINS).max(1.0);
         let reach = masker_level / distance.powi(3);
         if top.level > reach {
-            (masker_hz, masker_level) = (top.hz, top.level);
+            masker_hz = top.hz;
+            masker_level = top.level;
         }
         top.level > SIDE_LOBE * reach
     });

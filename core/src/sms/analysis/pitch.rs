@@ -1,4 +1,4 @@
-//! The fundamental, from the autocorrelation with the window's own divided out, after Boersma.
+//! The fundamental, from the autocorrelation with the window's own divided out, after Boersma (1993).
 
 use super::super::numeric::vertex;
 use super::stft::{HANN, Stft};

@@ -1,4 +1,6 @@
 //! The noise envelope of what the tracks leave over.
+//!
+//! The stochastic part of Serra and Smith's model (1990), kept as power in bands.
 
 use super::super::Frame;
 use super::super::bands::{BANDS, CENTRES_HZ, Noise};

@@ -109,7 +109,8 @@ impl Stft {
         }
         let [weight, energy] =
             [0, 1].map(|sum| (self.sums[part.end][sum] - self.sums[part.start][sum]).max(1e-3));
-        (self.weight, self.density) = (weight, 2.0 / (energy * sound.rate()));
+        self.weight = weight;
+        self.density = 2.0 / (energy * sound.rate());
     }
 }
 

@@ -1,4 +1,6 @@
 //! Joins peaks into tracks, and keeps the tracks that are more than chance.
+//!
+//! Partial tracking, after McAulay and Quatieri (1986).
 
 use super::super::numeric::rough_log2;
 use super::super::{Point, Track};

@@ -2,7 +2,7 @@
 
 use super::super::Model;
 use super::super::synthesis::{NoiseMaker, Synthesizer};
-use super::voice::{Gesture, Score, Voice, Workshop};
+use super::voice::{Gesture, Scratch, Voice, VoiceContext};
 use super::{Edits, MOST_VOICES, Settings};
 use crate::control::Adsr;
 use crate::denormal::FlushDenormals;
@@ -46,7 +46,7 @@ pub struct Resynth {
     adsr: Adsr,
     models: [Option<Arc<Model>>; 2],
     edits: Edits,
-    workshop: Workshop,
+    scratch: Scratch,
     allocation: VoicePool<ALL_VOICES>,
     voices: Vec<Voice>,
     notes_started: u32,
@@ -69,7 +69,7 @@ impl Resynth {
             adsr: Adsr::default(),
             models: [None, None],
             edits: Edits::default(),
-            workshop: Workshop { synthesizer, noise_maker: NoiseMaker::new(hop_frames, rate_hz) },
+            scratch: Scratch { synthesizer, noise_maker: NoiseMaker::new(hop_frames, rate_hz) },
             allocation: VoicePool::new(),
             voices: (0..ALL_VOICES).map(|_| Voice::new(hop_frames)).collect(),
             notes_started: 0,
@@ -144,13 +144,13 @@ impl Resynth {
             self.voices[voice].gesture = Gesture::of(self.allocation.note(voice), None);
         }
         let models = self.models.each_ref().map(Option::as_deref);
-        let score =
-            Score { models, edits: &self.edits, settings: &self.settings, adsr: &self.adsr };
+        let context =
+            VoiceContext { models, edits: &self.edits, settings: &self.settings, adsr: &self.adsr };
         for (index, voice) in self.voices.iter_mut().enumerate() {
-            let (phase, workshop) = (self.allocation.phase(index), &mut self.workshop);
+            let (phase, scratch) = (self.allocation.phase(index), &mut self.scratch);
             let out = [&mut left[..frames], &mut right[..frames]];
             if phase != Phase::Free
-                && !dispatch!(self.instructions.level, simd => voice.add_to(simd, &score, phase, workshop, out))
+                && !dispatch!(self.instructions.level, simd => voice.add_to(simd, &context, phase, scratch, out))
             {
                 self.allocation.free(index);
             }
@@ -169,7 +169,7 @@ impl Resynth {
 
     /// How long the sound lasts after the last release.
     pub fn tail_s(&self) -> f32 {
-        RELEASES_IN_TAIL * self.settings.release_s + 2.0 * self.workshop.synthesizer.hop_s()
+        RELEASES_IN_TAIL * self.settings.release_s + 2.0 * self.scratch.synthesizer.hop_s()
     }
 
     /// The longest silence that more sound can follow. A model may hold silence of any length.
@@ -191,7 +191,7 @@ impl Resynth {
     fn refresh(&mut self) {
         let Settings { attack_s, decay_s, sustain, release_s, voices, .. } = self.settings;
         self.adsr =
-            Adsr::new(attack_s, decay_s, sustain, release_s, self.workshop.synthesizer.rate_hz);
+            Adsr::new(attack_s, decay_s, sustain, release_s, self.scratch.synthesizer.rate_hz);
         self.allocation.set_limit(voices.min(MOST_VOICES));
         self.refreshes += 1;
     }

@@ -79,8 +79,10 @@ impl Layer {
     pub fn restart(&mut self) {
         self.bank.clear();
         self.ghost.clear();
-        (self.time_s, self.must_jump, self.fade_hops_left, self.fundamental_offset) =
-            (None, false, 0, 0.0);
+        self.time_s = None;
+        self.must_jump = false;
+        self.fade_hops_left = 0;
+        self.fundamental_offset = 0.0;
     }
 
     /// Has the next frame crossfade, since it comes from another model.
@@ -107,7 +109,8 @@ impl Layer {
             if self.fade_hops_left == 0 || self.must_jump {
                 self.leave_ghost();
             } else {
-                (time_s, self.stride_s) = (last_s, Some(0.0));
+                time_s = last_s;
+                self.stride_s = Some(0.0);
             }
         }
         self.step_ghost(hop_s);
@@ -145,7 +148,8 @@ impl Layer {
                 let missed = wrap_all(to.phase[channel].get(simd) - phase - whole_turns);
                 block.level[channel].put(level);
                 block.phase[channel].put(missed.mul_add(ease, phase + wrap_all(turns)));
-                (waver, total) = (missed.mul_add(level, waver), total + level);
+                waver = missed.mul_add(level, waver);
+                total += level;
             }
             memory.waver_hz.put(waver / total * ease_slope);
         }
@@ -249,7 +253,9 @@ impl Layer {
         self.ghost.step(self.bank.now().len());
         self.ghost.now_mut().copy_from_slice(self.bank.now());
         self.bank.now_mut().iter_mut().for_each(|block| block.level = [Row::ZERO; 2]);
-        (self.fade_hops_left, self.must_jump, self.stride_s) = (FADE_HOPS, false, None);
+        self.fade_hops_left = FADE_HOPS;
+        self.must_jump = false;
+        self.stride_s = None;
     }
 
     fn step_ghost(&mut self, hop_s: f32) {

@@ -22,7 +22,7 @@ const ROAM_S: f32 = 0.04;
 const ROAM_HZ: f32 = 2.3;
 
 /// What all voices play from.
-pub(super) struct Score<'a> {
+pub(super) struct VoiceContext<'a> {
     pub models: [Option<&'a Model>; 2],
     pub edits: &'a Edits,
     pub settings: &'a Settings,
@@ -30,7 +30,7 @@ pub(super) struct Score<'a> {
 }
 
 /// What all voices work with.
-pub(super) struct Workshop {
+pub(super) struct Scratch {
     pub synthesizer: Synthesizer,
     pub noise_maker: NoiseMaker,
 }
@@ -55,8 +55,9 @@ impl Gesture {
 #[derive(Clone, Copy, Debug, Default)]
 struct Controls {
     lfo: f32,
-    /// How far the LFO moves the pitch, the formants and the level.
-    depths: [f32; 3],
+    vibrato_semitones: f32,
+    formant_sweep_semitones: f32,
+    tremolo: f32,
     pressure: f32,
     slide: f32,
     gains: [f32; 2],
@@ -126,8 +127,12 @@ impl Voice {
         self.roam.locate(f64::from(seed % 1024) * 1024.0);
         self.envelope = Envelope::SILENT;
         self.envelope.trigger();
-        (self.gesture, self.age, self.played) = (gesture, 0, self.out[0].hop.len());
-        (self.presence, self.ran_out, self.stereo) = (1.0, false, false);
+        self.gesture = gesture;
+        self.age = 0;
+        self.played = self.out[0].hop.len();
+        self.presence = 1.0;
+        self.ran_out = false;
+        self.stereo = false;
     }
 
     /// The gain of the envelope and the player's touch.
@@ -140,13 +145,13 @@ impl Voice {
     pub fn add_to<S: Simd>(
         &mut self,
         simd: S,
-        score: &Score,
+        context: &VoiceContext,
         phase: Phase,
-        workshop: &mut Workshop,
+        scratch: &mut Scratch,
         out: [&mut [f32]; 2],
     ) -> bool {
         let [left, right] = out;
-        let (hop_frames, mut done) = (workshop.synthesizer.hop_frames, 0);
+        let (hop_frames, mut done) = (scratch.synthesizer.hop_frames, 0);
         while done < left.len() {
             if self.played == hop_frames {
                 if self.presence == 0.0 {
@@ -154,9 +159,9 @@ impl Voice {
                 }
                 // A note's first hop needs a frame at its start as well as one at its end.
                 for _ in 0..if self.age == 0 { 2 } else { 1 } {
-                    self.synthesize(simd, score, workshop);
+                    self.synthesize(simd, context, scratch);
                 }
-                self.amplify(score, phase, workshop.synthesizer.rate_hz);
+                self.amplify(context, phase, scratch.synthesizer.rate_hz);
                 self.played = 0;
             }
             let count = (hop_frames - self.played).min(left.len() - done);
@@ -165,18 +170,19 @@ impl Voice {
                     *out += sample;
                 }
             }
-            (done, self.played) = (done + count, self.played + count);
+            done += count;
+            self.played += count;
         }
         true
     }
 
     #[inline(always)]
-    fn synthesize<S: Simd>(&mut self, simd: S, score: &Score, workshop: &mut Workshop) {
-        let Workshop { synthesizer, noise_maker } = workshop;
-        let request = self.steer(score, synthesizer);
+    fn synthesize<S: Simd>(&mut self, simd: S, context: &VoiceContext, scratch: &mut Scratch) {
+        let Scratch { synthesizer, noise_maker } = scratch;
+        let request = self.steer(context, synthesizer);
         self.spectrum.step(simd, &request, synthesizer);
         let heard = [true, request.timbre.morph > 0.0];
-        self.stereo |= score
+        self.stereo |= context
             .models
             .iter()
             .zip(heard)
@@ -189,7 +195,7 @@ impl Voice {
         for (channel, out) in
             self.out.iter_mut().enumerate().take(if self.age == 0 { 0 } else { channels })
         {
-            synthesizer.render(simd, score.settings.method, &banks, channel, out);
+            synthesizer.render(simd, context.settings.method, &banks, channel, out);
         }
         let [left, right] = &mut self.out;
         noise_maker.add_treble(
@@ -202,17 +208,25 @@ impl Voice {
     }
 
     /// Moves the controls and the place on by a hop.
-    fn steer<'a>(&mut self, score: &Score<'a>, synthesizer: &Synthesizer) -> Request<'a> {
-        let (settings, hop_s) = (score.settings, synthesizer.hop_s());
+    fn steer<'a>(&mut self, context: &VoiceContext<'a>, synthesizer: &Synthesizer) -> Request<'a> {
+        let (settings, hop_s) = (context.settings, synthesizer.hop_s());
         let (motion, modulation) = (&settings.motion, &settings.modulation);
         self.follow_controls(settings, synthesizer);
-        let Controls { lfo, depths, pressure, slide, pinned, .. } = self.controls;
+        let Controls {
+            lfo,
+            vibrato_semitones,
+            formant_sweep_semitones,
+            pressure,
+            slide,
+            pinned,
+            ..
+        } = self.controls;
         let mut timbre = self.timbre;
-        timbre.formant_semitones += lfo * depths[1];
+        timbre.formant_semitones += lfo * formant_sweep_semitones;
 
         // A morph takes a time between those of its two sounds.
         let durations_s =
-            score.models.map(|model| model.or(score.models[0]).map_or(1.0, Model::duration_s));
+            context.models.map(|model| model.or(context.models[0]).map_or(1.0, Model::duration_s));
         let duration_s =
             durations_s[0] + (durations_s[1] - durations_s[0]) * f64::from(timbre.morph);
         let speed = if self.gesture.pinned.is_some() { 0.0 } else { motion.speed };
@@ -239,10 +253,10 @@ impl Voice {
             self.at_beginning = self.place == 0.0;
         }
 
-        let semitones = timbre.transpose_semitones + lfo * depths[0] + pinned[1];
+        let semitones = timbre.transpose_semitones + lfo * vibrato_semitones + pinned[1];
         let pitch_hz = self.gesture.expression.pitch_hz;
         let [first_hz, second_hz] =
-            score.models.map(|model| model.map_or(pitch_hz, |model| model.about().root_hz));
+            context.models.map(|model| model.map_or(pitch_hz, |model| model.about().root_hz));
         let first_hz = settings.root_hz.unwrap_or(first_hz);
         let roots_hz = match (self.gesture.pinned, settings.follows_keys) {
             (None, true) => [first_hz, second_hz],
@@ -252,8 +266,8 @@ impl Voice {
         let ratios = roots_hz.map(|root_hz| pitch_hz / root_hz * (semitones / 12.0).exp2());
         let shimmer = (self.age as f32 * hop_s, life);
         Request {
-            models: score.models,
-            edits: score.edits,
+            models: context.models,
+            edits: context.edits,
             timbre,
             place: self.place,
             ratios,
@@ -269,11 +283,10 @@ impl Voice {
             if self.age == 0 { 1.0 } else { synthesizer.hop_s() / (synthesizer.hop_s() + glide_s) }
         };
         let (share, pointer_share) = (share(GLIDE_S), share(POINTER_GLIDE_S));
-        // An LFO steps once a tick, and these step once a hop.
-        let ticks = (synthesizer.hop_frames / TICK) as f32;
-        for (lfo, hz) in [(&mut self.lfo, modulation.rate_hz), (&mut self.roam, ROAM_HZ)] {
-            lfo.set(if self.age == 0 { 0.0 } else { hz * ticks }, synthesizer.rate_hz);
-            lfo.tick();
+        if self.age > 0 {
+            let hop_s = synthesizer.hop_frames as f64 / f64::from(synthesizer.rate_hz);
+            self.lfo.advance(modulation.rate_hz, hop_s);
+            self.roam.advance(ROAM_HZ, hop_s);
         }
         self.timbre.approach(&settings.timbre, share);
         let controls = &mut self.controls;
@@ -284,12 +297,9 @@ impl Voice {
             self.lfo.value(modulation.wave, 0.0),
             if steps { share.max(0.5) } else { 1.0 },
         );
-        let depths = [modulation.pitch_semitones, modulation.formant_semitones, modulation.level];
-        controls
-            .depths
-            .iter_mut()
-            .zip(depths)
-            .for_each(|(value, target)| approach(value, target, share));
+        approach(&mut controls.vibrato_semitones, modulation.pitch_semitones, share);
+        approach(&mut controls.formant_sweep_semitones, modulation.formant_semitones, share);
+        approach(&mut controls.tremolo, modulation.level, share);
         approach(&mut controls.pressure, expression.pressure, share);
         approach(&mut controls.slide, expression.timbre - 0.5, share);
         for (value, target) in
@@ -307,21 +317,21 @@ impl Voice {
 
     /// Applies the envelope and the gains to the hop. A mono one becomes two channels here.
     #[inline(always)]
-    fn amplify(&mut self, score: &Score, phase: Phase, rate_hz: f32) {
-        let tremolo = 1.0 - 0.5 * self.controls.depths[2] * (1.0 - self.controls.lfo);
+    fn amplify(&mut self, context: &VoiceContext, phase: Phase, rate_hz: f32) {
+        let tremolo = 1.0 - 0.5 * self.controls.tremolo * (1.0 - self.controls.lfo);
         let ticks = self.out[0].hop.len() / TICK;
         let (first_hop, fading) = (self.age == 2, phase == Phase::Fading || self.ran_out);
         // A note of no length sounds as the shortest one does.
         let held = phase == Phase::Held || first_hop && phase == Phase::Released;
         for tick in 0..ticks {
-            let level = self.envelope.tick(score.adsr, held);
+            let level = self.envelope.tick(context.adsr, held);
             if level == 0.0 && !held {
                 self.presence = 0.0;
             } else if fading {
                 self.presence = (self.presence - TICK as f32 / (STEAL_S * rate_hz)).max(0.0);
             }
             let is_first = first_hop && tick == 0;
-            let untouched = is_first && score.settings.attack_s == 0.0;
+            let untouched = is_first && context.settings.attack_s == 0.0;
             let envelope = if untouched { Span::splat(level) } else { self.envelope.span() };
             let source = |channel: usize| Span(self.out[channel].hop.as_chunks().0[tick]);
             let sources = [source(0), source(usize::from(self.stereo))];

@@ -1,4 +1,4 @@
-//! Partials summed as spectra, after Rodet and Depalle.
+//! Partials summed as spectra, after Rodet and Depalle (1992).
 //!
 //! A windowed sinusoid is a few bins wide, so each partial adds just those. One inverse FFT gives
 //! them all. The window is then traded for a triangle, and neighbouring frames overlap.

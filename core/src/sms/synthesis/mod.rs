@@ -196,7 +196,8 @@ impl Additive {
             let (last, lane) = (before.get(slot / LANES).unwrap_or(&Block::SILENT), slot % LANES);
             let block = &mut now[slot / LANES];
             if lane == 0 {
-                (*block, count) = (Block::SILENT, count + 1);
+                *block = Block::SILENT;
+                count += 1;
             }
             let [full_hz, silent_hz] = TOP_OF_BAND.map(|share| share * rate_hz);
             let hz = hz.abs().min(silent_hz);

@@ -166,7 +166,8 @@ impl NoiseMaker {
             block.hz.put(hz);
             levels[0].put(left);
             phases[0].put(phase);
-            (levels[1], phases[1]) = (levels[0], phases[0]);
+            levels[1] = levels[0];
+            phases[1] = phases[0];
             if stereo {
                 let [shared, own] = strips.right(simd, noise, left);
                 levels[1].put(shared.mul_add(shared, own * own).sqrt());

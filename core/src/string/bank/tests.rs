@@ -28,21 +28,22 @@ fn plain_frame(strings: &mut [Plain], groups: &[Group], frame: usize, input: [f6
         let Group { from, to, .. } = &groups[string / GROUP];
         pick(from, string % GROUP) * (1.0 - rise) + pick(to, string % GROUP) * rise
     };
-    let grip = |string: usize| {
+    let bridge_coupling = |string: usize| {
         let (Group { from, to, .. }, lane) = (&groups[string / GROUP], string % GROUP);
         let holds = from.tap[lane].min(to.tap[lane]) >= MOST_LANES as i32;
         f64::from(holds) * blend(string, &|d, lane| d.bridge[lane].into())
     };
     let arriving: Vec<f64> =
         (0..STRINGS).map(|n| blend(n, &|d, lane| strings[n].back(d.tap[lane]))).collect();
-    let force: f64 = (0..STRINGS).map(|n| grip(n) * arriving[n]).sum();
-    let bridge = force / (1.0 + (0..STRINGS).map(|n| grip(n).powi(2) / 2.0).sum::<f64>());
+    let force: f64 = (0..STRINGS).map(|n| bridge_coupling(n) * arriving[n]).sum();
+    let bridge =
+        force / (1.0 + (0..STRINGS).map(|n| bridge_coupling(n).powi(2) / 2.0).sum::<f64>());
 
-    let mut ears = [0.0; 2];
+    let mut output_gains = [0.0; 2];
     for (n, string) in strings.iter_mut().enumerate() {
         let (group, lane) = (&groups[n / GROUP], n % GROUP);
         let at = |row: fn(&Design) -> &[f32; GROUP]| blend(n, &|d, lane| row(d)[lane].into());
-        let mut wave = arriving[n] - grip(n) * bridge;
+        let mut wave = arriving[n] - bridge_coupling(n) * bridge;
         for (section, last) in string.allpasses.iter_mut().enumerate() {
             let a = if section == 0 { at(|d| &d.tuning) } else { at(|d| &d.stiffness) };
             *last = [wave, a * wave + last[0] - a * last[1]];
@@ -53,15 +54,15 @@ fn plain_frame(strings: &mut [Plain], groups: &[Group], frame: usize, input: [f6
         let [from, change] = [group.drive.from[lane], group.drive.change[lane]].map(f64::from);
         let driven = (from + change * rise) * (input[0] + at(|d| &d.pan) * input[1]);
         string.line.push(heard + driven);
-        for (side, ear) in ears.iter_mut().enumerate() {
+        for (side, ear) in output_gains.iter_mut().enumerate() {
             *ear += blend(n, &|d, lane| {
                 let past = |k: usize| string.back(d.pickup_tap[lane] + 1 + k as i32);
                 let comb: f64 = (0..2).map(|k| f64::from(d.pickup[k][lane]) * past(k)).sum();
-                f64::from(d.ears[side][lane]) * (heard - comb)
+                f64::from(d.output_gains[side][lane]) * (heard - comb)
             });
         }
     }
-    ears
+    output_gains
 }
 
 fn random_wire(string: usize, random: &mut Random) -> Wire {

@@ -1,4 +1,6 @@
 //! Bodies: a few strong modes of air and wood, a thicket of weak ones, and a broad colour.
+//!
+//! This is modal synthesis, with a two-pole resonator for each mode.
 
 use crate::filter::Resonator;
 use crate::random::Random;

@@ -13,7 +13,7 @@ use crate::notes::{Action, Fadeout, Instrument, Note, NoteId, Tuning};
 use crate::simd::InstructionSet;
 use crate::string::offset::OffsetCut;
 use crate::string::strings::{self, Strings};
-use crate::string::{AIM_INTERVAL_S, LONGEST_GAP_S, LOWEST_HZ, StringView, tilted_s, within};
+use crate::string::{LONGEST_GAP_S, LOWEST_HZ, StringView, UPDATE_INTERVAL_S, tilted_s, within};
 
 const GLIDE_S: f32 = 0.04;
 /// A slide can leave a small offset in a loop.
@@ -27,8 +27,8 @@ const SYMPATHETIC_GAIN: f32 = 0.5;
 pub struct Pluck {
     /// Whether the settings have changed since they were last passed on.
     marked: bool,
-    ticks_to_aim: u32,
-    aim_ticks: u32,
+    ticks_to_update: u32,
+    update_ticks: u32,
     ticks_to_gather: u32,
     refreshes: u64,
 
@@ -60,8 +60,8 @@ impl Pluck {
     pub fn with_instruction_set(rate_hz: f32, instructions: InstructionSet) -> Self {
         let mut pluck = Self {
             marked: false,
-            ticks_to_aim: 0,
-            aim_ticks: seconds_to_ticks(AIM_INTERVAL_S, rate_hz),
+            ticks_to_update: 0,
+            update_ticks: seconds_to_ticks(UPDATE_INTERVAL_S, rate_hz),
             ticks_to_gather: 0,
             refreshes: 0,
             hands: Hands::new(rate_hz),
@@ -160,13 +160,14 @@ impl Pluck {
     fn clear(&mut self) {
         self.hands.reset();
         self.player.reset();
-        self.aim();
+        self.set_targets();
         self.sympathy.settle();
         self.direct.settle();
         self.sympathetic.reset();
         self.body.reset();
         self.offset_cut.reset();
-        (self.ticks_to_aim, self.ticks_to_gather) = (0, 0);
+        self.ticks_to_update = 0;
+        self.ticks_to_gather = 0;
         self.is_fresh = true;
     }
 
@@ -188,12 +189,12 @@ impl Pluck {
     }
 
     fn control(&mut self) {
-        self.ticks_to_aim = self.ticks_to_aim.saturating_sub(1);
-        if self.marked && self.ticks_to_aim == 0 {
-            self.aim();
+        self.ticks_to_update = self.ticks_to_update.saturating_sub(1);
+        if self.marked && self.ticks_to_update == 0 {
+            self.set_targets();
         }
         if self.ticks_to_gather == 0 {
-            self.ticks_to_gather = self.aim_ticks;
+            self.ticks_to_gather = self.update_ticks;
             self.player.gather();
         }
         self.ticks_to_gather -= 1;
@@ -203,11 +204,12 @@ impl Pluck {
         Glide::tick_all([&mut self.sympathy, &mut self.direct]);
     }
 
-    fn aim(&mut self) {
+    fn set_targets(&mut self) {
         let settings = self.player.settings;
-        (self.marked, self.ticks_to_aim) = (false, self.aim_ticks);
+        self.marked = false;
+        self.ticks_to_update = self.update_ticks;
         self.refreshes += 1;
-        self.player.aim();
+        self.player.set_targets();
 
         self.sympathetic.set(&strings::Settings {
             layout: settings.sympathy_layout,

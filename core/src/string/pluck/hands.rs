@@ -51,7 +51,8 @@ impl Hands {
 
     pub fn reset(&mut self) {
         self.waiting.clear();
-        (self.rested_frames, self.next_is_up) = (usize::MAX, false);
+        self.rested_frames = usize::MAX;
+        self.next_is_up = false;
     }
 
     pub fn act(&mut self, action: Action, player: &mut Player) {

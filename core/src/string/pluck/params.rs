@@ -75,7 +75,7 @@ crate::params! {
         SecondString: Param::percent("second", "Second string", 30.0)
             .bare(0.0)
             .label("Level")
-            .help("Adds a string to each note. A little gives a lingering aftersound, and a lot a double course."),
+            .help("Adds a string to each note. A little gives a lingering aftersound, and a lot a double smoothed."),
         Detune: Param::cubic("detune", "Detune", 0.0, 100.0, 1.5)
             .bare(2.0)
             .unit(Unit::Cents)

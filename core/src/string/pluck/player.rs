@@ -47,11 +47,12 @@ impl Player {
     pub fn reset(&mut self) {
         self.bank.reset();
         self.slots.reset();
-        (self.frame, self.disturbed) = (0, false);
+        self.frame = 0;
+        self.disturbed = false;
     }
 
     /// Passes the settings on to every note that sounds.
-    pub fn aim(&mut self) {
+    pub fn set_targets(&mut self) {
         self.slots.set_limit(self.limit());
         (0..SLOTS).for_each(|slot| self.update(slot, BEND_S));
     }

@@ -3,7 +3,7 @@
 //! A wet sound that came a tick late would cancel the dry one at some pitches. So a tick whose
 //! input has only partly arrived is rendered at once, and again when there is more.
 
-use super::governor::Governor;
+use super::gain_control::GainControl;
 use super::rack::{RETUNE_S, Rack};
 use super::wind::Wind;
 use super::{HandString, Keys, MOST_STRINGS, Settings};
@@ -14,7 +14,7 @@ use crate::notes::{Action, Instrument, Note, NoteId, Tuning};
 use crate::simd::InstructionSet;
 use crate::string::offset::OffsetCut;
 use crate::string::{
-    AIM_INTERVAL_S, Bank, CHOKE_S, LONGEST_GAP_S, LOWEST_HZ, StringView, Stroke, within,
+    Bank, CHOKE_S, LONGEST_GAP_S, LOWEST_HZ, StringView, Stroke, UPDATE_INTERVAL_S, within,
 };
 use fearless_simd::{Simd, dispatch};
 
@@ -30,7 +30,7 @@ pub struct Strings {
     settings: Settings,
     /// Whether anything has changed since the strings were last aimed.
     marked: bool,
-    ticks_to_aim: u32,
+    ticks_to_update: u32,
     /// Ticks until choked strings have faded, and can be started again.
     choking_ticks: u32,
     refreshes: u64,
@@ -40,7 +40,7 @@ pub struct Strings {
     rumble: OffsetCut,
     cuts: Cuts<2>,
     wind: Wind,
-    governor: Governor,
+    gain_control: GainControl,
     /// This tick's input, as far as `frame`, and its wind.
     input: [Span; 2],
     blown: [Span; 2],
@@ -61,7 +61,7 @@ impl Strings {
             instructions,
             settings,
             marked: false,
-            ticks_to_aim: 0,
+            ticks_to_update: 0,
             choking_ticks: 0,
             refreshes: 0,
             rack: Rack::new(),
@@ -69,7 +69,7 @@ impl Strings {
             rumble: OffsetCut::new(LOWEST_HZ, rate_hz),
             cuts: Cuts::new([Side::Low, Side::High], rate_hz, instructions),
             wind: Wind::new(&settings, rate_hz),
-            governor: Governor::new(rate_hz),
+            gain_control: GainControl::new(rate_hz),
             input: [Span::ZERO; 2],
             blown: [Span::ZERO; 2],
             frame: 0,
@@ -104,12 +104,14 @@ impl Strings {
         self.bank.reset();
         // A cut that is off remembers its last corner, and would sweep from there.
         self.cuts.set(OPEN_HZ.map(Some));
-        self.aim();
+        self.set_targets();
         self.cuts.reset();
         self.wind = Wind::new(&self.settings, self.rate_hz);
         self.rumble.reset();
-        self.governor.reset();
-        (self.ticks_to_aim, self.choking_ticks, self.frame) = (0, 0, 0);
+        self.gain_control.reset();
+        self.ticks_to_update = 0;
+        self.choking_ticks = 0;
+        self.frame = 0;
         self.input = [Span::ZERO; 2];
     }
 
@@ -159,9 +161,10 @@ impl Strings {
         })
     }
 
-    fn aim(&mut self) {
+    fn set_targets(&mut self) {
         let settings = self.settings;
-        (self.marked, self.ticks_to_aim) = (false, seconds_to_ticks(AIM_INTERVAL_S, self.rate_hz));
+        self.marked = false;
+        self.ticks_to_update = seconds_to_ticks(UPDATE_INTERVAL_S, self.rate_hz);
         self.refreshes += 1;
         self.rack.string_up(&settings, &mut self.bank);
         self.cuts.set([settings.low_cut_hz, settings.high_cut_hz]);
@@ -170,7 +173,7 @@ impl Strings {
         let rumble_hz = RUMBLE_RATIO * lowest_hz.min(self.rack.lowest_hz);
         self.rumble.set(rumble_hz.min(HIGHEST_RUMBLE_HZ));
         self.wind.set(&settings);
-        self.governor.set(self.rack.longest_decay_s, self.rack.sharing);
+        self.gain_control.set(self.rack.longest_decay_s, self.rack.sharing);
     }
 
     #[inline(always)]
@@ -198,24 +201,24 @@ impl Strings {
 
     #[inline(always)]
     fn begin_tick<S: Simd>(&mut self, simd: S) {
-        self.ticks_to_aim = self.ticks_to_aim.saturating_sub(1);
+        self.ticks_to_update = self.ticks_to_update.saturating_sub(1);
         self.choking_ticks = self.choking_ticks.saturating_sub(1);
-        if self.marked && self.ticks_to_aim == 0 && self.choking_ticks == 0 {
-            self.aim();
+        if self.marked && self.ticks_to_update == 0 && self.choking_ticks == 0 {
+            self.set_targets();
         }
         self.blown = self.wind.blow(simd);
-        self.bank.set_saturation(self.governor.saturation());
+        self.bank.set_saturation(self.gain_control.saturation());
     }
 
     /// Only a `whole` tick leaves a trace in the state.
     #[inline(always)]
     fn render(&mut self, whole: bool) -> [Span; 2] {
         let input = [self.input[0] + self.blown[0], self.input[1] + self.blown[1]];
-        let (gain, mut output) = (self.governor.input_gain(), [Span::ZERO; 2]);
+        let (gain, mut output) = (self.gain_control.input_gain(), [Span::ZERO; 2]);
         self.bank.render(Some(&Bank::mid_side(&[input[0] * gain, input[1] * gain])), &mut output);
         if whole {
             self.bank.advance();
-            self.governor.listen(&input, &output);
+            self.gain_control.listen(&input, &output);
         }
         output
     }
@@ -231,7 +234,7 @@ impl Instrument for Strings {
         } else if self.settings.keys != Keys::Ignored {
             self.marked = true;
             if !matches!(action, Action::Note(Note::Change(..))) {
-                self.ticks_to_aim = 0;
+                self.ticks_to_update = 0;
             }
         }
     }

@@ -19,7 +19,7 @@
 
 mod device;
 mod engine;
-mod governor;
+mod gain_control;
 mod keys;
 mod layout;
 mod list;

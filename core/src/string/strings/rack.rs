@@ -78,7 +78,8 @@ impl Rack {
         let open: f32 = self.places.iter().flatten().map(|place| place.open).sum();
         let most = if settings.keys == Keys::Tune { settings.count } else { present };
         self.sharing = open.max(most.clamp(1, FEWEST_SHARING) as f32);
-        (self.lowest_hz, self.longest_decay_s) = (f32::MAX, 0.0);
+        self.lowest_hz = f32::MAX;
+        self.longest_decay_s = 0.0;
         let shared = Wire {
             glide_s: settings.glide_s.max(RETUNE_S),
             brightness: settings.brightness,
@@ -107,7 +108,8 @@ impl Rack {
             self.lowest_hz = self.lowest_hz.min(pitch_hz);
             self.longest_decay_s = self.longest_decay_s.max(wire.decay_s);
             let (decay_s, dulling) = damped(wire.decay_s, settings.release_s, open);
-            (wire.decay_s, wire.drive) = (decay_s, wire.drive * open);
+            wire.decay_s = decay_s;
+            wire.drive *= open;
             wire.brightness -= dulling;
             bank.set(index, &wire);
         }

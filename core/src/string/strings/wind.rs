@@ -1,5 +1,7 @@
 //! Wind. It sheds eddies from a string at a rate that rises with its speed, and so excites the
 //! overtones near that rate: a gust is both louder and higher.
+//!
+//! This is Strouhal's law of the aeolian tone (1878).
 
 use super::Settings;
 use crate::control::{Glide, Ramp, Span, TICK, smoothstep};
@@ -114,9 +116,11 @@ impl Wind {
             let noise = [self.noise.bipolar(), self.noise.bipolar(), 0.0, 0.0];
             let drive = bands.slide::<2>(f32x4::load_array(simd, noise)) - states[1];
             bands = advance(&mut states, drive, steps);
-            (*left, *right) = (bands[0], bands[1]);
+            *left = bands[0];
+            *right = bands[1];
         }
-        (self.states, self.bands) = (states.map(Into::into), bands.into());
+        self.states = states.map(Into::into);
+        self.bands = bands.into();
         [stereo[0] * self.gain.span(), stereo[1] * self.gain.span()]
     }
 }

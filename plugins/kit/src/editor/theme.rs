@@ -77,9 +77,12 @@ pub(super) fn install(context: &Context, accent: Color32) {
         style.spacing.menu_margin = 8.into();
 
         let visuals = &mut style.visuals;
-        (visuals.window_fill, visuals.panel_fill) = (PANEL, PANEL);
-        (visuals.extreme_bg_color, visuals.faint_bg_color) = (WELL, BACKGROUND);
-        (visuals.error_fg_color, visuals.hyperlink_color) = (ALERT, accent);
+        visuals.window_fill = PANEL;
+        visuals.panel_fill = PANEL;
+        visuals.extreme_bg_color = WELL;
+        visuals.faint_bg_color = BACKGROUND;
+        visuals.error_fg_color = ALERT;
+        visuals.hyperlink_color = accent;
         visuals.weak_text_color = Some(MUTED);
         visuals.window_stroke = Stroke::new(1.0, LINE);
         visuals.window_corner_radius = CornerRadius::same(PANEL_RADIUS);
@@ -98,9 +101,12 @@ pub(super) fn install(context: &Context, accent: Color32) {
             (&mut widgets.active, LINE),
             (&mut widgets.open, LINE),
         ] {
-            (widget.bg_fill, widget.weak_bg_fill) = (fill, fill);
-            (widget.bg_stroke, widget.fg_stroke) = (Stroke::NONE, Stroke::new(1.0, TEXT));
-            (widget.corner_radius, widget.expansion) = (CornerRadius::same(BUTTON_RADIUS), 0.0);
+            widget.bg_fill = fill;
+            widget.weak_bg_fill = fill;
+            widget.bg_stroke = Stroke::NONE;
+            widget.fg_stroke = Stroke::new(1.0, TEXT);
+            widget.corner_radius = CornerRadius::same(BUTTON_RADIUS);
+            widget.expansion = 0.0;
         }
         widgets.noninteractive.bg_stroke = Stroke::new(1.0, LINE);
     });

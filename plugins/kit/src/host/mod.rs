@@ -1,6 +1,6 @@
 //! The plugin as CLAP, VST3 and standalone, through nice-plug.
 
-mod lanes;
+mod gestures;
 pub mod layer;
 mod layouts;
 mod params;

@@ -113,7 +113,8 @@ impl Player {
                     running.processor.inherit_channels(&earlier.processor);
                 }
                 self.tail_frames = tail_frames(&running.processor, rate_hz);
-                (self.running, self.rate_hz) = (Some(running), rate_hz);
+                self.running = Some(running);
+                self.rate_hz = rate_hz;
                 true
             }
             Err(error) => {

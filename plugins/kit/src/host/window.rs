@@ -1,6 +1,6 @@
 //! The editor in a host's window.
 
-use super::lanes::{Courier, Lanes, MainThread, UntilClosed};
+use super::gestures::{Gestures, MainThread, Scheduler, UntilClosed};
 use super::params::HostParams;
 use crate::editor::{self, Editor};
 use crate::instance::Window;
@@ -18,14 +18,14 @@ use std::sync::Arc;
 /// Opens windows. It holds nothing of an editor, so a closed one costs nothing.
 pub struct HostWindow {
     params: Arc<HostParams>,
-    courier: Courier,
+    scheduler: Scheduler,
     /// The open window's size, as the framework tracks it.
     opened: std::sync::Mutex<Option<Arc<EguiEditorState>>>,
 }
 
 impl HostWindow {
-    pub(super) fn new(params: Arc<HostParams>, courier: Courier) -> Self {
-        Self { params, courier, opened: None.into() }
+    pub(super) fn new(params: Arc<HostParams>, scheduler: Scheduler) -> Self {
+        Self { params, scheduler, opened: None.into() }
     }
 
     fn remembered(&self) -> Window {
@@ -49,14 +49,17 @@ impl nice_plug::editor::Editor for HostWindow {
         let (instance, Window { size, zoom }) = (&self.params.instance, self.remembered());
         let state = EguiEditorState::from_size(LogicalSize::new(size.x, size.y), zoom);
         *crate::instance::lock(&self.opened) = Some(state.clone());
-        let main_thread = MainThread::this_one(self.courier.clone());
+        let main_thread = MainThread::this_one(self.scheduler.clone());
         let host = host.map(|host| HostMethods {
             callbacks: Box::new(UntilClosed(host.callbacks, main_thread.clone())),
             ..host
         });
-        let lanes =
-            Box::new(Lanes { params: self.params.clone(), context: context.clone(), main_thread });
-        let editor = Editor::new(instance.clone(), Library::new(instance.plugin), lanes);
+        let gestures = Box::new(Gestures {
+            params: self.params.clone(),
+            context: context.clone(),
+            main_thread,
+        });
+        let editor = Editor::new(instance.clone(), Library::new(instance.plugin), gestures);
         let app = App {
             editor,
             typing: false,

@@ -2,7 +2,7 @@
 //!
 //! Only the standalone plays through these. In a host, [`super::layer`] has a player of its own.
 
-use super::lanes::Errand;
+use super::gestures::Task;
 use super::layouts::layouts;
 use super::params::{HostParams, with_param};
 use super::player::{Bus, Buses, Player, Transport};
@@ -77,20 +77,20 @@ impl<T: Listed> Plugin for Wrapper<T> {
 
     type Editor = HostWindow;
     type SysExMessage = ();
-    type BackgroundTask = Errand;
+    type BackgroundTask = Task;
 
     fn params(&self) -> Arc<dyn Params> {
         self.params.clone()
     }
 
     fn task_executor(&mut self) -> TaskExecutor<Self> {
-        Box::new(|errand| errand())
+        Box::new(|task| task())
     }
 
     fn editor(&mut self, executor: AsyncExecutor<Self>) -> Option<HostWindow> {
-        let courier = Arc::new(move |errand| executor.execute_gui(errand));
+        let scheduler = Arc::new(move |task| executor.execute_gui(task));
         let has_window = STANDALONE.get().is_none_or(|standalone| standalone.has_window);
-        has_window.then(|| HostWindow::new(self.params.clone(), courier))
+        has_window.then(|| HostWindow::new(self.params.clone(), scheduler))
     }
 
     fn activate(

@@ -6,7 +6,7 @@ use crate::param;
 use crate::{Event, Plugin, Role, Sound, Touch};
 use std::any::Any;
 use windharp_core::denormal::FlushDenormals;
-use windharp_core::dynamics::{KNEE, discard_faults, peak, restrain};
+use windharp_core::dynamics::{KNEE, discard_faults, peak, soft_limit};
 use windharp_core::engine::{CHUNK, Device};
 use windharp_core::notes::{Instrument, Keyboard};
 use windharp_core::patch::limits::MOST_LANES;
@@ -137,7 +137,8 @@ impl Processor {
         self.apply_changes();
         self.device.reset();
         self.chunk_frames = 0;
-        (self.asleep, self.chunk_is_quiet) = (false, false);
+        self.asleep = false;
+        self.chunk_is_quiet = false;
     }
 
     /// Replaces the input with the output. An empty sidechain channel is silent.
@@ -218,7 +219,8 @@ impl Processor {
         if retuned {
             self.keyboard.retune(&self.tuner.tuning, &mut self.device);
         }
-        (self.asleep, self.chunk_is_quiet) = (false, false);
+        self.asleep = false;
+        self.chunk_is_quiet = false;
     }
 
     /// There are at most `N` channels.
@@ -293,7 +295,7 @@ impl Processor {
         let silence = &[0.0; CHUNK][..main[0].len()];
         monitor.inspect(|monitor| monitor.record(Signal::Wet, silence, silence));
         self.device.skip_chunk(main);
-        main.iter_mut().for_each(|channel| _ = restrain(channel));
+        main.iter_mut().for_each(|channel| _ = soft_limit(channel));
     }
 
     #[inline(always)]
@@ -317,7 +319,7 @@ impl Processor {
             },
         );
         if is_blended || loudest > KNEE {
-            main.iter_mut().for_each(|channel| _ = restrain(channel));
+            main.iter_mut().for_each(|channel| _ = soft_limit(channel));
         }
         self.chunk_is_quiet &= loudest <= QUIET;
         self.chunk_frames = (self.chunk_frames + frames) % CHUNK;

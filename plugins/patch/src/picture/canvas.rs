@@ -48,7 +48,9 @@ pub(super) struct Canvas {
 
 impl Canvas {
     pub fn open(&mut self, scope: usize) {
-        (self.scope, self.selection, self.view) = (scope, Selection::Nothing, View::default());
+        self.scope = scope;
+        self.selection = Selection::Nothing;
+        self.view = View::default();
     }
 
     pub fn fit(&mut self) {

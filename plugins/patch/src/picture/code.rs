@@ -97,8 +97,8 @@ fn coloured(text: &str, marks: &[(Place, Color32)], accent: Color32) -> LayoutJo
             .iter()
             .find(|(place, _)| place.start < token.place.end && token.place.start < place.end)
         {
-            (style.underline, style.background) =
-                (Stroke::new(1.0, *mark), mark.gamma_multiply(0.15));
+            style.underline = Stroke::new(1.0, *mark);
+            style.background = mark.gamma_multiply(0.15);
         }
         job.append(&text[done..token.place.start], 0.0, format(colour));
         job.append(&text[token.place.range()], 0.0, style);

@@ -50,7 +50,8 @@ impl Draft {
         }
         let (script, sounds) = split(crate::text(controls.plugin(), &document));
         let (playing, unfinished) = unfinished::detach(script);
-        (self.playing, self.sounds) = (playing.to_owned(), sounds.to_owned());
+        self.playing = playing.to_owned();
+        self.sounds = sounds.to_owned();
         // The graph that plays stands in for text that cannot be read.
         self.script = self.playing.clone();
         self.read();
@@ -60,7 +61,8 @@ impl Draft {
         }
         // The editor may have closed before good text had its turn.
         let is_ready = self.check(controls) && self.script != self.playing;
-        (self.due, self.stored) = (is_ready.then(Instant::now), Some(document));
+        self.due = is_ready.then(Instant::now);
+        self.stored = Some(document);
         true
     }
 
@@ -103,7 +105,9 @@ impl Draft {
 
     pub fn note_typing(&mut self) {
         // The places of old faults no longer fit the text.
-        (self.fault, self.is_drawn, self.due) = (None, false, Some(Instant::now() + TYPING_PAUSE));
+        self.fault = None;
+        self.is_drawn = false;
+        self.due = Some(Instant::now() + TYPING_PAUSE);
         self.notices.clear();
         self.has_new_typing = true;
     }

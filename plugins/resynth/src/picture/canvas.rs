@@ -57,7 +57,8 @@ impl Canvas {
         {
             let texture = |image| ui.ctx().load_texture("sonogram", image, TextureOptions::LINEAR);
             let image = image.unwrap_or_else(|_| ColorImage::filled([1, 1], Color32::TRANSPARENT));
-            (self.drawn, self.drawing) = (Some((*sonogram, texture(image))), None);
+            self.drawn = Some((*sonogram, texture(image)));
+            self.drawing = None;
         }
         if self.drawn.as_ref().is_none_or(|drawn| drawn.0 != wanted) {
             self.drawing

@@ -36,7 +36,8 @@ impl Regions {
     pub fn follow(&mut self, controls: &Controls) {
         self.stored.follow(controls, EDITS_SLOT, |text| edits::parse(text.unwrap_or_default()));
         if *self.stored != self.edits() {
-            (self.edits, self.drawing) = (self.stored.iter().copied().collect(), None);
+            self.edits = self.stored.iter().copied().collect();
+            self.drawing = None;
             self.chosen = self.chosen.filter(|&chosen| chosen < self.edits.len());
         }
     }
@@ -89,8 +90,8 @@ impl Regions {
                 if let Some(pos) = handle(ui, name, plot.rect.clamp(corner), &text).moved_to {
                     let (time_s, hz) = values_at(plot, plot.rect.clamp(pos));
                     let limit = if end == 0 { f32::min } else { f32::max };
-                    (edit.times_s[end], edit.range_hz[end]) =
-                        (limit(time_s, edit.times_s[1 - end]), limit(hz, edit.range_hz[1 - end]));
+                    edit.times_s[end] = limit(time_s, edit.times_s[1 - end]);
+                    edit.range_hz[end] = limit(hz, edit.range_hz[1 - end]);
                 }
             }
         }
@@ -131,7 +132,8 @@ impl Regions {
         if let Some(picked) =
             widgets::list(&change, &KINDS.map(|kind| kind.name), Some(edit.change as usize))
         {
-            (edit.change, edit.amount) = (KINDS[picked].change, KINDS[picked].usual);
+            edit.change = KINDS[picked].change;
+            edit.amount = KINDS[picked].usual;
         }
         change.on_hover_text(KINDS_HELP);
         if remove.clicked() {
@@ -152,8 +154,8 @@ impl Regions {
         let usual =
             Edit { times_s: [0.0; 2], range_hz: [0.0; 2], tracks: Tracks::All, change, amount };
         self.edits.push(self.chosen.map_or(usual, |chosen| self.edits[chosen]));
-        (self.chosen, self.drawing) =
-            (Some(self.edits.len() - 1), Some((corner, self.edits.len() - 1)));
+        self.chosen = Some(self.edits.len() - 1);
+        self.drawing = Some((corner, self.edits.len() - 1));
     }
 
     /// Hands the edits to the engine and to undo, if they have changed.
@@ -182,5 +184,6 @@ fn values_at(plot: &Plot, pos: Pos2) -> (f32, f32) {
 fn span(edit: &mut Edit, plot: &Plot, corners: [Pos2; 2]) {
     let rect = Rect::from_two_pos(corners[0], corners[1]);
     let (low, high) = (values_at(plot, rect.left_bottom()), values_at(plot, rect.right_top()));
-    (edit.times_s, edit.range_hz) = ([low.0, high.0], [low.1, high.1]);
+    edit.times_s = [low.0, high.0];
+    edit.range_hz = [low.1, high.1];
 }

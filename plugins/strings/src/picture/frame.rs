@@ -168,7 +168,8 @@ fn spread(places: impl Iterator<Item = f32>, gap: f32, rect: Rect) -> Vec<f32> {
     for (index, place) in places.enumerate() {
         let (mut sum, mut count) = (place - gap * index as f32, 1);
         while let Some(run) = runs.pop_if(|run| run.0 / run.1 as f32 > sum / count as f32) {
-            (sum, count) = (sum + run.0, count + run.1);
+            sum += run.0;
+            count += run.1;
         }
         runs.push((sum, count));
     }

@@ -1,4 +1,4 @@
-//! Pulkki's vector base amplitude panning.
+//! Pulkki's vector base amplitude panning (VBAP, 1997).
 //!
 //! A direction is written as a sum of the three loudspeakers around it, and the weights are their
 //! gains. Imaginary loudspeakers close the layout above, below and across any wide gap, so that

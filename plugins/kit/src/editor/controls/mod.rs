@@ -145,7 +145,8 @@ impl Controls {
         self.now_s = context.input(|input| input.time);
         let frames_recorded = self.monitor().frames_recorded();
         if frames_recorded != self.frames_heard {
-            (self.frames_heard, self.last_heard_s) = (frames_recorded, self.now_s);
+            self.frames_heard = frames_recorded;
+            self.last_heard_s = self.now_s;
         }
         self.knobs.follow_host(self.now_s);
         self.instance.free_used_assets();

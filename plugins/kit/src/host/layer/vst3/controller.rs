@@ -33,7 +33,8 @@ impl IEditControllerTrait for Component {
         };
         if let Some(controller) = self.controllers.find(info.id) {
             info.title = midi::wide(&controller.name());
-            (info.shortTitle, info.defaultNormalizedValue) = (info.title, controller.rest());
+            info.shortTitle = info.title;
+            info.defaultNormalizedValue = controller.rest();
         } else if self.hosted.is_choice(index as usize) {
             info.flags |= ParameterInfo_::ParameterFlags_::kIsList;
         }

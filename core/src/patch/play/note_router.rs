@@ -1,58 +1,59 @@
 //! Everything in a program that notes are played on.
 
 use super::machine::Machine;
-use super::voices::Choir;
-use super::{BLOCK, CHANGE_S, Slide};
+use super::voices::Polyphony;
+use super::{BLOCK, CHANGE_S, LinearRamp};
 use crate::notes::{Action, NoteId, Press, Solo};
 use crate::patch::Plan;
 use crate::patch::compile::Pool;
 
-pub(super) struct Ensemble {
+pub(super) struct NoteRouter {
     rate_hz: f32,
-    choirs: Vec<Choir>,
+    pools: Vec<Polyphony>,
     /// The cells outside every voice that take notes. Each hears them all.
     listeners: Vec<usize>,
     /// Whether the output follows the volume of the note in `solo`.
     sets_volume: bool,
     solo: Solo,
     /// The gain of the whole output.
-    pub volume: Slide,
+    pub volume: LinearRamp,
 }
 
-impl Ensemble {
+impl NoteRouter {
     pub fn new(plan: &Plan, machine: &Machine) -> Self {
         let (netlist, rate_hz) = (&plan.netlist, plan.environment.rate_hz);
-        let choir = |pool: &Pool| {
+        let voices = |pool: &Pool| {
             let members = pool.voices.clone().map(|voice| netlist.cells_of(Some(voice))).collect();
             let sets_volume = plan.leaves_volume_to_outlets(pool.voices.start);
-            Choir::new(pool.clone(), members, sets_volume, rate_hz)
+            Polyphony::new(pool.clone(), members, sets_volume, rate_hz)
         };
         let mut listeners = netlist.cells_of(None);
         listeners.retain(|cell| machine.units[*cell].takes_notes());
         Self {
             rate_hz,
-            choirs: plan.pools.iter().map(choir).collect(),
+            pools: plan.pools.iter().map(voices).collect(),
             listeners,
             sets_volume: plan.leaves_volume_to_output(),
             solo: Solo::SILENT,
-            volume: Slide::new(1.0, CHANGE_S, rate_hz),
+            volume: LinearRamp::new(1.0, CHANGE_S, rate_hz),
         }
     }
 
     pub fn reset(&mut self) {
-        self.choirs.iter_mut().for_each(Choir::reset);
+        self.pools.iter_mut().for_each(Polyphony::reset);
         self.solo = Solo::SILENT;
         self.volume.jump(1.0);
     }
 
     /// Takes over the notes of an earlier program.
     pub fn succeed(&mut self, old: &Self, machine: &mut Machine) {
-        for choir in &mut self.choirs {
-            if let Some(kept) = old.choirs.iter().find(|kept| kept.pool.key == choir.pool.key) {
-                choir.succeed(kept, machine);
+        for voices in &mut self.pools {
+            if let Some(kept) = old.pools.iter().find(|kept| kept.pool.key == voices.pool.key) {
+                voices.succeed(kept, machine);
             }
         }
-        (self.solo, self.volume) = (old.solo.clone(), old.volume);
+        self.solo = old.solo.clone();
+        self.volume = old.volume;
         self.volume.set(self.solo.note().map_or(1.0, |note| self.volume_of(note)));
     }
 
@@ -67,11 +68,11 @@ impl Ensemble {
         }
         self.solo.act(action);
         self.listeners.iter().for_each(|cell| machine.units[*cell].act(action));
-        self.choirs.iter_mut().for_each(|choir| choir.act(action, machine));
+        self.pools.iter_mut().for_each(|voices| voices.act(action, machine));
     }
 
     pub fn sounds(&self, id: NoteId, held: bool, machine: &Machine) -> bool {
-        self.choirs.iter().any(|choir| choir.sounds(id))
+        self.pools.iter().any(|voices| voices.sounds(id))
             || self.listeners.iter().any(|cell| machine.units[*cell].sounds(id, held))
     }
 
@@ -80,15 +81,15 @@ impl Ensemble {
         if let Some(note) = self.solo.settle() {
             self.volume.set(self.volume_of(&note));
         }
-        self.choirs.iter_mut().fold(frames, |frames, choir| choir.prepare(frames, machine))
+        self.pools.iter_mut().fold(frames, |frames, voices| voices.prepare(frames, machine))
     }
 
     /// Follows the frames that the machine has just played.
     pub fn advance(&mut self, frames: usize, machine: &mut Machine) {
-        for choir in &mut self.choirs {
-            choir.advance(frames, machine);
+        for voices in &mut self.pools {
+            voices.advance(frames, machine);
             if machine.host.clock.is_multiple_of(BLOCK as u64) {
-                choir.listen(machine, self.rate_hz);
+                voices.listen(machine, self.rate_hz);
             }
         }
     }

@@ -1,20 +1,21 @@
-//! Hides the step that is left when a ringing string is caught.
+//! A declicker: hides the step that is left when a ringing string is caught.
 
 use crate::control::{Span, TICK};
+use crate::dynamics::lag_share;
 
 const TIME_CONSTANT_S: f32 = 0.001;
 const INAUDIBLE: f32 = 1e-9;
 
 /// Steps that die away smoothly.
 #[derive(Clone, Debug)]
-pub(super) struct Seam {
+pub(super) struct Declicker {
     keep: f32,
     pub spans: [Span; 2],
 }
 
-impl Seam {
+impl Declicker {
     pub fn new(rate_hz: f32) -> Self {
-        Self { keep: (-1.0 / (TIME_CONSTANT_S * rate_hz)).exp(), spans: [Span::ZERO; 2] }
+        Self { keep: 1.0 - lag_share(TIME_CONSTANT_S, rate_hz), spans: [Span::ZERO; 2] }
     }
 
     /// Carries on from `lost`, the last frame of a sound that ends before `frame`.

@@ -22,7 +22,7 @@ pub(super) struct Motion {
 }
 
 #[derive(Clone, Debug)]
-pub(super) struct Stir {
+pub(super) struct Rotation {
     /// A whole cycle is the range of the integer, so the slowest rates lose no precision.
     phases: [i32; MOST_PAIRS],
     /// Of half the angle.
@@ -46,7 +46,7 @@ impl Ramps {
     }
 }
 
-impl Stir {
+impl Rotation {
     pub fn new() -> Self {
         let phase = |pair| (pair as i32).wrapping_mul((SCATTER * u32::MAX as f32) as u32 as i32);
         let level = Ramps::default();

@@ -51,7 +51,7 @@ impl Ardour<'_> {
         if verb == "build" && project.exists() {
             fs::remove_dir_all(project)?;
         }
-        let (script, exports) = (root().join("tests/daw/project.lua"), tempfile::tempdir()?);
+        let (script, exports) = (root().join("tools/daw/project.lua"), tempfile::tempdir()?);
         let arguments =
             [script.as_path(), verb.as_ref(), project, exports.path(), plugin.name.as_ref()];
         self.run(&format!("ardour{}-lua", self.version), &arguments)?;
@@ -69,7 +69,7 @@ pub fn try_in_ardour(plugins: &[&'static Plugin]) -> Result<()> {
     };
     let scripts = ardour.home.join(format!(".config/ardour{}/scripts", ardour.version));
     fs::create_dir_all(&scripts)?;
-    fs::copy(root().join("tests/daw/player.lua"), scripts.join("player.lua"))?;
+    fs::copy(root().join("tools/daw/player.lua"), scripts.join("player.lua"))?;
 
     for &plugin in plugins {
         let (bundle, folder) =

@@ -6,6 +6,7 @@ use egui::{Event, Key, Modifiers, Pos2, lerp, pos2, vec2};
 use egui_kittest::kittest::Queryable;
 use windharp_core::measure::level_db;
 use windharp_core::string::strings::Layout;
+use windharp_core::string::strings::View;
 
 const BY_HAND: f32 = Layout::ByHand as usize as f32;
 
@@ -44,8 +45,11 @@ fn listen(desk: &mut Desk) -> ([bool; 3], f32) {
     desk.running.receive(&desk.instance);
     let channels = sound.each_mut().map(Vec::as_mut_slice);
     desk.running.processor.process(channels, [&[], &[]], desk.instance.watched_monitor());
-    let readings = desk.controls().monitor().readings();
-    ([1, 4, 7].map(|index| readings.get(index) > 0.01), level_db(&sound[0]))
+    let view: View = desk.controls().monitor().read();
+    (
+        [0, 1, 2].map(|number| view.string(number).is_some_and(|it| it.level > 0.01)),
+        level_db(&sound[0]),
+    )
 }
 
 #[test]

@@ -13,39 +13,39 @@ use std::sync::{Arc, Mutex};
 use std::thread::{self, ThreadId};
 
 /// Work for the host's main thread.
-pub type Errand = Box<dyn FnOnce() + Send>;
+pub type Task = Box<dyn FnOnce() + Send>;
 /// The framework's way there. While a VST3 editor closes, it leads to a worker thread.
-pub(super) type Courier = Arc<dyn Fn(Errand) + Send + Sync>;
+pub(super) type Scheduler = Arc<dyn Fn(Task) + Send + Sync>;
 
-/// Runs errands in order, on the thread that opened the editor and on no other.
+/// Runs tasks in order, on the thread that opened the editor and on no other.
 ///
 /// Under X11 the editor has a thread of its own. A call to a VST3 host from there is forbidden, and
 /// crashes Ardour while it records a lane.
 pub(super) struct MainThread {
     id: ThreadId,
-    courier: Courier,
-    waiting: Mutex<VecDeque<Errand>>,
+    scheduler: Scheduler,
+    waiting: Mutex<VecDeque<Task>>,
 }
 
 impl MainThread {
-    pub fn this_one(courier: Courier) -> Arc<Self> {
-        Arc::new(Self { id: thread::current().id(), courier, waiting: Mutex::default() })
+    pub fn this_one(scheduler: Scheduler) -> Arc<Self> {
+        Arc::new(Self { id: thread::current().id(), scheduler, waiting: Mutex::default() })
     }
 
-    fn send(self: &Arc<Self>, errand: Errand) {
-        lock(&self.waiting).push_back(errand);
+    fn send(self: &Arc<Self>, task: Task) {
+        lock(&self.waiting).push_back(task);
         let this = self.clone();
-        (self.courier)(Box::new(move || this.catch_up()));
+        (self.scheduler)(Box::new(move || this.catch_up()));
     }
 
     fn catch_up(&self) {
         if thread::current().id() == self.id {
-            std::iter::from_fn(|| lock(&self.waiting).pop_front()).for_each(|errand| errand());
+            std::iter::from_fn(|| lock(&self.waiting).pop_front()).for_each(|task| task());
         }
     }
 }
 
-/// A window's callbacks. They are dropped once it has closed, which is when its last errands run.
+/// A window's callbacks. They are dropped once it has closed, which is when its last tasks run.
 pub(super) struct UntilClosed(pub Box<dyn HostCallbacks>, pub Arc<MainThread>);
 
 impl HostCallbacks for UntilClosed {
@@ -71,17 +71,17 @@ enum Step {
     End,
 }
 
-pub(super) struct Lanes {
+pub(super) struct Gestures {
     pub params: Arc<HostParams>,
     pub context: GuiContext,
     pub main_thread: Arc<MainThread>,
 }
 
-impl Lanes {
+impl Gestures {
     fn tell(&self, index: usize, step: Step) {
         let (params, context) = (self.params.clone(), self.context.clone());
         let is_vst3 = context.plugin_api() == PluginApi::Vst3;
-        let errand = move || {
+        let task = move || {
             if let (Step::Set(position), true) = (step, is_vst3) {
                 // A host that has suspended the track would never hand the value back.
                 params.list[index].set(position);
@@ -93,11 +93,11 @@ impl Lanes {
                 Step::End => setter.end_set_parameter(param),
             });
         };
-        if is_vst3 { self.main_thread.send(Box::new(errand)) } else { errand() }
+        if is_vst3 { self.main_thread.send(Box::new(task)) } else { task() }
     }
 }
 
-impl Automation for Lanes {
+impl Automation for Gestures {
     fn position(&self, index: usize) -> f32 {
         with_param!(&self.params.list[index], param => param.unmodulated_normalized_value())
     }

@@ -1,6 +1,8 @@
-//! What a low-pass filter does to a jump and to a corner.
+//! Band-limited steps and ramps (BLEP and BLAMP): what a low-pass does to a jump and a corner.
 //!
 //! A wave made of straight lines is band-limited by adding these around each of its edges.
+//!
+//! After Brandt (2001) for the steps, and Esqueda, Välimäki and Bilbao (2016) for the ramps.
 
 use std::f64::consts::PI;
 use std::sync::LazyLock;

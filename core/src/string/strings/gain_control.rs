@@ -1,4 +1,4 @@
-//! Keeps resonance within reach of the input's loudness.
+//! Automatic gain control, which keeps resonance within reach of the input's loudness.
 //!
 //! A string gains 60 dB or more on a tone at its own pitch, and next to nothing on a drum, so no
 //! fixed gain suits both. Loud strings take less input instead, which leaves their decay alone.
@@ -20,7 +20,7 @@ const STRING_HEADROOM: f32 = 1.1;
 const BOX_HEADROOM: f32 = 3.0;
 
 #[derive(Clone, Debug)]
-pub(super) struct Governor {
+pub(super) struct GainControl {
     tick_hz: f32,
     attack_share: f32,
     release_share: f32,
@@ -31,7 +31,7 @@ pub(super) struct Governor {
     input_gain: Ramp,
 }
 
-impl Governor {
+impl GainControl {
     pub fn new(rate_hz: f32) -> Self {
         let tick_hz = rate_hz / TICK as f32;
         Self {
@@ -55,7 +55,8 @@ impl Governor {
 
     pub fn reset(&mut self) {
         self.output_power.reset();
-        (self.input_power, self.input_gain) = (0.0, Ramp::at(1.0));
+        self.input_power = 0.0;
+        self.input_gain = Ramp::at(1.0);
     }
 
     /// The level at which one string takes half of its input.

@@ -1,7 +1,9 @@
-//! Many frames of a resting cascade in one step.
+//! A resting cascade as a block state-space filter: many frames in one step.
 //!
 //! A filter is linear, so its next outputs and its next state are each a weighted sum of the
 //! inputs and the present state. Those sums have no feedback to wait for, and fill whole vectors.
+//!
+//! This is the block realisation of Burrus (1971), and of Barnes and Shinnaka (1980).
 
 use super::cascade::DEPTH;
 use crate::simd::Row;
@@ -14,7 +16,7 @@ const STATES: usize = 2 * DEPTH;
 const CAUSES: usize = LEAP + STATES;
 
 #[derive(Clone, Debug)]
-pub(super) struct Leap {
+pub(super) struct BlockStateSpace {
     to_output: [Row<LEAP>; CAUSES],
     /// Changes rather than new values, which keeps a low corner precise.
     to_change: [[f32; STATES]; CAUSES],
@@ -25,7 +27,7 @@ pub(super) struct Leap {
     filled: usize,
 }
 
-impl Leap {
+impl BlockStateSpace {
     pub const ZERO: Self = Self {
         to_output: [Row::ZERO; CAUSES],
         to_change: [[0.0; STATES]; CAUSES],
@@ -36,7 +38,8 @@ impl Leap {
 
     /// Finds the weights by running the sections on each cause alone.
     pub fn prepare(&mut self, sections: [[f32; 6]; DEPTH]) {
-        (self.pending, self.filled) = (Self::ZERO.pending, 0);
+        self.pending = Self::ZERO.pending;
+        self.filled = 0;
         let alone =
             |cause: usize| -> [f64; CAUSES] { std::array::from_fn(|i| f64::from(i == cause)) };
         let mut signal: [_; LEAP] = std::array::from_fn(alone);

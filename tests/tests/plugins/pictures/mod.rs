@@ -1,0 +1,4 @@
+//! Dragging and reading each plugin's own picture.
+
+mod filter_and_vocoder;
+mod strings;

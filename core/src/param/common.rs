@@ -56,5 +56,5 @@ pub const fn sync(id: &'static str, name: &'static str, most_beats: f32) -> Para
     while lengths < SYNC_BEATS.len() && SYNC_BEATS[lengths] <= most_beats {
         lengths += 1;
     }
-    Param::choice(id, name, SYNC_NAMES.as_slice().split_at(1 + lengths).0, 0).label("Sync")
+    Param::choice(id, name, SYNC_NAMES.as_slice().split_at(1 + lengths).0, 0)
 }

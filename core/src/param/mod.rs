@@ -38,6 +38,21 @@ use crate::{Error, Result, names, refuse};
 
 const SWITCH: [&str; 2] = ["Off", "On"];
 
+/// How prominent a parameter's control is in an editor.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Rank {
+    /// One of the four to six that make the sound, always in sight.
+    Large,
+    /// On its group's page.
+    Small,
+    /// An engineering choice, in the Setup menu.
+    Setup,
+}
+
+/// What each step of a whole number adds for a listener, and the unit of that.
+pub type Counting = fn(&Values) -> (i32, &'static str);
+
 /// One parameter. Its value is a number in its own unit, or the index of a choice.
 #[derive(Clone, Copy, Debug)]
 pub struct Param {
@@ -45,7 +60,7 @@ pub struct Param {
     pub id: &'static str,
     /// Its name in a host.
     pub name: &'static str,
-    /// Its name in the editor, under the group's.
+    /// Its name in the editor and the manual. It is the host's, unless the editor shows another quantity.
     pub label: &'static str,
     /// The stage of the signal path that it belongs to.
     pub group: &'static str,
@@ -67,6 +82,10 @@ pub struct Param {
     pub in_presets: bool,
     /// Whether it has a control below the picture.
     pub on_deck: bool,
+    /// How prominent that control is.
+    pub rank: Rank,
+    /// What the editor shows in place of a bare count. Hosts and files keep the count.
+    pub counting: Option<Counting>,
     /// Whether it has any effect with these values. The editor dims it otherwise.
     pub matters: fn(&Values) -> bool,
 }
@@ -87,6 +106,8 @@ impl Param {
             off: None,
             in_presets: true,
             on_deck: true,
+            rank: Rank::Small,
+            counting: None,
             matters: |_| true,
         }
     }
@@ -193,6 +214,21 @@ impl Param {
     /// Leaves it to the picture or a menu to show.
     pub const fn off_deck(self) -> Self {
         Self { on_deck: false, ..self }
+    }
+
+    /// Ranks it [`Rank::Large`].
+    pub const fn large(self) -> Self {
+        Self { rank: Rank::Large, ..self }
+    }
+
+    /// Ranks it [`Rank::Setup`].
+    pub const fn in_setup(self) -> Self {
+        Self { rank: Rank::Setup, ..self }
+    }
+
+    /// Sets [`field@Self::counting`].
+    pub const fn counting(self, counting: Counting) -> Self {
+        Self { counting: Some(counting), ..self }
     }
 
     /// What it is in a sound of some revision that leaves it out.

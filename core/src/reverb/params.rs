@@ -7,6 +7,7 @@ crate::params! {
     pub enum Id, const PARAMS;
     "Onset" {
         PreDelay: Param::cubic("pre_delay", "Pre-delay", 0.0, LONGEST_PRE_DELAY_S, 0.018)
+            .large()
             .unit(Unit::Seconds)
             .when(|values| !values.is_on(Id::PreDelaySync))
             .help("Silence before the reverb. A little keeps a voice in front of it."),
@@ -14,7 +15,6 @@ crate::params! {
             .help("Sets the pre-delay as a note length at the host's tempo, up to 2 s."),
         Early: Param::linear("early", "Early reflections", -36.0, 12.0, -6.0)
             .unit(Unit::Decibels)
-            .label("Early")
             .off_at(-36.0)
             .help("The first echoes from the walls. More brings the room closer."),
         Diffusion: Param::percent("diffusion", "Diffusion", 80.0)
@@ -23,49 +23,45 @@ crate::params! {
     "Space" {
         Algorithm: Param::choice("algorithm", "Algorithm", &["FDN", "Schroeder"], 0)
             .help("FDN is dense and smooth. Schroeder is grainy and metallic, like the first digital reverbs."),
-        Lines: Param::choice("lines", "Lines", &["8", "16", "32"], 1)
+        Lines: Param::choice("lines", "Delay lines", &["8", "16", "32"], 1)
+            .in_setup()
             .when(is_fdn)
             .help("More delay lines give a smoother tail, and cost more CPU."),
         Size: Param::percent("size", "Size", 55.0)
+            .large()
             .help("From a booth to a cavern. The decay time and the loudness stay as they are."),
-    }
-    "Motion" {
-        ModulationDepth: Param::percent("mod_depth", "Modulation depth", 65.0)
-            .label("Depth")
+        ModulationDepth: Param::percent("mod_depth", "Motion depth", 65.0)
             .when(is_fdn)
             .help("Stirs the tail so that no pitch rings. Much of it gives a chorus."),
-        ModulationRate: Param::log("mod_rate", "Modulation rate", 0.05, 10.0, 1.5)
+        ModulationRate: Param::log("mod_rate", "Motion rate", 0.05, 10.0, 1.5)
             .unit(Unit::Hertz)
-            .label("Rate")
             .when(|values| is_fdn(values) && !values.is_on(Id::ModulationSync))
             .help("How fast the tail is stirred."),
-        ModulationSync: param::sync("mod_sync", "Modulation sync", 32.0)
+        ModulationSync: param::sync("mod_sync", "Motion sync", 32.0)
             .when(is_fdn)
-            .help("Sets the modulation rate as a note length at the host's tempo."),
+            .help("Sets the motion rate as a note length at the host's tempo."),
     }
     "Decay" {
         Decay: Param::log("decay", "Decay", 0.1, 100.0, 2.2)
+            .large()
             .unit(Unit::Seconds)
             .when(decays)
             .help("The time to fall 60 dB, between the two crossovers."),
         LowRatio: Param::log("low_ratio", "Low decay", 0.1, 4.0, 1.25)
             .unit(Unit::Times)
-            .label("Low")
             .when(decays)
             .help("How long the bass lasts, as a multiple of the decay. More is warmer."),
         LowCrossover: Param::log("low_crossover", "Low crossover", 40.0, 2000.0, 250.0)
             .unit(Unit::Hertz)
-            .label("Below")
             .when(decays)
             .help("Where the bass ends."),
         HighRatio: Param::log("high_ratio", "High decay", 0.1, 4.0, 0.45)
+            .large()
             .unit(Unit::Times)
-            .label("High")
             .when(decays)
             .help("How long the treble lasts, as a multiple of the decay. Less is softer."),
         HighCrossover: Param::log("high_crossover", "High crossover", 500.0, 16_000.0, 4000.0)
             .unit(Unit::Hertz)
-            .label("Above")
             .when(decays)
             .help("Where the treble begins."),
         Freeze: Param::switch("freeze", "Freeze", false)
@@ -82,7 +78,7 @@ crate::params! {
             .unit(Unit::Hertz)
             .off_at(20_000.0)
             .help("Takes treble out of the reverb, which sets it further back."),
-        Width: Param::linear("width", "Width", 0.0, 150.0, 100.0)
+        Width: Param::linear("width", "Stereo width", 0.0, 150.0, 100.0)
             .unit(Unit::Percent)
             .help("From mono, through unrelated sides at 100%, to wider than the speakers."),
     }
@@ -90,7 +86,7 @@ crate::params! {
         Ducking: Param::percent("ducking", "Ducking", 0.0)
             .help("Turns the reverb down while the input plays, so that it blooms in the gaps."),
         Level: param::LEVEL,
-        Mix: param::mix(30.0),
+        Mix: param::mix(30.0).large(),
         Bypass: param::BYPASS,
     }
 }

@@ -31,15 +31,13 @@ crate::params! {
             .when(plays_synth)
             .help("When the synth holds its own chord: until a note comes, or whenever none is held."),
         Chord: Param::choice("drone_chord", "Drone chord", &CHORD_NAMES, 2)
-            .label("Chord")
             .when(drones)
             .help("The chord that the drone holds."),
         Root: Param::whole("drone_root", "Drone root", 24, 84, 45)
             .unit(Unit::Note)
-            .label("Root")
             .when(drones)
             .help("The drone's lowest note. Words are clearest on a low one."),
-        Hollow: Param::percent("hollow", "Hollow", 0.0)
+        Hollow: Param::percent("hollow", "Saw to square", 0.0)
             .when(plays_synth)
             .help("From a bright saw to a hollow square."),
         Detune: Param::linear("detune", "Detune", 0.0, 50.0, 8.0)
@@ -48,69 +46,60 @@ crate::params! {
             .help("Parts each note's two oscillators, from a hard buzz to a choir."),
         SynthAttack: Param::log("synth_attack", "Synth attack", 0.001, 4.0, 0.005)
             .unit(Unit::Seconds)
-            .label("Attack")
             .when(plays_synth)
             .help("How long a note takes to swell."),
         SynthRelease: Param::log("synth_release", "Synth release", 0.02, 8.0, 0.2)
             .unit(Unit::Seconds)
-            .label("Release")
             .when(plays_synth)
             .help("How long a note lasts once its key is up."),
     }
     "Carrier" {
         Carrier: Param::choice("carrier", "Carrier", &["Synth", "Sidechain", "Noise", "Right input"], 0)
-            .label("Source")
+            .large()
             .help("The sound that is made to speak. Right input takes the voice from the left input alone."),
-        Whitening: Param::linear("whitening", "Whitening", 0.0, 40.0, 24.0)
+        Whitening: Param::linear("whitening", "Carrier whitening", 0.0, 40.0, 24.0)
             .unit(Unit::Decibels)
             .off_at(0.0)
             .help("Lifts the carrier's weak bands by up to this much. More is clearer, and less keeps its colour."),
         Breath: Param::percent("breath", "Breath", 0.0)
             .help("Mixes noise into the carrier, from airy to a whisper."),
-    }
-    "Consonants" {
-        Unvoiced: Param::percent("unvoiced", "Unvoiced noise", 80.0)
-            .label("Noise")
+        Unvoiced: Param::percent("unvoiced", "Consonant noise", 80.0)
             .help("Turns the carrier into noise during S, F and T, which a tone cannot say."),
-        HighBand: Param::percent("high_band", "High band", 25.0)
+        HighBand: Param::percent("high_band", "Voice treble", 25.0)
             .bare(0.0)
             .help("Lets the voice's own top, above 4 kHz, through while the carrier sounds."),
     }
     "Bands" {
         Bands: Param::whole("bands", "Bands", FEWEST_BANDS as i32, MOST_BANDS as i32, 24)
-            .label("Count")
+            .large()
             .help("Few give a blurred, vintage voice. Many keep the speaker's character."),
         Filter: Param::choice("filter", "Band filter", &["Butterworth", "Resonator"], 0)
-            .label("Filter")
+            .in_setup()
             .help("Butterworth bands are well apart and clear. Resonators overlap, and sound softer."),
         Low: Param::log("low", "Lowest band", 40.0, 1000.0, 80.0)
             .unit(Unit::Hertz)
-            .label("From")
             .help("The bottom of the bank. Raise it for a thin voice."),
         High: Param::log("high", "Highest band", 1500.0, 20_000.0, 12_000.0)
             .unit(Unit::Hertz)
-            .label("To")
             .help("The top of the bank. Lower it for a dark voice."),
-        Spacing: Param::percent("spacing", "Spacing", 50.0)
+        Spacing: Param::percent("spacing", "Band spacing", 50.0)
             .help("From even in pitch, through the ear's spacing at 50%, to even in Hz."),
         Bandwidth: Param::log("bandwidth", "Bandwidth", 25.0, 200.0, 100.0)
             .unit(Unit::Percent)
-            .label("Width")
             .help("Narrow bands ring like glass. Wide ones blur together."),
         Formant: Param::linear("formant", "Formant shift", -24.0, 24.0, 0.0)
+            .large()
             .unit(Unit::Semitones)
-            .label("Formant")
             .help("Makes the speaker larger or smaller, and leaves the pitch alone."),
-    }
-    "Envelopes" {
-        Gate: Param::linear("gate", "Gate", -80.0, 0.0, -80.0)
+        Gate: Param::linear("gate", "Voice gate", -80.0, 0.0, -80.0)
             .unit(Unit::Decibels)
             .off_at(-80.0)
             .help("Shuts the bands while the voice is under this level, to keep room noise out."),
-        Attack: Param::log("attack", "Attack", 0.0005, 1.0, 0.002)
+        Attack: Param::log("attack", "Band attack", 0.0005, 1.0, 0.002)
             .unit(Unit::Seconds)
             .help("How fast each band opens. Slow turns words into swells."),
-        Release: Param::log("release", "Release", 0.002, 4.0, 0.015)
+        Release: Param::log("release", "Band release", 0.002, 4.0, 0.015)
+            .large()
             .unit(Unit::Seconds)
             .help("How fast each band closes. Short is clearest, and long is like a reverb."),
         Freeze: Param::switch("freeze", "Freeze", false)
@@ -118,10 +107,10 @@ crate::params! {
             .help("Holds the present vowel for as long as it is on."),
     }
     "Output" {
-        Spread: Param::percent("spread", "Spread", 30.0)
+        Spread: Param::percent("spread", "Stereo spread", 30.0)
             .help("Sends alternate bands left and right."),
         Level: param::LEVEL,
-        Mix: param::mix(100.0),
+        Mix: param::mix(100.0).large(),
         Bypass: param::BYPASS,
     }
     "Playing" {

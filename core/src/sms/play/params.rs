@@ -15,14 +15,16 @@ const fn bipolar(id: &'static str, name: &'static str) -> Param {
 crate::params! {
     pub enum Id, const PARAMS;
     "Motion" {
-        Start: Param::percent("start", "Start", 0.0)
+        Start: Param::percent("start", "Note start", 0.0)
             .help("Where in the sound a note begins. A note that runs backwards counts from the end."),
         Position: Param::percent("position", "Position", 0.0)
+            .large()
             .help("Moves every note along the sound, also while it plays. At a speed of 0 it alone decides."),
         Speed: Param::linear("speed", "Speed", -4.0, 4.0, 1.0)
+            .large()
             .unit(Unit::Times)
             .help("How fast notes run through the sound, at the same pitch. 0 freezes it, and less runs backwards."),
-        Life: Param::percent("life", "Life", 40.0)
+        Life: Param::percent("life", "Drift when slow", 40.0)
             .bare(0.0)
             .when(|values| values.get(Id::Speed).abs() < 1.0)
             .help("Lets a slow or frozen note stir, so that it does not go stale."),
@@ -30,19 +32,17 @@ crate::params! {
             .help("Whether a held note stops at the end, jumps back, or turns round."),
         LoopStart: Param::percent("loop_start", "Loop start", 30.0)
             .bare(0.0)
-            .label("From")
             .when(loops)
             .help("Where the loop begins."),
         LoopEnd: Param::percent("loop_end", "Loop end", 70.0)
             .bare(100.0)
-            .label("To")
             .when(loops)
             .help("Where the loop ends."),
     }
     "Pitch" {
         FollowKeys: Param::switch("follow_keys", "Follow keys", true)
             .help("Off, every key plays the sound at its own pitch, which suits drums and speech."),
-        Root: Param::whole("root", "Set root", 0, 127, 0)
+        Root: Param::whole("root", "Root note", 0, 127, 0)
             .unit(Unit::Note)
             .off_at(0.0)
             .when(|values| values.is_on(Id::FollowKeys))
@@ -52,40 +52,41 @@ crate::params! {
             .help("Moves the pitch of every note, and leaves its speed."),
         KeepFormants: Param::percent("keep_formants", "Keep formants", 60.0)
             .bare(0.0)
-            .label("Keep")
             .help("Keeps the sound's resonances in place at every pitch, so that a voice stays the same singer."),
         Formant: Param::linear("formant", "Formant shift", -24.0, 24.0, 0.0)
+            .large()
             .unit(Unit::Semitones)
-            .label("Formant")
             .help("Makes the instrument seem larger or smaller, at the same pitch."),
     }
     "Spectrum" {
-        Sines: Param::linear("sines", "Sines", -60.0, 12.0, 0.0)
+        Sines: Param::linear("sines", "Sines level", -60.0, 12.0, 0.0)
             .unit(Unit::Decibels)
             .off_at(-60.0)
             .help("The level of the partials: the part of the sound that has pitch."),
-        Noise: Param::linear("noise", "Noise", -60.0, 24.0, 0.0)
+        Noise: Param::linear("noise", "Noise level", -60.0, 24.0, 0.0)
+            .large()
             .unit(Unit::Decibels)
             .off_at(-60.0)
             .help("The level of the rest: breath, bow and hiss."),
-        Tilt: Param::linear("tilt", "Tilt", -12.0, 12.0, 0.0)
+        Tilt: Param::linear("tilt", "Spectral tilt", -12.0, 12.0, 0.0)
+            .large()
             .unit(Unit::DecibelsPerOctave)
             .help("Darker or brighter, at the same loudness."),
         OddEven: bipolar("odd_even", "Odd/even")
             .help("To the left only odd harmonics remain, which is hollow. To the right only even ones, an octave up."),
         Stretch: Param::linear("stretch", "Harmonic stretch", -50.0, 50.0, 0.0)
             .unit(Unit::Percent)
-            .label("Stretch")
             .help("Spreads or squeezes the harmonics. A little is a stiff string, and more is metal."),
-        Partials: Param::log("partials", "Partials", 1.0, MOST_PARTIALS as f32, MOST_PARTIALS as f32)
+        Partials: Param::log("partials", "Partial count", 1.0, MOST_PARTIALS as f32, MOST_PARTIALS as f32)
             .help("Only so many of the strongest partials play. Few give a thin, whistling sketch."),
     }
     "Blend" {
         Hybrid: Param::percent("hybrid", "Hybrid", 0.0)
             .help("Gives the first sound the resonances of the second."),
         Morph: Param::percent("morph", "Morph", 0.0)
+            .large()
             .help("Turns the first sound into the second, partial by partial."),
-        Converge: Param::percent("converge", "Converge", 0.0)
+        Converge: Param::percent("converge", "Back to original", 0.0)
             .help("Glides from the edited sound back to the original."),
     }
     "Envelope" {
@@ -105,59 +106,46 @@ crate::params! {
     }
     "LFO" {
         LfoWave: Param::choice("lfo_wave", "LFO wave", &["Sine", "Triangle", "Ramp up", "Ramp down", "Square", "Steps", "Drift"], 0)
-            .label("Wave")
             .help("The shape of the LFO, which starts with each note."),
         LfoSync: param::sync("lfo_sync", "LFO sync", 32.0)
             .help("Sets the LFO's rate as a note length at the host's tempo."),
         LfoRate: Param::log("lfo_rate", "LFO rate", 0.02, 30.0, 5.0)
             .unit(Unit::Hertz)
-            .label("Rate")
             .when(|values| !values.is_on(Id::LfoSync))
             .help("How fast the LFO runs."),
         LfoPitch: Param::cubic("lfo_pitch", "LFO to pitch", 0.0, 12.0, 0.0)
             .unit(Unit::Semitones)
-            .label("Pitch")
             .help("Vibrato."),
         LfoLevel: Param::percent("lfo_level", "LFO to level", 0.0)
-            .label("Level")
             .help("Tremolo."),
         LfoPosition: Param::cubic("lfo_position", "LFO to position", 0.0, 100.0, 0.0)
             .unit(Unit::Percent)
-            .label("Position")
             .help("Sweeps each note to and fro along the sound."),
         LfoFormant: Param::linear("lfo_formant", "LFO to formant", 0.0, 24.0, 0.0)
             .unit(Unit::Semitones)
-            .label("Formant")
             .help("Sweeps the resonances, like a wah."),
     }
     "Touch" {
         Velocity: Param::percent("velocity", "Velocity to level", 60.0)
             .bare(0.0)
-            .label("Velocity")
-            .off_deck()
             .help("How much quieter a soft key is."),
         PressureLevel: Param::percent("pressure_level", "Pressure to level", 0.0)
-            .label("Swell")
-            .off_deck()
             .help("How much of the level comes from pressure. At 100% a note is silent until it is pressed."),
         PressurePosition: bipolar("pressure_position", "Pressure to position")
-            .label("Push")
-            .off_deck()
             .help("How far pressure moves a note along the sound."),
         TimbrePosition: bipolar("timbre_position", "Timbre to position")
-            .label("Slide")
-            .off_deck()
             .help("How far MPE timbre (controller 74) moves a note along the sound."),
         TabletRange: Param::linear("tablet_range", "Picture's pitch range", 0.0, 24.0, 12.0)
+            .in_setup()
             .unit(Unit::Semitones)
-            .label("Picture")
-            .off_deck()
             .help("How far the top and the bottom of the picture transpose when it is played."),
     }
     "Output" {
-        Method: Param::choice("method", "Method", &["FFT", "Oscillators"], 0)
+        Method: Param::choice("method", "Synthesis method", &["FFT", "Oscillators"], 0)
+            .in_setup()
             .help("The two sound alike. FFT costs less, and oscillators follow very fast glides more exactly."),
         Voices: Param::whole("voices", "Voices", 1, MOST_VOICES as i32, 16)
+            .in_setup()
             .help("How many notes sound at once. Beyond that the oldest fades."),
         Level: param::LEVEL,
         Bypass: param::BYPASS,

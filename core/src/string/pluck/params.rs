@@ -13,15 +13,16 @@ crate::params! {
     pub enum Id, const PARAMS;
     "Playing" {
         Voices: Param::whole("voices", "Voices", 1, MOST_VOICES as i32, MOST_VOICES as i32)
+            .in_setup()
             .when(|values| playing(values) != Playing::Legato)
             .help("How many notes ring at once. One more takes the place of the oldest."),
-        Mode: Param::choice("mode", "Mode", &["Poly", "Legato", "Strum down", "Strum up", "Alternate"], 0)
+        Mode: Param::choice("mode", "Play mode", &["Poly", "Legato", "Strum down", "Strum up", "Alternate"], 0)
             .help("A string for each key, one string that slides between keys, or chords that are strummed."),
-        Slide: Param::log("slide", "Slide", 0.01, 2.0, 0.08)
+        Slide: Param::log("slide", "Slide time", 0.01, 2.0, 0.08)
             .unit(Unit::Seconds)
             .when(|values| playing(values) == Playing::Legato && !values.is_on(Id::Sync))
             .help("How long the string takes to reach a key that overlaps the last."),
-        Strum: Param::log("strum", "Strum", 0.002, 1.0, 0.018)
+        Strum: Param::log("strum", "Strum time", 0.002, 1.0, 0.018)
             .bare(0.02)
             .unit(Unit::Seconds)
             .when(|values| !matches!(playing(values), Playing::Poly | Playing::Legato) && !values.is_on(Id::Sync))
@@ -33,40 +34,40 @@ crate::params! {
     "Touch" {
         VelocityToLevel: Param::percent("velocity_level", "Velocity to level", 70.0)
             .bare(75.0)
-            .label("Loudness")
             .help("How much quieter a soft key is."),
         VelocityToHardness: Param::percent("velocity_hardness", "Velocity to hardness", 50.0)
-            .label("Tone")
             .help("How much darker a soft key is."),
-        Pressure: Param::linear("pressure", "Pressure", -100.0, 100.0, 50.0)
+        Pressure: Param::linear("pressure", "Pressure to sustain", -100.0, 100.0, 50.0)
             .unit(Unit::Percent)
             .help("What aftertouch does: below 0 it mutes the string, and above 0 it sustains it."),
     }
-    "Stroke" {
+    "String" {
         Exciter: Param::choice("exciter", "Exciter", &["Finger", "Pick", "Hammer", "Noise"], 1)
+            .large()
             .help("A round finger, a sharp pick, a hammer's blow, or a burst of noise that differs on each note."),
         Hardness: Param::percent("hardness", "Hardness", 72.0)
+            .large()
             .help("How much treble the stroke starts with."),
-        Position: Param::linear("position", "Position", 2.0, 50.0, 11.0)
+        Position: Param::linear("position", "Pluck position", 2.0, 50.0, 11.0)
+            .large()
             .unit(Unit::Percent)
             .help("Where the string is touched: nasal by the bridge, hollow in the middle."),
         PalmMute: Param::percent("palm_mute", "Palm mute", 0.0)
             .help("Rests a hand on the strings, for short, dark notes."),
-    }
-    "String" {
         Decay: Param::log("decay", "Decay", 0.02, 120.0, 5.0)
+            .large()
             .unit(Unit::Seconds)
             .help("The time in which a held note's fundamental falls 60 dB."),
-        KeyScaling: Param::linear("key_scaling", "Key scaling", -100.0, 100.0, 45.0)
+        KeyScaling: Param::linear("key_scaling", "Key to decay", -100.0, 100.0, 45.0)
             .bare(0.0)
             .unit(Unit::Percent)
-            .label("Scaling")
             .help("Shortens high notes and lengthens low ones. 100% halves the decay for each octave above C4."),
         Release: Param::log("release", "Release", 0.02, 120.0, 0.25)
             .unit(Unit::Seconds)
             .off_at(120.0)
             .help("How long a note rings once its key is up. Off leaves it undamped, as on a harp."),
         Brightness: Param::percent("brightness", "Brightness", 67.0)
+            .large()
             .help("How long the overtones last: gut at 40%, nylon at 50%, steel at 70%."),
         Stiffness: Param::percent("stiffness", "Stiffness", 23.0)
             .help("Stretches the overtones: a guitar at 25%, a bell at 100%."),
@@ -74,58 +75,51 @@ crate::params! {
     "Second string" {
         SecondString: Param::percent("second", "Second string", 30.0)
             .bare(0.0)
-            .label("Level")
-            .help("Adds a string to each note. A little gives a lingering aftersound, and a lot a double smoothed."),
-        Detune: Param::cubic("detune", "Detune", 0.0, 100.0, 1.5)
+            .help("Adds a string to each note. A little gives a lingering aftersound, and a lot a double course."),
+        Detune: Param::cubic("detune", "Second detune", 0.0, 100.0, 1.5)
             .bare(2.0)
             .unit(Unit::Cents)
             .when(|values| values.is_on(Id::SecondString))
             .help("How fast the two strings beat. The note stays in tune."),
         SecondDecay: Param::log("second_decay", "Second decay", 0.25, 8.0, 2.0)
             .unit(Unit::Times)
-            .label("Decay")
             .when(|values| values.is_on(Id::SecondString))
             .help("How long the second string rings, as a multiple of the first."),
     }
     "Sympathy" {
         Sympathy: Param::percent("sympathy", "Sympathy", 15.0)
-            .label("Level")
             .help("Open strings that nobody plays, and that ring on after a note that they share."),
         SympathyLayout: Param::choice("sympathy_tuning", "Sympathy tuning", LAYOUT_NAMES, Layout::Guitar as usize - 1)
-            .label("Tuning")
             .when(|values| values.is_on(Id::Sympathy))
             .help("Which notes have an open string."),
         SympathyRoot: Param::whole("sympathy_root", "Sympathy root", 0, 127, 48)
             .unit(Unit::Note)
-            .label("Root")
             .when(|values| values.is_on(Id::Sympathy) && !matches!(layout(values), Layout::Guitar | Layout::Piano))
             .help("The note that their tuning is built on."),
         SympathyDecay: Param::log("sympathy_decay", "Sympathy decay", 0.1, 60.0, 2.5)
             .bare(4.0)
             .unit(Unit::Seconds)
-            .label("Decay")
             .when(|values| values.is_on(Id::Sympathy))
             .help("How long the open strings ring."),
     }
     "Body" {
         Body: Param::choice("body", "Body", &["None", "Guitar", "Harp", "Koto", "Box"], 1)
+            .large()
             .help("The wood and air that the strings are mounted on."),
         BodyAmount: Param::percent("body_amount", "Body amount", 70.0)
-            .label("Amount")
             .when(|values| values.is_on(Id::Body))
             .help("How strongly the body colours the sound, and knocks under a stroke."),
         BodySize: Param::log("body_size", "Body size", 0.5, 2.0, 1.0)
             .unit(Unit::Times)
-            .label("Size")
             .when(|values| values.is_on(Id::Body))
             .help("A body twice the size resonates an octave lower."),
-    }
-    "Output" {
-        Pickup: Param::linear("pickup", "Pickup", 0.0, 50.0, 0.0)
+        Pickup: Param::linear("pickup", "Pickup position", 0.0, 50.0, 0.0)
             .unit(Unit::Percent)
             .off_at(0.0)
             .help("Where an electric pickup hears the string. Off hears it through the bridge."),
-        Spread: Param::percent("spread", "Spread", 30.0)
+    }
+    "Output" {
+        Spread: Param::percent("spread", "Stereo spread", 30.0)
             .help("Sets low notes to the left, high notes to the right, and a pair of strings apart."),
         Level: param::LEVEL,
         Bypass: param::BYPASS,

@@ -16,17 +16,16 @@ crate::params! {
             .unit(Unit::Hertz)
             .off_at(20_000.0)
             .help("Keeps treble from reaching the strings, for a softer ring."),
-        Position: Param::linear("position", "Position", 0.0, 50.0, 0.0)
+        Position: Param::linear("position", "Drive position", 0.0, 50.0, 0.0)
             .unit(Unit::Percent)
             .help("Where the input drives each string: full at the bridge, thin near it, hollow in the middle."),
     }
     "Wind" {
         Wind: Param::percent("wind", "Wind", 0.0)
-            .label("Strength")
+            .large()
             .help("Blows on the strings, so that they sing with no input."),
         WindPitch: Param::log("wind_pitch", "Wind pitch", 50.0, 5000.0, 600.0)
             .unit(Unit::Hertz)
-            .label("Pitch")
             .when(blows)
             .help("The overtones that the wind picks out. A gust reaches higher."),
         Gusts: Param::percent("gusts", "Gusts", 60.0)
@@ -34,7 +33,6 @@ crate::params! {
             .help("From a steady draught to swells and lulls."),
         GustRate: Param::log("gust_rate", "Gust rate", 0.01, 10.0, 0.25)
             .unit(Unit::Hertz)
-            .label("Rate")
             .when(|values| blows(values) && !values.is_on(Id::GustSync))
             .help("About how often a gust comes."),
         GustSync: param::sync("gust_sync", "Gust sync", 32.0)
@@ -43,14 +41,16 @@ crate::params! {
     }
     "Tuning" {
         Layout: Param::choice("tuning", "Tuning", Layout::NAMES, Layout::Semitones as usize)
+            .large()
             .when(|values| keys(values) != Keys::Tune)
             .help("Which notes have a string. Semitones takes every step of a Scala scale."),
-        Keys: Param::choice("keys", "Keys", &["Ignored", "Lift dampers", "Tune strings"], 0)
+        Keys: Param::choice("keys", "MIDI keys", &["Ignored", "Lift dampers", "Tune strings"], 0)
             .help("What MIDI notes do: nothing, free the strings at their pitch as on a piano, or each tune a string."),
-        Count: Param::whole("count", "Count", 1, MOST_STRINGS as i32, 36)
+        Count: Param::whole("count", "String count", 1, MOST_STRINGS as i32, 36)
             .when(|values| keys(values) == Keys::Tune || has_root(values) && layout(values) != Layout::Sitar)
             .help("How many strings there are. More of them answer more notes, and are no louder."),
-        Root: Param::whole("root", "Root", 0, 127, 43)
+        Root: Param::whole("root", "Root note", 0, 127, 43)
+            .large()
             .unit(Unit::Note)
             .when(|values| keys(values) != Keys::Tune && has_root(values))
             .help("The note that the tuning is built on."),
@@ -58,11 +58,8 @@ crate::params! {
             .bare(0.0)
             .unit(Unit::Cents)
             .help("Puts each string out of tune by its own amount, so that they beat."),
-    }
-    "Glide" {
-        Glide: Param::log("glide", "Glide", 0.03, 10.0, 0.03)
+        Glide: Param::log("glide", "Glide time", 0.03, 10.0, 0.03)
             .unit(Unit::Seconds)
-            .label("Time")
             .when(|values| !values.is_on(Id::GlideSync))
             .help("How long a ringing string takes to slide to a new pitch."),
         GlideSync: param::sync("glide_sync", "Glide sync", 16.0)
@@ -70,12 +67,12 @@ crate::params! {
     }
     "Strings" {
         Decay: Param::log("decay", "Decay", 0.02, 120.0, 3.0)
+            .large()
             .unit(Unit::Seconds)
             .help("The time in which a string's fundamental falls 60 dB."),
-        KeyScaling: Param::linear("key_scaling", "Key scaling", -100.0, 100.0, 25.0)
+        KeyScaling: Param::linear("key_scaling", "Pitch to decay", -100.0, 100.0, 25.0)
             .bare(0.0)
             .unit(Unit::Percent)
-            .label("Scaling")
             .help("Shortens high strings and lengthens low ones. 100% halves the decay for each octave above C4."),
         Release: Param::log("release", "Release", 0.02, 120.0, 0.3)
             .bare(0.2)
@@ -83,6 +80,7 @@ crate::params! {
             .when(|values| keys(values) != Keys::Ignored)
             .help("How long a string rings once its key is up."),
         Brightness: Param::percent("brightness", "Brightness", 65.0)
+            .large()
             .help("How long the overtones last: gut at 40%, steel at 70%."),
         Stiffness: Param::percent("stiffness", "Stiffness", 10.0)
             .help("Stretches the overtones: piano wire at 40%, a bell at 100%."),
@@ -90,10 +88,10 @@ crate::params! {
             .help("Lets strings that share an overtone ring each other through the bridge, which also drains them."),
     }
     "Output" {
-        Spread: Param::percent("spread", "Spread", 70.0)
+        Spread: Param::percent("spread", "Stereo spread", 70.0)
             .help("Scatters the strings from the middle to both sides."),
         Level: param::LEVEL,
-        Mix: param::mix(45.0),
+        Mix: param::mix(45.0).large(),
         Bypass: param::BYPASS,
         A4: param::A4,
         BendRange: param::BEND_RANGE,

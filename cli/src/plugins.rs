@@ -3,16 +3,22 @@
 use nice_plug::wrapper::standalone::nice_export_standalone_with_args;
 use windharp_files::{Result, names};
 use windharp_kit::host::Wrapper;
+use windharp_kit::learn::Learner;
 use windharp_kit::{Listed, Plugin};
 
 pub(crate) struct Listing {
     pub plugin: &'static Plugin,
+    pub learner: Option<&'static Learner>,
     /// Runs the framework's standalone with these arguments, and tells whether it ended well.
     pub standalone: fn(Vec<String>) -> bool,
 }
 
 const fn listing<T: Listed>() -> Listing {
-    Listing { plugin: T::PLUGIN, standalone: nice_export_standalone_with_args::<Wrapper<T>, _> }
+    Listing {
+        plugin: T::PLUGIN,
+        learner: T::LEARNER,
+        standalone: nice_export_standalone_with_args::<Wrapper<T>, _>,
+    }
 }
 
 static LISTINGS: [Listing; 8] = [
@@ -29,6 +35,13 @@ static LISTINGS: [Listing; 8] = [
 /// Every plugin.
 pub fn plugins() -> impl Iterator<Item = &'static Plugin> {
     LISTINGS.iter().map(|listing| listing.plugin)
+}
+
+/// Those that learn, each with what it learns from.
+pub(crate) fn learning_plugins() -> String {
+    let entry =
+        |listing: &Listing| Some(format!("{} ({})", listing.plugin.key, listing.learner?.takes));
+    LISTINGS.iter().filter_map(entry).collect::<Vec<_>>().join(", ")
 }
 
 /// The plugin that a user means, or an error with the nearest names.

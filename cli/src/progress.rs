@@ -1,6 +1,8 @@
 //! Showing how far slow work has come.
 
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
+use std::time::Duration;
+use windharp_kit::job::Job;
 
 const SHARE_STEPS: u64 = 1000;
 
@@ -33,4 +35,22 @@ impl Bar {
             self.0.set_position(step);
         }
     }
+}
+
+/// Shows a job's progress until it ends, and then its warnings.
+pub(crate) fn wait_for<T: Send + 'static>(
+    doing: &'static str,
+    mut job: Job<T>,
+) -> anyhow::Result<T> {
+    let bar = Bar::of_share(doing);
+    let outcome = loop {
+        match job.poll() {
+            Some(outcome) => break outcome,
+            None => bar.set_share(job.share()),
+        }
+        std::thread::sleep(Duration::from_millis(2));
+    };
+    drop(bar);
+    job.take_warnings().into_iter().for_each(crate::warn);
+    Ok(outcome?)
 }

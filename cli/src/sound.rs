@@ -1,9 +1,8 @@
 //! The options that choose a plugin's sound.
 
-use crate::progress::Bar;
+use crate::progress::wait_for;
 use anyhow::{Context, Result, bail};
 use std::path::{Path, PathBuf};
-use std::time::Duration;
 use windharp_kit::job::Job;
 use windharp_kit::preset::{self, Library};
 use windharp_kit::{Plugin, Sound};
@@ -72,13 +71,5 @@ fn slot_and_path<'a>(plugin: &Plugin, argument: &'a Path) -> Result<(usize, &'a 
 
 fn import(plugin: &Plugin, slot: usize, path: &Path) -> Result<String> {
     let (import, owned) = (plugin.slots[slot].import, path.to_owned());
-    let mut job = Job::start(move |progress| import(&owned, progress));
-    let bar = Bar::of_share("Reading");
-    loop {
-        match job.poll() {
-            Some(text) => return Ok(text?),
-            None => bar.set_share(job.share()),
-        }
-        std::thread::sleep(Duration::from_millis(2));
-    }
+    wait_for("Reading", Job::start(move |progress| import(&owned, progress)))
 }

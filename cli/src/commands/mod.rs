@@ -3,6 +3,7 @@
 mod analyze;
 mod completions;
 mod convert;
+mod learn;
 mod live;
 mod params;
 mod presets;
@@ -25,6 +26,7 @@ pub(crate) enum Arguments {
     Convert(convert::Arguments),
     Analyze(analyze::Arguments),
     Resynth(resynth::Arguments),
+    Learn(learn::Arguments),
     Run(run::Arguments),
     Completions(completions::Arguments),
 }
@@ -50,6 +52,7 @@ impl Arguments {
             Self::Convert(command) => command.run(),
             Self::Analyze(command) => command.run(),
             Self::Resynth(command) => command.run(),
+            Self::Learn(command) => command.run(),
             Self::Run(command) => command.run(),
             Self::Completions(command) => command.run(),
         }

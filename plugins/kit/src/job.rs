@@ -22,6 +22,11 @@ impl Progress {
         !self.cancelled.load(Relaxed)
     }
 
+    /// The same for use with `?`: work that is no longer wanted fails.
+    pub fn advance_to(&self, share: f32) -> Result<()> {
+        if self.report(share) { Ok(()) } else { Err(Error::new("it was cancelled")) }
+    }
+
     /// The share that is done, from 0 to 1.
     pub fn share(&self) -> f32 {
         self.share.load(Relaxed)

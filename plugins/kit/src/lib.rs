@@ -9,6 +9,7 @@ mod forward;
 pub mod host;
 mod instance;
 pub mod job;
+pub mod learn;
 mod notes;
 pub mod picture;
 mod plugin;

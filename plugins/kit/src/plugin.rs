@@ -1,6 +1,7 @@
 //! How a plugin describes itself.
 
 use crate::job::Progress;
+use crate::learn::Learner;
 use crate::param::{Param, Values};
 use crate::picture::Picture;
 use crate::{Asset, Document, Engine, Role};
@@ -98,6 +99,8 @@ impl Plugin {
 pub trait Listed: Send + 'static {
     /// The plugin.
     const PLUGIN: &'static Plugin;
+    /// How it learns from recordings, if it does.
+    const LEARNER: Option<&'static Learner> = None;
 
     /// What a project stores for a slot. Where the slot is empty or only names what it plays, this
     /// spells that out, so that a later release cannot change the project's sound.

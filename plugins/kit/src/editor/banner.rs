@@ -45,7 +45,7 @@ pub(super) fn show(ui: &Ui, picture: Rect, controls: &mut Controls) {
 /// Tells whether Cancel is clicked.
 fn task_row(ui: &mut Ui, task: &Task, accent: Color32) -> bool {
     ui.label(&task.doing);
-    if task.slot.is_none() {
+    if !task.can_be_cancelled() {
         return false;
     }
     let bar = ProgressBar::new(task.job.share()).desired_width(160.0).desired_height(6.0);

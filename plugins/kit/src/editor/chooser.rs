@@ -36,6 +36,8 @@ pub(super) struct Chooser {
     typed: String,
     selected: Option<PathBuf>,
     saving: Option<Saving>,
+    /// Whether the folder that is shown can be the answer.
+    pub takes_folder: bool,
 }
 
 impl Chooser {
@@ -48,6 +50,7 @@ impl Chooser {
             typed: folder.display().to_string(),
             selected: None,
             saving: None,
+            takes_folder: false,
             folder,
         }
     }
@@ -111,6 +114,9 @@ impl Chooser {
         }
         let buttons = |ui: &mut Ui| {
             let open = ui.add_enabled(self.selected.is_some(), Button::new("Open")).clicked();
+            if self.takes_folder && ui.button("Open the whole folder").clicked() {
+                return Some(self.folder.clone());
+            }
             if ui.button("Cancel").clicked() {
                 ui.close();
             }

@@ -1,9 +1,10 @@
 //! The file dialog, and the work in the background that it leads to.
 
 use super::chooser::{Choice, Chooser};
-use crate::Instance;
 use crate::instance::Prepared;
 use crate::job::{Job, Progress};
+use crate::learn::Learner;
+use crate::{Instance, Sound};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use windharp_files::{Error, Result};
@@ -17,20 +18,38 @@ pub(super) enum Purpose {
     Import(usize, Import),
     Export(Export),
     Picture,
+    Learn(&'static Learner),
 }
 
 pub(super) enum Loaded {
     PresetFile(PathBuf),
-    Document { prepared: Prepared, imported: bool, warnings: Vec<Error> },
+    Recording(&'static Learner, PathBuf),
+    Document {
+        prepared: Prepared,
+        imported: bool,
+    },
+    /// With the documents that the learning changed.
+    Learned(Sound, Vec<Prepared>),
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Product {
+    Document(usize),
+    Sound,
+    File,
 }
 
 /// Work in the background. Dropping it cancels it, unless it writes a file.
 pub(super) struct Task {
     pub doing: String,
-    /// The slot that it makes a document for. One that writes a file has none.
-    pub slot: Option<usize>,
-    pub job: Job<Option<Prepared>>,
-    imports: bool,
+    pub job: Job<Option<Loaded>>,
+    product: Product,
+}
+
+impl Task {
+    pub fn can_be_cancelled(&self) -> bool {
+        self.product != Product::File
+    }
 }
 
 #[derive(Default)]
@@ -40,11 +59,16 @@ pub(super) struct Loader {
     pub tasks: Vec<Task>,
     /// A file that the picture asked for.
     pub picked: Option<PathBuf>,
+    /// What finished work has forgiven.
+    pub warnings: Vec<Error>,
 }
 
 impl Loader {
     pub fn ask_to_open(&mut self, kind: &str, purpose: Purpose) {
-        self.dialog = Some((Chooser::to_open(kind, self.last_folder.clone()), purpose));
+        let mut chooser = Chooser::to_open(kind, self.last_folder.clone());
+        chooser.takes_folder =
+            matches!(purpose, Purpose::Learn(learner) if learner.takes_several());
+        self.dialog = Some((chooser, purpose));
     }
 
     pub fn ask_to_save(
@@ -64,15 +88,47 @@ impl Loader {
         instance: &Arc<Instance>,
         slot: usize,
         doing: String,
-        imports: bool,
+        imported: bool,
         make: impl FnOnce(&Progress) -> Result<String> + Send + 'static,
     ) {
-        self.tasks.retain(|task| task.slot != Some(slot));
         let instance = instance.clone();
-        let job = Job::start(move |progress| {
-            instance.prepare(slot, Some(make(progress)?.into())).map(Some)
+        self.start(Product::Document(slot), doing, move |progress| {
+            let prepared = instance.prepare(slot, Some(make(progress)?.into()))?;
+            Ok(Some(Loaded::Document { prepared, imported }))
         });
-        self.tasks.push(Task { doing, slot: Some(slot), job, imports });
+    }
+
+    /// Starts to learn, and cancels any earlier learning.
+    pub fn learn(
+        &mut self,
+        instance: &Arc<Instance>,
+        learner: &'static Learner,
+        paths: Vec<PathBuf>,
+        current: Sound,
+    ) {
+        let instance = instance.clone();
+        let doing = match &paths[..] {
+            [path] => format!("Learning {}", path.file_name().unwrap_or_default().display()),
+            _ => format!("Learning {} files", paths.len()),
+        };
+        self.start(Product::Sound, doing, move |progress| {
+            let sound = learner.run(&paths, &current, progress)?;
+            let prepared = (0..sound.documents.len())
+                .filter(|&slot| sound.documents[slot] != current.documents[slot])
+                .map(|slot| instance.prepare(slot, sound.documents[slot].clone()))
+                .collect::<Result<_>>()?;
+            Ok(Some(Loaded::Learned(sound, prepared)))
+        });
+    }
+
+    fn start(
+        &mut self,
+        product: Product,
+        doing: String,
+        work: impl FnOnce(&Progress) -> Result<Option<Loaded>> + Send + 'static,
+    ) {
+        self.tasks.retain(|task| task.product != product || !task.can_be_cancelled());
+        self.tasks.push(Task { doing, job: Job::start(work), product });
     }
 
     /// Draws the dialog, and returns one thing that has become ready or has failed.
@@ -90,12 +146,11 @@ impl Loader {
                     let make = move |progress: &Progress| import(&path, progress);
                     self.make(instance, slot, format!("Reading {name}"), true, make);
                 }
-                Purpose::Export(write) => self.tasks.push(Task {
-                    doing: format!("Writing {name}"),
-                    slot: None,
-                    job: Job::start(move |_| write(&path).map(|()| None)),
-                    imports: false,
-                }),
+                Purpose::Learn(learner) => return Ok(Some(Loaded::Recording(learner, path))),
+                Purpose::Export(write) => {
+                    let work = move |_: &Progress| write(&path).map(|()| None);
+                    self.start(Product::File, format!("Writing {name}"), work);
+                }
             }
         }
         let mut tasks = self.tasks.iter_mut().enumerate();
@@ -104,9 +159,8 @@ impl Loader {
         else {
             return Ok(None);
         };
-        let task = self.tasks.remove(index);
-        let (imported, warnings) = (task.imports, task.job.take_warnings());
-        Ok(outcome?.map(|prepared| Loaded::Document { prepared, imported, warnings }))
+        self.warnings.extend(self.tasks.remove(index).job.take_warnings());
+        outcome
     }
 
     fn choose(&mut self, context: &egui::Context) -> Option<(PathBuf, Purpose)> {

@@ -5,7 +5,8 @@ use crate::editor::history::Part;
 use crate::editor::loader::{Loaded, Purpose};
 use crate::instance::Prepared;
 use crate::job::Progress;
-use crate::{Document, preset};
+use crate::learn::Learner;
+use crate::{Document, Sound, preset};
 use std::path::{Path, PathBuf};
 use windharp_files::Result;
 
@@ -85,24 +86,48 @@ impl Controls {
         self.loader.picked.take()
     }
 
-    /// Whether a document or a file is being made.
+    /// Asks for a recording, or for a folder of them if the learner takes several, and learns from it.
+    pub fn ask_to_learn(&mut self, learner: &'static Learner) {
+        self.loader.ask_to_open(learner.takes, Purpose::Learn(learner));
+    }
+
+    /// Learns from files or folders in the background. The result is one undo step.
+    pub fn learn(&mut self, learner: &'static Learner, paths: Vec<PathBuf>) {
+        self.loader.learn(&self.instance, learner, paths, self.sound());
+    }
+
+    /// Whether a document, a sound or a file is being made.
     pub fn is_busy(&self) -> bool {
         !self.loader.tasks.is_empty()
     }
 
     /// Draws the file dialog, and takes in what has become ready.
     pub(super) fn follow_loader(&mut self, context: &egui::Context) {
-        match self.loader.update(context, &self.instance) {
-            Ok(Some(Loaded::PresetFile(path))) => {
+        let loaded = self.loader.update(context, &self.instance);
+        let outcome =
+            loaded.and_then(|loaded| loaded.map_or(Ok(()), |loaded| self.take_in(loaded)));
+        let mut remarks = std::mem::take(&mut self.loader.warnings);
+        remarks.extend(outcome.err());
+        self.report_all(&remarks);
+    }
+
+    fn take_in(&mut self, loaded: Loaded) -> Result<()> {
+        match loaded {
+            Loaded::PresetFile(path) => {
                 self.load(preset::apply_file(self.plugin(), &self.sound(), &path));
             }
-            Ok(Some(Loaded::Document { prepared, imported, warnings })) => {
-                self.report_all(&warnings);
-                self.install(prepared, imported).unwrap_or_else(|error| self.report(&error));
-            }
-            Ok(None) => {}
-            Err(error) => self.report(&error),
+            Loaded::Recording(learner, path) => self.learn(learner, vec![path]),
+            Loaded::Document { prepared, imported } => self.install(prepared, imported)?,
+            Loaded::Learned(sound, prepared) => self.take_learned(&sound, prepared)?,
         }
+        Ok(())
+    }
+
+    fn take_learned(&mut self, sound: &Sound, prepared: Vec<Prepared>) -> Result<()> {
+        self.end_gesture();
+        prepared.into_iter().try_for_each(|prepared| self.install(prepared, false))?;
+        self.change_to(sound);
+        Ok(())
     }
 
     fn install(&mut self, prepared: Prepared, imported: bool) -> Result<()> {

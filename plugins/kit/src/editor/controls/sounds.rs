@@ -21,7 +21,12 @@ impl Controls {
             Err(error) => return self.report(&error),
         };
         self.end_gesture();
-        for (before, after) in self.parts(&self.sound()).into_iter().zip(self.parts(&sound)) {
+        self.change_to(&sound);
+    }
+
+    /// The same within the step that is open.
+    pub(super) fn change_to(&mut self, sound: &Sound) {
+        for (before, after) in self.parts(&self.sound()).into_iter().zip(self.parts(sound)) {
             self.write(&after);
             self.history.record(before, after);
         }

@@ -5,6 +5,9 @@
 #[path = "plugins/desk.rs"]
 mod desk;
 
+#[path = "window/xdnd.rs"]
+mod xdnd;
+
 mod support {
     pub const RATE_HZ: f32 = 48_000.0;
 }
@@ -133,6 +136,30 @@ fn every_editor_draws_passes_keys_on_and_asks_for_room() {
         // It goes during playback, with its editor still showing.
         hosted.activate(support::RATE_HZ);
         hosted.remove_after(&Take::phrase(0.1, support::RATE_HZ));
+    }
+}
+
+#[test]
+fn a_dropped_preset_loads_and_control_z_takes_it_back() {
+    if !has_own_display() {
+        return;
+    }
+    let (plugin, folder) = (windharp::find_plugin("pluck").unwrap(), tempfile::tempdir().unwrap());
+    let preset = "format = 1\nplugin = pluck\nname = Old Harp\n";
+    std::fs::write(folder.path().join("Old Harp.whpreset"), preset).unwrap();
+    let uri = format!("file://{}/Old%20Harp.whpreset\r\n", folder.path().display());
+    for format in Format::ALL {
+        let (mut socket, mut hosted) = (Socket::new(), Hosted::new(Subject { plugin, format }));
+        let size = hosted.open_editor(socket.window);
+        socket.wait_until("it stays blank", |socket| socket.colours(size) > 100);
+        let mut is_loaded = || State::from_bytes(&hosted.save()).0["fields"]["name"] == "Old Harp";
+        let children = socket.connection.query_tree(socket.window).unwrap().reply().unwrap();
+        assert!(xdnd::drop_on(children.children[0], &uri), "{format:?} refuses the drop");
+        socket.wait_until(&format!("{format:?} does not load the preset"), |_| is_loaded());
+        xdotool("mousemove 20 20 key ctrl+z");
+        socket.wait_until(&format!("{format:?} does not undo"), |_| !is_loaded());
+        assert!(socket.keys <= 1, "{format:?} passes on more than the Control key");
+        hosted.close_editor();
     }
 }
 

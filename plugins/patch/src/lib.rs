@@ -37,7 +37,7 @@ impl Listed for Patch {
             "shimmer", "auto-wah", "sidechain-pump", "backwards",
         ),
         new_engine: |rate_hz| Box::new(engine::Engine::new(rate_hz)),
-        picture_height: 660.0,
+        picture_height: 520.0,
         new_picture: || Box::new(picture::Workbench::default()),
     };
 
@@ -66,7 +66,7 @@ impl Listed for PatchSynth {
             "poly-saw", "wavegen", "risset", "beau", "karplus", "windharp", "fm", "ifft-crossfade",
             "six-string-guitar", "struck-bars", "glide-bass", "strange-wind",
         ),
-        picture_height: 640.0,
+        picture_height: 464.0,
         ..*Patch::PLUGIN
     };
 

@@ -3,10 +3,9 @@
 use windharp_core::patch::MACROS;
 use windharp_kit::param::{Param, Values};
 
-/// The picture draws it, under the name of its unit.
+/// It has a control only while the patch uses it, under the name of its unit.
 const fn knob(id: &'static str, name: &'static str) -> Param {
     Param::percent(id, name, 50.0)
-        .label("")
         .off_deck()
         .help("Does what the patch's macro unit of this number is linked to.")
 }
@@ -46,13 +45,13 @@ macro_rules! with_macros {
 
 pub(crate) mod effect {
     with_macros! {
-        "Output" { Level: param::LEVEL.off_deck(), Mix: param::mix(100.0).off_deck(), Bypass: param::BYPASS, }
+        "Output" { Level: param::LEVEL, Mix: param::mix(100.0), Bypass: param::BYPASS, }
     }
 }
 
 pub(crate) mod synth {
     with_macros! {
-        "Output" { Level: param::LEVEL.off_deck(), Bypass: param::BYPASS, }
+        "Output" { Level: param::LEVEL, Bypass: param::BYPASS, }
         "Setup" { A4: param::A4, BendRange: param::BEND_RANGE, Mpe: param::MPE, }
     }
 }

@@ -29,7 +29,7 @@ impl Listed for Pluck {
             "dulcimer", "karplus-strong", "glass-bells", "endless-wire", "rubber-band",
         ),
         new_engine: SPEC.new,
-        picture_height: 220.0,
+        picture_height: 300.0,
         new_picture: || Box::new(picture::StringPicture::new()),
     };
 }

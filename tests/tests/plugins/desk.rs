@@ -3,7 +3,8 @@
 use crate::support::RATE_HZ;
 use egui::{Event, Key, Modifiers, PointerButton, Pos2, Rect, Vec2};
 use egui_kittest::Harness;
-use egui_kittest::kittest::Queryable;
+use egui_kittest::kittest::{NodeT, Queryable};
+use std::path::PathBuf;
 use std::sync::{Arc, Mutex};
 use tempfile::TempDir;
 use windharp_kit::editor::{Automation, Controls, Editor, usual_size};
@@ -120,6 +121,22 @@ impl Desk {
 
     pub fn rect(&self, name: &str) -> Rect {
         self.harness.get_by_label(name).rect()
+    }
+
+    /// The name of each tab below the picture.
+    pub fn pages(&self) -> Vec<String> {
+        let tabs = self.harness.query_all_by_role(egui::Role::Tab);
+        tabs.filter_map(|tab| tab.accesskit_node().label()).collect()
+    }
+
+    /// Drops files on the editor, and waits until they are read.
+    pub fn drop_files(&mut self, paths: &[PathBuf]) {
+        self.harness.state_mut().as_mut().unwrap().drop_files(paths);
+        self.harness.step();
+        while self.controls().is_busy() {
+            self.harness.step();
+        }
+        self.pause();
     }
 
     pub fn send(&mut self, event: Event) {

@@ -1,45 +1,68 @@
 //! Each plugin's editor.
 
 use crate::desk::Desk;
-use egui::{Pos2, Rect};
+use egui::{Pos2, Rect, Vec2, vec2};
 use egui_kittest::kittest::Queryable;
 use windharp_host::factory_sounds;
 use windharp_kit::editor::{least_size, usual_size};
+use windharp_kit::param::Rank;
 use windharp_kit::{Notes, Plugin};
 
+/// What a 1366 by 768 screen leaves beside a title bar and a task bar.
+const LAPTOP: Vec2 = vec2(1366.0, 700.0);
+const HEADER: [&str; 8] = [
+    "Previous preset",
+    "Presets",
+    "Next preset",
+    "Save preset",
+    "Side A",
+    "Undo",
+    "Bypass",
+    "Setup",
+];
+
 pub fn every_control_fits_the_window(plugin: &'static Plugin) {
-    assert!(usual_size(plugin).y <= 900.0, "a laptop's screen cannot show {}", usual_size(plugin));
-    for size in [usual_size(plugin), least_size(plugin), usual_size(plugin) * 1.7] {
-        let desk = Desk::sized(plugin, size);
-        let header = [
-            "Previous preset",
-            "Presets",
-            "Next preset",
-            "Save preset",
-            "Side A",
-            "Undo",
-            "Bypass",
-            "Setup",
-        ];
-        let names = plugin
-            .params
-            .iter()
-            .filter(|param| param.on_deck)
-            .map(|param| param.name)
-            .chain(header);
-        // A picture may show a control of the same name, and the deck is drawn after it.
-        let rects: Vec<(&str, Rect)> = names
-            .map(|name| (name, desk.harness.get_all_by_label(name).last().unwrap().rect()))
-            .collect();
-        for (index, (name, rect)) in rects.iter().enumerate() {
-            assert!(
-                Rect::from_min_size(Pos2::ZERO, size).contains_rect(*rect),
-                "{name} is outside {size}"
-            );
-            assert!(rect.width() >= 20.0, "{name} is squeezed at {size}");
-            let overlapped = rects[..index].iter().find(|(_, other)| other.intersects(*rect));
-            assert!(overlapped.is_none(), "{name} overlaps {overlapped:?}");
+    let usual = usual_size(plugin);
+    assert!(usual.max(LAPTOP) == LAPTOP, "a laptop's screen cannot show {usual}");
+    let on_deck = || plugin.params.iter().filter(|param| param.on_deck);
+    let large = on_deck().filter(|param| param.rank == Rank::Large).count();
+    assert!((4..=6).contains(&large) || plugin.key.starts_with("patch"), "{large} are large");
+    for size in [usual, least_size(plugin), usual * 1.7] {
+        let mut desk = Desk::sized(plugin, size);
+        let (pages, mut seen) = (desk.pages(), Vec::new());
+        for page in &pages {
+            desk.click(page, 1);
+            let names = on_deck().map(|param| param.name).chain(HEADER);
+            let rects = rects_of(&desk, names.chain(pages.iter().map(String::as_str)));
+            assert_apart_within(&rects, size);
+            seen.extend(rects.into_iter().map(|(name, _)| name));
         }
+        desk.click("Setup", 1);
+        let in_setup = on_deck().filter(|param| param.rank == Rank::Setup);
+        let rects = rects_of(&desk, in_setup.map(|param| param.name));
+        assert_apart_within(&rects, size);
+        seen.extend(rects.into_iter().map(|(name, _)| name));
+        let missing = on_deck().find(|param| !seen.contains(&param.name));
+        assert!(missing.is_none(), "there is no control for {missing:?}");
+    }
+}
+
+/// Those that are showing.
+fn rects_of<'a>(desk: &Desk, names: impl Iterator<Item = &'a str>) -> Vec<(&'a str, Rect)> {
+    // A picture may show a control of the same name, and the deck is drawn after it.
+    let rect = |name| Some((name, desk.harness.query_all_by_label(name).last()?.rect()));
+    names.filter_map(rect).collect()
+}
+
+fn assert_apart_within(rects: &[(&str, Rect)], size: Vec2) {
+    for (index, (name, rect)) in rects.iter().enumerate() {
+        assert!(
+            Rect::from_min_size(Pos2::ZERO, size).contains_rect(*rect),
+            "{name} is outside {size}"
+        );
+        assert!(rect.width() >= 20.0, "{name} is squeezed at {size}");
+        let overlapped = rects[..index].iter().find(|(_, other)| other.intersects(*rect));
+        assert!(overlapped.is_none(), "{name} overlaps {overlapped:?}");
     }
 }
 

@@ -79,9 +79,49 @@ fn a_value_can_be_typed_and_only_then_are_keys_taken() {
 #[test]
 fn a_choice_is_picked_from_a_list() {
     let mut desk = Desk::new(reverb());
-    desk.click("Lines", 1);
-    desk.click("32", 1);
+    desk.click("Space page", 1);
+    desk.click("Algorithm", 1);
+    desk.click("Schroeder", 1);
+    assert_eq!((desk.value("algorithm"), desk.told()), (1.0, gesture_on("algorithm").to_vec()));
+}
+
+#[test]
+fn a_choice_is_picked_from_a_list_in_setup() {
+    let mut desk = Desk::new(reverb());
+    ["Setup", "Delay lines", "32"].into_iter().for_each(|name| desk.click(name, 1));
     assert_eq!((desk.value("lines"), desk.told()), (2.0, gesture_on("lines").to_vec()));
+}
+
+#[test]
+fn keys_undo_and_redo_unless_a_value_is_being_typed() {
+    let mut desk = Desk::new(reverb());
+    desk.drag("Mix", vec2(0.0, -110.0));
+    let (undo, redo) = (Modifiers::COMMAND, Modifiers::COMMAND | Modifiers::SHIFT);
+    for (modifiers, key, mix) in [
+        (Modifiers::NONE, Key::Z, 80.0),
+        (undo, Key::Z, 30.0),
+        (redo, Key::Z, 80.0),
+        (undo, Key::Z, 30.0),
+        (undo, Key::Y, 80.0),
+    ] {
+        desk.harness.key_press_modifiers(modifiers, key);
+        desk.pause();
+        assert_near(desk.value("mix"), mix);
+    }
+    desk.click("Decay value", 1);
+    desk.harness.key_press_modifiers(undo, Key::Z);
+    desk.pause();
+    assert_near(desk.value("mix"), 80.0);
+}
+
+#[test]
+fn the_filters_order_is_typed_as_a_slope() {
+    let mut desk = Desk::new(windharp::find_plugin("filter").unwrap());
+    for (typed, order) in [("12", 2.0), ("36 dB/oct", 6.0), ("96", 8.0), ("1", 1.0)] {
+        desk.click("Order value", 1);
+        desk.type_and_press(typed, Key::Enter);
+        assert_eq!(desk.value("order"), order, "{typed}");
+    }
 }
 
 #[test]

@@ -5,6 +5,7 @@
 
 mod buses;
 mod desk;
+mod dropped_files;
 mod editor;
 mod events;
 mod file_dialog;

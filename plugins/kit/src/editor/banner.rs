@@ -42,6 +42,14 @@ pub(super) fn show(ui: &Ui, picture: Rect, controls: &mut Controls) {
     });
 }
 
+/// Marks the picture while files are held over the editor.
+pub(super) fn invite_drop(ui: &Ui, picture: Rect) {
+    let (fill, outline) = (theme::WELL.gamma_multiply(0.8), ui.visuals().selection.stroke);
+    ui.painter().rect(picture, theme::PANEL_RADIUS, fill, outline, egui::StrokeKind::Inside);
+    let font = theme::strong(16.0);
+    ui.painter().text(picture.center(), Align2::CENTER_CENTER, "Drop to open", font, theme::TEXT);
+}
+
 /// Tells whether Cancel is clicked.
 fn task_row(ui: &mut Ui, task: &Task, accent: Color32) -> bool {
     ui.label(&task.doing);

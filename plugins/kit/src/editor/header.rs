@@ -7,7 +7,7 @@ use super::widgets::{self, Look, Strip, button};
 use super::{Controls, menu, theme};
 use crate::param::{BYPASS, MIX_ID};
 use crate::preset::Library;
-use egui::{Align2, Rect, Ui, vec2};
+use egui::{Align2, Key, Modifiers, Rect, Ui, vec2};
 
 pub(super) const HEIGHT: f32 = 48.0;
 /// With the gaps on both sides, this parts one cluster of buttons from the next.
@@ -72,12 +72,22 @@ impl Header {
 }
 
 fn undo_and_redo(ui: &Ui, strip: &mut Strip, controls: &mut Controls) {
+    // A text field has an undo of its own, and a drag or a dialog is not done yet.
+    let takes_keys = !ui.ctx().text_edit_focused()
+        && !ui.input(|input| input.pointer.any_down())
+        && ui.memory(|memory| memory.top_modal_layer().is_none());
+    let pressed =
+        |modifiers, key| takes_keys && ui.input_mut(|input| input.consume_key(modifiers, key));
+    // Redo asks first, since undo's keys also match with Shift.
+    let by_keys = pressed(Modifiers::COMMAND | Modifiers::SHIFT, Key::Z)
+        || pressed(Modifiers::COMMAND, Key::Y);
     let look = Look::enabled_if(controls.history().can_redo());
-    if button(ui, strip.right(44.0), "Redo", "Redo", look).clicked() {
+    if button(ui, strip.right(44.0), "Redo", "Redo", look).clicked() || by_keys {
         controls.step(History::redo);
     }
+    let by_keys = pressed(Modifiers::COMMAND, Key::Z);
     let look = Look::enabled_if(controls.history().can_undo());
-    if button(ui, strip.right(44.0), "Undo", "Undo", look).clicked() {
+    if button(ui, strip.right(44.0), "Undo", "Undo", look).clicked() || by_keys {
         controls.step(History::undo);
     }
 }

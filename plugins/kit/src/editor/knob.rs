@@ -12,7 +12,6 @@ use std::f32::consts::PI;
 /// The room that a knob needs, with its label and value.
 pub const KNOB_SIZE: Vec2 = vec2(68.0, 78.0);
 
-const DIAMETER: f32 = 44.0;
 const SWEEP: f32 = 1.5 * PI;
 /// Points of dragging for the whole range.
 const TRAVEL: f32 = 220.0;
@@ -21,6 +20,36 @@ pub(crate) const FINE: f32 = 0.1;
 const WHEEL_STEP: f32 = 0.02;
 const POINTS_IN_A_WHEEL_CLICK: f32 = 40.0;
 const WHEEL_PAUSE_S: f64 = 0.3;
+
+/// How large a knob is drawn.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) struct Size {
+    diameter: f32,
+}
+
+impl Size {
+    pub const SMALL: Self = Self { diameter: 38.0 };
+    pub const LARGE: Self = Self { diameter: 68.0 };
+
+    /// With the label and the value.
+    pub fn height(self) -> f32 {
+        self.diameter + 34.0
+    }
+
+    /// Where the knob itself is in its cell.
+    pub fn face(self, cell: Rect) -> Rect {
+        let centre = cell.center_top() + vec2(0.0, self.diameter / 2.0);
+        Rect::from_center_size(centre, Vec2::splat(self.diameter))
+    }
+
+    /// Returns the middle of the label.
+    pub fn write_label(self, ui: &Ui, cell: Rect, label: &str) -> Pos2 {
+        let font = if self == Self::LARGE { theme::strong(13.0) } else { theme::body() };
+        let at = pos2(cell.center().x, self.face(cell).bottom() + 7.0);
+        fitted_text(ui, at, Align2::CENTER_CENTER, label, font, theme::TEXT, cell.width());
+        at
+    }
+}
 
 /// What a [`dial`] shows. Each number is a position from 0 to 1.
 #[derive(Clone, Copy, Debug)]
@@ -46,9 +75,10 @@ pub fn dial(ui: &Ui, response: &Response, turn: Turn) -> Option<f32> {
     };
     let (accent, active) =
         (ui.visuals().selection.stroke.color, response.hovered() || response.dragged());
-    arc(0.0, 1.0, Stroke::new(2.5, theme::LINE));
+    let weight = (radius / 9.0).max(2.5);
+    arc(0.0, 1.0, Stroke::new(weight, theme::LINE));
     if (turn.position - turn.origin).abs() > 1e-3 {
-        arc(turn.origin, turn.position, Stroke::new(2.5, accent));
+        arc(turn.origin, turn.position, Stroke::new(weight, accent));
     }
     ui.painter().circle_filled(
         centre,
@@ -80,11 +110,20 @@ pub fn dial(ui: &Ui, response: &Response, turn: Turn) -> Option<f32> {
 /// A parameter's knob, with its label and value, at the top of `cell`.
 pub fn knob(ui: &mut Ui, cell: Rect, controls: &mut Controls, id: impl Into<usize>) {
     let index = id.into();
-    let (param, value) = (controls.param(index), controls.values().get(index));
-    let face = Rect::from_center_size(
-        cell.center_top() + vec2(0.0, DIAMETER / 2.0),
-        Vec2::splat(DIAMETER),
-    );
+    labelled(ui, cell, controls, index, controls.param(index).label, Size::SMALL);
+}
+
+/// The same in any size, and under any label.
+pub(super) fn labelled(
+    ui: &mut Ui,
+    cell: Rect,
+    controls: &mut Controls,
+    index: usize,
+    label: &str,
+    size: Size,
+) {
+    let (param, value, face) =
+        (controls.param(index), controls.values().get(index), size.face(cell));
     let response = ui.interact(face, ui.scope_id().with(param.id), Sense::CLICK | Sense::DRAG);
     response.widget_info(|| WidgetInfo::slider(true, value.into(), param.name));
 
@@ -114,16 +153,7 @@ pub fn knob(ui: &mut Ui, cell: Rect, controls: &mut Controls, id: impl Into<usiz
         response.on_hover_text(param.help);
     }
 
-    let label = pos2(cell.center().x, face.bottom() + 7.0);
-    fitted_text(
-        ui,
-        label,
-        Align2::CENTER_CENTER,
-        param.label,
-        theme::body(),
-        theme::TEXT,
-        cell.width() + 4.0,
-    );
+    let label = size.write_label(ui, cell, label);
     let field = Rect::from_center_size(label + vec2(0.0, 17.0), vec2(cell.width().min(80.0), 18.0));
     value_field(ui, field, controls, index);
 }
@@ -164,7 +194,12 @@ pub(crate) fn wheel(ui: &Ui, response: &Response, controls: &mut Controls, index
 
 fn value_field(ui: &mut Ui, rect: Rect, controls: &mut Controls, index: usize) {
     let (param, value) = (controls.param(index), controls.values().get(index));
-    let (id, shown) = (ui.scope_id().with((param.id, "typed")), param.text(value));
+    let counted = param.counting.map(|counting| counting(controls.values()));
+    let shown = match counted {
+        Some((step, unit)) => format!("{} {unit}", value as i32 * step),
+        None => param.text(value),
+    };
+    let id = ui.scope_id().with((param.id, "typed"));
     let typing = ui.data_mut(|data| data.remove_temp::<String>(id));
     let opens = typing.is_none();
     if opens {
@@ -197,9 +232,14 @@ fn value_field(ui: &mut Ui, rect: Rect, controls: &mut Controls, index: usize) {
     if ui.memory(|memory| memory.has_focus(id)) {
         ui.data_mut(|data| data.insert_temp(id, typed));
     } else if typed != shown && !ui.input(|input| input.key_pressed(Key::Escape)) {
-        match param.parse_typed_over(&typed, value) {
+        let count = counted.and_then(|(step, _)| Some(leading_number(&typed)? / step as f32));
+        match count.map_or_else(|| param.parse_typed_over(&typed, value), Ok) {
             Ok(value) => controls.set(index, value),
             Err(error) => controls.report(&error),
         }
     }
+}
+
+fn leading_number(text: &str) -> Option<f32> {
+    text.trim().trim_end_matches(|letter: char| !letter.is_ascii_digit()).parse().ok()
 }

@@ -1,10 +1,11 @@
-//! What belongs to the player and not to a preset: zoom, tuning and controllers.
+//! Setup: zoom, engineering choices, and what belongs to the player and not to a preset.
 
-use super::widgets::{self, BUTTON_HEIGHT, title};
-use super::{Controls, KNOB_SIZE, ZOOMS, knob};
-use crate::param::{BYPASS, Scale};
+use super::deck::{Cell, cell_width};
+use super::widgets::title;
+use super::{Controls, ZOOMS};
+use crate::param::{BYPASS, Param, Rank};
 use crate::{KEYMAP, SCALE};
-use egui::{Button, Popup, PopupCloseBehavior, Rect, RectAlign, Response, Ui, vec2};
+use egui::{Button, Popup, PopupCloseBehavior, RectAlign, Response, Ui, vec2};
 
 pub(super) fn show(opener: &Response, controls: &mut Controls) {
     let popup = Popup::from_toggle_button_response(opener).align(RectAlign::BOTTOM_END).gap(4.0);
@@ -23,32 +24,25 @@ pub(super) fn show(opener: &Response, controls: &mut Controls) {
                 }
             }
         });
-        playing(ui, controls);
+        row(ui, "ENGINE", |param| param.rank == Rank::Setup && param.in_presets, controls);
+        row(ui, "PLAYING", |param| !param.in_presets && param.id != BYPASS.id, controls);
         tuning(ui, controls);
         ui.weak(format!("{} {}", controls.plugin().name, env!("CARGO_PKG_VERSION")));
     });
 }
 
-fn playing(ui: &mut Ui, controls: &mut Controls) {
+fn row(ui: &mut Ui, heading: &str, belongs: fn(&Param) -> bool, controls: &mut Controls) {
     let params = controls.plugin().params.iter().enumerate();
-    let setup: Vec<_> =
-        params.filter(|(_, param)| !param.in_presets && param.id != BYPASS.id).collect();
-    if setup.is_empty() {
+    let members: Vec<_> = params.filter(|(_, param)| belongs(param)).collect();
+    if members.is_empty() {
         return;
     }
-    title(ui, "PLAYING");
+    title(ui, heading);
     ui.horizontal(|ui| {
-        for (index, param) in setup {
-            let (_, cell) = ui.allocate_space(KNOB_SIZE + vec2(16.0, 0.0));
-            if param.scale == Scale::Switch {
-                let rect = Rect::from_center_size(
-                    cell.center_top() + vec2(0.0, 22.0),
-                    vec2(64.0, BUTTON_HEIGHT),
-                );
-                widgets::switch(ui, rect, controls, index);
-            } else {
-                knob(ui, cell, controls, index);
-            }
+        for (index, param) in members {
+            let cell = Cell::small(controls, index);
+            let (_, area) = ui.allocate_space(vec2(cell_width(param), cell.size.height()));
+            cell.show(ui, area, controls);
         }
     });
 }

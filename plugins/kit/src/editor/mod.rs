@@ -25,6 +25,7 @@ use crate::picture::Picture;
 use crate::preset::Library;
 use crate::{Instance, Notes, Plugin};
 use egui::{CursorIcon, Rect, Sense, Stroke, Ui, UiBuilder, Vec2, ViewportCommand, vec2};
+use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::Duration;
 
@@ -50,7 +51,7 @@ pub fn least_size(plugin: &Plugin) -> Vec2 {
 }
 
 fn size_for(plugin: &Plugin, width: f32, picture_height: f32) -> Vec2 {
-    let deck = deck::Deck::new(plugin, width - 2.0 * MARGIN).height();
+    let deck = deck::Deck::new(plugin).height();
     vec2(width, header::HEIGHT + picture_height + deck + keyboard_height(plugin) + MARGIN).round()
 }
 
@@ -63,6 +64,11 @@ pub struct Editor {
     controls: Controls,
     header: header::Header,
     picture: Box<dyn Picture>,
+    deck: deck::Deck,
+    /// The sizes in points that [`usual_size`] and [`least_size`] give.
+    usual: Vec2,
+    least: Vec2,
+    files_hover: bool,
     themed: bool,
 }
 
@@ -71,6 +77,10 @@ impl Editor {
     pub fn new(instance: Arc<Instance>, library: Library, host: Box<dyn Automation>) -> Self {
         Self {
             picture: (instance.plugin.new_picture)(),
+            deck: deck::Deck::new(instance.plugin),
+            usual: usual_size(instance.plugin),
+            least: least_size(instance.plugin),
+            files_hover: false,
             controls: Controls::new(instance, host),
             header: header::Header::new(library),
             themed: false,
@@ -82,6 +92,16 @@ impl Editor {
         &mut self.controls
     }
 
+    /// Says whether files are being held over the editor.
+    pub fn hover_files(&mut self, hovering: bool) {
+        self.files_hover = hovering;
+    }
+
+    /// Opens files that were dropped on the editor.
+    pub fn drop_files(&mut self, paths: &[PathBuf]) {
+        self.controls.take_dropped(paths, &mut *self.picture);
+    }
+
     /// Draws one frame over the whole of `ui`.
     pub fn show(&mut self, ui: &mut Ui) {
         let plugin = self.controls.plugin();
@@ -91,12 +111,8 @@ impl Editor {
             return ui.ctx().request_repaint();
         }
         self.controls.begin_frame(ui.ctx());
-        let window = ui.max_rect();
+        let (window, least) = (ui.max_rect(), self.least);
         ui.painter().rect_filled(window, 0.0, theme::BACKGROUND);
-        // A wider window may need fewer rows of controls, and so less height.
-        let width = window.width().max(LEAST_WIDTH);
-        let least =
-            vec2(LEAST_WIDTH, size_for(plugin, width, LEAST_PICTURE * plugin.picture_height).y);
         if window.width() + 1.0 < least.x || window.height() + 1.0 < least.y {
             // A host may allow less room than the zoom needs.
             let scroll = |ui: &mut Ui| {
@@ -110,17 +126,16 @@ impl Editor {
         resize_grip(ui, window, least);
         self.remember(Window { size: window.size().round(), zoom: ui.ctx().zoom_factor() });
         self.controls.end_frame(ui.ctx());
-        let lively = self.header.is_lively() || self.controls.is_busy();
+        let lively = self.header.is_lively() || self.controls.is_busy() || self.files_hover;
         ui.ctx().request_repaint_after(if lively { LIVELY_FRAME } else { IDLE_FRAME });
     }
 
     fn show_parts(&mut self, ui: &mut Ui, window: Rect) {
         let plugin = self.controls.plugin();
         let inner = window.shrink2(vec2(MARGIN, 0.0)).with_max_y(window.bottom() - MARGIN);
-        let deck = deck::Deck::new(plugin, inner.width());
         let (header, rest) = inner.split_top_bottom_at_y(inner.top() + header::HEIGHT);
         let (rest, keys) = rest.split_top_bottom_at_y(rest.bottom() - keyboard_height(plugin));
-        let (picture, knobs) = rest.split_top_bottom_at_y(rest.bottom() - deck.height());
+        let (picture, knobs) = rest.split_top_bottom_at_y(rest.bottom() - self.deck.height());
 
         self.header.show(ui, header, &mut self.controls);
         ui.painter().rect_filled(picture, theme::PANEL_RADIUS, theme::WELL);
@@ -128,16 +143,18 @@ impl Editor {
         canvas.shrink_clip_rect(picture);
         self.picture.show(&mut canvas, &mut self.controls);
         banner::show(ui, picture, &mut self.controls);
-        deck.show(ui, knobs, &mut self.controls);
+        if self.files_hover {
+            banner::invite_drop(ui, picture);
+        }
+        self.deck.show(ui, knobs, &mut self.controls, &*self.picture);
         if plugin.notes == Notes::Played {
             keyboard::show(ui, keys, &mut self.controls);
         }
     }
 
     fn remember(&self, window: Window) {
-        let instance = self.controls.instance();
-        let usual = Window { size: usual_size(instance.plugin), zoom: 1.0 };
-        instance.saved().window = Some(window).filter(|window| *window != usual);
+        let usual = Window { size: self.usual, zoom: 1.0 };
+        self.controls.instance().saved().window = Some(window).filter(|window| *window != usual);
     }
 }
 

@@ -93,6 +93,25 @@ pub fn opener(ui: &Ui, rect: Rect, name: &str, text: &str) -> Response {
     response
 }
 
+/// The title of a page, underlined while that is open.
+pub(super) fn tab(ui: &Ui, rect: Rect, title: &str, is_open: bool) -> Response {
+    let name = format!("{title} page");
+    let response = ui.interact(rect, ui.scope_id().with(&name), Sense::CLICK);
+    response.widget_info(|| WidgetInfo::selected(Role::Tab, true, is_open, &name));
+    let colour = if is_open || response.hovered() { theme::TEXT } else { theme::MUTED };
+    let text =
+        ui.painter().text(rect.center(), Align2::CENTER_CENTER, title, theme::body(), colour);
+    if is_open {
+        let accent = ui.visuals().selection.stroke.color;
+        ui.painter().hline(
+            text.x_range().expand(2.0),
+            rect.bottom() - 1.0,
+            Stroke::new(2.0, accent),
+        );
+    }
+    response
+}
+
 /// Opens a list under a clicked `response`, and returns the index that is picked from it.
 pub fn list(response: &Response, names: &[&str], current: Option<usize>) -> Option<usize> {
     let rows = names.len().div_ceil(names.len().div_ceil(MOST_ROWS).max(1)).max(1);

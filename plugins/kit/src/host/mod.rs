@@ -10,6 +10,8 @@ mod window;
 mod wrapper;
 #[cfg(target_os = "linux")]
 mod x11;
+#[cfg(target_os = "linux")]
+mod xdnd;
 
 pub use crate::upgrade::FORMAT as STATE_FORMAT;
 pub use layouts::Category;

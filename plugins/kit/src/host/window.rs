@@ -9,7 +9,7 @@ use nice_plug::context::gui::GuiContext;
 use nice_plug::editor::dpi::{LogicalSize, NativeSize};
 use nice_plug::editor::{HostMethods, ParentWindowHandle, ResizeHint, SpawnedEditor};
 use nice_plug_egui::{
-    EguiEditorHandle, EguiEditorState, EguiNiceSettings, Frame, KeyCapture, NiceEguiApp,
+    EguiEditorHandle, EguiEditorState, EguiNiceSettings, Frame, Key, KeyCapture, NiceEguiApp,
     RepaintNotifier, baseview, create_egui_editor,
 };
 use std::error::Error;
@@ -112,17 +112,21 @@ impl NiceEguiApp for App {
         context: GuiContext,
         frame: &mut Frame,
     ) -> Result<(), baseview::HandlerError> {
-        if context.plugin_api() != nice_plug::prelude::PluginApi::Standalone {
-            self.relay = super::x11::Relay::new(frame);
-        }
+        let is_embedded = context.plugin_api() != nice_plug::prelude::PluginApi::Standalone;
+        self.relay = super::x11::Relay::new(frame, is_embedded);
         Ok(())
     }
 
     fn ui(&mut self, ui: &mut egui::Ui, frame: &mut Frame) {
         #[cfg(target_os = "linux")]
-        let arrived = self.relay.as_ref().map(|relay| (relay, relay.take_keys(), keys_in(ui)));
+        let arrived = self.relay.as_mut().map(|relay| {
+            let keys = relay.poll();
+            self.editor.hover_files(relay.files.is_hovered());
+            self.editor.drop_files(&std::mem::take(&mut relay.files.dropped));
+            (relay, keys, keys_in(ui))
+        });
         self.editor.show(ui);
-        // These keys were pressed while the last frame showed. One that a picture used is gone.
+        // These keys were pressed while the last frame showed. One that the editor used is gone.
         #[cfg(target_os = "linux")]
         if let Some((relay, keys, _)) =
             arrived.filter(|(.., given)| !self.typing && keys_in(ui) == *given)
@@ -130,12 +134,19 @@ impl NiceEguiApp for App {
             keys.into_iter().for_each(|key| _ = relay.pass_on(key));
         }
         self.typing = ui.ctx().text_edit_focused();
-        frame.set_key_capture(if self.typing {
-            KeyCapture::CaptureAll
-        } else {
-            KeyCapture::IgnoreAll
-        });
+        frame.set_key_capture(if self.typing { KeyCapture::CaptureAll } else { undo_keys(ui) });
     }
+}
+
+/// Keeps the keys for undo and redo from the host, which would undo something of its own as well.
+fn undo_keys(ui: &egui::Ui) -> KeyCapture {
+    if !ui.input(|input| input.modifiers.command) {
+        return KeyCapture::IgnoreAll;
+    }
+    // The window layer keeps a key only while something has the focus.
+    let (id, sense) = (ui.scope_id().with("undo keys"), egui::Sense::focusable_noninteractive());
+    ui.interact(egui::Rect::ZERO, id, sense).request_focus();
+    KeyCapture::CaptureKeys(["z", "Z", "y", "Y"].map(|key| Key::Character(key.into())).into())
 }
 
 #[cfg(target_os = "linux")]

@@ -1,5 +1,6 @@
-//! What the window layer leaves undone under X11: passing keys on, and resizing in any host.
+//! What the window layer leaves undone under X11: passing keys on, dropped files, and resizing in any host.
 
+use super::xdnd::DropTarget;
 use nice_plug_egui::Frame;
 use raw_window_handle::{HasWindowHandle, RawWindowHandle};
 use x11rb::connection::Connection;
@@ -11,31 +12,38 @@ use x11rb::rust_connection::RustConnection;
 pub(super) struct Relay {
     connection: RustConnection,
     window: u32,
+    pub files: DropTarget,
 }
 
 impl Relay {
-    pub fn new(frame: &Frame) -> Option<Self> {
+    pub fn new(frame: &Frame, is_embedded: bool) -> Option<Self> {
         let window = match frame.baseview_window().window_handle().ok()?.as_raw() {
             RawWindowHandle::Xcb(handle) => handle.window.get(),
             RawWindowHandle::Xlib(handle) => handle.window as u32,
             _ => return None,
         };
         let (connection, _) = RustConnection::connect(None).ok()?;
-        // The window layer tells the host of a new size once its own window has it. A GTK host,
-        // such as Ardour, intercepts that change and drops it, unless the window is exempt.
-        let attributes = ChangeWindowAttributesAux::new().event_mask(keys()).override_redirect(1);
-        connection.change_window_attributes(window, &attributes).ok()?.check().ok()?;
-        Some(Self { connection, window })
+        if is_embedded {
+            // The window layer tells the host of a new size once its own window has it. A GTK host,
+            // such as Ardour, intercepts that change and drops it, unless the window is exempt.
+            let attributes =
+                ChangeWindowAttributesAux::new().event_mask(keys()).override_redirect(1);
+            connection.change_window_attributes(window, &attributes).ok()?.check().ok()?;
+        }
+        let files = DropTarget::new(&connection, window)?;
+        Some(Self { connection, window, files })
     }
 
-    /// The presses and releases since the last call.
-    pub fn take_keys(&self) -> Vec<KeyPressEvent> {
-        let events = std::iter::from_fn(|| self.connection.poll_for_event().ok()?);
-        let key = |event| match event {
-            Event::KeyPress(key) | Event::KeyRelease(key) => Some(key),
-            _ => None,
-        };
-        events.filter_map(key).collect()
+    /// Follows a drag of files, and returns the presses and releases since the last call.
+    pub fn poll(&mut self) -> Vec<KeyPressEvent> {
+        let mut keys = Vec::new();
+        while let Ok(Some(event)) = self.connection.poll_for_event() {
+            match event {
+                Event::KeyPress(key) | Event::KeyRelease(key) => keys.push(key),
+                _ => self.files.answer(&self.connection, &event),
+            }
+        }
+        keys
     }
 
     /// Sends a key to the host's window. Nothing can be done about a failure.

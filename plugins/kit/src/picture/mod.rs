@@ -17,6 +17,7 @@ pub use spectrum::LiveSpectrum;
 use crate::editor::Controls;
 use crate::editor::widgets::Strip;
 use egui::{Rect, Response, Role, Sense, Ui, WidgetInfo, vec2};
+use std::path::PathBuf;
 
 /// The height of a strip of buttons in a picture, with the room around them.
 pub const TOOLBAR_HEIGHT: f32 = 40.0;
@@ -25,6 +26,23 @@ pub const TOOLBAR_HEIGHT: f32 = 40.0;
 pub trait Picture: Send {
     /// Draws one frame in `ui.max_rect()`, over the background that the editor has painted.
     fn show(&mut self, ui: &mut Ui, controls: &mut Controls);
+
+    /// Takes the dropped files that are no presets or tunings, and tells whether it has.
+    ///
+    /// Otherwise the first goes to the plugin's first slot.
+    fn dropped(&mut self, _paths: &[PathBuf], _controls: &mut Controls) -> bool {
+        false
+    }
+
+    /// Whether the documents let a parameter be heard. Its control is dimmed otherwise.
+    fn is_heard(&self, _index: usize, _controls: &Controls) -> bool {
+        true
+    }
+
+    /// Where a document names the controls: the parameters that it uses, each with its label.
+    fn macros(&self) -> Option<Vec<(usize, String)>> {
+        None
+    }
 }
 
 /// Parts an area into a strip for buttons along its top, and the rest.

@@ -7,7 +7,6 @@ mod code;
 mod draft;
 mod inspector;
 mod layout;
-mod macros;
 mod scope;
 mod search;
 mod travel;
@@ -20,8 +19,10 @@ use crate::SLOT;
 use canvas::{Canvas, Selection};
 use draft::Draft;
 use egui::{Align2, Rect, Stroke, Ui, UiBuilder, vec2};
+use std::ffi::OsStr;
 use std::path::PathBuf;
-use windharp_files::patch;
+use windharp_core::patch::MACROS;
+use windharp_files::{Error, patch};
 use windharp_kit::editor::widgets::{self, Look, Strip};
 use windharp_kit::editor::{Controls, theme};
 use windharp_kit::picture::Picture;
@@ -45,6 +46,8 @@ pub(crate) struct Workbench {
     canvas: Canvas,
     inspector: inspector::Inspector,
     scope: scope::Scope,
+    /// A sound that was dropped, until the next frame places it.
+    dropped: Option<PathBuf>,
 }
 
 impl Picture for Workbench {
@@ -56,8 +59,7 @@ impl Picture for Workbench {
             }
         }
         self.canvas.leave_missing_scope(&self.draft.graph);
-        let (area, knobs) =
-            ui.max_rect().split_top_bottom_at_y(ui.max_rect().bottom() - macros::HEIGHT);
+        let area = ui.max_rect();
         let (bar, body) = area.split_top_bottom_at_y(area.top() + BAR_HEIGHT);
         let graph_share = match self.mode {
             Mode::Graph => 1.0,
@@ -101,8 +103,35 @@ impl Picture for Workbench {
         ui.painter().hline(bar.x_range(), bar.bottom(), rule);
         self.bar(ui, bar.shrink2(vec2(8.0, 0.0)), board, controls);
         self.message(ui, if self.mode == Mode::Graph { board } else { text });
-        macros::show(ui, knobs, controls, &self.draft.graph);
         self.draft.commit(controls, ui.ctx());
+    }
+
+    /// A patch replaces this one, and a sound joins it.
+    fn dropped(&mut self, paths: &[PathBuf], controls: &mut Controls) -> bool {
+        let Some(path) = controls.first_of(paths) else { return false };
+        let is_patch =
+            |ending| ["whp", "txt"].iter().any(|own| OsStr::eq_ignore_ascii_case(ending, own));
+        if path.extension().is_some_and(is_patch) {
+            return false;
+        }
+        if self.draft.is_drawn() {
+            self.dropped = Some(path.to_owned());
+        } else {
+            controls
+                .report(&Error::new("mend the patch's text before adding a sound").in_file(path));
+        }
+        true
+    }
+
+    fn macros(&self) -> Option<Vec<(usize, String)>> {
+        let nodes = || self.draft.graph.scopes.iter().flat_map(|scope| &scope.nodes);
+        let named = (0..MACROS).filter_map(|index| {
+            let mut units = nodes().filter(|node| node.is("macro"));
+            let unit =
+                units.find(|node| node.number("number").unwrap_or(1.0) as usize == index + 1)?;
+            Some((index, format!("{} {}", index + 1, unit.name)))
+        });
+        Some(named.collect())
     }
 }
 
@@ -137,7 +166,7 @@ impl Workbench {
         {
             controls.pick_file("sound");
         }
-        if let Some(path) = controls.picked_file() {
+        if let Some(path) = controls.picked_file().or_else(|| self.dropped.take()) {
             self.add_sound(path, board, controls);
         }
         if self.mode == Mode::Text {

@@ -6,11 +6,12 @@ mod regions;
 mod toolbar;
 mod zoom;
 
-use crate::FIRST_SLOT;
 use crate::sonogram::View;
+use crate::{FIRST_SLOT, SECOND_SLOT, sounds};
 use canvas::Canvas;
 use egui::{CursorIcon, Response, Shape, Stroke, Ui};
 use regions::Regions;
+use std::path::PathBuf;
 use toolbar::Toolbar;
 use windharp_core::sms::params::Id;
 use windharp_kit::Touch;
@@ -68,6 +69,23 @@ impl Picture for TrackPicture {
         });
         marks::playheads(&plot, controls, duration_s);
         marks::handles(ui, &plot, controls, duration_s);
+    }
+
+    fn dropped(&mut self, paths: &[PathBuf], controls: &mut Controls) -> bool {
+        let Some(path) = controls.first_of(paths) else { return false };
+        let options = self.toolbar.options;
+        controls.import_file_with(FIRST_SLOT, path, move |path, progress| {
+            sounds::import(path, &options, progress)
+        });
+        true
+    }
+
+    fn is_heard(&self, index: usize, controls: &Controls) -> bool {
+        if [Id::Hybrid, Id::Morph].map(usize::from).contains(&index) {
+            controls.document(SECOND_SLOT).is_some()
+        } else {
+            index != usize::from(Id::Converge) || self.regions.edits().iter().next().is_some()
+        }
     }
 }
 

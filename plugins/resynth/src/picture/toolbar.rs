@@ -6,11 +6,10 @@ use crate::sonogram::View;
 use crate::{FIRST_SLOT, SECOND_SLOT, sounds};
 use egui::{Align2, Rect, Ui, vec2};
 use std::sync::Arc;
-use windharp_core::sms::params::Id;
 use windharp_core::sms::{Mode, Model, Options};
 use windharp_files::model;
 use windharp_kit::editor::widgets::{self, Look, Strip};
-use windharp_kit::editor::{Controls, KNOB_SIZE, knob, theme};
+use windharp_kit::editor::{Controls, theme};
 use windharp_kit::param::Unit;
 use windharp_kit::picture::note_text;
 
@@ -28,8 +27,6 @@ const WINDOWS_S: [(Option<f32>, &str); 6] = [
     (Some(0.093), "93 ms"),
     (Some(0.186), "186 ms"),
 ];
-const TOUCH: [Id; 5] =
-    [Id::Velocity, Id::PressureLevel, Id::PressurePosition, Id::TimbrePosition, Id::TabletRange];
 
 const FIT_HELP: &str = "Shows the whole sound. The wheel zooms time, and with Alt or Ctrl \
     frequency. Drag with the right button to move.";
@@ -50,7 +47,8 @@ enum Item<'a> {
 pub(super) struct Toolbar {
     /// Whether the pointer edits the picture. Otherwise it plays it.
     pub editing: bool,
-    options: Options,
+    /// How the next recording is analysed.
+    pub options: Options,
 }
 
 impl Toolbar {
@@ -83,7 +81,6 @@ impl Toolbar {
         if self.editing {
             regions.show_controls(ui, &mut strip, controls);
         } else {
-            touch_menu(ui, strip.right(72.0), controls);
             strip.remark(ui, Align2::LEFT_CENTER, &model.map(summary).unwrap_or_default());
         }
     }
@@ -167,19 +164,6 @@ fn choices<T: Copy + PartialEq>(ui: &mut Ui, title: &str, current: &mut T, choic
             }
         }
     });
-}
-
-fn touch_menu(ui: &Ui, rect: Rect, controls: &mut Controls) {
-    let response = widgets::opener(ui, rect, "Touch", "Touch");
-    widgets::panel(&response, |ui| {
-        ui.horizontal(|ui| {
-            for id in TOUCH {
-                let cell = ui.allocate_space(KNOB_SIZE).1;
-                knob(ui, cell, controls, id);
-            }
-        });
-    });
-    response.on_hover_text("What velocity, pressure, MPE timbre and the height in the picture do.");
 }
 
 fn summary(model: &Model) -> String {

@@ -2,6 +2,7 @@
 
 mod automation;
 mod documents;
+mod dropped;
 mod playing;
 mod sounds;
 

@@ -4,6 +4,7 @@ use crate::progress::wait_for;
 use anyhow::{Context, Result, bail};
 use std::path::{Path, PathBuf};
 use windharp_kit::job::Job;
+use windharp_kit::modulation::{Route, Routes, SLOT_ID};
 use windharp_kit::preset::{self, Library};
 use windharp_kit::{Plugin, Sound};
 
@@ -19,6 +20,9 @@ pub(crate) struct SoundOptions {
     /// A parameter, such as decay=2.5 or cutoff=1.2kHz
     #[arg(long, value_name = "ID=VALUE")]
     set: Vec<String>,
+    /// A route, such as lfo1:cutoff=10, or lfo3*wheel:pitch=1 to scale it by a second source
+    #[arg(long, value_name = "SOURCE:ID=PERCENT")]
+    modulate: Vec<String>,
 }
 
 impl SoundOptions {
@@ -43,8 +47,26 @@ impl SoundOptions {
             let (index, value) = param_and_rest(plugin, argument, "--set takes ID=VALUE")?;
             sound.values.set(index, plugin.params[index].parse(value)?);
         }
+        for argument in &self.modulate {
+            modulate(plugin, &mut sound, argument)
+                .with_context(|| format!("in --modulate {argument:?}"))?;
+        }
         Ok(sound)
     }
+}
+
+/// Sets a route, in place of any between its source and its target.
+fn modulate(plugin: &Plugin, sound: &mut Sound, argument: &str) -> Result<()> {
+    let parts = argument.split_once(':').and_then(|(from, to)| Some((from, to.split_once('=')?)));
+    let (sources, (target, depth)) = parts.context("it takes SOURCE:ID=PERCENT")?;
+    let (source, by) = sources.split_once('*').map_or((sources, None), |(it, by)| (it, Some(by)));
+    let route = Route::parse(plugin.params, source, target, depth, by)?;
+    let slot = plugin.find_slot(SLOT_ID)?;
+    let text = sound.documents[slot].as_deref().unwrap_or_default();
+    let mut routes = Routes::parse(plugin.params, text)?;
+    routes.retain(|old| (old.source, old.target) != (route.source, route.target));
+    routes.add(route)?;
+    Ok(sound.set_document(plugin, slot, &routes.to_string())?)
 }
 
 /// Splits `id=rest`, and finds the parameter.

@@ -20,6 +20,7 @@
 //! |---|---|
 //! | The engines, each with a `SPEC` and a table of `params` | [`filter`], [`reverb`], [`string::strings`], [`string::pluck`], [`vocoder`], [`sms`] |
 //! | Playing any of them, and what their tables hold | [`engine`], [`param`], [`revision`] |
+//! | LFOs, envelopes and controllers that move any parameter | [`modulation`] |
 //! | Keys, pedals, tunings and voices | [`notes`] |
 //! | A sound as sinusoids plus noise | [`sms::analyze`] |
 //! | Graphs of units, written as text | [`patch`] |
@@ -42,6 +43,7 @@ pub mod engine;
 mod error;
 pub mod filter;
 pub mod measure;
+pub mod modulation;
 pub mod names;
 pub mod notes;
 pub mod oscillator;

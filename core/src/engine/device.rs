@@ -1,9 +1,10 @@
-//! An engine with its parameters, its place in the song, and its mix.
+//! An engine with its parameters, their modulation, its place in the song, and its mix.
 
 use super::mixer::Mixer;
 use super::{Context, Engine, Readings, Role, Spec, Touch};
 use crate::denormal::FlushDenormals;
-use crate::notes::{Action, Instrument, NoteId, Tuning};
+use crate::modulation::{Modulator, Routes, View};
+use crate::notes::{Action, Instrument, Note, NoteId, Tuning};
 use crate::param::{self, Values};
 use crate::units::db_to_gain;
 use std::any::Any;
@@ -15,13 +16,14 @@ pub const USUAL_BPM: f64 = 120.0;
 /// A song position further than this from where the tempo leads has jumped.
 const LARGEST_DRIFT_BEATS: f64 = 0.01;
 
-/// Plays an engine by its table of parameters, with mix, level and bypass. Only its making allocates.
+/// Plays an engine by its table of parameters, with modulation, mix, level and bypass. Only its making allocates.
 ///
 /// A change takes effect on the next frame. Until the first frame or note, it does so with no ramp.
 pub struct Device {
     engine: Box<dyn Engine>,
     rate_hz: f32,
     values: Values,
+    modulator: Modulator,
     /// Where mix, level and bypass stand in the table.
     outer: [Option<usize>; 3],
     mixer: Mixer,
@@ -47,6 +49,7 @@ impl Device {
     pub fn with(engine: Box<dyn Engine>, role: Role, values: Values, rate_hz: f32) -> Self {
         let index_of = |id| values.params().iter().position(|param| param.id == id);
         Self {
+            modulator: Modulator::new(&values, &*engine, rate_hz),
             engine,
             rate_hz,
             outer: [param::MIX_ID, param::LEVEL.id, param::BYPASS.id].map(index_of),
@@ -76,7 +79,7 @@ impl Device {
         &*self.engine
     }
 
-    /// Its parameters.
+    /// Its parameters, before modulation.
     pub fn values(&self) -> &Values {
         &self.values
     }
@@ -109,10 +112,22 @@ impl Device {
         self.beats = beats;
     }
 
-    /// Offers an asset, as [`Engine::adopt`] describes.
+    /// Sets what a host adds to a parameter for one note, in shares of the knob's travel.
+    ///
+    /// Without an id it is for the next note to start.
+    pub fn offset_note(&mut self, id: Option<NoteId>, index: usize, offset: f32) {
+        self.modulator.offset_note(id, index, offset);
+        self.marked |= id.is_some();
+    }
+
+    /// Offers an asset, as [`Engine::adopt`] describes. It takes [`Routes`] itself, in any slot.
     pub fn adopt(&mut self, slot: usize, asset: &mut dyn Any) -> bool {
         self.marked = true;
-        self.engine.adopt(slot, asset)
+        match asset.downcast_mut::<Routes>() {
+            Some(routes) => self.modulator.adopt(routes),
+            None => return self.engine.adopt(slot, asset),
+        }
+        true
     }
 
     /// Plays a gesture from a picture.
@@ -132,8 +147,14 @@ impl Device {
         self.engine.show(readings);
     }
 
+    /// Shows the sources of modulation, and how far they move each parameter.
+    pub fn show_modulation(&self, view: &View) {
+        self.modulator.show(&self.values, view);
+    }
+
     /// Falls silent and forgets every note.
     pub fn reset(&mut self) {
+        self.modulator.reset();
         self.marked = true;
         self.fresh = true;
         self.refresh();
@@ -165,13 +186,22 @@ impl Device {
         self.mixer.is_bypassed()
     }
 
+    /// The frames until modulation next moves by itself, if it does. A chunk should end there.
+    #[inline(always)]
+    pub fn frames_to_tick(&self) -> Option<usize> {
+        self.modulator.is_restless().then(|| self.modulator.frames_to_tick())
+    }
+
     /// Replaces any number of frames of input with the output.
     pub fn process(&mut self, left: &mut [f32], right: &mut [f32]) {
         let _flush = FlushDenormals::enable();
-        for (left, right) in left.chunks_mut(CHUNK).zip(right.chunks_mut(CHUNK)) {
-            let frames = left.len().min(right.len());
-            let main = &mut [&mut left[..frames], &mut right[..frames]];
+        let (mut done, all) = (0, left.len().min(right.len()));
+        while done < all {
+            self.refresh();
+            let frames = self.frames_to_tick().unwrap_or(CHUNK).min(all - done);
+            let main = &mut [&mut left[done..][..frames], &mut right[done..][..frames]];
             self.process_chunk(main, [&[0.0; CHUNK][..frames]; 2], |_, _| ());
+            done += frames;
         }
     }
 
@@ -187,6 +217,7 @@ impl Device {
     ) -> bool {
         self.refresh();
         let frames = main[0].len();
+        self.modulator.listen(main, sidechain);
         let is_blended = !self.mixer.is_transparent();
         if is_blended {
             for (channel, dry) in main.iter_mut().zip(&mut self.dry) {
@@ -217,6 +248,9 @@ impl Device {
             *beats += frames as f64 * self.tempo_bpm / (60.0 * f64::from(self.rate_hz));
         }
         self.fresh = false;
+        if self.modulator.advance(frames) {
+            self.modulate();
+        }
     }
 
     fn begin_playing(&mut self) {
@@ -225,25 +259,66 @@ impl Device {
     }
 
     fn apply_changes(&mut self) {
-        let [mix, level_db, bypass] = self.outer.map(|index| index.map(|at| self.values.get(at)));
+        let is_modulated = !self.modulator.is_idle();
+        if is_modulated {
+            self.modulator.set(&self.values, self.tempo_bpm, self.beats);
+            self.modulator.update(&self.values);
+        }
+        self.set_engine();
+        self.locate();
+        if is_modulated {
+            self.set_notes();
+        }
+    }
+
+    /// Follows sources that have moved while the knobs have not.
+    fn modulate(&mut self) {
+        if self.modulator.update(&self.values) {
+            self.set_engine();
+            if self.fresh {
+                self.locate();
+            }
+        }
+        self.set_notes();
+    }
+
+    fn set_engine(&mut self) {
+        let values = if self.modulator.is_idle() { &self.values } else { self.modulator.values() };
+        let [mix, level_db, bypass] = self.outer.map(|index| index.map(|at| values.get(at)));
         self.mixer.set(
             mix.unwrap_or(100.0) / 100.0,
             db_to_gain(level_db.unwrap_or(0.0)),
             bypass.is_some_and(|bypass| bypass != 0.0),
         );
-        let context = Context { tempo_bpm: self.tempo_bpm as f32, tuning: &self.tuning };
-        self.engine.set(&self.values, context);
+        self.engine.set(values, Context { tempo_bpm: self.tempo_bpm as f32, tuning: &self.tuning });
         if self.fresh {
             self.engine.reset();
             self.mixer.advance(usize::MAX);
         }
-        self.locate();
+    }
+
+    fn set_notes(&mut self) {
+        let context = Context { tempo_bpm: self.tempo_bpm as f32, tuning: &self.tuning };
+        self.modulator.update_notes(&self.values, &mut *self.engine, context);
     }
 }
 
 impl Instrument for Device {
     fn act(&mut self, action: Action) {
-        self.begin_playing();
+        self.refresh();
+        let was_idle = self.modulator.is_idle();
+        if matches!(action, Action::Note(Note::Start { .. })) {
+            let context = Context { tempo_bpm: self.tempo_bpm as f32, tuning: &self.tuning };
+            self.modulator.make_room(&mut *self.engine, context);
+        }
+        self.modulator.act(action);
+        match self.modulator.is_idle() {
+            true => {}
+            false if was_idle => self.apply_changes(),
+            false => self.modulate(),
+        }
+        // What an early controller moves is there from the start.
+        self.fresh &= action.only_modulates();
         self.engine.act(action);
     }
 

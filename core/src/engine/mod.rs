@@ -73,6 +73,16 @@ pub trait Engine: Send {
     /// Takes the parameters. It is called only after something has changed.
     fn set(&mut self, values: &Values, context: Context);
 
+    /// Whether [`Self::set_note`] can give each note its own value of a parameter.
+    fn is_per_note(&self, _index: usize) -> bool {
+        false
+    }
+
+    /// Gives one note values of its own, from before its start, or takes them away.
+    ///
+    /// No more than [`crate::notes::MOST_NOTES`] have them at once, and a reset forgets them.
+    fn set_note(&mut self, _id: NoteId, _values: Option<&Values>, _context: Context) {}
+
     /// Falls silent, forgets its notes, and jumps to the settings.
     fn reset(&mut self);
 

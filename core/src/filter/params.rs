@@ -120,6 +120,7 @@ crate::params! {
         Mix: param::mix(100.0).large(),
         Bypass: param::BYPASS,
     }
+    ..crate::modulation::rows::WITH_SIDECHAIN;
 }
 
 /// The shape that is chosen.

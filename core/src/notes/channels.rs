@@ -13,6 +13,7 @@ pub(super) const MIDDLE: u8 = 64;
 
 /// The numbers of the controllers that are obeyed.
 pub(super) mod cc {
+    pub const MOD_WHEEL: u8 = 1;
     pub const DATA: u8 = 6;
     pub const VOLUME: u8 = 7;
     pub const EXPRESSION: u8 = 11;

@@ -2,8 +2,8 @@
 
 use super::channels::{Channels, MIDDLE, damper_lift};
 use super::presses::Hold;
-use super::shading::Shading;
-use super::{Action, Address, Expression, Instrument, Note, NoteId};
+use super::shading::{Shading, bounded};
+use super::{Action, Address, Expression, Instrument, Note, NoteId, Shade};
 
 /// How a host knows a note: its id, channel and key.
 pub(super) type Name = (Option<i32>, u8, u8);
@@ -87,6 +87,16 @@ impl Finger {
         self.expression = self.express(channels);
         let Self { id, velocity, expression, .. } = *self;
         instrument.act(Note::Start { id, key: self.key(), velocity, expression }.into());
+    }
+
+    /// Takes a shade of its own, ahead of an [`Self::update`].
+    pub fn shade(&mut self, shade: Shade, instrument: &mut dyn Instrument) {
+        let source = match shade {
+            Shade::Vibrato(depth) => Shade::Vibrato(bounded(depth, 0.0, 1.0)),
+            Shade::Expression(level) => Shade::Expression(bounded(level, 0.0, 1.0)),
+            _ => return self.own.set(shade),
+        };
+        instrument.act(Action::Shade(self.id, source));
     }
 
     /// Tells the instrument whatever has changed for this note.

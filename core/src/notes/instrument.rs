@@ -1,6 +1,6 @@
 //! What a keyboard needs of whatever it plays.
 
-use super::{Note, NoteId};
+use super::{Controller, Note, NoteId, Shade};
 
 /// One thing that happens to an instrument. It takes effect on the next frame that is processed.
 ///
@@ -16,6 +16,10 @@ pub enum Action {
     Damper(NoteId, f32),
     /// How far the deepest sustain pedal lifts the dampers. [`Note::Pedal`] sets 0 or 1.
     Sustain(f32),
+    /// A controller moves on some channel. What that does to notes comes in actions of its own.
+    Control(Controller, f32),
+    /// A note gets a shade that its [`super::Expression`] has no room for.
+    Shade(NoteId, Shade),
 }
 
 impl Action {
@@ -25,9 +29,17 @@ impl Action {
             Self::Note(Note::Start { id, .. } | Note::Change(id, _))
             | Self::Note(Note::Release(id) | Note::Choke(id))
             | Self::KeyUp(id)
+            | Self::Shade(id, _)
             | Self::Damper(id, _) => Some(id),
-            Self::Note(Note::ChokeAll | Note::Pedal(_)) | Self::Sustain(_) => None,
+            Self::Note(Note::ChokeAll | Note::Pedal(_)) | Self::Sustain(_) | Self::Control(..) => {
+                None
+            }
         }
+    }
+
+    /// Whether it matters to nothing but modulation.
+    pub fn only_modulates(&self) -> bool {
+        matches!(self, Self::Control(..) | Self::Shade(..))
     }
 
     /// How far it has the sustain pedal lift the dampers, if it moves that pedal.

@@ -3,7 +3,7 @@
 use super::channels::{CHANNELS, Channels, Controllers, MIDDLE, cc, damper_lift};
 use super::finger::{Finger, Name};
 use super::shading::bounded;
-use super::{Action, Address, Event, Instrument, MOST_NOTES, Note, NoteId, Tuning};
+use super::{Action, Address, Controller, Event, Instrument, MOST_NOTES, Note, NoteId, Tuning};
 use std::collections::VecDeque;
 
 /// More than a host sends in one block. If nobody takes them, the oldest are forgotten.
@@ -74,6 +74,7 @@ impl Keyboard {
 
     /// Plays one event.
     pub fn play(&mut self, event: Event, tuning: &Tuning, instrument: &mut dyn Instrument) {
+        announce_controller(event, instrument);
         match event {
             Event::On { host_id, channel, key, velocity } => {
                 let (name, velocity) = ((host_id, channel, key), bounded(velocity, 0.0, 1.0));
@@ -86,7 +87,7 @@ impl Keyboard {
             Event::Choke(address) => self.choke(|note| note.answers_to(address), instrument),
             Event::Shade(address, shade) => {
                 for note in self.notes.iter_mut().filter(|note| note.answers_to(address)) {
-                    note.own.set(shade);
+                    note.shade(shade, instrument);
                     note.update(&self.channels, instrument);
                 }
                 return;
@@ -109,6 +110,11 @@ impl Keyboard {
             Event::Wheel(..) | Event::Pressure(..) | Event::Control(..) => {}
         }
         self.update(instrument);
+    }
+
+    /// The notes that an address names, released ones too.
+    pub fn notes_at(&self, address: Address) -> impl Iterator<Item = NoteId> {
+        self.notes.iter().filter(move |note| note.answers_to(address)).map(|note| note.id)
     }
 
     /// A bit for each key whose note is held, by the key or by a pedal.
@@ -234,6 +240,26 @@ impl Keyboard {
         if before != sustain {
             instrument.act(Action::Sustain(damper_lift(sustain)));
         }
+    }
+}
+
+/// Passes a controller on as it is, for modulation.
+fn announce_controller(event: Event, instrument: &mut dyn Instrument) {
+    let mut announce = |controller, value| instrument.act(Action::Control(controller, value));
+    match event {
+        Event::Wheel(0..16, position) => announce(Controller::Bend, bounded(position, -1.0, 1.0)),
+        Event::Pressure(0..16, force) => announce(Controller::Pressure, bounded(force, 0.0, 1.0)),
+        Event::Control(0..16, number, data) if number < cc::ALL_SOUND_OFF => {
+            announce(Controller::Number(number), f32::from(data.min(127)) / 127.0);
+        }
+        Event::Control(0..16, cc::RESET_CONTROLLERS, _) => {
+            let numbered = [cc::MOD_WHEEL, cc::EXPRESSION, cc::SUSTAIN, cc::SOSTENUTO, cc::TIMBRE];
+            let numbered = numbered.map(Controller::Number).into_iter();
+            numbered
+                .chain([Controller::Bend, Controller::Pressure])
+                .for_each(|it| announce(it, it.rest()));
+        }
+        _ => {}
     }
 }
 

@@ -33,7 +33,7 @@ mod solo;
 mod tuning;
 mod voices;
 
-pub use event::{Address, Event, Shade};
+pub use event::{Address, Controller, Event, Shade};
 pub(crate) use fadeout::Fadeout;
 pub use instrument::{Action, Instrument};
 pub use keyboard::Keyboard;

@@ -21,18 +21,21 @@ pub(crate) struct VoicePool<const N: usize> {
     held: Presses,
     /// The only voice, if its key has come up since the last frame.
     abandoned: Option<usize>,
+    /// The voices that have started since the last frame, in that order, and how many they are.
+    unheard: ([usize; N], usize),
 }
 
 impl<const N: usize> VoicePool<N> {
     pub fn new() -> Self {
         let (voices, notes) = (Voices::default(), [Press::NONE; N]);
-        Self { voices, notes, held: Presses::EMPTY, abandoned: None }
+        Self { voices, notes, held: Presses::EMPTY, abandoned: None, unheard: ([0; N], 0) }
     }
 
     pub fn reset(&mut self) {
         self.voices.reset();
         self.held.clear();
         self.abandoned = None;
+        self.unheard.1 = 0;
     }
 
     /// Sets how many notes sound at once, and fades any that are too many.
@@ -70,7 +73,16 @@ impl<const N: usize> VoicePool<N> {
 
     /// Gives a note a silent voice. A note that has to make way fades in a spare one.
     pub fn start(&mut self, press: Press) -> usize {
-        let voice = self.voices.start(press.id, press.key);
+        // In a chord of more notes than voices, one that has yet to sound needs no fade.
+        self.voices.make_way();
+        let (unheard, count) = &mut self.unheard;
+        let is_stolen = |voice: &usize| self.voices.phase(*voice) == Phase::Fading;
+        let stolen = unheard[..*count].iter().copied().find(is_stolen);
+        let voice = stolen.unwrap_or_else(|| self.voices.start(press.id, press.key));
+        if !unheard[..*count].contains(&voice) {
+            unheard[*count] = voice;
+            *count += 1;
+        }
         self.hand_over(voice, press);
         voice
     }
@@ -101,6 +113,7 @@ impl<const N: usize> VoicePool<N> {
     /// pass through its other notes.
     #[inline]
     pub fn settle(&mut self) -> Option<(usize, NoteId)> {
+        self.unheard.1 = 0;
         let voice = self.abandoned.take().filter(|voice| self.phase(*voice) >= Phase::Released)?;
         let left = self.notes[voice].id;
         self.hand_over(voice, self.held.lead(left).filter(|lead| lead.id != left)?);

@@ -61,6 +61,7 @@ impl Press {
             Action::KeyUp(_) => self.hold = self.hold.min(Hold::Pedal),
             Action::Damper(_, lift) => self.lift = lift,
             Action::Note(Note::Start { .. } | Note::Pedal(_)) | Action::Sustain(_) => {}
+            Action::Control(..) | Action::Shade(..) => {}
         }
     }
 

@@ -25,6 +25,7 @@ impl Shading {
             Shade::Timbre(timbre) => self.timbre = bounded(timbre, 0.0, 1.0) - 0.5,
             Shade::Gain(gain) => self.gain = bounded(gain, 0.0, MOST_GAIN),
             Shade::Pan(pan) => self.pan = bounded(pan, -1.0, 1.0),
+            Shade::Vibrato(_) | Shade::Expression(_) => {}
         }
     }
 

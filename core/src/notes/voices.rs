@@ -54,11 +54,16 @@ impl<const N: usize> Voices<N> {
     ///
     /// If none is free, it takes the one that has faded longest.
     pub fn start(&mut self, id: NoteId, key: u8) -> usize {
-        self.fade_beyond(self.limit - 1);
+        self.make_way();
         let free = self.slots.iter().position(|slot| slot.phase == Phase::Free);
         let voice = free.or_else(|| self.least_needed(Phase::Fading)).unwrap_or(0);
         self.hand_over(voice, id, key);
         voice
+    }
+
+    /// Fades a note, if one more would be too many.
+    pub(super) fn make_way(&mut self) {
+        self.fade_beyond(self.limit - 1);
     }
 
     /// Gives a note a voice that is already sounding, as legato and a repeated pluck do.

@@ -346,18 +346,39 @@ pub fn groups(params: &[Param]) -> Vec<(&'static str, Vec<usize>)> {
     groups
 }
 
+/// Rows in one array, for [`crate::params!`].
+#[doc(hidden)]
+pub const fn joined<const N: usize>(parts: &[&[Param]]) -> [Param; N] {
+    let (mut rows, mut count, mut part) = ([BYPASS; N], 0, 0);
+    while part < parts.len() {
+        let room = rows.split_at_mut(count).1.split_at_mut(parts[part].len()).0;
+        room.copy_from_slice(parts[part]);
+        count += parts[part].len();
+        part += 1;
+    }
+    assert!(count == N);
+    rows
+}
+
 /// Declares an engine's parameters, in groups in signal order, and an enum that indexes them.
 ///
 /// Some hosts know a parameter by its index, so new rows go at the end. A group may be named again.
+/// Once in a table, `..ROWS;` takes in rows that are declared elsewhere, as [`crate::modulation::rows`] are.
 #[macro_export]
 macro_rules! params {
     ($visibility:vis enum $ids:ident, const $table:ident;
-     $($group:literal { $($id:ident: $param:expr,)* })*) => {
+     $($group:literal { $($id:ident: $param:expr,)* })*
+     $(..$shared:expr; $($later_group:literal { $($later_id:ident: $later_param:expr,)* })*)?) => {
         /// Each parameter's index in the table.
         // The common parameters are found by their text ids.
-        #[allow(dead_code, missing_docs)]
+        #[allow(dead_code, missing_docs, clippy::manual_non_exhaustive)]
         #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-        $visibility enum $ids { $($($id,)*)* }
+        $visibility enum $ids {
+            $($($id,)*)*
+            #[doc(hidden)]
+            Shared = [$($(stringify!($id),)*)*].len() as isize $(+ $shared.len() as isize - 1)?,
+            $($($($later_id,)*)*)?
+        }
 
         impl From<$ids> for usize {
             fn from(id: $ids) -> usize {
@@ -366,7 +387,13 @@ macro_rules! params {
         }
 
         /// The table of parameters.
-        $visibility const $table: &[$crate::param::Param] =
-            &[$($($crate::param::Param { group: $group, ..$param },)*)*];
+        $visibility const $table: &[$crate::param::Param] = {
+            const PARTS: &[&[$crate::param::Param]] = &[
+                &[$($($crate::param::Param { group: $group, ..$param },)*)*],
+                $($shared, &[$($($crate::param::Param { group: $later_group, ..$later_param },)*)*],)?
+            ];
+            const COUNT: usize = PARTS[0].len() $(+ $shared.len() + PARTS[2].len())?;
+            &$crate::param::joined::<COUNT>(PARTS)
+        };
     };
 }

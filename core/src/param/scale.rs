@@ -40,7 +40,11 @@ impl Scale {
 
     /// Where a value lies.
     pub fn position(self, value: f32) -> f32 {
-        let (low, high) = self.straight_range();
+        self.position_between(self.straight_range(), value)
+    }
+
+    /// The same for a caller that keeps the [`Self::straight_range`].
+    pub(super) fn position_between(self, (low, high): (f64, f64), value: f32) -> f32 {
         ((self.straighten(self.nearest(value)) - low) / (high - low)) as f32
     }
 

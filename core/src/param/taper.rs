@@ -22,6 +22,11 @@ impl Taper {
         }
     }
 
+    /// See [`Scale::position`].
+    pub fn position(&self, value: f32) -> f32 {
+        self.scale.position_between(self.ends, value)
+    }
+
     /// See [`Param::value_at`].
     pub fn value_at(&self, position: f32) -> f32 {
         if position == self.default_position {

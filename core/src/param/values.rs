@@ -56,6 +56,11 @@ impl Values {
         std::mem::replace(&mut self.numbers[index], value) != value
     }
 
+    /// Takes every value from others of the same table, without allocating.
+    pub(crate) fn copy_from(&mut self, other: &Self) {
+        self.numbers.copy_from_slice(&other.numbers);
+    }
+
     /// A percentage as a share of 1.
     pub fn share(&self, id: impl Into<usize>) -> f32 {
         self.get(id) / 100.0

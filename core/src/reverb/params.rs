@@ -89,6 +89,7 @@ crate::params! {
         Mix: param::mix(30.0).large(),
         Bypass: param::BYPASS,
     }
+    ..crate::modulation::rows::EFFECT;
 }
 
 fn is_fdn(values: &Values) -> bool {

@@ -15,13 +15,15 @@ pub(super) const SHORTEST_PERIOD_FRAMES: f32 = 5.0;
 /// A loop whose length changed faster than this in a tick would be heard to step.
 const FASTEST_SLIDE_FRAMES: f32 = 8.0;
 const GLIDE_S: f32 = 0.04;
+/// A change that comes during a glide is part of a movement, and is followed this closely.
+const FOLLOW_S: f32 = 0.012;
 
 /// One string.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Wire {
     /// The fundamental, from [`LOWEST_HZ`] up. Above a fifth of the rate the string is silent.
     pub pitch_hz: f32,
-    /// How long a change of pitch takes. Everything else takes 40 ms.
+    /// How long a change of pitch takes. Everything else takes 40 ms, or 12 ms while it keeps moving.
     pub glide_s: f32,
     /// The time in which the fundamental falls 60 dB, from 5 ms to 10 minutes.
     pub decay_s: f32,
@@ -121,7 +123,9 @@ impl SmoothedWires {
             self.pitch_ticks_left[lane] = self.pitch_ticks_left[lane].max(ticks);
         }
         if changed {
-            self.ticks_left[lane] = seconds_to_ticks(GLIDE_S, rate_hz) as f32;
+            let left = &mut self.ticks_left[lane];
+            let time_s = if *left > 0.0 { FOLLOW_S } else { GLIDE_S };
+            *left = left.max(seconds_to_ticks(time_s, rate_hz) as f32);
         }
         retuned || changed
     }

@@ -184,6 +184,7 @@ crate::params! {
         Band63: band_level("band_63", "Band level 63"),
         Band64: band_level("band_64", "Band level 64"),
     }
+    ..crate::modulation::rows::WITH_SIDECHAIN;
 }
 
 /// The index of a point of the band levels.

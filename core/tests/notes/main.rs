@@ -41,7 +41,7 @@ impl Instrument for Listener {
             (Action::Damper(_, lift), Some(note)) => note.lift = lift,
             (Action::Note(Note::Choke(id)), Some(_)) => _ = self.notes.remove(&id.0),
             (Action::Note(Note::ChokeAll), _) => self.silencings += 1,
-            (Action::Note(Note::Pedal(_)) | Action::Sustain(_), _) => {}
+            (Action::Note(Note::Pedal(_)) | Action::Sustain(_) | Action::Control(..), _) => {}
             (_, note) => panic!("{action:?} makes no sense for {note:?}"),
         }
     }

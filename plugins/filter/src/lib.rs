@@ -23,7 +23,7 @@ impl Listed for Filter {
         notes: Notes::Followed,
         sidechain: SPEC.sidechain,
         params: SPEC.params,
-        slots: &[designs::SLOT],
+        slots: &[designs::SLOT, windharp_kit::modulation::slot::<Self>()],
         presets: windharp_kit::presets!("filter":
             "warm-low-pass", "plain", "rumble-cut", "telephone", "build-up-sweep", "auto-wah",
             "kick-ducker", "eighth-note-wobble", "random-steps", "slow-phaser", "jet-flanger",

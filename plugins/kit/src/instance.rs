@@ -1,5 +1,6 @@
 //! What one instance's threads share, apart from the parameters.
 
+use crate::modulation::Bindings;
 use crate::{Asset, Document, Event, Monitor, Plugin, Processor, Sound, Touch};
 use atomic_float::AtomicF32;
 use crossbeam_utils::atomic::AtomicCell;
@@ -89,6 +90,7 @@ pub struct Instance {
     pub(crate) plugin: &'static Plugin,
     pub(crate) monitor: Monitor,
     pub(crate) rate_hz: AtomicF32,
+    bindings: Bindings,
     saved: Mutex<Saved>,
     /// Whether any document is unplayable, for the audio thread.
     stalled: AtomicBool,
@@ -119,6 +121,7 @@ impl Instance {
             plugin,
             monitor: Monitor::default(),
             rate_hz: AtomicF32::new(48_000.0),
+            bindings: Bindings::new(plugin),
             saved: Mutex::new(saved),
             stalled: AtomicBool::new(false),
             notice: Mutex::default(),
@@ -135,6 +138,11 @@ impl Instance {
     /// The text in a slot. It is the same allocation for as long as it is unchanged.
     pub fn document(&self, slot: usize) -> Document {
         self.saved().documents[slot].clone()
+    }
+
+    /// Which MIDI controller moves which knob.
+    pub fn bindings(&self) -> &Bindings {
+        &self.bindings
     }
 
     /// Where a processor shows the editor its sound, while an editor is open.

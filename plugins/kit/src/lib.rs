@@ -10,6 +10,7 @@ pub mod host;
 mod instance;
 pub mod job;
 pub mod learn;
+pub mod modulation;
 mod notes;
 pub mod picture;
 mod plugin;

@@ -102,6 +102,11 @@ pub trait Listed: Send + 'static {
     /// How it learns from recordings, if it does.
     const LEARNER: Option<&'static Learner> = None;
 
+    /// Whether a host can move a parameter for one note alone. See [`Engine::is_per_note`].
+    fn is_per_note(_index: usize) -> bool {
+        false
+    }
+
     /// What a project stores for a slot. Where the slot is empty or only names what it plays, this
     /// spells that out, so that a later release cannot change the project's sound.
     fn whole_document(_slot: usize, document: Document) -> Document {

@@ -30,7 +30,7 @@ impl Listed for Patch {
         notes: Notes::Followed,
         sidechain: true,
         params: params::effect::PARAMS,
-        slots: &[document::slot::<false>()],
+        slots: &[document::slot::<false>(), windharp_kit::modulation::slot::<Self>()],
         presets: windharp_kit::presets!("patch":
             "tape-echo", "thru", "flanger", "schroeder", "streson", "cvoc", "cvoc2",
             "convolution-reverb", "vector-fdn", "slab-echo", "slab-own-echo", "slab-moving-filter",
@@ -61,7 +61,7 @@ impl Listed for PatchSynth {
         notes: Notes::Played,
         sidechain: false,
         params: params::synth::PARAMS,
-        slots: &[document::slot::<true>(), SCALE, KEYMAP],
+        slots: &[document::slot::<true>(), SCALE, KEYMAP, windharp_kit::modulation::slot::<Self>()],
         presets: windharp_kit::presets!("patch-synth":
             "poly-saw", "wavegen", "risset", "beau", "karplus", "windharp", "fm", "ifft-crossfade",
             "six-string-guitar", "struck-bars", "glide-bass", "strange-wind",

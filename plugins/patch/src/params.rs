@@ -14,6 +14,7 @@ const fn knob(id: &'static str, name: &'static str) -> Param {
 macro_rules! with_macros {
     ($($rest:tt)*) => {
         use super::knob;
+        use windharp_kit::modulation::rows;
         use windharp_kit::param;
 
         windharp_kit::params! {
@@ -46,6 +47,7 @@ macro_rules! with_macros {
 pub(crate) mod effect {
     with_macros! {
         "Output" { Level: param::LEVEL, Mix: param::mix(100.0), Bypass: param::BYPASS, }
+        ..rows::without_macros(rows::WITH_SIDECHAIN);
     }
 }
 
@@ -53,6 +55,7 @@ pub(crate) mod synth {
     with_macros! {
         "Output" { Level: param::LEVEL, Bypass: param::BYPASS, }
         "Setup" { A4: param::A4, BendRange: param::BEND_RANGE, Mpe: param::MPE, }
+        ..rows::without_macros(rows::INSTRUMENT);
     }
 }
 

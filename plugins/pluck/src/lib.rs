@@ -22,7 +22,7 @@ impl Listed for Pluck {
         notes: Notes::Played,
         sidechain: SPEC.sidechain,
         params: SPEC.params,
-        slots: &[SCALE, KEYMAP],
+        slots: &[SCALE, KEYMAP, windharp_kit::modulation::slot::<Self>()],
         presets: windharp_kit::presets!("pluck":
             "steel-guitar", "plain", "nylon-guitar", "strummed-guitar", "muted-electric",
             "slide-lead", "finger-bass", "upright-bass", "concert-harp", "koto", "harpsichord",
@@ -32,4 +32,8 @@ impl Listed for Pluck {
         picture_height: 300.0,
         new_picture: || Box::new(picture::StringPicture::new()),
     };
+
+    fn is_per_note(index: usize) -> bool {
+        windharp_core::string::pluck::params::is_per_note(index)
+    }
 }

@@ -26,7 +26,14 @@ impl Listed for Resynth {
         notes: Notes::Played,
         sidechain: SPEC.sidechain,
         params: SPEC.params,
-        slots: &[sounds::FIRST, sounds::SECOND, edits::SLOT, SCALE, KEYMAP],
+        slots: &[
+            sounds::FIRST,
+            sounds::SECOND,
+            edits::SLOT,
+            SCALE,
+            KEYMAP,
+            windharp_kit::modulation::slot::<Self>(),
+        ],
         presets: windharp_kit::presets!("resynth":
             "singer", "plain", "endless-choir", "frozen-vowel", "bowed-lead", "breathy-flute",
             "brass-section", "tine-piano", "tower-bell", "reversed-bell", "glass-pad",
@@ -37,6 +44,10 @@ impl Listed for Resynth {
         picture_height: 340.0,
         new_picture: || Box::<picture::TrackPicture>::default(),
     };
+
+    fn is_per_note(index: usize) -> bool {
+        windharp_core::sms::params::is_per_note(index)
+    }
 
     fn whole_document(slot: usize, held: Document) -> Document {
         match slot {

@@ -22,7 +22,7 @@ impl Listed for Reverb {
         notes: Notes::Ignored,
         sidechain: SPEC.sidechain,
         params: SPEC.params,
-        slots: &[],
+        slots: &[windharp_kit::modulation::slot::<Self>()],
         presets: windharp_kit::presets!("reverb":
             "concert-hall", "plain", "vocal-booth", "small-room", "drum-room", "bright-chamber",
             "vocal-plate", "ducked-vocal", "eighth-note-echo", "dark-hall", "cathedral",

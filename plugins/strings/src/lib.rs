@@ -28,7 +28,7 @@ impl Listed for Strings {
         notes: Notes::Played,
         sidechain: SPEC.sidechain,
         params: SPEC.params,
-        slots: &[list::SLOT, SCALE, KEYMAP],
+        slots: &[list::SLOT, SCALE, KEYMAP, windharp_kit::modulation::slot::<Self>()],
         presets: windharp_kit::presets!("strings":
             "sympathetic-box", "plain", "piano-pedal-down", "piano-keys", "open-guitar",
             "sitar-sympathy", "tanpura-drone", "pentatonic-halo", "minor-chord-pad",

@@ -22,7 +22,7 @@ impl Listed for Vocoder {
         notes: Notes::Played,
         sidechain: SPEC.sidechain,
         params: SPEC.params,
-        slots: &[SCALE, KEYMAP],
+        slots: &[SCALE, KEYMAP, windharp_kit::modulation::slot::<Self>()],
         presets: windharp_kit::presets!("vocoder":
             "clear-voice", "plain", "sidechain-speech", "classic-robot", "seventies-ten-band",
             "minor-choir", "backing-harmony", "giant", "pixie", "whisper", "radio-ghost",

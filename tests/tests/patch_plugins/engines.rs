@@ -81,6 +81,7 @@ fn every_parameter_is_a_port_that_takes_the_editors_text() {
             let text = param.text(param.value_at(nudged.clamp(0.0, 1.0)));
             let port = match param.id {
                 "bend_range" | "mpe" => continue,
+                _ if windharp_core::modulation::sets_a_source(param) => continue,
                 "carrier" => "source",
                 id => id,
             };

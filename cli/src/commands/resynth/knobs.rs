@@ -1,6 +1,7 @@
 //! An option for each of Resynth's parameters, from its table.
 
 use clap::{Arg, ArgGroup, ArgMatches, Command};
+use windharp_core::modulation::{is_macro, sets_a_source};
 use windharp_core::param::{Param, Scale, Values};
 use windharp_core::sms::params::{Id, PARAMS};
 
@@ -17,6 +18,7 @@ pub(super) struct Knobs(pub Values);
 fn options() -> impl Iterator<Item = (String, usize, Param)> {
     let has_option = |(index, param): &(usize, &Param)| {
         param.in_presets
+            && !(is_macro(param) || sets_a_source(param))
             && param.group != LEFT_OUT_GROUP
             && !LEFT_OUT.map(usize::from).contains(index)
     };

@@ -49,6 +49,7 @@ pub(crate) const fn ports_of<const N: usize>(spec: &Spec, released: &[Released])
 }
 
 /// Notes reach a unit already bent, so the bend range and MPE stay with the plugin around it.
+/// A patch has LFOs, envelopes and followers of its own, so a preset alone sets an engine's.
 const fn needs_port(param: &Param, released: &[Released]) -> bool {
     let mut index = 0;
     while index < released.len() && !equal(released[index].1, param.id) {
@@ -57,6 +58,7 @@ const fn needs_port(param: &Param, released: &[Released]) -> bool {
     index == released.len()
         && !equal(param.id, param::BEND_RANGE.id)
         && !equal(param.id, param::MPE.id)
+        && !crate::modulation::sets_a_source(param)
 }
 
 const fn generated(index: usize, param: &'static Param) -> Port {

@@ -1,10 +1,11 @@
 //! The instrument as an [`Engine`].
 
-use super::params::{Id, PARAMS, settings};
+use super::params::{Id, PARAMS, is_per_note, settings};
 use super::{Edits, MOST_VOICES, Playhead, Resynth, Source};
 use crate::engine::{Context, Engine, Readings, Role, Spec, Touch};
 use crate::notes::{Action, Instrument, Note, NoteId};
 use crate::param::Values;
+use crate::units::db_to_gain;
 use std::any::Any;
 
 /// Windharp Resynth.
@@ -13,7 +14,9 @@ pub const SPEC: Spec = Spec {
     params: PARAMS,
     role: Role::Instrument,
     sidechain: false,
-    new: |rate_hz| Box::new(ByTable { resynth: Resynth::new(rate_hz), reach_semitones: 0.0 }),
+    new: |rate_hz| {
+        Box::new(ByTable { resynth: Resynth::new(rate_hz), reach_semitones: 0.0, level_db: 0.0 })
+    },
 };
 
 /// The slot of the first sound, which takes an `Option<Arc<Model>>`.
@@ -37,12 +40,26 @@ struct ByTable {
     resynth: Resynth,
     /// How far the top and bottom of the picture transpose.
     reach_semitones: f32,
+    /// What the device gives the whole sound. A note adds the difference to its own level.
+    level_db: f32,
 }
 
 impl Engine for ByTable {
     fn set(&mut self, values: &Values, context: Context) {
         self.resynth.set(&settings(values, context.tempo_bpm));
         self.reach_semitones = values.get(Id::TabletRange);
+        self.level_db = values.get(Id::Level);
+    }
+
+    fn is_per_note(&self, index: usize) -> bool {
+        is_per_note(index)
+    }
+
+    fn set_note(&mut self, id: NoteId, values: Option<&Values>, context: Context) {
+        let own = values.map(|values| {
+            (settings(values, context.tempo_bpm), db_to_gain(values.get(Id::Level) - self.level_db))
+        });
+        self.resynth.set_note(id, own);
     }
 
     fn process(&mut self, left: &mut [f32], right: &mut [f32], _sidechain: [&[f32]; 2]) {

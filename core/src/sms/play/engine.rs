@@ -6,6 +6,7 @@ use super::voice::{Gesture, Scratch, Voice, VoiceContext};
 use super::{Edits, MOST_VOICES, Settings};
 use crate::control::Adsr;
 use crate::denormal::FlushDenormals;
+use crate::modulation::PerNote;
 use crate::notes::{
     Action, Expression, Hold, Instrument, Note, NoteId, Phase, Press, Task, VoicePool,
 };
@@ -14,8 +15,8 @@ use crate::units::CONCERT_A_HZ;
 use fearless_simd::dispatch;
 use std::sync::Arc;
 
-/// The spare ones let stolen notes fade.
-const ALL_VOICES: usize = MOST_VOICES + 8;
+/// The spare ones let stolen notes fade, even if one chord steals them all.
+const ALL_VOICES: usize = 2 * MOST_VOICES;
 /// The note that the pointer plays.
 const POINTER: NoteId = NoteId(u32::MAX);
 /// An envelope is followed down to -100 dB.
@@ -39,11 +40,21 @@ pub struct Playhead {
     pub level: f32,
 }
 
+/// What one note is played with.
+#[derive(Clone, Copy, Debug, PartialEq)]
+struct NoteSettings {
+    settings: Settings,
+    adsr: Adsr,
+    gain: f32,
+}
+
 /// Plays models from notes. It is silent until it has one.
 pub struct Resynth {
     instructions: InstructionSet,
     settings: Settings,
     adsr: Adsr,
+    /// These notes take no notice of the two above.
+    apart: PerNote<NoteSettings>,
     models: [Option<Arc<Model>>; 2],
     edits: Edits,
     scratch: Scratch,
@@ -67,6 +78,7 @@ impl Resynth {
             instructions,
             settings: Settings::default(),
             adsr: Adsr::default(),
+            apart: PerNote::new(),
             models: [None, None],
             edits: Edits::default(),
             scratch: Scratch { synthesizer, noise_maker: NoiseMaker::new(hop_frames, rate_hz) },
@@ -87,6 +99,16 @@ impl Resynth {
         }
     }
 
+    /// Gives one note settings and a gain of its own, or takes them away.
+    pub(super) fn set_note(&mut self, id: NoteId, own: Option<(Settings, f32)>) {
+        let own = own.map(|(settings, gain)| NoteSettings {
+            settings,
+            adsr: self.adsr_of(&settings),
+            gain,
+        });
+        self.refreshes += u64::from(self.apart.set(id, own));
+    }
+
     /// Takes a model, or none, and leaves the old one in its place to be freed elsewhere.
     ///
     /// Sounding notes crossfade to it.
@@ -103,6 +125,7 @@ impl Resynth {
     /// Falls silent and forgets its notes.
     pub fn reset(&mut self) {
         self.allocation.reset();
+        self.apart.clear();
         self.notes_started = 0;
     }
 
@@ -144,13 +167,18 @@ impl Resynth {
             self.voices[voice].gesture = Gesture::of(self.allocation.note(voice), None);
         }
         let models = self.models.each_ref().map(Option::as_deref);
-        let context =
-            VoiceContext { models, edits: &self.edits, settings: &self.settings, adsr: &self.adsr };
         for (index, voice) in self.voices.iter_mut().enumerate() {
             let (phase, scratch) = (self.allocation.phase(index), &mut self.scratch);
+            if phase == Phase::Free {
+                continue;
+            }
+            let (settings, adsr, gain) = match self.apart.get(self.allocation.note(index).id) {
+                Some(own) => (&own.settings, &own.adsr, own.gain),
+                None => (&self.settings, &self.adsr, 1.0),
+            };
+            let context = VoiceContext { models, edits: &self.edits, settings, adsr, gain };
             let out = [&mut left[..frames], &mut right[..frames]];
-            if phase != Phase::Free
-                && !dispatch!(self.instructions.level, simd => voice.add_to(simd, &context, phase, scratch, out))
+            if !dispatch!(self.instructions.level, simd => voice.add_to(simd, &context, phase, scratch, out))
             {
                 self.allocation.free(index);
             }
@@ -169,7 +197,9 @@ impl Resynth {
 
     /// How long the sound lasts after the last release.
     pub fn tail_s(&self) -> f32 {
-        RELEASES_IN_TAIL * self.settings.release_s + 2.0 * self.scratch.synthesizer.hop_s()
+        let own = self.apart.iter().map(|own| own.settings.release_s);
+        RELEASES_IN_TAIL * own.fold(self.settings.release_s, f32::max)
+            + 2.0 * self.scratch.synthesizer.hop_s()
     }
 
     /// The longest silence that more sound can follow. A model may hold silence of any length.
@@ -189,11 +219,13 @@ impl Resynth {
     }
 
     fn refresh(&mut self) {
-        let Settings { attack_s, decay_s, sustain, release_s, voices, .. } = self.settings;
-        self.adsr =
-            Adsr::new(attack_s, decay_s, sustain, release_s, self.scratch.synthesizer.rate_hz);
-        self.allocation.set_limit(voices.min(MOST_VOICES));
+        self.adsr = self.adsr_of(&self.settings);
+        self.allocation.set_limit(self.settings.voices.min(MOST_VOICES));
         self.refreshes += 1;
+    }
+
+    fn adsr_of(&self, &Settings { attack_s, decay_s, sustain, release_s, .. }: &Settings) -> Adsr {
+        Adsr::new(attack_s, decay_s, sustain, release_s, self.scratch.synthesizer.rate_hz)
     }
 }
 

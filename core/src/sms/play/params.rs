@@ -153,6 +153,14 @@ crate::params! {
         BendRange: param::BEND_RANGE,
         Mpe: param::MPE,
     }
+    ..crate::modulation::rows::INSTRUMENT;
+}
+
+/// Whether each note can have its own value of a parameter. It can of all the sound's continuous ones.
+pub fn is_per_note(index: usize) -> bool {
+    use crate::modulation::{Routes, is_macro, sets_a_source};
+    let is_own = |param| Routes::can_move(param) && !is_macro(param) && !sets_a_source(param);
+    PARAMS.get(index).is_some_and(is_own) && index != Id::TabletRange as usize
 }
 
 /// Whether a held note loops.

@@ -21,12 +21,13 @@ const STEAL_S: f32 = 0.004;
 const ROAM_S: f32 = 0.04;
 const ROAM_HZ: f32 = 2.3;
 
-/// What all voices play from.
+/// What a voice plays from.
 pub(super) struct VoiceContext<'a> {
     pub models: [Option<&'a Model>; 2],
     pub edits: &'a Edits,
     pub settings: &'a Settings,
     pub adsr: &'a Adsr,
+    pub gain: f32,
 }
 
 /// What all voices work with.
@@ -211,7 +212,7 @@ impl Voice {
     fn steer<'a>(&mut self, context: &VoiceContext<'a>, synthesizer: &Synthesizer) -> Request<'a> {
         let (settings, hop_s) = (context.settings, synthesizer.hop_s());
         let (motion, modulation) = (&settings.motion, &settings.modulation);
-        self.follow_controls(settings, synthesizer);
+        self.follow_controls(context, synthesizer);
         let Controls {
             lfo,
             vibrato_semitones,
@@ -276,7 +277,8 @@ impl Voice {
         }
     }
 
-    fn follow_controls(&mut self, settings: &Settings, synthesizer: &Synthesizer) {
+    fn follow_controls(&mut self, context: &VoiceContext, synthesizer: &Synthesizer) {
+        let settings = context.settings;
         let (modulation, Gesture { velocity, expression, pinned, .. }) =
             (&settings.modulation, self.gesture);
         let share = |glide_s: f32| {
@@ -308,6 +310,7 @@ impl Voice {
             *value += (target - *value) * pointer_share;
         }
         let gain = expression.gain
+            * context.gain
             * (1.0 - modulation.velocity_to_level * (1.0 - velocity * velocity))
             * (1.0 - modulation.pressure_to_level * (1.0 - expression.pressure));
         for (value, side) in controls.gains.iter_mut().zip([-expression.pan, expression.pan]) {

@@ -1,10 +1,12 @@
 //! The plucked instrument as an [`Engine`].
 
 use super::Pluck;
-use super::params::{PARAMS, settings};
+use super::params::{Id, PARAMS, is_per_note, settings};
+use super::player::NoteSettings;
 use crate::engine::{Context, Engine, Readings, Role, Spec};
 use crate::notes::{Action, Instrument, KEYS, Note, NoteId};
 use crate::param::Values;
+use crate::units::db_to_gain;
 
 /// Windharp Pluck.
 pub const SPEC: Spec = Spec {
@@ -12,7 +14,7 @@ pub const SPEC: Spec = Spec {
     params: PARAMS,
     role: Role::Instrument,
     sidechain: false,
-    new: |rate_hz| Box::new(ByTable(Pluck::new(rate_hz))),
+    new: |rate_hz| Box::new(ByTable { pluck: Pluck::new(rate_hz), level_db: 0.0 }),
 };
 
 /// What rings.
@@ -24,21 +26,40 @@ pub struct View {
 
 crate::reading!(View: levels);
 
-struct ByTable(Pluck);
+struct ByTable {
+    pluck: Pluck,
+    /// What the device gives the whole sound. A note adds the difference to its own level.
+    level_db: f32,
+}
 
 impl Engine for ByTable {
     fn set(&mut self, values: &Values, context: Context) {
-        self.0.set(&settings(values, context.tempo_bpm));
-        self.0.set_tuning(context.tuning);
+        self.pluck.set(&settings(values, context.tempo_bpm));
+        self.pluck.set_tuning(context.tuning);
+        self.pluck.set_pitch(values.get(Id::Pitch));
+        self.level_db = values.get(Id::Level);
+    }
+
+    fn is_per_note(&self, index: usize) -> bool {
+        is_per_note(index)
+    }
+
+    fn set_note(&mut self, id: NoteId, values: Option<&Values>, context: Context) {
+        let own = values.map(|values| NoteSettings {
+            settings: settings(values, context.tempo_bpm),
+            pitch_st: values.get(Id::Pitch),
+            gain: db_to_gain(values.get(Id::Level) - self.level_db),
+        });
+        self.pluck.set_note(id, own);
     }
 
     fn process(&mut self, left: &mut [f32], right: &mut [f32], _sidechain: [&[f32]; 2]) {
-        self.0.process(left, right);
+        self.pluck.process(left, right);
     }
 
     fn show(&self, readings: &Readings) {
         let mut levels = [0.0_f32; KEYS];
-        for note in self.0.view() {
+        for note in self.pluck.view() {
             let level = &mut levels[note.number % KEYS];
             *level = level.max(note.level);
         }
@@ -46,30 +67,30 @@ impl Engine for ByTable {
     }
 
     fn reset(&mut self) {
-        self.0.reset();
+        self.pluck.reset();
     }
 
     fn tail_s(&self) -> f32 {
-        self.0.tail_s()
+        self.pluck.tail_s()
     }
 
     fn longest_gap_s(&self) -> f32 {
-        self.0.longest_gap_s()
+        self.pluck.longest_gap_s()
     }
 
     fn refreshes(&self) -> u64 {
-        self.0.refreshes()
+        self.pluck.refreshes()
     }
 
     fn note(&mut self, note: Note) {
-        self.0.note(note);
+        self.pluck.note(note);
     }
 
     fn act(&mut self, action: Action) {
-        self.0.act(action);
+        self.pluck.act(action);
     }
 
     fn sounds(&self, id: NoteId, held: bool) -> bool {
-        self.0.sounds(id, held)
+        self.pluck.sounds(id, held)
     }
 }

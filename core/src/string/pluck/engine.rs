@@ -4,7 +4,7 @@
 //! lands inside a tick has that tick rendered again.
 
 use super::hands::Hands;
-use super::player::Player;
+use super::player::{NoteSettings, Player};
 use super::{Body, Settings};
 use crate::control::{Glide, Span, TICK, seconds_to_ticks};
 use crate::denormal::FlushDenormals;
@@ -88,6 +88,16 @@ impl Pluck {
         self.player.settings = *settings;
     }
 
+    /// Moves the pitch of every note, in semitones. The sympathetic strings stay.
+    pub fn set_pitch(&mut self, pitch_st: f32) {
+        self.marked |= std::mem::replace(&mut self.player.pitch_st, pitch_st) != pitch_st;
+    }
+
+    /// Gives one note settings of its own, or takes them away.
+    pub(super) fn set_note(&mut self, id: NoteId, own: Option<NoteSettings>) {
+        self.player.set_note(id, own);
+    }
+
     /// Tunes the sympathetic strings. Notes bring their own pitch.
     pub fn set_tuning(&mut self, tuning: &Tuning) {
         self.sympathetic.set_tuning(tuning);
@@ -132,9 +142,7 @@ impl Pluck {
     /// How long the sound takes to fall 60 dB once the keys are up, at most.
     pub fn tail_s(&self) -> f32 {
         let settings = &self.player.settings;
-        let ratio = if settings.second_string > 0.0 { settings.second_decay_ratio } else { 1.0 };
-        let at = |hz| tilted_s(settings.decay_s, settings.decay_tilt, hz);
-        let strings_s = (at(LOWEST_HZ).max(at(20_000.0)) * ratio.max(1.0)).min(settings.release_s);
+        let strings_s = self.player.all_settings().map(released_s).fold(0.0, f32::max);
         let sympathy_s = if settings.sympathy > 0.0 { self.sympathetic.tail_s() } else { 0.0 };
         let body_s = if settings.body == Body::None { 0.0 } else { BODY_DECAY_S };
         LONGEST_GAP_S + strings_s + sympathy_s + body_s
@@ -278,6 +286,13 @@ impl Instrument for Pluck {
     fn sounds(&self, id: NoteId, _held: bool) -> bool {
         self.player.sounds(id) || self.hands.is_waiting(id)
     }
+}
+
+/// How long the slowest string rings once its key is up.
+fn released_s(settings: &Settings) -> f32 {
+    let ratio = if settings.second_string > 0.0 { settings.second_decay_ratio } else { 1.0 };
+    let at = |hz| tilted_s(settings.decay_s, settings.decay_tilt, hz);
+    (at(LOWEST_HZ).max(at(20_000.0)) * ratio.max(1.0)).min(settings.release_s)
 }
 
 fn add_scaled(sum: &mut [f32], samples: &[f32], gains: &[f32]) {

@@ -127,6 +127,22 @@ crate::params! {
         BendRange: param::BEND_RANGE,
         Mpe: param::MPE,
     }
+    ..crate::modulation::rows::INSTRUMENT;
+    "String" {
+        Pitch: Param::linear("pitch", "Pitch", -24.0, 24.0, 0.0)
+            .unit(Unit::Semitones)
+            .help("Moves the pitch of every note, also while it rings. A route of 1% to it is a vibrato."),
+    }
+}
+
+/// Whether each note can have its own value of a parameter.
+pub fn is_per_note(index: usize) -> bool {
+    use Id::*;
+    let touch =
+        [Slide, VelocityToLevel, VelocityToHardness, Pressure, Hardness, Position, PalmMute];
+    let string = [Pitch, Decay, KeyScaling, Release, Brightness, Stiffness];
+    let rest = [SecondString, Detune, SecondDecay, Pickup, Spread, Level];
+    [&touch[..], &string, &rest].into_iter().flatten().any(|id| *id as usize == index)
 }
 
 fn playing(values: &Values) -> Playing {

@@ -2,12 +2,13 @@
 
 use super::voice::Voice;
 use super::{MOST_VOICES, Playing, Settings};
+use crate::modulation::PerNote;
 use crate::notes::{Action, NoteId, Phase, Press, Task, VoicePool};
 use crate::simd::InstructionSet;
 use crate::string::{Bank, CHOKE_S, StringView, within};
 
-/// The spare ones let stolen notes fade.
-const SLOTS: usize = MOST_VOICES + 16;
+/// The spare ones let stolen notes fade, even if one chord steals them all.
+const SLOTS: usize = 2 * MOST_VOICES;
 /// A bend is followed this quickly, which smooths the steps of a wheel.
 const BEND_S: f32 = 0.008;
 /// A voice ends below this level (-110 dB).
@@ -16,9 +17,20 @@ const SILENT: f32 = 3e-6;
 const MOST_CAUGHT: f32 = 0.85;
 const LEAST_CAUGHT: f32 = 0.4;
 
+/// What one note is played with.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) struct NoteSettings {
+    pub settings: Settings,
+    pub pitch_st: f32,
+    pub gain: f32,
+}
+
 pub(super) struct Player {
     pub bank: Bank,
     pub settings: Settings,
+    pub pitch_st: f32,
+    /// These notes take no notice of the two above.
+    apart: PerNote<NoteSettings>,
     /// The frame of the present tick on which notes land.
     pub frame: usize,
     /// Whether the tick has to be rendered again from that frame on.
@@ -37,6 +49,8 @@ impl Player {
         Self {
             bank: Bank::with_instruction_set(2 * SLOTS, rate_hz, instructions),
             settings: Settings::default(),
+            pitch_st: 0.0,
+            apart: PerNote::new(),
             frame: 0,
             disturbed: false,
             slots: VoicePool::new(),
@@ -47,6 +61,7 @@ impl Player {
     pub fn reset(&mut self) {
         self.bank.reset();
         self.slots.reset();
+        self.apart.clear();
         self.frame = 0;
         self.disturbed = false;
     }
@@ -54,7 +69,27 @@ impl Player {
     /// Passes the settings on to every note that sounds.
     pub fn set_targets(&mut self) {
         self.slots.set_limit(self.limit());
-        (0..SLOTS).for_each(|slot| self.update(slot, BEND_S));
+        for slot in 0..SLOTS {
+            match self.slots.phase(slot) {
+                Phase::Free => {}
+                Phase::Released | Phase::Held
+                    if self.apart.get(self.slots.note(slot).id).is_some() => {}
+                _ => self.update(slot, BEND_S),
+            }
+        }
+    }
+
+    pub fn set_note(&mut self, id: NoteId, own: Option<NoteSettings>) {
+        if self.apart.set(id, own)
+            && let Some(slot) = self.slots.find(id)
+        {
+            self.update(slot, BEND_S);
+        }
+    }
+
+    /// The settings that notes share, and those that some have for themselves.
+    pub fn all_settings(&self) -> impl Iterator<Item = &Settings> {
+        self.apart.iter().map(|own| &own.settings).chain([&self.settings])
     }
 
     /// Follows an action, and returns the note that it starts, which is yet to be played.
@@ -93,10 +128,11 @@ impl Player {
             strings_of(slot).into_iter().for_each(|string| self.bank.cut(string, self.frame));
             slot
         };
-        let voice = Voice::new(press.expression, self.settings.second_string);
+        let (settings, press) = self.played(slot);
+        let voice = Voice::new(press.expression, settings.second_string);
+        let strokes = voice.strokes(settings, &press);
         self.voices[slot] = voice;
         self.update(slot, BEND_S);
-        let strokes = voice.strokes(&self.settings, press);
         for (string, stroke) in strings_of(slot).into_iter().zip(strokes).take(voice.strings()) {
             self.bank.strike(string, &stroke, self.frame);
         }
@@ -147,8 +183,21 @@ impl Player {
 
     fn glide_to_note(&mut self, slot: usize) {
         let slides = self.settings.playing == Playing::Legato;
-        self.voices[slot] = Voice::new(self.slots.note(slot).expression, self.voices[slot].second);
-        self.update(slot, if slides { self.settings.slide_s.max(BEND_S) } else { BEND_S });
+        let (&Settings { slide_s, .. }, press) = self.played(slot);
+        self.voices[slot] = Voice::new(press.expression, self.voices[slot].second);
+        self.update(slot, if slides { slide_s.max(BEND_S) } else { BEND_S });
+    }
+
+    /// A voice's settings, and its note with the pitch and the gain that go with them.
+    fn played(&self, slot: usize) -> (&Settings, Press) {
+        let mut press = *self.slots.note(slot);
+        let (settings, pitch_st, gain) = match self.apart.get(press.id) {
+            Some(own) => (&own.settings, own.pitch_st, own.gain),
+            None => (&self.settings, self.pitch_st, 1.0),
+        };
+        press.expression.pitch_hz *= (pitch_st / 12.0).exp2();
+        press.expression.gain *= gain;
+        (settings, press)
     }
 
     fn fade_stolen(&mut self) {
@@ -164,7 +213,8 @@ impl Player {
         let strings = strings_of(slot);
         let kept = if phase >= Phase::Released { voice.strings() } else { 0 };
         if kept > 0 {
-            let wires = voice.wires(&self.settings, self.slots.note(slot), glide_s);
+            let (settings, press) = self.played(slot);
+            let wires = voice.wires(settings, &press, glide_s);
             for (&string, wire) in strings[..kept].iter().zip(&wires) {
                 self.bank.set(string, wire);
             }

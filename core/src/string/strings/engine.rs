@@ -231,7 +231,7 @@ impl Instrument for Strings {
             (0..MOST_STRINGS).for_each(|string| self.bank.stop(string, CHOKE_S));
             self.choking_ticks = seconds_to_ticks(RETUNE_S, self.rate_hz) + 1;
             self.marked = true;
-        } else if self.settings.keys != Keys::Ignored {
+        } else if self.settings.keys != Keys::Ignored && !action.only_modulates() {
             self.marked = true;
             if !matches!(action, Action::Note(Note::Change(..))) {
                 self.ticks_to_update = 0;

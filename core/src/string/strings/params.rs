@@ -97,6 +97,7 @@ crate::params! {
         BendRange: param::BEND_RANGE,
         Mpe: param::MPE,
     }
+    ..crate::modulation::rows::EFFECT;
 }
 
 fn blows(values: &Values) -> bool {

@@ -6,7 +6,7 @@ use crate::instance::lock;
 use nice_plug::context::gui::GuiContext;
 use nice_plug::editor::HostCallbacks;
 use nice_plug::editor::dpi::Size;
-use nice_plug::prelude::{Param, PluginApi};
+use nice_plug::prelude::PluginApi;
 use std::collections::VecDeque;
 use std::error::Error;
 use std::sync::{Arc, Mutex};
@@ -99,7 +99,7 @@ impl Gestures {
 
 impl Automation for Gestures {
     fn position(&self, index: usize) -> f32 {
-        with_param!(&self.params.list[index], param => param.unmodulated_normalized_value())
+        self.params.list[index].position()
     }
 
     fn modulated(&self, index: usize) -> f32 {

@@ -4,6 +4,7 @@ mod gestures;
 pub mod layer;
 mod layouts;
 mod params;
+mod pickup;
 mod player;
 mod state;
 mod window;

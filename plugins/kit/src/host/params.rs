@@ -67,6 +67,11 @@ impl HostParam {
         }
     }
 
+    /// Where the knob stands.
+    pub fn position(&self) -> f32 {
+        with_param!(self, param => param.unmodulated_normalized_value())
+    }
+
     /// The position, with the host's modulation.
     pub fn modulated(&self) -> f32 {
         with_param!(self, param => param.modulated_normalized_value())
@@ -128,6 +133,8 @@ pub(super) struct HostParams {
     changed: Arc<AtomicBool>,
     /// See [`Listed::whole_document`].
     pub whole_document: fn(usize, Document) -> Document,
+    /// See [`Listed::is_per_note`].
+    pub is_per_note: fn(usize) -> bool,
     /// Tells the host, on its main thread, that the project has changed.
     pub mark_dirty: OnceLock<Box<dyn Fn() + Send + Sync>>,
 }
@@ -137,8 +144,12 @@ impl HostParams {
         let changed = Arc::default();
         let host_param = |(index, param)| HostParam::new(param, sound.values.get(index), &changed);
         let list = plugin.params.iter().enumerate().map(host_param).collect();
+        let instance = Instance::new(plugin, sound);
+        *instance.notice() =
+            instance.bindings().take_default().err().map(|error| error.to_string());
         Self {
-            instance: Instance::new(plugin, sound),
+            instance,
+            is_per_note: |_| false,
             list,
             changed,
             whole_document: |_, document| document,
@@ -148,7 +159,11 @@ impl HostParams {
 
     /// Those of a new instance in a host.
     pub fn of<T: Listed>() -> Self {
-        Self { whole_document: T::whole_document, ..Self::new(T::PLUGIN, &Sound::new(T::PLUGIN)) }
+        Self {
+            whole_document: T::whole_document,
+            is_per_note: T::is_per_note,
+            ..Self::new(T::PLUGIN, &Sound::new(T::PLUGIN))
+        }
     }
 
     /// Tells whether any parameter has changed since the last call.

@@ -1,11 +1,13 @@
 //! Plays a host's blocks, whatever the format that they came in.
 
 use super::params::HostParams;
+use super::pickup::Pickup;
 use crate::instance::Running;
 use crate::param::{BYPASS, Taper};
 use crate::{Event, Processor, Role};
 use std::cell::Cell;
 use std::sync::Arc;
+use windharp_core::notes::Address;
 use windharp_files::midi::USUAL_BPM;
 
 /// Frames that are copied in and out at a time.
@@ -79,6 +81,7 @@ pub(super) struct Player {
     /// The positions that the processor has, so that only those that move are converted.
     positions: Box<[f32]>,
     tapers: Box<[Taper]>,
+    pickup: Pickup,
     bypass: Option<usize>,
     was_stalled: bool,
     tail_frames: u32,
@@ -96,6 +99,7 @@ impl Player {
             rate_hz: 0.0,
             positions: vec![f32::NAN; plugin.params.len()].into(),
             tapers: plugin.params.iter().map(Taper::new).collect(),
+            pickup: Pickup::new(plugin.params.len()),
             bypass: plugin.param_index(BYPASS.id),
             was_stalled: false,
             tail_frames: 0,
@@ -194,10 +198,25 @@ impl Block<'_> {
     }
 
     pub fn play(&mut self, event: Event) {
+        if self.player.pickup.takes(event, &self.player.params) {
+            return;
+        }
         self.player.follow_params();
         if let Some(running) = &mut self.player.running {
             running.processor.play(event);
         }
+    }
+
+    /// See [`Processor::offset_notes`].
+    pub fn offset_notes(&mut self, address: Option<Address>, index: usize, offset: f32) {
+        if let Some(running) = &mut self.player.running {
+            running.processor.offset_notes(address, index, offset);
+        }
+    }
+
+    /// Reports the index of each parameter that a learned controller has moved, once.
+    pub fn take_moved(&mut self, report: impl FnMut(usize)) {
+        self.player.pickup.take_moved(report);
     }
 
     pub fn locate(&mut self, Transport { tempo_bpm, beats }: Transport) {

@@ -84,6 +84,10 @@ pub(super) fn fields(params: &HostParams) -> Fields {
     put("name", saved.name);
     put("on_b", saved.on_b.to_string());
     put("mix_locked", saved.mix_locked.to_string());
+    if let Some(bindings) = Some(params.instance.bindings().to_string()).filter(|it| !it.is_empty())
+    {
+        put("controllers", bindings);
+    }
     if let Some(spare) = &saved.spare {
         put("spare", preset::write(plugin, spare));
     }
@@ -172,6 +176,7 @@ pub(super) fn restore(instance: &Instance, fields: &Fields) {
         instance.hold_document(index, &field(&format!("{DOCUMENT}{}", slot.id)).map(Into::into));
     }
     // The rest is no part of the sound, so damage there is no reason to refuse the sound.
+    _ = instance.bindings().read(field("controllers").unwrap_or_default());
     let spare =
         field("spare").and_then(|text| preset::apply(plugin, &Sound::new(plugin), text).ok());
     let mut saved = instance.saved();

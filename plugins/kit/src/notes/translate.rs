@@ -41,6 +41,12 @@ pub(crate) fn translate(event: Event) -> Option<notes::Event> {
         Event::PolyPan { voice_id, channel, key, pan, .. } => {
             shade(voice_id, channel, key, Shade::Pan(pan))
         }
+        Event::PolyVibrato { voice_id, channel, key, vibrato, .. } => {
+            shade(voice_id, channel, key, Shade::Vibrato(vibrato))
+        }
+        Event::PolyExpression { voice_id, channel, key, expression, .. } => {
+            shade(voice_id, channel, key, Shade::Expression(expression))
+        }
         Event::MidiPitchBend { channel, value, .. } => notes::Event::Wheel(channel, wheel(value)),
         Event::MidiChannelPressure { channel, pressure, .. } => {
             notes::Event::Pressure(channel, pressure)

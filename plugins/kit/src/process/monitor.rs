@@ -7,6 +7,7 @@ use atomic_float::AtomicF32;
 use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize, Ordering::Relaxed};
 use windharp_core::dynamics::peak;
 use windharp_core::engine::{Reading, Readings};
+use windharp_core::modulation::View;
 
 const HISTORY: usize = 16_384;
 
@@ -34,6 +35,7 @@ pub struct Monitor {
     watched: AtomicBool,
     traces: [Trace; 3],
     readings: Readings,
+    modulation: View,
     held_keys: [AtomicU64; 2],
 }
 
@@ -46,6 +48,7 @@ impl Default for Monitor {
             watched: false.into(),
             traces: std::array::from_fn(trace),
             readings: Readings::default(),
+            modulation: View::default(),
             held_keys: Default::default(),
         }
     }
@@ -103,6 +106,11 @@ impl Monitor {
     /// The same as bare numbers.
     pub fn readings(&self) -> &Readings {
         &self.readings
+    }
+
+    /// The sources of modulation, and how far they move each parameter.
+    pub fn modulation(&self) -> &View {
+        &self.modulation
     }
 
     /// Whether a key or a pedal holds this note.

@@ -8,7 +8,7 @@ use std::any::Any;
 use windharp_core::denormal::FlushDenormals;
 use windharp_core::dynamics::{KNEE, discard_faults, peak, soft_limit};
 use windharp_core::engine::{CHUNK, Device};
-use windharp_core::notes::{Instrument, Keyboard};
+use windharp_core::notes::{Address, Instrument, Keyboard};
 use windharp_core::patch::limits::MOST_LANES;
 use windharp_core::simd::InstructionSet;
 use windharp_core::units::CONCERT_A_HZ;
@@ -107,6 +107,16 @@ impl Processor {
         }
     }
 
+    /// Sets what a host adds to a parameter for some notes, in shares of the knob's travel.
+    ///
+    /// Without an address it is for the next note to start, whose stroke it then shapes too.
+    pub fn offset_notes(&mut self, address: Option<Address>, index: usize, offset: f32) {
+        let Some(address) = address else { return self.device.offset_note(None, index, offset) };
+        for id in self.keyboard.notes_at(address) {
+            self.device.offset_note(Some(id), index, offset);
+        }
+    }
+
     /// Reports the host's id, the channel and the key of each note that has ended for good, once:
     /// it has died away, was stolen or choked, or never had a voice.
     pub fn take_ended(&mut self, mut report: impl FnMut(Option<i32>, u8, u8)) {
@@ -156,6 +166,7 @@ impl Processor {
         );
         if let Some(monitor) = monitor {
             self.device.show(monitor.readings());
+            self.device.show_modulation(monitor.modulation());
             monitor.record_keys(self.keyboard.held_keys());
         }
     }
@@ -234,7 +245,8 @@ impl Processor {
         let frames = channels.iter().map(|channel| channel.len()).min().unwrap_or(0);
         let (width, mut done) = (channels.len(), 0);
         while done < frames {
-            let span = done..frames.min(done + CHUNK - self.chunk_frames);
+            let room = self.device.frames_to_tick().unwrap_or(CHUNK).min(CHUNK - self.chunk_frames);
+            let span = done..frames.min(done + room);
             let mut parts = channels.iter_mut().map(|channel| &mut channel[span.clone()]);
             let mut parts: [_; N] = std::array::from_fn(|_| parts.next().unwrap_or_default());
             let main = &mut parts[..width];
@@ -294,7 +306,12 @@ impl Processor {
     fn pass_dry(&mut self, main: &mut [&mut [f32]], monitor: Option<&Monitor>) {
         let silence = &[0.0; CHUNK][..main[0].len()];
         monitor.inspect(|monitor| monitor.record(Signal::Wet, silence, silence));
+        let is_modulated = self.device.frames_to_tick().is_some();
         self.device.skip_chunk(main);
+        // An LFO can set an engine sounding by itself, as when it raises the wind.
+        if is_modulated && self.longest_gap_s().is_infinite() {
+            self.wake();
+        }
         main.iter_mut().for_each(|channel| _ = soft_limit(channel));
     }
 

@@ -1,8 +1,9 @@
 //! What the layer holds for one instance, in either format.
 
-use crate::host::params::{HostParam, HostParams};
+use crate::host::params::HostParams;
 use crate::host::player::{Block, Bus, Buses, Player, Transport, tail_frames};
 use crate::instance::lock;
+use crate::modulation::is_macro;
 use crate::param::Scale;
 use crate::{Processor, Sound};
 use std::cell::Cell;
@@ -35,8 +36,14 @@ impl Hosted {
         self.ids.iter().position(|known| *known == id)
     }
 
-    pub fn param(&self, id: u32) -> Option<&HostParam> {
-        self.params.list.get(self.index_of(id)?)
+    pub fn id_of(&self, index: usize) -> u32 {
+        self.ids[index]
+    }
+
+    /// Whether a host can move a parameter for one note. A macro takes its routes along.
+    pub fn is_per_note(&self, index: usize) -> bool {
+        let (params, is_per_note) = (self.params.instance.plugin.params, self.params.is_per_note);
+        is_per_note(index) || is_macro(&params[index]) && (0..params.len()).any(is_per_note)
     }
 
     /// Whether a host should show the parameter as a list.

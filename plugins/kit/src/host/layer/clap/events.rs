@@ -6,6 +6,10 @@ use crate::Event;
 use crate::host::player::{Block, Transport};
 use clap_sys::events::*;
 use clap_sys::fixedpoint::CLAP_BEATTIME_FACTOR;
+use windharp_core::notes::Address;
+
+/// How many of the events on a note's first frame are searched for its modulation.
+const MOST_LOOKAHEAD: usize = 256;
 
 /// Applies each event at its frame. Without a block, as while inactive, only parameters count.
 pub(super) fn receive(
@@ -18,12 +22,18 @@ pub(super) fn receive(
     };
     // SAFETY: the list is the host's, and its events last for the call.
     let headers = (0..unsafe { size(list) }).map(|index| unsafe { get(list, index) });
-    for event in headers.filter_map(Incoming::at) {
+    let mut events = headers.filter_map(Incoming::at);
+    while let Some(event) = events.next() {
         if let Some(block) = &mut block {
             block.run_to(event.header.time as usize);
         }
         match (event.header.type_, &mut block) {
-            (CLAP_EVENT_PARAM_VALUE | CLAP_EVENT_PARAM_MOD, _) => _ = move_param(hosted, event),
+            (CLAP_EVENT_PARAM_VALUE | CLAP_EVENT_PARAM_MOD, block) => {
+                move_param(hosted, event, block.as_deref_mut());
+            }
+            (CLAP_EVENT_NOTE_ON, Some(block)) => {
+                _ = start_note(hosted, event, events.clone(), block)
+            }
             (CLAP_EVENT_TRANSPORT, Some(block)) => {
                 event.body().inspect(|song| block.locate(transport(song)));
             }
@@ -60,16 +70,54 @@ impl Incoming {
     }
 }
 
-fn move_param(hosted: &Hosted, event: Incoming) -> Option<()> {
+fn move_param(hosted: &Hosted, event: Incoming, block: Option<&mut Block>) -> Option<()> {
     // A modulation has the same fields as a value.
     let clap_event_param_value { param_id, value, note_id, channel, key, .. } = event.body()?;
     // What is meant for one note must not move the knob for all.
-    let param = hosted.param(param_id).filter(|_| (note_id, channel, key) == (-1, -1, -1))?;
+    if (note_id, channel, key) != (-1, -1, -1) {
+        let (notes, index, offset) = note_offset(hosted, event)?;
+        return block.map(|block| block.offset_notes(Some(notes), index, offset));
+    }
+    let param = &hosted.params.list[hosted.index_of(param_id)?];
     let position = value as f32 / param.steps() as f32;
     match event.header.type_ {
         CLAP_EVENT_PARAM_VALUE => param.set(position),
         _ => param.modulate(position),
     }
+    Some(())
+}
+
+/// The notes that an event modulates, the parameter's index, and what it adds to the shared value.
+fn note_offset(hosted: &Hosted, event: Incoming) -> Option<(Address, usize, f32)> {
+    (event.header.type_ == CLAP_EVENT_PARAM_MOD).then_some(())?;
+    let clap_event_param_mod { param_id, amount, note_id, channel, key, .. } = event.body()?;
+    let (id, channel, key) = address(note_id, channel, key)?;
+    let notes = Address { host_id: id.id(), channel: channel.number(), key: key.number() };
+    let index = hosted.index_of(param_id).filter(|index| hosted.is_per_note(*index))?;
+    // A note's amount stands in place of the one for all notes.
+    let param = &hosted.params.list[index];
+    let offset = amount as f32 - (param.modulated() - param.position());
+    (notes != Address::default()).then_some((notes, index, offset))
+}
+
+/// A host sends a note's first modulation after the note, which is too late for a pluck.
+fn start_note(
+    hosted: &Hosted,
+    event: Incoming,
+    later: impl Iterator<Item = Incoming>,
+    block: &mut Block,
+) -> Option<()> {
+    let (start, note) = (played(event)?, event.body::<clap_event_note>()?);
+    let at_once = later.take(MOST_LOOKAHEAD).take_while(|it| it.header.time == event.header.time);
+    for (notes, index, offset) in at_once.filter_map(|later| note_offset(hosted, later)) {
+        if notes.host_id.is_none_or(|id| id == note.note_id)
+            && notes.channel.is_none_or(|channel| i16::from(channel) == note.channel)
+            && notes.key.is_none_or(|key| i16::from(key) == note.key)
+        {
+            block.offset_notes(None, index, offset);
+        }
+    }
+    block.play(start);
     Some(())
 }
 
@@ -125,13 +173,7 @@ pub(super) fn end_note(
 ) {
     let Some(list) = list else { return };
     let event = clap_event_note {
-        header: clap_event_header {
-            size: size_of::<clap_event_note>() as u32,
-            time,
-            space_id: CLAP_CORE_EVENT_SPACE_ID,
-            type_: CLAP_EVENT_NOTE_END,
-            flags: 0,
-        },
+        header: header::<clap_event_note>(time, CLAP_EVENT_NOTE_END),
         note_id: id.unwrap_or(-1),
         port_index: 0,
         channel: channel.into(),
@@ -140,4 +182,32 @@ pub(super) fn end_note(
     };
     // SAFETY: the list is the host's, and copies the event.
     unsafe { call!(list.try_push, list, (&raw const event).cast()) };
+}
+
+/// Tells the host where a learned controller has put a knob.
+pub(super) fn report_value(
+    list: Option<&clap_output_events>,
+    time: u32,
+    hosted: &Hosted,
+    index: usize,
+) {
+    let (Some(list), param) = (list, &hosted.params.list[index]) else { return };
+    let (position, steps) = (f64::from(param.position()), param.steps());
+    let event = clap_event_param_value {
+        header: header::<clap_event_param_value>(time, CLAP_EVENT_PARAM_VALUE),
+        param_id: hosted.id_of(index),
+        cookie: std::ptr::null_mut(),
+        note_id: -1,
+        port_index: -1,
+        channel: -1,
+        key: -1,
+        value: if steps > 1 { (position * steps as f64).round() } else { position },
+    };
+    // SAFETY: the list is the host's, and copies the event.
+    unsafe { call!(list.try_push, list, (&raw const event).cast()) };
+}
+
+fn header<T>(time: u32, type_: u16) -> clap_event_header {
+    let size = size_of::<T>() as u32;
+    clap_event_header { size, time, space_id: CLAP_CORE_EVENT_SPACE_ID, type_, flags: 0 }
 }

@@ -66,6 +66,11 @@ unsafe extern "C" fn param_info(
         if exists && plugin.hosted.is_choice(index as usize) {
             (*info).flags |= CLAP_PARAM_IS_ENUM;
         }
+        if exists && plugin.hosted.is_per_note(index as usize) {
+            (*info).flags |= CLAP_PARAM_IS_MODULATABLE_PER_NOTE_ID
+                | CLAP_PARAM_IS_MODULATABLE_PER_KEY
+                | CLAP_PARAM_IS_MODULATABLE_PER_CHANNEL;
+        }
         exists
     }
 }

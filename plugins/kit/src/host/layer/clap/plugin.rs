@@ -135,6 +135,9 @@ impl Plugin {
         let is_active = self.hosted.process(buses, transport, |mut block| {
             events::receive(&self.hosted, incoming, Some(&mut block));
             let last_frame = buses.frames.saturating_sub(1) as u32;
+            block.take_moved(|index| {
+                events::report_value(outgoing, last_frame, &self.hosted, index)
+            });
             block.finish(|id, channel, key| {
                 events::end_note(outgoing, last_frame, id, channel, key)
             });

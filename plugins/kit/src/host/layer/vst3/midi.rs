@@ -6,6 +6,7 @@ use std::sync::atomic::Ordering::Relaxed;
 use vst3::ComPtr;
 use vst3::Steinberg::Vst::{IMidiMapping, IMidiMappingTrait, ParamID, String128};
 use vst3::Steinberg::kResultOk;
+use windharp_core::notes;
 
 const CHANNELS: usize = 16;
 /// VST3 numbers these two after MIDI's 128 controllers.
@@ -33,11 +34,7 @@ impl Controller {
     pub fn rest(self) -> f64 {
         match self.number {
             BEND => 0.5,
-            // Volume and expression, and the numbers that select no RPN or NRPN.
-            7 | 11 | 98..=101 => 1.0,
-            // Balance, pan and the sound controllers, among which is MPE's timbre.
-            8 | 10 | 70..=79 => 64.0 / 127.0,
-            _ => 0.0,
+            number => (f64::from(notes::Controller::Number(number).rest()) * 127.0).round() / 127.0,
         }
     }
 

@@ -100,6 +100,9 @@ impl IAudioProcessorTrait for Component {
         let Ok(mut schedule) = self.schedule.try_lock() else { return kResultFalse };
         let is_active = self.hosted.process(buses, transport, |mut block| {
             schedule.play(self, changes, events, Some(&mut block));
+            // SAFETY: as above.
+            let outgoing = unsafe { ComRef::from_raw(data.outputParameterChanges) };
+            block.take_moved(|index| self.report_value(outgoing, buses.frames, index));
             block.finish(|_, _, _| ());
         });
         if !is_active {
@@ -121,6 +124,18 @@ impl IProcessContextRequirementsTrait for Component {
 }
 
 impl Component {
+    /// Tells the host where a learned controller has put a knob.
+    fn report_value(&self, list: Option<ComRef<IParameterChanges>>, frames: usize, index: usize) {
+        let (id, position) = (self.hosted.id_of(index), self.hosted.params.list[index].position());
+        self.promised[index].store(f64::NAN, Relaxed);
+        // SAFETY: the list and its queue are the host's, and there is room for each answer.
+        unsafe {
+            let queue = list.and_then(|list| ComRef::from_raw(list.addParameterData(&id, &mut 0)));
+            let frame = frames.saturating_sub(1) as int32;
+            queue.inspect(|queue| _ = queue.addPoint(frame, position.into(), &mut 0));
+        }
+    }
+
     /// Also clears the output's silence flags, which a host may have left set from its last use.
     ///
     /// # Safety

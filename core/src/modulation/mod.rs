@@ -31,7 +31,7 @@ mod view;
 mod voice;
 
 pub(crate) use modulator::Modulator;
-pub use params::{DRAWN, is_macro, rows, sets_a_source};
+pub use params::{DRAWN, WAVES, is_macro, rows, sets_a_source};
 pub(crate) use per_note::PerNote;
 pub use routes::{Route, Routes};
 pub use source::Source;

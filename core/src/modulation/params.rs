@@ -6,6 +6,11 @@ use crate::param::{self, Param, Unit, Values};
 
 const WAVE_NAMES: [&str; 8] =
     ["Sine", "Triangle", "Rise", "Fall", "Square", "Steps", "Drift", "Drawn"];
+/// What the values of an LFO's wave below [`DRAWN`] play.
+pub const WAVES: [Wave; WAVE_NAMES.len() - 1] = {
+    use Wave::*;
+    [Sine, Triangle, RampUp, RampDown, Square, Steps, Drift]
+};
 /// The value of an LFO's wave that plays its drawn steps.
 pub const DRAWN: f32 = (WAVE_NAMES.len() - 1) as f32;
 const MACROS: usize = 4;
@@ -169,8 +174,7 @@ pub(super) struct LfoRows(usize);
 impl LfoRows {
     /// None is the drawn one.
     pub fn wave(self, values: &Values) -> Option<Wave> {
-        use Wave::*;
-        [Sine, Triangle, RampUp, RampDown, Square, Steps, Drift].get(values.count(self.0)).copied()
+        WAVES.get(values.count(self.0)).copied()
     }
 
     pub fn beats(self, values: &Values) -> Option<f64> {

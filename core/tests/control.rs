@@ -1,6 +1,6 @@
 //! Envelopes, oscillators and voices against what their settings promise.
 
-use windharp_core::control::{Adsr, Envelope, Lfo, TICK, Wave};
+use windharp_core::control::{Adsr, Envelope, Glide, Lfo, TICK, Wave};
 use windharp_core::notes::{NoteId, Phase, Voices};
 use windharp_core::units::gain_to_db;
 
@@ -50,4 +50,37 @@ fn a_released_note_is_stolen_before_an_older_held_one() {
     assert_eq!([voices.phase(held), voices.phase(released)], [Phase::Held, Phase::Fading]);
     assert_eq!(voices.start(NoteId(4), 64), released, "with none free, the faded voice is reused");
     assert_eq!(voices.find(NoteId(1)), None);
+}
+
+#[test]
+fn a_glide_follows_a_moving_target_however_often_it_is_set() {
+    for (every, least_swing) in [(1, 0.97), (4, 0.95), (16, 0.9)] {
+        let (mut glide, mut swing) = (Glide::new(0.0, 0.03, RATE), 0.0_f32);
+        for tick in 0..ticks(1.0) {
+            if tick % every == 0 {
+                glide.set((std::f32::consts::TAU * 8.0 * (tick * TICK) as f32 / RATE).sin());
+            }
+            glide.tick();
+            swing = swing.max(glide.value());
+        }
+        assert!((least_swing..=1.0).contains(&swing), "{swing} when set every {every} ticks");
+    }
+}
+
+#[test]
+fn a_glide_smooths_a_jump_from_rest_in_a_lane_and_to_and_fro() {
+    let targets: [fn(usize) -> f32; 3] = [
+        |tick| f32::from(tick >= 100),
+        |tick| f32::from(tick >= 100) + 1e-4 * tick as f32,
+        |tick| (tick / 3 % 2) as f32,
+    ];
+    for target in targets {
+        let mut glide = Glide::new(0.0, 0.03, RATE);
+        for tick in 0..300 {
+            let before = glide.value();
+            glide.set(target(tick));
+            glide.tick();
+            assert!((glide.value() - before).abs() < 1.01 / ticks(0.03) as f32, "at tick {tick}");
+        }
+    }
 }

@@ -1,6 +1,6 @@
 //! Values that move without clicks, and say when they have stopped.
 
-use super::{Span, seconds_to_ticks};
+use super::{Pace, Span, seconds_to_ticks};
 
 /// A value given once a tick and joined up with straight lines.
 #[derive(Clone, Copy, Debug)]
@@ -35,41 +35,55 @@ impl Ramp {
     }
 }
 
-/// A setting that reaches each new target in a fixed time, and then costs nothing.
+/// A setting that smooths a jump over a fixed time, follows a moving target closely, and rests for free.
 #[derive(Clone, Copy, Debug)]
 pub struct Glide {
     ramp: Ramp,
     target: f32,
+    /// The target that `ticks_left` was chosen for.
+    planned: f32,
+    pace: Pace,
     ticks_left: u32,
     ticks: u32,
 }
 
 impl Glide {
-    /// Rests at `value`, and takes `time_s` for each move.
+    /// Rests at `value`, and takes `time_s` for each jump.
     pub fn new(value: f32, time_s: f32, rate_hz: f32) -> Self {
         let ticks = seconds_to_ticks(time_s, rate_hz);
-        Self { ramp: Ramp::at(value), target: value, ticks_left: 0, ticks }
+        Self {
+            ramp: Ramp::at(value),
+            target: value,
+            planned: value,
+            pace: Pace::STILL,
+            ticks_left: 0,
+            ticks,
+        }
     }
 
     /// Heads for `target`. Repeating a target changes nothing.
     #[inline]
     pub fn set(&mut self, target: f32) {
-        if target != self.target {
-            self.target = target;
-            self.ticks_left = self.ticks;
-        }
+        self.target = target;
     }
 
     /// Jumps to the target.
     #[inline]
     pub fn settle(&mut self) {
         self.ramp = Ramp::at(self.target);
+        self.planned = self.target;
+        self.pace = Pace::STILL;
         self.ticks_left = 0;
     }
 
     /// Starts the next tick, and tells whether the value moves in it.
     #[inline]
     pub fn tick(&mut self) -> bool {
+        if self.target != self.planned {
+            let change = self.target - std::mem::replace(&mut self.planned, self.target);
+            self.ticks_left = self.pace.plan(change, self.target - self.value(), self.ticks);
+        }
+        self.pace.wait(1);
         let Some(ticks_after) = self.ticks_left.checked_sub(1) else {
             self.ramp = Ramp::at(self.target);
             return false;

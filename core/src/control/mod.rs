@@ -16,12 +16,14 @@ mod envelope;
 mod exchange;
 mod glide;
 mod lfo;
+mod pace;
 mod span;
 
 pub use envelope::{Adsr, Envelope};
 pub use exchange::Exchange;
 pub use glide::{Glide, Ramp};
 pub use lfo::{Lfo, Wave};
+pub(crate) use pace::Pace;
 pub use span::Span;
 pub(crate) use span::copy_frames;
 

@@ -1,23 +1,30 @@
 //! Mix, level and bypass, which move on their own sample.
 
 use super::{MixLaw, Role};
+use crate::control::Pace;
 use crate::units::seconds_to_frames;
 
 const FADE_S: f32 = 0.02;
 
 /// A gain that moves in a straight line.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug)]
 struct Fader {
     target: f32,
     step: f32,
     frames_left: usize,
+    pace: Pace,
 }
 
 impl Fader {
-    fn set(&mut self, target: f32, frames: usize) {
+    const SHUT: Self = Self { target: 0.0, step: 0.0, frames_left: 0, pace: Pace::STILL };
+
+    fn set(&mut self, target: f32, most_frames: usize) {
         if target != self.target {
             let now = self.target - self.step * self.frames_left as f32;
-            *self = Self { target, step: (target - now) / frames as f32, frames_left: frames };
+            let frames = self.pace.plan(target - self.target, target - now, most_frames as u32);
+            self.target = target;
+            self.step = (target - now) / frames as f32;
+            self.frames_left = frames as usize;
         }
     }
 
@@ -45,7 +52,7 @@ pub(super) struct Mixer {
 
 impl Mixer {
     pub fn new(role: Role, rate_hz: f32) -> Self {
-        let [feed, wet, dry] = [Fader::default(); 3];
+        let [feed, wet, dry] = [Fader::SHUT; 3];
         Self { role, fade_frames: seconds_to_frames(FADE_S, rate_hz).max(1), feed, wet, dry }
     }
 
@@ -69,6 +76,7 @@ impl Mixer {
     pub fn advance(&mut self, frames: usize) {
         for fader in [&mut self.feed, &mut self.wet, &mut self.dry] {
             fader.frames_left = fader.frames_left.saturating_sub(frames);
+            fader.pace.wait(frames.try_into().unwrap_or(u32::MAX));
         }
     }
 

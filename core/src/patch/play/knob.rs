@@ -1,5 +1,6 @@
 //! Constants that can change while they sound.
 
+use crate::control::Pace;
 use crate::units::seconds_to_frames;
 
 /// A value that reaches each new target along a straight line, frame by frame.
@@ -30,6 +31,16 @@ impl LinearRamp {
         if target != self.target {
             self.step = (target - self.value()) / self.frames as f32;
             self.frames_left = self.frames;
+            self.target = target;
+        }
+    }
+
+    /// The same for a target that may be a moving lane, which it follows closely.
+    pub fn follow(&mut self, target: f32, pace: &mut Pace) {
+        if target != self.target {
+            let distance = target - self.value();
+            self.frames_left = pace.plan(target - self.target, distance, self.frames);
+            self.step = distance / self.frames_left as f32;
             self.target = target;
         }
     }

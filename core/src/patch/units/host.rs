@@ -2,6 +2,7 @@
 
 use super::maths::{CURVE, between, is_exponential};
 use super::{count, number, ranged, seconds, signal};
+use crate::control::Pace;
 use crate::patch::play::{CHANGE_S, Io, LinearRamp, MACROS, Unit};
 use crate::patch::table::{Build, Kind, LaneCount, Output, Port};
 
@@ -44,6 +45,7 @@ pub(super) const KINDS: &[Kind] = &[
                 index: setup.count("number") - 1,
                 is_exponential,
                 slide,
+                pace: Pace::STILL,
                 is_fresh: true,
             })
         }),
@@ -76,6 +78,7 @@ struct Macro {
     index: usize,
     is_exponential: bool,
     slide: LinearRamp,
+    pace: Pace,
     is_fresh: bool,
 }
 
@@ -83,10 +86,12 @@ impl Unit for Macro {
     fn process(&mut self, io: &mut Io) {
         let target = io.host.macros[self.index];
         if std::mem::take(&mut self.is_fresh) {
-            self.slide.jump(target)
+            self.slide.jump(target);
+            self.pace = Pace::STILL;
         } else {
-            self.slide.set(target)
+            self.slide.follow(target, &mut self.pace);
         }
+        self.pace.wait(io.frames() as u32);
         let (inputs, output) = (io.inputs, io.output(0));
         let value = |share, ends| between(ends, share, self.is_exponential);
         match (inputs.steady(0), inputs.steady(1), self.slide.is_moving()) {

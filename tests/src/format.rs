@@ -57,6 +57,8 @@ pub struct ParamInfo {
     pub default_position: f64,
     pub is_automatable: bool,
     pub is_list: bool,
+    /// Only CLAP can say so.
+    pub is_per_note: bool,
 }
 
 /// What a plugin has told its host so far.

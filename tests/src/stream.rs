@@ -24,6 +24,8 @@ pub struct Played {
     pub hid_sound: bool,
     /// The channel and the key of each note that it reported as over. Only CLAP can.
     pub ended_notes: Vec<(u8, u8)>,
+    /// The id and the value of each parameter that it reported as moved.
+    pub moved_params: Vec<(u32, f64)>,
     /// How long each call took.
     pub block_times: Vec<Duration>,
 }

@@ -19,6 +19,17 @@ pub enum Cue {
         index: usize,
         position: f32,
     },
+    /// Modulation of a parameter for the notes of one key. Only CLAP has it.
+    Modulate {
+        index: usize,
+        key: u8,
+        amount: f32,
+    },
+    /// The end of a straight line from the parameter's last point. Only VST3 has lines.
+    LineTo {
+        index: usize,
+        position: f32,
+    },
     Midi([u8; 3]),
     NoteOn {
         channel: u8,

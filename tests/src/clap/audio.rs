@@ -41,7 +41,11 @@ impl ClapAudio {
             NoteExpressionEvent::new(time, note(channel, key), kind, value.into())
         };
         match cue {
-            Cue::Param { index, position } => {
+            Cue::Modulate { index, key, amount } => {
+                let id = ClapId::new(self.params[index].id);
+                events.push(&ParamModEvent::new(time, id, note(0, key), amount.into()))
+            }
+            Cue::Param { index, position } | Cue::LineTo { index, position } => {
                 events.push(&param_event(time, &self.params[index], position))
             }
             Cue::Midi(bytes) => events.push(&MidiEvent::new(time, 0, bytes)),
@@ -73,6 +77,10 @@ impl ClapAudio {
         let ends = self.sent.iter().filter_map(|event| event.as_event::<NoteEndEvent>());
         let number = |part: Match<u16>| part.into_specific().map_or(u8::MAX, |number| number as u8);
         played.ended_notes.extend(ends.map(|end| (number(end.channel()), number(end.key()))));
+        let values = self.sent.iter().filter_map(|event| event.as_event::<ParamValueEvent>());
+        played
+            .moved_params
+            .extend(values.filter_map(|it| Some((it.param_id()?.get(), it.value()))));
         self.sent.clear();
     }
 }

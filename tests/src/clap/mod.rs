@@ -73,6 +73,7 @@ impl Instance for Clap {
             top: info.max_value,
             default_position: info.default_value / info.max_value,
             is_automatable: info.flags.contains(ParamInfoFlags::IS_AUTOMATABLE),
+            is_per_note: info.flags.contains(ParamInfoFlags::IS_MODULATABLE_PER_NOTE_ID),
             is_list: info.flags.contains(ParamInfoFlags::IS_ENUM | ParamInfoFlags::IS_STEPPED),
         })
     }

@@ -1,5 +1,6 @@
 //! Blocks for an active VST3 plugin.
 
+use super::queues::Replies;
 use super::translator::Translator;
 use super::{pointer, succeeds};
 use crate::block::{Block, Bus};
@@ -12,6 +13,7 @@ use vst3::Steinberg::Vst::*;
 
 pub(super) struct Vst3Audio {
     processor: ComPtr<IAudioProcessor>,
+    controller: ComPtr<IEditController>,
     setup: ProcessSetup,
     translator: Translator,
 }
@@ -19,10 +21,11 @@ pub(super) struct Vst3Audio {
 impl Vst3Audio {
     pub fn start(
         processor: ComPtr<IAudioProcessor>,
+        controller: ComPtr<IEditController>,
         setup: ProcessSetup,
         translator: Translator,
     ) -> Self {
-        let audio = Self { processor, setup, translator };
+        let audio = Self { processor, controller, setup, translator };
         audio.set_processing(true);
         audio
     }
@@ -43,13 +46,18 @@ impl Vst3Audio {
     /// # Safety
     /// What `data` points to is there, with the counts and the frames that it states.
     unsafe fn call(&mut self, mut data: ProcessData, cues: &[(u32, Cue)], played: &mut Played) {
-        let (events, lanes) = self.translator.translate(cues);
+        // SAFETY: it takes only a number.
+        let position = |id| unsafe { self.controller.getParamNormalized(id) };
+        let (events, lanes) = self.translator.translate(cues, position);
+        let replies = Replies::new();
+        data.outputParameterChanges = pointer(&replies);
         // A host with nothing to say may pass no lists.
         if !cues.is_empty() {
             (data.inputEvents, data.inputParameterChanges) = (pointer(&events), pointer(&lanes));
         }
         // SAFETY: the caller's promise, and the lists outlive the call.
         succeeds(played.watch(|| unsafe { self.processor.process(&mut data) }));
+        played.moved_params.extend(replies.last());
     }
 }
 

@@ -105,6 +105,7 @@ impl Instance for Vst3 {
             top: 1.0,
             default_position: info.defaultNormalizedValue,
             is_automatable: info.flags & kCanAutomate != 0,
+            is_per_note: false,
             is_list: info.flags & kIsList != 0,
         })
     }
@@ -175,7 +176,12 @@ impl Instance for Vst3 {
         let controllers = (0..16).flat_map(numbers).filter_map(mapped).collect();
         let translator =
             Translator::new(params.iter().map(|param| param.id).collect(), controllers);
-        Box::new(Vst3Audio::start(self.processor.clone(), setup, translator))
+        Box::new(Vst3Audio::start(
+            self.processor.clone(),
+            self.controller.clone(),
+            setup,
+            translator,
+        ))
     }
 
     fn deactivate(&mut self) {

@@ -31,8 +31,22 @@ impl Translator {
         Self { params, controllers, ..Self::default() }
     }
 
-    pub fn translate(&mut self, cues: &[(u32, Cue)]) -> (ComWrapper<Events>, ComWrapper<Lanes>) {
+    /// `position` gives a parameter's as the block begins.
+    pub fn translate(
+        &mut self,
+        cues: &[(u32, Cue)],
+        position: impl Fn(ParamID) -> f64,
+    ) -> (ComWrapper<Events>, ComWrapper<Lanes>) {
         for &(frame, cue) in cues {
+            if let (Cue::Param { index, .. }, 1..) = (cue, frame) {
+                // Points are joined by lines, so a jump needs one more just before it.
+                let id = self.params[index];
+                let lane = self.lanes.iter().find(|lane| lane.id == id);
+                let last = lane.and_then(|lane| lane.points.last().copied());
+                let (since, held) = last.unwrap_or_else(|| (-1, position(id)));
+                self.frame = since.max(frame as i32 - 1);
+                self.point(id, held);
+            }
             self.frame = frame as i32;
             self.cue(cue);
         }
@@ -42,7 +56,10 @@ impl Translator {
 
     fn cue(&mut self, cue: Cue) {
         match cue {
-            Cue::Param { index, position } => self.point(self.params[index], position.into()),
+            Cue::Param { index, position } | Cue::LineTo { index, position } => {
+                self.point(self.params[index], position.into());
+            }
+            Cue::Modulate { .. } => {}
             Cue::Midi(bytes) => self.midi(bytes),
             Cue::NoteOn { channel, key, velocity } => self.note_on(channel, key, velocity, 0.0),
             Cue::TunedNoteOn { channel, key, velocity, semitones } => {

@@ -189,6 +189,10 @@ pub(super) struct Block<'a> {
 }
 
 impl Block<'_> {
+    pub fn frames(&self) -> usize {
+        self.buses.frames
+    }
+
     /// Plays up to a frame. One that is past, or outside the block, counts as the nearest.
     pub fn run_to(&mut self, frame: usize) {
         let end = frame.min(self.buses.frames);

@@ -8,6 +8,7 @@ use std::collections::VecDeque;
 use vst3::ComRef;
 use vst3::Steinberg::Vst::*;
 use vst3::Steinberg::kResultOk;
+use windharp_core::control::TICK;
 use windharp_core::notes::MOST_NOTES;
 
 /// Sixteen fingers on an MPE surface fit in 8192 frames. More than this are late, but not lost.
@@ -43,6 +44,8 @@ pub(super) fn expression_at_rest(id: NoteExpressionTypeID) -> f64 {
 enum Cue {
     /// A parameter's index and position.
     Set(usize, f32),
+    /// The same on the way from one of the host's points to the next.
+    Pass(usize, f32),
     Play(Played),
 }
 
@@ -78,6 +81,7 @@ impl Schedule {
         mut block: Option<&mut Block>,
     ) {
         let Self { cues, detuned } = self;
+        let frames = block.as_ref().map_or(0, |block| block.frames() as i32);
         let mut perform = |cues: &mut Vec<((usize, Turn, usize), Cue)>| {
             cues.sort_unstable_by_key(|cue| cue.0);
             for ((frame, ..), cue) in cues.drain(..) {
@@ -85,19 +89,24 @@ impl Schedule {
                     block.run_to(frame);
                 }
                 match (cue, &mut block) {
-                    (Cue::Set(index, position), _) => component.set(index, position),
+                    (Cue::Set(index, position) | Cue::Pass(index, position), _) => {
+                        component.set(index, position)
+                    }
                     (Cue::Play(event), Some(block)) => block.play(event),
                     (Cue::Play(_), None) => {}
                 }
             }
         };
         let mut add = |frame: i32, turn: Turn, cue: Cue| {
-            if cues.len() == MOST_CUES {
+            // Lines get coarser before anything that the host has sent is late.
+            if matches!(cue, Cue::Pass(..)) && cues.len() >= MOST_CUES / 2 {
+                return;
+            } else if cues.len() == MOST_CUES {
                 perform(cues);
             }
             cues.push(((frame.try_into().unwrap_or(0), turn, cues.len()), cue));
         };
-        changes.inspect(|changes| read_changes(component, changes, &mut add));
+        changes.inspect(|changes| read_changes(component, changes, frames, &mut add));
         if let Some(events) = events {
             // SAFETY: the list is the host's, and an event is plain data.
             let given = (0..unsafe { events.getEventCount() }).filter_map(|index| unsafe {
@@ -116,6 +125,7 @@ impl Schedule {
 fn read_changes(
     component: &Component,
     changes: &ComRef<IParameterChanges>,
+    frames: i32,
     add: &mut impl FnMut(i32, Turn, Cue),
 ) {
     // SAFETY: the queues are the host's, and last for the call.
@@ -127,6 +137,11 @@ fn read_changes(
         let (controller, param) = (component.controllers.find(id), component.hosted.index_of(id));
         let after_selection = !controller.is_some_and(|controller| controller.selects());
         let (mut last_frame, mut round) = (None, 0);
+        let params = &component.hosted.params;
+        let moves_evenly =
+            |index: &usize| !params.instance.plugin.params[*index].scale.is_stepped();
+        // A queue's first line starts from where the last block left the knob.
+        let mut from = param.filter(moves_evenly).map(|index| (-1, params.list[index].position()));
         for point in 0..point_count {
             let (mut frame, mut value) = (0, 0.0);
             // SAFETY: there is room for the answer.
@@ -134,6 +149,16 @@ fn read_changes(
                 continue;
             }
             round = if last_frame.replace(frame) == Some(frame) { round + 1 } else { 0 };
+            if let (Some(index), Some(from)) = (param, &mut from) {
+                let to = (frame.min(frames), value as f32);
+                for (frame, position) in line(std::mem::replace(from, to), to) {
+                    add(
+                        frame,
+                        Turn::Queued { round: 0, after_selection },
+                        Cue::Pass(index, position),
+                    );
+                }
+            }
             let cue = match (param, controller) {
                 (Some(index), _) => Cue::Set(index, value as f32),
                 (None, Some(controller)) => Cue::Play(controller.event(value as f32)),
@@ -142,6 +167,16 @@ fn read_changes(
             add(frame, Turn::Queued { round, after_selection }, cue);
         }
     }
+}
+
+/// A queue's points stand for the straight lines between them. This gives a point on each tick of one.
+fn line((start, from): (i32, f32), (end, to): (i32, f32)) -> impl Iterator<Item = (i32, f32)> {
+    let start = start.max(-1);
+    let first = ((start + 1) as usize).next_multiple_of(TICK) as i32;
+    let frames = (first..if from == to { first } else { end }).step_by(TICK);
+    frames.map(move |frame| {
+        (frame, from + (to - from) * (frame - start) as f32 / (end - start) as f32)
+    })
 }
 
 /// A note-on with a tuning of its own makes two events, and any other at most one.
@@ -200,4 +235,21 @@ fn translate(event: &Event, detuned: &mut VecDeque<(i32, f32)>) -> Option<[Optio
         _ => return None,
     };
     Some([Some(played), None])
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn points_are_joined_by_lines_and_neighbours_by_a_jump() {
+        let points = |from, to| Vec::from_iter(line(from, to));
+        assert_eq!(points((0, 0.0), (128, 1.0)), [(32, 0.25), (64, 0.5), (96, 0.75)]);
+        assert_eq!(points((-1, 1.0), (63, 0.0)), [(0, 63.0 / 64.0), (32, 31.0 / 64.0)]);
+        for (from, to) in
+            [((63, 0.0), (64, 1.0)), ((-1, 0.5), (511, 0.5)), ((90, 0.0), (i32::MIN, 1.0))]
+        {
+            assert_eq!(points(from, to), []);
+        }
+    }
 }

@@ -252,3 +252,48 @@ fn many_channels_get_the_same_notes_and_level_as_two() {
         assert!(channel.iter().all(|sample| (sample - wanted).abs() < 1e-6), "{}", channel[999]);
     }
 }
+
+#[test]
+fn every_instrument_preset_answers_the_wheel_and_velocity() {
+    let mut deaf = Vec::new();
+    for plugin in INSTRUMENTS {
+        for preset in presets(plugin) {
+            let processor = &mut processor(plugin, &preset, &[]);
+            let mut sound = |wheel, velocity| {
+                let cues = [
+                    &cc(0.0, 1, wheel)[..],
+                    &[(0.0, [0xD0, 60, 0])],
+                    &note(0.0, 1.0, 55, velocity),
+                ];
+                play(processor, 0.8, &cues)
+            };
+            let usual = sound(0, 100);
+            for (what, other) in [("the wheel", sound(127, 100)), ("velocity", sound(0, 40))] {
+                // Resynth's Plain is the bare model, at one level.
+                let is_bare = (plugin, preset.as_str(), what) == ("resynth", "Plain", "velocity");
+                let change_db = difference_db(&usual, &other) - level_db(&usual);
+                if change_db < -20.0 && !is_bare {
+                    deaf.push(format!("{what} changes {plugin}'s {preset} by {change_db:.0} dB"));
+                }
+            }
+        }
+    }
+    assert!(deaf.is_empty(), "{deaf:#?}");
+}
+
+#[test]
+fn a_chord_that_steals_every_voice_lets_each_fade() {
+    for (plugin, voices, new_notes) in [("resynth", 32, 32), ("resynth", 32, 90), ("pluck", 64, 64)]
+    {
+        let processor =
+            &mut processor(plugin, "Plain", &[("voices", voices.into()), ("level", -24.0)]);
+        let old = Vec::from_iter((0..voices).map(|key| (0.0, [0x90, 30 + key, 100])));
+        // With no volume on their channel, the new notes leave only the fade to be heard.
+        let new = Vec::from_iter((0..new_notes).map(|key| (0.3, [0x91, 20 + key, 100])));
+        let [kept, stolen] = [&[][..], &new].map(|new| {
+            play(processor, 0.3005, &[&[(0.0, [0xB1, 7, 0])], &old, new])[frames(0.3)..].to_vec()
+        });
+        let apart_db = difference_db(&kept, &stolen) - level_db(&kept);
+        assert!(apart_db < -20.0, "{plugin} loses {apart_db} dB in the first half millisecond");
+    }
+}

@@ -204,6 +204,10 @@ fn state_target(plugin: &'static Plugin) -> Target {
     (seeds, Box::new(load))
 }
 
+/// One of each kind of line, in words that every plugin knows.
+const ROUTES: &str = "name macro1 = Swell\nsteps lfo2 = 100% -25% 0%\n# A tremolo\n\
+    lfo2 -> level 12.5% by cc74\nenv1 -> lfo2_rate -40%\nrandom -> macro1 100%\n";
+
 fn slot_target(plugin: &'static Plugin, slot: usize) -> Option<Target> {
     let documents =
         factory_sounds(plugin).into_iter().filter_map(|sound| sound.documents[slot].clone());
@@ -211,6 +215,7 @@ fn slot_target(plugin: &'static Plugin, slot: usize) -> Option<Target> {
     seeds.extend(match plugin.slots[slot].id {
         "scale" => Some(b"! a.scl\nA scale\n 3\n203.91 D\n5/4\n2\n".to_vec()),
         "keymap" => Some(b"! a.kbm\n3\n0\n127\n60\n69\n440.0\n12\n0\nx\n7\n".to_vec()),
+        "modulation" => Some(ROUTES.into()),
         _ => None,
     });
     (!seeds.is_empty()).then(|| (seeds, slot_parser(plugin, slot)))

@@ -4,6 +4,7 @@ use anyhow::{Result, ensure};
 use windharp_core::dynamics::{CEILING, peak};
 use windharp_core::random::Random;
 use windharp_host::{Cue, Hosted, Subject, Take, factory_sounds};
+use windharp_kit::modulation::{MOST_ROUTES, Route, Routes, SLOT_ID, Source};
 use windharp_kit::{Plugin, Sound};
 
 const RATES_HZ: [f32; 8] =
@@ -38,11 +39,18 @@ pub fn soak(subject: Subject, minutes: f32, seed: u32) -> Result<()> {
         let (moves, notes, tempo_bpm) = (below(40), below(100), 40.0 + below(200) as f64);
         let take = Take { tempo_bpm, ..phrases[rate].clone() }
             .scattered(moves, &mut random, |random| Cue::random_param(plugin, random))
+            .scattered(moves, &mut random, |random| {
+                let (index, key) =
+                    (crate::below(random, plugin.params.len()), 57 + crate::below(random, 8));
+                Cue::Modulate { index, key: key as u8, amount: random.bipolar() }
+            })
             .scattered(notes, &mut random, Cue::random_note)
             .in_blocks(&blocks);
+        let rerouted = with_random_routes(plugin, sound, &mut random)?;
         endings.extend(take.cues.iter().filter_map(|(_, cue)| cue.ending()));
         let played = hosted.play_during(&take, |hosted| match action {
-            1..=3 => hosted.load_sound(sound),
+            1 => hosted.load_sound(sound),
+            2 | 3 => hosted.load_sound(&rerouted),
             4 => assert!(hosted.restore(&saved)),
             5 => saved = hosted.save(),
             _ => {}
@@ -68,6 +76,32 @@ pub fn soak(subject: Subject, minutes: f32, seed: u32) -> Result<()> {
     ensure!(growth_mb < MOST_GROWTH_MB, "{name}: memory grew by {growth_mb:.1} MB");
     println!("{name}: {minutes} minutes with no fault; memory changed by {growth_mb:+.1} MB");
     Ok(())
+}
+
+/// A sound with any number of routes, from any source to any parameter, in place of its own.
+fn with_random_routes(
+    plugin: &'static Plugin,
+    sound: &Sound,
+    random: &mut Random,
+) -> Result<Sound> {
+    let sources = Source::all(plugin.params);
+    let can_move = |index: &usize| Routes::can_move(&plugin.params[*index]);
+    let targets = Vec::from_iter((0..plugin.params.len()).filter(can_move));
+    let mut routes = Routes::new(plugin.params);
+    for _ in 0..=crate::below(random, MOST_ROUTES) {
+        let depth = random.bipolar();
+        let mut below = |count: usize| crate::below(random, count);
+        let (source, target) = (sources[below(sources.len())], targets[below(targets.len())]);
+        routes.add(Route {
+            source,
+            target,
+            depth,
+            by: sources.get(below(3 * sources.len())).copied(),
+        })?;
+    }
+    let mut sound = sound.clone();
+    sound.set_document(plugin, plugin.find_slot(SLOT_ID)?, &routes.to_string())?;
+    Ok(sound)
 }
 
 /// Some sounds are meant to be endless, so this returns to the default one.

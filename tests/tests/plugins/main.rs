@@ -12,6 +12,7 @@ mod file_dialog;
 mod gestures;
 mod hosting;
 mod manners;
+mod modulation;
 mod note_delivery;
 mod pictures;
 mod presets;
@@ -73,6 +74,10 @@ macro_rules! in_format {
                 states_load_during_playback_without_allocating,
                 a_damaged_state_changes_nothing,
                 a_newer_state_is_kept_with_the_sound_that_stands_in,
+            ]
+            modulation [
+                a_learned_controller_moves_the_knob_that_the_host_sees,
+                routes_play_alike_in_any_blocks_and_allocate_nothing,
             ]
             presets [no_factory_preset_clips_on_a_chord]
             recorded [stored_work_opens_whole]

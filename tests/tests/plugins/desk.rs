@@ -167,6 +167,15 @@ impl Desk {
         self.pause();
     }
 
+    pub fn right_click(&mut self, name: &str) {
+        let (pos, button) = (self.rect(name).center(), PointerButton::Secondary);
+        self.send(Event::PointerMoved(pos));
+        for pressed in [true, false] {
+            self.send(Event::PointerButton { pos, button, pressed, modifiers: Modifiers::NONE });
+        }
+        self.pause();
+    }
+
     pub fn drag(&mut self, name: &str, by: Vec2) {
         let start = self.rect(name).center();
         self.button(start, true);

@@ -5,6 +5,7 @@ use egui::{Pos2, Rect, Vec2, vec2};
 use egui_kittest::kittest::Queryable;
 use windharp_host::factory_sounds;
 use windharp_kit::editor::{least_size, usual_size};
+use windharp_kit::modulation::Source;
 use windharp_kit::param::Rank;
 use windharp_kit::{Notes, Plugin};
 
@@ -36,6 +37,17 @@ pub fn every_control_fits_the_window(plugin: &'static Plugin) {
             let rects = rects_of(&desk, names.chain(pages.iter().map(String::as_str)));
             assert_apart_within(&rects, size);
             seen.extend(rects.into_iter().map(|(name, _)| name));
+        }
+        desk.click("Modulation", 1);
+        for source in
+            Source::all(plugin.params).into_iter().filter(|it| !matches!(it, Source::Macro(4..)))
+        {
+            desk.click(&format!("Source {}", source.name()), 1);
+            let own =
+                source.params(plugin.params).into_iter().map(|index| plugin.params[index].name);
+            let rects = rects_of(&desk, own.clone().chain(HEADER).chain(["Modulation"]));
+            assert_eq!(rects.len(), own.count() + HEADER.len() + 1, "{source:?} lacks a control");
+            assert_apart_within(&rects, size);
         }
         desk.click("Setup", 1);
         let in_setup = on_deck().filter(|param| param.rank == Rank::Setup);

@@ -125,6 +125,9 @@ pub fn the_manual_has_the_tables(plugin: &'static Plugin) {
     }) {
         let (first, last) = (alike[0], alike[alike.len() - 1]);
         let (name, id) = match alike.len() {
+            1 if first.counting.is_some() => {
+                (format!("{} ({} in a host)", first.label, first.name), format!("`{}`", first.id))
+            }
             1 => (first.name.to_owned(), format!("`{}`", first.id)),
             _ => (
                 format!("{} to {}", first.name, last.name),

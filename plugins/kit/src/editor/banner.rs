@@ -1,6 +1,7 @@
 //! Errors, warnings and progress, over the top of the picture.
 
 use super::loader::Task;
+use super::modulation::Names;
 use super::{Controls, theme};
 use egui::{Align2, Area, Color32, Frame, Id, Label, Order, ProgressBar, Rect, Stroke, Ui, vec2};
 
@@ -11,7 +12,9 @@ pub(super) fn show(ui: &Ui, picture: Rect, controls: &mut Controls) {
     let notice = controls.instance().notice().clone();
     let obstacles = controls.instance().obstacles();
     let keeps_newer = controls.instance().saved().newer_state.is_some();
-    if notice.is_none() && obstacles.is_empty() && !keeps_newer && !controls.is_busy() {
+    let armed = controls.bindings().armed();
+    let is_waiting = armed.is_some() || controls.is_busy();
+    if notice.is_none() && obstacles.is_empty() && !keeps_newer && !is_waiting {
         return;
     }
     let area = Area::new(Id::unique("banner")).order(Order::Middle).pivot(Align2::CENTER_TOP);
@@ -24,6 +27,9 @@ pub(super) fn show(ui: &Ui, picture: Rect, controls: &mut Controls) {
                 frame.show(ui, |ui| ui.horizontal(|ui| task_row(ui, task, accent)).inner);
             !cancelled.inner
         });
+        if let Some(index) = armed {
+            frame.show(ui, |ui| ui.horizontal(|ui| learning_row(ui, index, controls)));
+        }
         // Tells whether its button is clicked.
         let mut alert = |text: &str, button: Option<&str>| {
             let shown = frame.stroke(Stroke::new(1.0, theme::ALERT)).show(ui, |ui| {
@@ -48,6 +54,13 @@ pub(super) fn invite_drop(ui: &Ui, picture: Rect) {
     ui.painter().rect(picture, theme::PANEL_RADIUS, fill, outline, egui::StrokeKind::Inside);
     let font = theme::strong(16.0);
     ui.painter().text(picture.center(), Align2::CENTER_CENTER, "Drop to open", font, theme::TEXT);
+}
+
+fn learning_row(ui: &mut Ui, index: usize, controls: &Controls) {
+    ui.label(format!("Move the controller for {}", Names::new(controls).target(index)));
+    if ui.button("Cancel").clicked() {
+        controls.bindings().arm(None);
+    }
 }
 
 /// Tells whether Cancel is clicked.

@@ -16,11 +16,12 @@ const BREAK: f32 = 4.0;
 pub(super) struct Header {
     browser: Browser,
     meters: Meters,
+    is_setup_open: bool,
 }
 
 impl Header {
     pub fn new(library: Library) -> Self {
-        Self { browser: Browser::new(library), meters: Meters::default() }
+        Self { browser: Browser::new(library), meters: Meters::default(), is_setup_open: false }
     }
 
     /// Whether any sound is passing.
@@ -48,7 +49,9 @@ impl Header {
         );
         strip.left((name.right() - area.left()).max(150.0) + 12.0);
 
-        menu::show(&button(ui, strip.right(50.0), "Setup", "Setup", Look::Plain), controls);
+        let setup =
+            button(ui, strip.right(50.0), "Setup", "Setup", Look::lit_if(self.is_setup_open));
+        menu::show(&setup, &mut self.is_setup_open, controls);
         strip.right(BREAK);
         self.meters.show(ui, strip.right(96.0), controls);
         strip.right(BREAK);

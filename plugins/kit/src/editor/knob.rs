@@ -1,13 +1,14 @@
 //! The knob: drag, shift for fine, wheel, double-click to reset, and a click on its value to type.
 
 use super::widgets::{fitted_text, focus_with_all_selected};
-use super::{Controls, theme};
+use super::{Controls, assign, theme};
 use crate::param::{Scale, Unit};
 use egui::{
     Align2, CursorIcon, Event, Key, MouseWheelUnit, Pos2, Rect, Response, Role, Sense, Shape,
     Stroke, TextEdit, Ui, UiBuilder, Vec2, WidgetInfo, pos2, vec2,
 };
 use std::f32::consts::PI;
+use std::ops::RangeInclusive;
 
 /// The room that a knob needs, with its label and value.
 pub const KNOB_SIZE: Vec2 = vec2(68.0, 78.0);
@@ -17,6 +18,8 @@ const SWEEP: f32 = 1.5 * PI;
 const TRAVEL: f32 = 220.0;
 /// What shift multiplies a movement by.
 pub(crate) const FINE: f32 = 0.1;
+/// A ring is drawn at least this far to each side, so that a vibrato shows too.
+const LEAST_REACH: f32 = 0.01;
 const WHEEL_STEP: f32 = 0.02;
 const POINTS_IN_A_WHEEL_CLICK: f32 = 40.0;
 const WHEEL_PAUSE_S: f64 = 0.3;
@@ -62,17 +65,30 @@ pub struct Turn {
     pub origin: f32,
 }
 
+fn on_circle(centre: Pos2, radius: f32, position: f32) -> Pos2 {
+    centre + Vec2::angled(PI / 2.0 + (2.0 * PI - SWEEP) / 2.0 + SWEEP * position) * radius
+}
+
+fn arc(ui: &Ui, centre: Pos2, radius: f32, positions: RangeInclusive<f32>, stroke: Stroke) {
+    let point = |step| on_circle(centre, radius, egui::lerp(positions.clone(), step as f32 / 32.0));
+    ui.painter().add(Shape::line((0..=32).map(point).collect(), stroke));
+}
+
+/// The ring outside a knob, over the positions that its routes can reach.
+fn ring(ui: &Ui, face: Rect, position: f32, (down, up): (f32, f32)) {
+    if up > down {
+        let (down, up) = (down.min(-LEAST_REACH), up.max(LEAST_REACH));
+        let reached = (position + down).max(0.0)..=(position + up).min(1.0);
+        let radius = face.width() / 2.0 + if face.width() > 50.0 { 3.0 } else { 1.75 };
+        arc(ui, face.center(), radius, reached, Stroke::new(1.5, theme::TEXT));
+    }
+}
+
 /// A bare knob for any number. It returns the position that it has been dragged to.
 pub fn dial(ui: &Ui, response: &Response, turn: Turn) -> Option<f32> {
     let (centre, radius) = (response.rect.center(), response.rect.size().min_elem() / 2.0 - 2.0);
-    let at = |position: f32, radius: f32| {
-        centre + Vec2::angled(PI / 2.0 + (2.0 * PI - SWEEP) / 2.0 + SWEEP * position) * radius
-    };
-    let arc = |from: f32, to: f32, stroke: Stroke| {
-        let points: Vec<Pos2> =
-            (0..=32).map(|step| at(egui::lerp(from..=to, step as f32 / 32.0), radius)).collect();
-        ui.painter().add(Shape::line(points, stroke));
-    };
+    let at = |position: f32, radius: f32| on_circle(centre, radius, position);
+    let arc = |from, to, stroke| arc(ui, centre, radius, from..=to, stroke);
     let (accent, active) =
         (ui.visuals().selection.stroke.color, response.hovered() || response.dragged());
     let weight = (radius / 9.0).max(2.5);
@@ -136,7 +152,8 @@ pub(super) fn labelled(
     };
     let [position, modulated, origin] =
         [value, controls.sounding().get(index), origin].map(|value| param.scale.position(value));
-    if response.is_pointer_button_down_on() {
+    ring(ui, face, position, controls.routes().reach(index));
+    if response.is_pointer_button_down_on() && ui.input(|input| input.pointer.primary_down()) {
         controls.hold(index);
     }
     if let Some(position) = dial(ui, &response, Turn { position, modulated, origin }) {
@@ -146,6 +163,7 @@ pub(super) fn labelled(
         controls.reset(index);
     }
     wheel(ui, &response, controls, index);
+    assign::offer(ui, &response, cell.expand2(vec2(-3.0, 3.0)), controls, index);
     if !response.dragged() {
         // Beside the whole cell, the help leaves the value in sight while the wheel turns it.
         let mut response = response;
@@ -153,6 +171,10 @@ pub(super) fn labelled(
         response.on_hover_text(param.help);
     }
 
+    if let Some(binding) = controls.bindings().get(index) {
+        let (at, tag) = (face.right_top() + vec2(1.0, 2.0), format!("CC {}", binding.controller));
+        ui.painter().text(at, Align2::LEFT_TOP, tag, theme::caption(), theme::MUTED);
+    }
     let label = size.write_label(ui, cell, label);
     let field = Rect::from_center_size(label + vec2(0.0, 17.0), vec2(cell.width().min(80.0), 18.0));
     value_field(ui, field, controls, index);

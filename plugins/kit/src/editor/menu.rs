@@ -1,15 +1,22 @@
 //! Setup: zoom, engineering choices, and what belongs to the player and not to a preset.
 
-use super::deck::{Cell, cell_width};
+use super::deck::Cell;
+use super::modulation::Names;
 use super::widgets::title;
 use super::{Controls, ZOOMS};
 use crate::param::{BYPASS, Param, Rank};
 use crate::{KEYMAP, SCALE};
-use egui::{Button, Popup, PopupCloseBehavior, RectAlign, Response, Ui, vec2};
+use egui::{Button, Popup, PopupCloseBehavior, RectAlign, Response, ScrollArea, Ui, vec2};
 
-pub(super) fn show(opener: &Response, controls: &mut Controls) {
-    let popup = Popup::from_toggle_button_response(opener).align(RectAlign::BOTTOM_END).gap(4.0);
-    popup.close_behavior(PopupCloseBehavior::CloseOnClickOutside).show(|ui| {
+pub(super) fn show(opener: &Response, is_open: &mut bool, controls: &mut Controls) {
+    // egui remembers only one open popup, and a control in this one may open its own.
+    *is_open ^= opener.clicked();
+    let popup = Popup::from_response(opener).open_bool(is_open).align(RectAlign::BOTTOM_END);
+    let closes = match Popup::is_any_open(&opener.ctx) {
+        true => PopupCloseBehavior::IgnoreClicks,
+        false => PopupCloseBehavior::CloseOnClickOutside,
+    };
+    popup.gap(4.0).close_behavior(closes).show(|ui| {
         ui.spacing_mut().item_spacing.y = 8.0;
         title(ui, "ZOOM");
         ui.horizontal(|ui| {
@@ -27,6 +34,7 @@ pub(super) fn show(opener: &Response, controls: &mut Controls) {
         row(ui, "ENGINE", |param| param.rank == Rank::Setup && param.in_presets, controls);
         row(ui, "PLAYING", |param| !param.in_presets && param.id != BYPASS.id, controls);
         tuning(ui, controls);
+        controllers(ui, controls);
         ui.weak(format!("{} {}", controls.plugin().name, env!("CARGO_PKG_VERSION")));
     });
 }
@@ -39,10 +47,34 @@ fn row(ui: &mut Ui, heading: &str, belongs: fn(&Param) -> bool, controls: &mut C
     }
     title(ui, heading);
     ui.horizontal(|ui| {
-        for (index, param) in members {
+        for (index, _) in members {
             let cell = Cell::small(controls, index);
-            let (_, area) = ui.allocate_space(vec2(cell_width(param), cell.size.height()));
+            let (_, area) = ui.allocate_space(vec2(cell.width(controls), cell.size.height()));
             cell.show(ui, area, controls);
+        }
+    });
+}
+
+fn controllers(ui: &mut Ui, controls: &mut Controls) {
+    const KEEP_HELP: &str = "Each new instance of this plugin then starts with these controllers.";
+    title(ui, "LEARNED CONTROLLERS");
+    let (bound, names) = (Vec::from_iter(controls.bindings().list()), Names::new(controls));
+    if bound.is_empty() {
+        ui.weak("None. Right-click a control to learn one.");
+    }
+    ScrollArea::vertical().max_height(88.0).show(ui, |ui| {
+        ui.spacing_mut().item_spacing.y = 2.0;
+        for (index, binding) in &bound {
+            ui.label(format!("{}: {binding}", names.target(*index)));
+        }
+    });
+    ui.horizontal(|ui| {
+        if ui.button("Keep as default").on_hover_text(KEEP_HELP).clicked() {
+            controls.bindings().keep_as_default().unwrap_or_else(|error| controls.report(&error));
+            ui.close();
+        }
+        if ui.add_enabled(!bound.is_empty(), Button::new("Forget all")).clicked() {
+            bound.iter().for_each(|(index, _)| controls.forget_controller(*index));
         }
     });
 }

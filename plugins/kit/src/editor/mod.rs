@@ -1,5 +1,6 @@
 //! The editor that every plugin has: a header, its picture, its controls and perhaps a keyboard.
 
+mod assign;
 mod banner;
 mod browser;
 mod chooser;
@@ -12,6 +13,7 @@ mod knob;
 mod loader;
 mod menu;
 mod meters;
+mod modulation;
 mod naming;
 pub mod theme;
 pub mod widgets;
@@ -47,7 +49,11 @@ pub fn usual_size(plugin: &Plugin) -> Vec2 {
 
 /// The smallest size at which everything fits, in points.
 pub fn least_size(plugin: &Plugin) -> Vec2 {
-    size_for(plugin, LEAST_WIDTH, LEAST_PICTURE * plugin.picture_height)
+    size_for(
+        plugin,
+        LEAST_WIDTH,
+        (LEAST_PICTURE * plugin.picture_height).max(modulation::LEAST_HEIGHT),
+    )
 }
 
 fn size_for(plugin: &Plugin, width: f32, picture_height: f32) -> Vec2 {
@@ -65,6 +71,7 @@ pub struct Editor {
     header: header::Header,
     picture: Box<dyn Picture>,
     deck: deck::Deck,
+    modulation: modulation::Panel,
     /// The sizes in points that [`usual_size`] and [`least_size`] give.
     usual: Vec2,
     least: Vec2,
@@ -78,6 +85,7 @@ impl Editor {
         Self {
             picture: (instance.plugin.new_picture)(),
             deck: deck::Deck::new(instance.plugin),
+            modulation: modulation::Panel::new(),
             usual: usual_size(instance.plugin),
             least: least_size(instance.plugin),
             files_hover: false,
@@ -99,6 +107,7 @@ impl Editor {
 
     /// Opens files that were dropped on the editor.
     pub fn drop_files(&mut self, paths: &[PathBuf]) {
+        self.modulation.is_open &= paths.is_empty();
         self.controls.take_dropped(paths, &mut *self.picture);
     }
 
@@ -141,12 +150,23 @@ impl Editor {
         ui.painter().rect_filled(picture, theme::PANEL_RADIUS, theme::WELL);
         let mut canvas = ui.new_child(UiBuilder::new().id_salt("picture").max_rect(picture));
         canvas.shrink_clip_rect(picture);
+        if self.modulation.is_open {
+            // A hidden picture still follows its documents, and finishes what it has begun.
+            canvas.set_invisible();
+        }
         self.picture.show(&mut canvas, &mut self.controls);
+        self.controls.macros = self.picture.macros();
+        if self.modulation.is_open {
+            self.modulation.show(ui, picture, &mut self.controls);
+        }
         banner::show(ui, picture, &mut self.controls);
         if self.files_hover {
             banner::invite_drop(ui, picture);
         }
-        self.deck.show(ui, knobs, &mut self.controls, &*self.picture);
+        let beside_tabs = self.deck.show(ui, knobs, &mut self.controls, &*self.picture);
+        if self.controls.has_routes() {
+            self.modulation.show_button(ui, beside_tabs, &self.controls);
+        }
         if plugin.notes == Notes::Played {
             keyboard::show(ui, keys, &mut self.controls);
         }

@@ -1,6 +1,6 @@
 //! Buttons, switches and menus in the editors' own look. Each fills the rectangle that it is given.
 
-use super::{Controls, theme};
+use super::{Controls, assign, theme};
 use egui::text::{CCursor, CCursorRange, LayoutJob, TextWrapping};
 use egui::{
     Align2, Color32, FontId, Popup, PopupCloseBehavior, Pos2, Rect, Response, Role, Sense, Shape,
@@ -93,14 +93,17 @@ pub fn opener(ui: &Ui, rect: Rect, name: &str, text: &str) -> Response {
     response
 }
 
-/// The title of a page, underlined while that is open.
-pub(super) fn tab(ui: &Ui, rect: Rect, title: &str, is_open: bool) -> Response {
+/// The title of a page, underlined while that is open, and perhaps marked with a dot.
+pub(super) fn tab(ui: &Ui, rect: Rect, title: &str, is_open: bool, is_marked: bool) -> Response {
     let name = format!("{title} page");
     let response = ui.interact(rect, ui.scope_id().with(&name), Sense::CLICK);
     response.widget_info(|| WidgetInfo::selected(Role::Tab, true, is_open, &name));
     let colour = if is_open || response.hovered() { theme::TEXT } else { theme::MUTED };
     let text =
         ui.painter().text(rect.center(), Align2::CENTER_CENTER, title, theme::body(), colour);
+    if is_marked {
+        ui.painter().circle_filled(text.right_top() + vec2(5.0, 3.0), 2.0, theme::TEXT);
+    }
     if is_open {
         let accent = ui.visuals().selection.stroke.color;
         ui.painter().hline(
@@ -149,17 +152,28 @@ pub fn choice(ui: &Ui, rect: Rect, controls: &mut Controls, id: impl Into<usize>
         controls.set(index, picked as f32);
     }
     super::knob::wheel(ui, &response, controls, index);
+    assign::offer(ui, &response, rect, controls, index);
     response.on_hover_text(param.help);
 }
 
 /// A button that switches a parameter, and is lit while that is on.
 pub fn switch(ui: &Ui, rect: Rect, controls: &mut Controls, id: impl Into<usize>) {
     let index = id.into();
+    labelled_switch(ui, rect, controls, index, controls.param(index).label);
+}
+
+/// The same under any label.
+pub(super) fn labelled_switch(
+    ui: &Ui,
+    rect: Rect,
+    controls: &mut Controls,
+    index: usize,
+    label: &str,
+) {
     let (param, on) = (controls.param(index), controls.values().is_on(index));
-    if button(ui, rect, param.name, param.label, Look::lit_if(on))
-        .on_hover_text(param.help)
-        .clicked()
-    {
+    let response = button(ui, rect, param.name, label, Look::lit_if(on));
+    assign::offer(ui, &response, rect, controls, index);
+    if response.on_hover_text(param.help).clicked() {
         controls.set(index, f32::from(!on));
     }
 }

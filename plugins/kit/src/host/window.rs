@@ -145,7 +145,10 @@ fn undo_keys(ui: &egui::Ui) -> KeyCapture {
     }
     // The window layer keeps a key only while something has the focus.
     let (id, sense) = (ui.scope_id().with("undo keys"), egui::Sense::focusable_noninteractive());
-    ui.interact(egui::Rect::ZERO, id, sense).request_focus();
+    let holder = ui.interact(egui::Rect::ZERO, id, sense);
+    if ui.memory(|memory| memory.focused().is_none()) {
+        holder.request_focus();
+    }
     KeyCapture::CaptureKeys(["z", "Z", "y", "Y"].map(|key| Key::Character(key.into())).into())
 }
 

@@ -53,16 +53,22 @@ impl Knobs {
         &self.sounding
     }
 
-    pub fn follow_host(&mut self, now_s: f64) {
+    /// `offset` gives the share of its travel that routes add to a knob. Tells whether any has moved.
+    pub fn follow_host(&mut self, now_s: f64, offset: impl Fn(usize) -> f32) -> bool {
+        let mut has_moved = false;
         for (index, param) in self.params.iter().enumerate() {
             let position = self.host.position(index);
             if now_s >= self.own_until_s[index] && !self.held.contains(&index) {
                 self.values.set(index, param.value_at(position));
             }
-            let modulated = Some(self.host.modulated(index)).filter(|moved| *moved != position);
-            let value = modulated.map_or(self.values.get(index), |moved| param.value_at(moved));
-            self.sounding.set(index, value);
+            let offset = self.host.modulated(index) - position + offset(index);
+            let mut value = self.values.get(index);
+            if offset != 0.0 {
+                value = param.value_at((param.scale.position(value) + offset).clamp(0.0, 1.0));
+            }
+            has_moved |= self.sounding.set(index, value);
         }
+        has_moved
     }
 
     pub fn hold(&mut self, index: usize) {

@@ -3,7 +3,7 @@
 use super::Controls;
 use crate::job::Progress;
 use crate::picture::Picture;
-use crate::{KEYMAP, SCALE, Slot, preset};
+use crate::{KEYMAP, SCALE, Slot, modulation, preset};
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use windharp_files::{Error, Result};
@@ -78,7 +78,7 @@ impl Controls {
 
     fn import_into_own_slot(&mut self, path: &Path) {
         let plugin = self.plugin();
-        let is_own = |slot: &Slot| SHARED_SLOTS.iter().all(|(shared, _)| *shared != slot.id);
+        let is_own = |slot: &Slot| ![SCALE.id, KEYMAP.id, modulation::SLOT_ID].contains(&slot.id);
         if let Some(slot) = plugin.slots.iter().position(is_own) {
             return self.import_file(slot, path);
         }

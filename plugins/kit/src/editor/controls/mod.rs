@@ -1,9 +1,11 @@
 //! The sound as the editor sees and changes it.
 
 mod automation;
+mod controllers;
 mod documents;
 mod dropped;
 mod playing;
+mod routes;
 mod sounds;
 
 pub use automation::Automation;
@@ -39,6 +41,11 @@ pub struct Controls {
     spare_history: History,
     key: Option<u8>,
     touching: bool,
+    /// The parameter that waited for a controller in the last frame.
+    armed: Option<usize>,
+    routes: routes::Read,
+    /// What the picture last gave as [`crate::picture::Picture::macros`].
+    pub(super) macros: Option<Vec<(usize, String)>>,
     pub(super) loader: Loader,
 }
 
@@ -56,6 +63,9 @@ impl Controls {
             spare_history: History::default(),
             key: None,
             touching: false,
+            routes: routes::Read::new(instance.plugin.params, None),
+            armed: None,
+            macros: None,
             loader: Loader::default(),
             instance,
         }
@@ -76,7 +86,7 @@ impl Controls {
         self.knobs.values()
     }
 
-    /// The values that are heard, with the host's modulation.
+    /// The values that are heard, with the routes' and the host's modulation.
     pub fn sounding(&self) -> &Values {
         self.knobs.sounding()
     }
@@ -149,7 +159,16 @@ impl Controls {
             self.frames_heard = frames_recorded;
             self.last_heard_s = self.now_s;
         }
-        self.knobs.follow_host(self.now_s);
+        self.follow_controllers(context);
+        self.follow_routes();
+        let (routes, is_live) = (self.routes(), self.is_live());
+        let offset = |index| {
+            let is_moved = is_live && routes.list().iter().any(|route| route.target == index);
+            if is_moved { self.instance.monitor.modulation().offset(index) } else { 0.0 }
+        };
+        if self.knobs.follow_host(self.now_s, offset) {
+            context.request_repaint_after(super::LIVELY_FRAME);
+        }
         self.instance.free_used_assets();
     }
 
@@ -174,6 +193,7 @@ impl Drop for Controls {
     fn drop(&mut self) {
         self.end_gesture();
         self.stop_playing();
+        self.bindings().arm(None);
         self.instance.monitor.watch(false);
     }
 }

@@ -1,6 +1,6 @@
 //! One parameter's control: a knob, a list or a switch, as its scale asks.
 
-use super::plan::button_width;
+use super::plan::{button_width, cell_width};
 use crate::editor::Controls;
 use crate::editor::knob::{self, Size};
 use crate::editor::widgets::{self, BUTTON_HEIGHT};
@@ -27,6 +27,11 @@ impl Cell<'static> {
 }
 
 impl Cell<'_> {
+    /// The width that shows all of it.
+    pub fn width(&self, controls: &Controls) -> f32 {
+        cell_width(controls.param(self.index), self.label)
+    }
+
     /// Draws it at the top of `area`.
     pub fn show(self, ui: &mut Ui, area: Rect, controls: &mut Controls) {
         let param = controls.param(self.index);
@@ -39,11 +44,11 @@ impl Cell<'_> {
         }
         // A button is level with the knobs, and a list has its label where they have theirs.
         let extra = if self.size == Size::LARGE { vec2(16.0, 8.0) } else { vec2(0.0, 0.0) };
-        let size = vec2(button_width(param), BUTTON_HEIGHT) + extra;
+        let size = vec2(button_width(param, self.label), BUTTON_HEIGHT) + extra;
         let size = size.min(vec2(area.width() - 4.0, size.y));
         let rect = Rect::from_center_size(self.size.face(area).center(), size);
         if param.scale == Scale::Switch {
-            widgets::switch(&ui, rect, controls, self.index);
+            widgets::labelled_switch(&ui, rect, controls, self.index, self.label);
         } else {
             widgets::choice(&ui, rect, controls, self.index);
             self.size.write_label(&ui, area, self.label);

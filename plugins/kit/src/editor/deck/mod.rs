@@ -4,15 +4,16 @@ mod cell;
 mod plan;
 
 pub(super) use cell::Cell;
-pub(super) use plan::{cell_width, text_width};
 
 use super::knob::Size;
+use super::modulation::{Names, dragged_source};
 use super::widgets::{self, Strip};
 use super::{Controls, LEAST_WIDTH, MARGIN, theme};
 use crate::Plugin;
+use crate::modulation::Source;
 use crate::picture::Picture;
 use egui::{Align2, Rect, Stroke, Ui, vec2};
-use plan::Plan;
+use plan::{Plan, text_width};
 
 const GAP: f32 = 8.0;
 const PADDING: f32 = 8.0;
@@ -59,15 +60,16 @@ impl Deck {
         };
         let (large, output) =
             (cells(&self.plan.large, Size::LARGE), cells(&self.plan.output, Size::SMALL));
-        let macros = picture.macros();
-        let mut pages: Vec<(&str, Vec<Cell>)> = Vec::new();
-        if let Some(macros) = &macros {
+        let labels = macros(controls);
+        let listed = self.plan.pages.iter();
+        let mut pages: Vec<_> =
+            listed.map(|page| (&*page.title, cells(&page.params, Size::SMALL))).collect();
+        if !labels.is_empty() || controls.macros.is_some() {
             let cells =
-                macros.iter().map(|(index, label)| Cell { label, ..Cell::small(controls, *index) });
+                labels.iter().map(|(index, label)| Cell { label, ..Cell::small(controls, *index) });
             pages.push((MACROS, cells.collect()));
         }
-        let listed = self.plan.pages.iter();
-        pages.extend(listed.map(|page| (&*page.title, cells(&page.params, Size::SMALL))));
+        self.page = self.page.min(pages.len().saturating_sub(1));
 
         // The output stands beside the first row.
         let mut paged = area.with_min_y(area.bottom() - PAGE_HEIGHT);
@@ -83,6 +85,18 @@ impl Deck {
         show_output(ui, beside, &output, controls);
         show_pages(ui, paged, &pages, &mut self.page, controls)
     }
+}
+
+/// The macros that a route or a document uses, each with its name.
+fn macros(controls: &Controls) -> Vec<(usize, String)> {
+    let (names, params) = (Names::new(controls), controls.plugin().params);
+    let is_in_document = |index| controls.macros.iter().flatten().any(|(own, _)| *own == index);
+    let used = Source::all(params).into_iter().filter_map(|source| {
+        let index =
+            *source.params(params).first().filter(|_| matches!(source, Source::Macro(_)))?;
+        (names.is_used(source) || is_in_document(index)).then(|| (index, names.source(source)))
+    });
+    used.collect()
 }
 
 fn show_output(ui: &mut Ui, panel: Rect, cells: &[Cell], controls: &mut Controls) {
@@ -103,9 +117,12 @@ fn show_pages(
     let tabs = panel.with_max_y(panel.top() + TABS_HEIGHT);
     ui.painter().hline(tabs.x_range(), tabs.bottom() - 1.0, Stroke::new(1.0, theme::BACKGROUND));
     let mut strip = Strip::new(tabs.shrink2(vec2(4.0, 0.0)));
-    for (number, (title, _)) in pages.iter().enumerate() {
+    let routes = controls.routes();
+    for (number, (title, cells)) in pages.iter().enumerate() {
         let rect = strip.left(text_width(title) + 24.0).expand2(vec2(0.0, 3.0));
-        if widgets::tab(ui, rect, title, number == *open).clicked() {
+        let is_moved = |cell: &Cell| routes.list().iter().any(|route| route.target == cell.index);
+        let tab = widgets::tab(ui, rect, title, number == *open, cells.iter().any(is_moved));
+        if tab.clicked() || tab.contains_pointer() && dragged_source(ui).is_some() {
             *open = number;
         }
     }
@@ -126,7 +143,7 @@ fn bottom_row(panel: Rect, size: Size) -> Rect {
 }
 
 fn width_of(cells: &[Cell], controls: &Controls) -> f32 {
-    cells.iter().map(|cell| cell_width(controls.param(cell.index))).sum()
+    cells.iter().map(|cell| cell.width(controls)).sum()
 }
 
 /// Cells are equal, and at most `widest`, unless a label then lacks room.
@@ -137,7 +154,7 @@ pub(super) fn show_row(
     widest: f32,
     controls: &mut Controls,
 ) {
-    let needed = |cell: &Cell| cell_width(controls.param(cell.index));
+    let needed = |cell: &Cell| cell.width(controls);
     let (count, most) = (cells.len() as f32, cells.iter().map(needed).fold(0.0, f32::max));
     let (even, stretch) = (row.width() / count, row.width() / width_of(cells, controls));
     let width =

@@ -37,7 +37,7 @@ impl Plan {
             }
             let (mut sheets, mut room) = (0, 0.0);
             for index in members {
-                let width = cell_width(&params[index]);
+                let width = cell_width(&params[index], params[index].label);
                 if width > room {
                     sheets += 1;
                     room = page_width;
@@ -53,22 +53,22 @@ impl Plan {
     }
 }
 
-pub(in crate::editor) fn text_width(text: &str) -> f32 {
+pub(super) fn text_width(text: &str) -> f32 {
     text.chars().count() as f32 * LETTER_WIDTH
 }
 
 /// The width that shows the whole of a control's label and of each of its choices.
-pub(in crate::editor) fn cell_width(param: &Param) -> f32 {
-    (text_width(param.label) + 10.0).max(button_width(param) + 8.0).max(LEAST_CELL)
+pub(super) fn cell_width(param: &Param, label: &str) -> f32 {
+    (text_width(label) + 10.0).max(button_width(param, label) + 8.0).max(LEAST_CELL)
 }
 
 /// That of a list or a switch.
-pub(super) fn button_width(param: &Param) -> f32 {
+pub(super) fn button_width(param: &Param, label: &str) -> f32 {
     match param.scale {
         Scale::Choice(names) => {
             names.iter().map(|name| text_width(name)).fold(0.0, f32::max) + 34.0
         }
-        Scale::Switch => text_width(param.label) + 24.0,
+        Scale::Switch => text_width(label) + 24.0,
         _ => 0.0,
     }
 }

@@ -24,7 +24,7 @@
 //! | Keys, pedals, tunings and voices | [`notes`] |
 //! | A sound as sinusoids plus noise | [`sms::analyze`] |
 //! | Graphs of units, written as text | [`patch`] |
-//! | Small units | [`control`], [`delay`], [`dynamics`], [`oscillator`] |
+//! | Small units | [`control`], [`delay`], [`dynamics`], [`oscillator`], [`pitch`] |
 //! | Levels, spectra and decay times | [`measure`] |
 //!
 //! Under its table, each engine is a plain type with plain `Settings`, whose default is the bare
@@ -49,6 +49,7 @@ pub mod notes;
 pub mod oscillator;
 pub mod param;
 pub mod patch;
+pub mod pitch;
 pub mod random;
 pub mod reverb;
 pub mod revision;

@@ -39,6 +39,7 @@ mod track;
 pub use analysis::{Mode, Options, Sound, analyze, find_fundamentals, find_root_hz};
 pub use bands::{BANDS, Noise, band_hz};
 pub use model::{About, Frame, LONGEST_S, MOST_FRAMES, MOST_PARTIALS, MOST_POINTS, Model};
+pub(crate) use numeric::vertex;
 pub use play::{
     Change, EDITS_SLOT, Edit, Edits, FIRST_SLOT, Looping, MOST_EDITS, MOST_VOICES, Modulation,
     Motion, Playhead, Resynth, SECOND_SLOT, SPEC, Settings, Source, Timbre, Tracks, View, params,

@@ -431,3 +431,25 @@ fn the_reported_tail_covers_the_ringing() {
         assert!(peak(&after[tail..]) < 0.0015 * peak(&sound) && tail < 4 * 48_000, "{shape:?}");
     }
 }
+
+#[test]
+fn drive_cuts_no_hole_at_any_mix_and_leaves_a_dry_sound_alone() {
+    use windharp_core::engine::Device;
+    use windharp_core::filter::{SPEC, params::Id};
+    for rate in [22_050.0, RATE, 192_000.0] {
+        for (drive_db, mix) in [(0.1, 50.0), (3.0, 50.0), (12.0, 40.0), (36.0, 6.0), (9.0, 0.0)] {
+            let mut device = Device::new(&SPEC, rate);
+            let flat = [(Id::Shape, Shape::Peak as u8 as f32), (Id::Gain, 0.0)];
+            for (id, value) in flat.into_iter().chain([(Id::Drive, drive_db), (Id::Mix, mix)]) {
+                device.set(id, value);
+            }
+            let click: Vec<f32> = impulse(2048).iter().map(|sample| 1e-4 * sample).collect();
+            let (mut left, mut right) = (click.clone(), click.clone());
+            device.process(&mut left, &mut right);
+            let at = |share: f32| measured_db(&left, share * rate, rate);
+            let dip_db = (1..=42).map(|step| at(0.0) - at(0.01 * step as f32)).fold(0.0, f32::max);
+            assert!(dip_db < 1.5, "{drive_db} dB at {mix}% and {rate} Hz dips by {dip_db} dB");
+            assert!(left == right && (mix > 0.0 || left == click));
+        }
+    }
+}

@@ -10,6 +10,9 @@ pub(crate) struct Crossfade {
 }
 
 impl Crossfade {
+    /// As long as Level and Mix take, so that a preset's level never meets the sound of the last.
+    pub const USUAL_S: f32 = 0.02;
+
     pub fn new(time_s: f32, rate_hz: f32) -> Self {
         Self { progress: Glide::new(1.0, time_s, rate_hz), current: 0 }
     }

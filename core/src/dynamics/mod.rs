@@ -11,12 +11,14 @@
 
 mod crossfade;
 mod follower;
+mod jumps;
 mod safety;
 
 use crate::control::{Span, TICK};
 pub(crate) use crossfade::Crossfade;
 pub use follower::Follower;
 pub(crate) use follower::lag_share;
+pub(crate) use jumps::Jumps;
 pub use safety::{CEILING, KNEE, LOUDEST_INPUT, discard_faults, soft_limit};
 // The name that it was released under.
 #[doc(hidden)]

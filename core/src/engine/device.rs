@@ -228,7 +228,10 @@ impl Device {
         self.engine.process_channels(main, sidechain);
         inspect(&mut *self.engine, main);
         if is_blended {
-            main.iter_mut().zip(&self.dry).for_each(|(wet, dry)| self.mixer.blend(wet, dry));
+            for (channel, (wet, dry)) in main.iter_mut().zip(&mut self.dry).enumerate() {
+                self.engine.align_dry(channel, &mut dry[..frames]);
+                self.mixer.blend(wet, dry);
+            }
         }
         self.mixer.advance(frames);
         self.advance(frames);

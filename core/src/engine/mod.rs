@@ -97,6 +97,9 @@ pub trait Engine: Send {
         }
     }
 
+    /// Puts one channel of the last block's input in phase with the wet sound, before they are mixed.
+    fn align_dry(&self, _channel: usize, _dry: &mut [f32]) {}
+
     /// How long the sound lasts once input and notes have stopped.
     fn tail_s(&self) -> f32;
 

@@ -1,22 +1,26 @@
 //! Stereo sections in series, with no latency.
 //!
-//! While coefficients move, each section has a lane and works one frame behind the one before
+//! While coefficients move, each section has a lane and works two frames behind the one before
 //! it. Once they rest, a [`BlockStateSpace`] takes over the same state and does many frames at a time.
 
-use super::section::Section;
+use super::section::{COEFFICIENTS, Chain, MOST_SECTIONS, Section};
 use super::state_space::BlockStateSpace;
 use super::svf::advance;
-use crate::control::TICK;
+use crate::control::{Span, TICK, copy_frames};
 use crate::simd::{InstructionSet, Lanes};
 use fearless_simd::{dispatch, f32x8, prelude::*};
 
 /// Sections that run together.
 pub(super) const DEPTH: usize = 4;
 const LANES: usize = 2 * DEPTH;
+/// A tick of interleaved frames, and what the pipeline reads past its end.
+const ROOM: usize = 2 * (TICK + DELAY) + LANES;
 /// A leap takes about as long to prepare as this many frames take without one.
 const PATIENCE_FRAMES: usize = 1024;
-/// How many frames each lane works behind the input.
-const LAG: [f32; LANES] = [3.0, 3.0, 2.0, 2.0, 1.0, 1.0, 0.0, 0.0];
+/// How many frames each lane works behind the input. With one frame between sections, each would
+/// wait for the output of the one before.
+const LAG: [f32; LANES] = [6.0, 6.0, 4.0, 4.0, 2.0, 2.0, 0.0, 0.0];
+const DELAY: usize = LAG[0] as usize;
 
 /// Sound enters at the top lanes and leaves at the bottom ones.
 const fn lane(section: usize, channel: usize) -> usize {
@@ -25,13 +29,35 @@ const fn lane(section: usize, channel: usize) -> usize {
 
 #[derive(Clone, Debug)]
 struct Group {
-    target: [[f32; LANES]; 6],
-    origin: [[f32; LANES]; 6],
+    target: [[f32; LANES]; COEFFICIENTS],
+    origin: [[f32; LANES]; COEFFICIENTS],
     state: [[f32; LANES]; 2],
     block: BlockStateSpace,
 }
 
 impl Group {
+    /// Takes up to [`DEPTH`] sections for each channel, and works out all their lanes at once.
+    #[inline(always)]
+    fn aim(&mut self, channels: [&[Section]; 2], [left, right]: [&[f32]; 2]) {
+        // Spelt out, since a loop here is compiled to slow gathers.
+        let at =
+            |section, channel: usize| *channels[channel].get(section).unwrap_or(&Section::THROUGH);
+        let [a, b, c, d] = [at(3, 0), at(3, 1), at(2, 0), at(2, 1)];
+        let [e, f, g, h] = [at(1, 0), at(1, 1), at(0, 0), at(0, 1)];
+        let row = |of: fn(Section) -> f32| [of(a), of(b), of(c), of(d), of(e), of(f), of(g), of(h)];
+        let (corners, dampings) = (row(|it| it.corner), row(|it| it.damping));
+        let (highs, bands, lows) = (row(|it| it.mix[0]), row(|it| it.mix[1]), row(|it| it.mix[2]));
+        let inlets = [left[3], right[3], left[2], right[2], left[1], right[1], left[0], right[0]];
+        self.origin = self.target;
+        for lane in 0..LANES {
+            let mix = [highs[lane], bands[lane], lows[lane]];
+            let section = Section { corner: corners[lane], damping: dampings[lane], mix };
+            for (row, value) in self.target.iter_mut().zip(section.coefficients(inlets[lane])) {
+                row[lane] = value;
+            }
+        }
+    }
+
     fn start_blocks(&mut self) {
         self.block
             .prepare(std::array::from_fn(|section| self.target.map(|row| row[lane(section, 0)])));
@@ -64,8 +90,8 @@ impl<const GROUPS: usize> Cascade<GROUPS> {
     pub fn new(instructions: InstructionSet) -> Self {
         let zero = [0.0; LANES];
         let group = Group {
-            target: [zero; 6],
-            origin: [zero; 6],
+            target: [zero; COEFFICIENTS],
+            origin: [zero; COEFFICIENTS],
             state: [zero; 2],
             block: BlockStateSpace::ZERO,
         };
@@ -75,6 +101,24 @@ impl<const GROUPS: usize> Cascade<GROUPS> {
 
     /// Ramps to new sections over the tick that starts now. Their number changes only with a reset.
     pub fn set_targets(&mut self, left: &[Section], right: Option<&[Section]>) {
+        self.aim(left, right, [&Chain::EMPTY.inlets; 2]);
+    }
+
+    /// The same with the chains' inlets.
+    pub fn set_chains(&mut self, left: &Chain, right: Option<&Chain>) {
+        self.aim(
+            left.sections(),
+            right.map(Chain::sections),
+            [&left.inlets, &right.unwrap_or(left).inlets],
+        );
+    }
+
+    fn aim(
+        &mut self,
+        left: &[Section],
+        right: Option<&[Section]>,
+        inlets: [&[f32; MOST_SECTIONS]; 2],
+    ) {
         if self.is_in_blocks {
             self.groups[..self.running].iter_mut().for_each(Group::trade_states);
         }
@@ -82,20 +126,19 @@ impl<const GROUPS: usize> Cascade<GROUPS> {
         self.age = 0;
         self.channels_agree = right.is_none();
         self.is_in_blocks = false;
-        for (index, group) in self.groups[..self.running].iter_mut().enumerate() {
-            group.origin = group.target;
-            for section in 0..DEPTH {
-                let of = |sections: &[Section]| match sections.get(index * DEPTH + section) {
-                    Some(section) => section.coefficients(),
-                    None => Section::THROUGH.coefficients(),
-                };
-                let left = of(left);
-                let right = right.map_or(left, of);
-                for (row, target) in group.target.iter_mut().enumerate() {
-                    (target[lane(section, 0)], target[lane(section, 1)]) = (left[row], right[row]);
+        let right = right.unwrap_or(left);
+        self.instructions.run(
+            #[inline(always)]
+            || {
+                for (index, group) in self.groups[..self.running].iter_mut().enumerate() {
+                    let first = index * DEPTH;
+                    group.aim(
+                        [&left[first..], &right[first..]],
+                        [&inlets[0][first..], &inlets[1][first..]],
+                    );
                 }
-            }
-        }
+            },
+        );
     }
 
     /// Falls silent, ends any ramp and starts a tick.
@@ -130,48 +173,101 @@ impl<const GROUPS: usize> Cascade<GROUPS> {
     /// Runs up to a tick, frame by frame.
     #[inline(always)]
     fn ripple<S: Simd>(&mut self, simd: S, left: &mut [f32], right: &mut [f32]) {
-        const ROOM: usize = 2 * (TICK + DEPTH) + LANES;
-        let (frames, zero) = (left.len().min(TICK), f32x8::splat(simd, 0.0));
-        let mut pairs = [0.0; ROOM];
-        for (pair, (left, right)) in
-            pairs.as_chunks_mut().0.iter_mut().zip(left.iter().zip(&*right))
-        {
-            *pair = [*left, *right];
+        let frames = left.len().min(TICK);
+        let (mut spans, mut pairs) = ([Span::ZERO; 2], [0.0; ROOM]);
+        copy_frames(&mut spans[0][..frames], left);
+        copy_frames(&mut spans[1][..frames], right);
+        for first in (0..TICK).step_by(LANES) {
+            let lefts = f32x8::load(simd, &spans[0].0, first);
+            let (early, late) = lefts.interleave(f32x8::load(simd, &spans[1].0, first));
+            early.save(&mut pairs, 2 * first);
+            late.save(&mut pairs, 2 * first + LANES);
         }
         for group in &mut self.groups[..self.running] {
-            let (mut target, mut slope) = ([zero; 6], [zero; 6]);
-            for row in 0..6 {
-                target[row] = f32x8::load_array(simd, group.target[row]);
-                let origin = f32x8::load_array(simd, group.origin[row]);
-                slope[row] = (origin - target[row]) * (1.0 / TICK as f32);
+            let mut pipeline = Pipeline::new(simd, group, self.age, frames);
+            for step in 0..DELAY {
+                pipeline.step::<true>(&mut pairs, step);
             }
-            let mut state = [0, 1].map(|row| f32x8::load_array(simd, group.state[row]));
-            let (mut output, mut outputs) = (zero, [0.0; ROOM]);
-            let mut frame = zero - f32x8::load_array(simd, LAG);
-            let last_of_ramp = f32x8::splat(simd, (TICK - 1) as f32 - self.age as f32);
-            for step in 0..frames + DEPTH - 1 {
-                let (mut now, frames_left) = (target, (last_of_ramp - frame).max(0.0));
-                for row in 0..6 {
-                    now[row] = slope[row].mul_add(frames_left, target[row]);
-                }
-                // Lanes that the block has not reached yet, or has left, keep their state.
-                let busy = frame.simd_ge(0.0) & frame.simd_lt(frames as f32);
-                let steps = [
-                    busy.select(now[0], zero),
-                    busy.select(now[1], zero),
-                    busy.select(now[2], zero),
-                ];
-                let drive = output.slide::<2>(f32x8::load(simd, &pairs, 2 * step)) - state[1];
-                output = now[3].mul_add(drive, now[4].mul_add(state[0], now[5] * state[1]));
-                advance(&mut state, drive, steps);
-                output.save(&mut outputs, 2 * step);
-                frame += 1.0;
+            for step in DELAY..frames {
+                pipeline.step::<false>(&mut pairs, step);
             }
-            group.state = [state[0].to_array(), state[1].to_array()];
-            pairs[..2 * TICK].copy_from_slice(&outputs[2 * (DEPTH - 1)..][..2 * TICK]);
+            for step in frames.max(DELAY)..frames + DELAY {
+                pipeline.step::<true>(&mut pairs, step);
+            }
+            group.state = [pipeline.state[0].to_array(), pipeline.state[1].to_array()];
         }
-        for (pair, (left, right)) in pairs.as_chunks().0.iter().zip(left.iter_mut().zip(right)) {
-            [*left, *right] = *pair;
+        for first in (0..TICK).step_by(LANES) {
+            let early = f32x8::load(simd, &pairs, 2 * first);
+            let (lefts, rights) = early.deinterleave(f32x8::load(simd, &pairs, 2 * first + LANES));
+            lefts.save(&mut spans[0].0, first);
+            rights.save(&mut spans[1].0, first);
+        }
+        copy_frames(left, &spans[0][..frames]);
+        copy_frames(right, &spans[1][..frames]);
+    }
+}
+
+/// A group in registers, with each section two frames behind the one before it.
+struct Pipeline<S: Simd> {
+    target: [f32x8<S>; COEFFICIENTS],
+    /// Takes the coefficients one frame back from the target.
+    slope: [f32x8<S>; COEFFICIENTS],
+    /// What is left of each lane's ramp. It counts on below 0.
+    frames_left: f32x8<S>,
+    state: [f32x8<S>; 2],
+    /// Those of the last two steps, the older first.
+    outputs: [f32x8<S>; 2],
+    frames: f32,
+}
+
+impl<S: Simd> Pipeline<S> {
+    #[inline(always)]
+    fn new(simd: S, group: &Group, age: usize, frames: usize) -> Self {
+        let zero = f32x8::splat(simd, 0.0);
+        let (mut target, mut slope) = ([zero; COEFFICIENTS], [zero; COEFFICIENTS]);
+        for row in 0..COEFFICIENTS {
+            target[row] = f32x8::load_array(simd, group.target[row]);
+            let origin = f32x8::load_array(simd, group.origin[row]);
+            slope[row] = (origin - target[row]) * (1.0 / TICK as f32);
+        }
+        let [band, low] = group.state;
+        Self {
+            target,
+            slope,
+            frames_left: f32x8::load_array(simd, LAG) + ((TICK - 1) as f32 - age as f32),
+            state: [f32x8::load_array(simd, band), f32x8::load_array(simd, low)],
+            outputs: [zero; 2],
+            frames: frames as f32,
+        }
+    }
+
+    /// Takes in one frame of `pairs`, and puts back the one that leaves the last section.
+    ///
+    /// At either `END` of a block, lanes that it has not reached yet, or has left, keep their state.
+    #[inline(always)]
+    fn step<const END: bool>(&mut self, pairs: &mut [f32; ROOM], step: usize) {
+        let simd = self.frames_left.token();
+        let (mut now, frames_left) = (self.target, self.frames_left.max(0.0));
+        for (value, slope) in now.iter_mut().zip(self.slope) {
+            *value = slope.mul_add(frames_left, *value);
+        }
+        self.frames_left -= 1.0;
+        let [band_gain, coupling, low_gain, inlet, of_input, of_band, of_low] = now;
+        let mut steps = [band_gain, coupling, low_gain];
+        if END {
+            let frame = -f32x8::load_array(simd, LAG) + step as f32;
+            let busy = frame.simd_ge(0.0) & frame.simd_lt(self.frames);
+            for step in &mut steps {
+                *step = busy.select(*step, f32x8::splat(simd, 0.0));
+            }
+        }
+        let ([band, low], input) =
+            (self.state, self.outputs[0].slide::<2>(f32x8::load(simd, pairs, 2 * step)));
+        let output = of_input.mul_add(input, of_low.mul_add(low, of_band * band));
+        self.outputs = [self.outputs[1], output];
+        advance(&mut self.state, inlet.mul_sub(input, low), steps);
+        if let Some(frame) = step.checked_sub(DELAY) {
+            pairs[2 * frame..][..2].copy_from_slice(&output.as_slice()[..2]);
         }
     }
 }

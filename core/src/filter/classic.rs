@@ -8,10 +8,10 @@ use super::{HIGHEST_CORNER, warp};
 use crate::units::db_to_gain;
 use std::f32::consts::SQRT_2;
 
-/// Full resonance raises the sharpest section's Q by this much.
-const RESONANCE_DB: f32 = 30.0;
-/// The passband gives way by this much meanwhile, which keeps the loudness about even.
+/// The passband gives way by this much at full resonance, which keeps the loudness about even.
 const RESONANCE_TRIM_DB: f32 = 7.5;
+/// The sharpest section's Q rises by this many times as much, which is 30 dB.
+const RESONANCE_TRIMS: i32 = 4;
 /// Full resonance narrows a notch, a peak or an allpass by this many octaves of Q.
 const NARROWING_OCTAVES: f32 = 4.0;
 /// A resonator's Q runs from 2 to 256.
@@ -46,6 +46,13 @@ pub(crate) fn split_pair(damping: f32, width: f32) -> (f32, f32) {
 /// The sections of a shape. Combs, vowels and the z-plane have none here.
 pub(crate) fn sections(shape: Shape, order: usize, point: &Point, rate_hz: f32) -> Chain {
     let mut chain = Chain::EMPTY;
+    refill(&mut chain, shape, order, point, rate_hz);
+    chain
+}
+
+/// The same in place, for a sweep.
+pub(super) fn refill(chain: &mut Chain, shape: Shape, order: usize, point: &Point, rate_hz: f32) {
+    chain.clear();
     let corner = warp(point.cutoff_hz, rate_hz);
     // The centre and the lower edge are exact, until the band is at its widest.
     let width = || {
@@ -54,32 +61,42 @@ pub(crate) fn sections(shape: Shape, order: usize, point: &Point, rate_hz: f32) 
         (edge.recip() - edge).min(WIDEST)
     };
     let narrowing = || (-NARROWING_OCTAVES * point.resonance).exp2();
+    // Inlets go by the width as it is set, so that a sweep of the cutoff leaves them alone.
+    let set_width = point.width_octaves.min(1.0);
     match shape {
         Shape::LowPass | Shape::HighPass => {
-            butterworth(&mut chain, shape, order, point, corner, 0.0)
+            chain.inlets.fill(1.0);
+            butterworth(chain, shape, order, point, corner, 0.0)
         }
         Shape::BandPass | Shape::BandReject => {
-            butterworth(&mut chain, shape, order, point, corner, width())
+            chain.inlets.fill(set_width);
+            butterworth(chain, shape, order, point, corner, width())
         }
         Shape::Resonator => {
             let damping = 0.5 * (-RESONATOR_OCTAVES * point.resonance).exp2();
-            chain.push(corner, damping, [0.0, (0.5 * damping).sqrt(), 0.0]);
+            chain.inlets[0] = (0.5 * damping).sqrt();
+            chain.push(corner, damping, [0.0, chain.inlets[0], 0.0]);
         }
-        Shape::Notch => chain.push(corner, width() * narrowing(), [1.0, 0.0, 1.0]),
+        Shape::Notch => {
+            chain.inlets[0] = point.width_octaves * narrowing();
+            chain.push(corner, width() * narrowing(), [1.0, 0.0, 1.0]);
+        }
         Shape::Peak => {
             let (width, half_gain) = (width() * narrowing(), db_to_gain(0.5 * point.gain_db));
+            chain.inlets[0] = point.width_octaves * narrowing() * half_gain.max(half_gain.recip());
             chain.push(corner, width / half_gain, [1.0, width * half_gain, 1.0]);
         }
         Shape::Allpass => {
             let damping = 2.0 * narrowing();
+            chain.inlets.fill(damping);
             (0..order).for_each(|_| chain.push(corner, damping, [1.0, -damping, 1.0]));
         }
         Shape::Comb | Shape::NegativeComb | Shape::Vowel | Shape::ZPlane => {}
     }
-    chain
 }
 
 /// The sharpest sections come last, so that no earlier one rings louder than the output.
+#[inline(always)]
 fn butterworth(
     chain: &mut Chain,
     shape: Shape,
@@ -88,7 +105,8 @@ fn butterworth(
     corner: f32,
     width: f32,
 ) {
-    let sharpening = db_to_gain(-RESONANCE_DB * point.resonance);
+    let trim = db_to_gain(-RESONANCE_TRIM_DB * point.resonance);
+    let sharpening = trim.powi(RESONANCE_TRIMS);
     if order % 2 == 1 {
         // A lone pole is a double one and a zero, which lets the first order resonate too.
         let ease = if order == 1 { sharpening } else { 1.0 };
@@ -119,6 +137,7 @@ fn butterworth(
     }
     let has_peak = (shape, order) != (Shape::BandReject, 1);
     if let Some(last) = chain.sections_mut().last_mut().filter(|_| has_peak) {
-        last.amplify(db_to_gain(-RESONANCE_TRIM_DB * point.resonance));
+        last.amplify(trim);
+        chain.inlets[chain.sections().len() - 1] *= trim;
     }
 }

@@ -119,9 +119,10 @@ impl SweptComb {
         let (mask, oldest) = (self.past.len() - 1, self.head.wrapping_sub(newest + 3));
         let tap = |tap: usize| weights[tap] * self.past[oldest.wrapping_add(tap) & mask];
         let delayed = (tap(0) + tap(1)) + (tap(2) + tap(3));
-        let now = input + feedback * delayed;
+        // With its gain ahead of the loop, less resonance cannot uncover what the loop holds.
+        let now = echo.abs() * input + feedback * delayed;
         self.past[self.head & mask] = now;
         self.head = self.head.wrapping_add(1);
-        echo.abs() * now + echo * delayed
+        now + echo.signum() * delayed
     }
 }

@@ -59,7 +59,7 @@ impl Pair {
         }
         let damping = self.bandwidth_hz.abs() / self.hz.max(f32::MIN_POSITIVE);
         let corner = corner(self.hz);
-        let damping = damping.max((corner / BLUNT_CORNER).powi(4).min(SQRT_2));
+        let damping = damping.max(least_damping(corner));
         ((damping * corner).copysign(self.bandwidth_hz), corner * corner)
     }
 
@@ -73,6 +73,11 @@ impl Pair {
         let hz = unwarp(corner, rate_hz);
         Self { hz, bandwidth_hz: hz * linear / corner.max(f32::MIN_POSITIVE) }
     }
+}
+
+/// The sharpest that a pair can be at a warped frequency.
+pub(super) fn least_damping(corner: f32) -> f32 {
+    (corner / BLUNT_CORNER).powi(4).min(SQRT_2)
 }
 
 pub(super) fn unwarp(corner: f32, rate_hz: f32) -> f32 {

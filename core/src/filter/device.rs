@@ -56,10 +56,15 @@ impl Engine for ByTable {
         self.settings = settings(values, context.tempo_bpm);
         self.cycle_beats = values.beats(Id::LfoSync);
         self.filter.set(&self.settings);
+        self.filter.set_mixed(values.is_on(Id::Mix));
     }
 
     fn process(&mut self, left: &mut [f32], right: &mut [f32], sidechain: [&[f32]; 2]) {
         self.filter.process(left, right, Some(sidechain));
+    }
+
+    fn align_dry(&self, channel: usize, dry: &mut [f32]) {
+        self.filter.align_dry(channel, dry);
     }
 
     fn locate(&mut self, beats: f64) {

@@ -5,7 +5,7 @@ use super::modulation::{GLIDE_S, Modulation};
 use super::path::{Path, Structure};
 use super::settings::Point;
 use super::zplane::Plan;
-use super::{CUTOFF_RANGE_HZ, Depth, Design, Response, Settings};
+use super::{CUTOFF_RANGE_HZ, Depth, Design, Response, Settings, Shape};
 use crate::control::{Span, TICK, seconds_to_ticks};
 use crate::denormal::FlushDenormals;
 use crate::dynamics::Crossfade;
@@ -28,7 +28,7 @@ pub struct Filter {
     settings: Settings,
     designs: [Design; 2],
     plan: Plan,
-    /// Whether `settings` has changed since the last tick.
+    /// Whether more of `settings` than the cutoff has changed since the last tick.
     marked: bool,
     /// Whether ticks have nothing to do until something is set.
     resting: bool,
@@ -69,17 +69,19 @@ impl Filter {
             points: Default::default(),
             drive: Drive::new(rate_hz, instructions),
             paths: Box::new([(); 2].map(|()| Path::new(rate_hz, instructions))),
-            crossfade: Crossfade::new(GLIDE_S, rate_hz),
+            crossfade: Crossfade::new(Crossfade::USUAL_S, rate_hz),
         };
         filter.reset();
         filter
     }
 
-    /// Glides to new settings, from the next tick on.
+    /// Glides to new settings from the next tick on, or crossfades if they are a jump.
     pub fn set(&mut self, settings: &Settings) {
-        if *settings != self.settings {
+        let is_sweep = *settings == Settings { cutoff_hz: settings.cutoff_hz, ..self.settings };
+        if !is_sweep || settings.cutoff_hz != self.settings.cutoff_hz {
             self.settings = *settings;
-            self.marked = true;
+            self.modulation.set_cutoff(settings.cutoff_hz);
+            self.marked |= !is_sweep;
             self.resting = false;
             self.tail_s.set(None);
         }
@@ -124,6 +126,7 @@ impl Filter {
     pub fn process(&mut self, left: &mut [f32], right: &mut [f32], sidechain: Option<[&[f32]; 2]>) {
         let _flush = FlushDenormals::enable();
         let (mut done, frames) = (0, left.len().min(right.len()));
+        self.drive.start_block();
         while done < frames && !self.resting {
             if self.frame == 0 {
                 self.tick();
@@ -138,7 +141,7 @@ impl Filter {
                 }
                 (true, None) => {}
             }
-            self.run_part(left, right);
+            self.run_part(left, right, part.start);
         }
         if done < frames {
             let end = self.frame + frames - done;
@@ -148,6 +151,19 @@ impl Filter {
             self.paths[self.crossfade.current()]
                 .process(&mut left[done..frames], &mut right[done..frames]);
         }
+    }
+
+    /// Says whether the output is going to be mixed with the input, by way of [`Self::align_dry`].
+    pub fn set_mixed(&mut self, mixed: bool) {
+        self.drive.set_aligning(mixed);
+    }
+
+    /// Puts a copy of one channel of the last block's input in phase with the output.
+    ///
+    /// The drive delays the treble, and a mix would otherwise cancel some of it. This changes no
+    /// level, and nothing at all without drive. It takes blocks of up to [`CHUNK`](crate::engine::CHUNK) frames.
+    pub fn align_dry(&self, channel: usize, dry: &mut [f32]) {
+        self.drive.align(channel, dry);
     }
 
     /// Where the left and right channels are now.
@@ -203,13 +219,23 @@ impl Filter {
         if self.marked {
             self.set_targets();
         }
+        self.refreshes += u64::from(self.drive.is_moving());
         let (points, driven) = (self.modulation.tick(), self.drive.tick());
         let mut moved =
             points.is_some_and(|points| points != std::mem::replace(&mut self.points, points));
-        let fading = self.crossfade.tick();
+        let (fading, jumped) = (self.crossfade.tick(), self.modulation.has_jumped());
         let path = &mut self.paths[self.crossfade.current()];
+        let outdated = path.structure != Structure::new(&self.settings, &self.plan)
+            || (self.plan_ticks_left > 0
+                && self.settings.shape == Shape::ZPlane
+                && path.plan.is_far_from(&self.plan));
+        if (outdated || jumped) && !fading {
+            // The path that fades out stays as it is, so neither passes through anything between.
+            self.crossfade.start();
+            self.points = self.modulation.settle();
+            return self.start_path();
+        }
         moved |= path.damped;
-        let outdated = path.structure != Structure::new(&self.settings, &self.plan);
         if self.plan_ticks_left > 0 && !outdated {
             path.plan.approach(&self.plan, 1.0 / self.plan_ticks_left as f32);
             self.plan_ticks_left -= 1;
@@ -217,23 +243,16 @@ impl Filter {
         }
         if moved {
             path.set_targets(&self.points);
-            if fading {
-                self.paths[self.crossfade.previous()].set_targets(&self.points);
-            }
             self.refreshes += 1;
-        }
-        if outdated && !fading {
-            self.crossfade.start();
-            self.start_path();
         }
         self.resting = !(points.is_some() || moved || driven || fading || outdated);
     }
 
-    /// Runs frames that all lie in this tick.
-    fn run_part(&mut self, left: &mut [f32], right: &mut [f32]) {
+    /// Runs frames that all lie in this tick, and start at `first` in the block.
+    fn run_part(&mut self, left: &mut [f32], right: &mut [f32], first: usize) {
         let frames = self.frame..self.frame + left.len();
         self.frame = frames.end % TICK;
-        self.drive.process(left, right, frames.clone());
+        self.drive.process([left, right], frames.clone(), first);
         let Some(shares) = self.crossfade.shares() else {
             return self.paths[self.crossfade.current()].process(left, right);
         };

@@ -31,6 +31,7 @@ mod design;
 mod device;
 mod drive;
 mod engine;
+pub mod learn;
 mod modulation;
 pub mod params;
 mod path;

@@ -1,17 +1,19 @@
 //! Glides, the LFO, the envelope follower and key tracking, summed once a tick.
 
 use super::settings::{Depth, Point, Settings, legal_cutoff};
-use crate::control::{Glide, Lfo, TICK, Wave};
-use crate::dynamics::{Follower, peak};
+use crate::control::{Glide, Lfo, TICK, Wave, seconds_to_ticks};
+use crate::dynamics::{Follower, Jumps, peak};
 use crate::notes::Solo;
-use crate::units::{db_to_gain, gain_to_db, note_to_hz};
+use crate::units::{db_to_gain, note_to_hz};
 
 pub(super) const GLIDE_S: f32 = 0.03;
+/// A longer step is a jump: of a frequency, and of a control that runs from 0 to 1.
+const LONGEST_GLIDE_OCTAVES: f32 = 0.5;
+const LONGEST_GLIDE_SHARE: f32 = 0.2;
 const KEY_GLIDE_S: f32 = 0.008;
 /// Two lags of this time constant round off a modulator's steps.
 const LAG_S: f32 = 0.0015;
 const FASTEST_LFO_HZ: f32 = 50.0;
-const ENVELOPE_TRAVEL_DB: f32 = 48.0;
 const MIDDLE_C: f32 = 60.0;
 
 #[derive(Clone, Copy, Debug)]
@@ -20,6 +22,10 @@ struct Lag([Follower; 2]);
 impl Lag {
     fn follow(&mut self, value: f32) -> f32 {
         self.0.iter_mut().fold(value, |value, stage| stage.follow(value))
+    }
+
+    fn level(&self) -> f32 {
+        self.0[1].level()
     }
 }
 
@@ -49,6 +55,10 @@ pub(super) struct Modulation {
     width_octaves: Glide,
     gain_db: Glide,
     morph: Glide,
+    cutoff_jumps: Jumps<1>,
+    jumps: Jumps<7>,
+    /// Ticks until the controls other than the cutoff can be left alone, so that a sweep is cheap.
+    awake_ticks: u32,
 
     lfo: Lfo,
     lfo_hz: f32,
@@ -59,6 +69,8 @@ pub(super) struct Modulation {
 
     follower: Follower,
     follower_gain: f32,
+    /// The attack, the release and the gain in decibels that the follower has been given.
+    follower_settings: [f32; 3],
     /// The peak of this tick so far.
     heard: f32,
     envelope_route: Route,
@@ -81,6 +93,9 @@ impl Modulation {
             width_octaves: glide,
             gain_db: glide,
             morph: glide,
+            cutoff_jumps: Jumps::at([0.0]),
+            jumps: Jumps::at([0.0; 7]),
+            awake_ticks: 0,
             lfo: Lfo::default(),
             lfo_hz: 0.0,
             wave: Wave::Sine,
@@ -89,6 +104,7 @@ impl Modulation {
             lfo_lags: [lag; 2],
             follower: Follower::default(),
             follower_gain: 1.0,
+            follower_settings: [f32::NAN; 3],
             heard: 0.0,
             envelope_route: route,
             envelope_lag: lag,
@@ -100,7 +116,8 @@ impl Modulation {
 
     pub fn set(&mut self, settings: &Settings) {
         let point = settings.point();
-        self.cutoff_log2_hz.set(point.cutoff_hz.log2());
+        self.wake();
+        self.set_cutoff(point.cutoff_hz);
         self.resonance.set(point.resonance);
         self.width_octaves.set(point.width_octaves);
         self.gain_db.set(point.gain_db);
@@ -109,15 +126,18 @@ impl Modulation {
         self.set_lfo_rate(settings.lfo_rate_hz);
         self.stereo_cycles.set(settings.lfo_stereo_cycles);
         self.lfo_route.set(settings.lfo_depth);
-        let ticks_per_s = self.rate_hz / TICK as f32;
-        self.follower.set_times(
-            settings.envelope_attack_s,
-            settings.envelope_release_s,
-            ticks_per_s,
-        );
-        self.follower_gain = db_to_gain(settings.envelope_gain_db);
+        let wanted @ [attack_s, release_s, gain_db] =
+            [settings.envelope_attack_s, settings.envelope_release_s, settings.envelope_gain_db];
+        if std::mem::replace(&mut self.follower_settings, wanted) != wanted {
+            self.follower.set_times(attack_s, release_s, self.rate_hz / TICK as f32);
+            self.follower_gain = db_to_gain(gain_db);
+        }
         self.envelope_route.set(settings.envelope_depth);
         self.key_tracking.set(settings.key_tracking);
+    }
+
+    pub fn set_cutoff(&mut self, hz: f32) {
+        self.cutoff_log2_hz.set(legal_cutoff(hz).log2());
     }
 
     pub fn set_lfo_rate(&mut self, hz: f32) {
@@ -128,7 +148,7 @@ impl Modulation {
     /// Jumps to the settings and to the start of the LFO, and returns where that is.
     pub fn reset(&mut self) -> [Point; 2] {
         self.key_octaves.set(0.0);
-        self.glides().into_iter().for_each(Glide::settle);
+        self.settle();
         self.lfo.locate(0.0);
         let swings = self.swings();
         for (lag, swing) in self.lfo_lags.iter_mut().zip(swings) {
@@ -138,6 +158,21 @@ impl Modulation {
         self.heard = 0.0;
         self.keys = Solo::SILENT;
         self.points(swings, 0.0)
+    }
+
+    /// Ends every glide, and returns where the modulators then have each channel.
+    pub fn settle(&mut self) -> [Point; 2] {
+        self.glides().into_iter().for_each(Glide::settle);
+        self.cutoff_log2_hz.settle();
+        (self.cutoff_jumps, self.jumps) =
+            (Jumps::at(self.cutoff_place()), Jumps::at(self.places()));
+        self.points(self.lfo_lags.map(|lag| lag.level()), self.envelope_lag.level())
+    }
+
+    /// Tells, once a tick, whether a control has jumped.
+    pub fn has_jumped(&mut self) -> bool {
+        self.cutoff_jumps.tick(self.cutoff_place())
+            | (self.awake_ticks > 0 && self.jumps.tick(self.places()))
     }
 
     /// Puts the LFO at `cycles` when `frames_left` of this tick are still to come.
@@ -162,8 +197,13 @@ impl Modulation {
         self.lfo.tick();
         if let Some(note) = self.keys.settle() {
             self.key_octaves.set((note.expression.pitch_hz / note_to_hz(MIDDLE_C)).log2());
+            self.wake();
         }
-        let glided = Glide::tick_all(self.glides());
+        let mut glided = self.cutoff_log2_hz.tick();
+        if self.awake_ticks > 0 {
+            self.awake_ticks -= 1;
+            glided |= Glide::tick_all(self.glides());
+        }
         let (mut swings, mut envelope) = ([0.0; 2], 0.0);
         if self.lfo_route.is_open() {
             let [left, right] = self.swings();
@@ -171,11 +211,32 @@ impl Modulation {
         }
         if self.envelope_route.is_open() {
             let level = self.follower.follow(std::mem::take(&mut self.heard) * self.follower_gain);
-            let travel = (1.0 + gain_to_db(level) / ENVELOPE_TRAVEL_DB).clamp(0.0, 1.0);
-            envelope = self.envelope_lag.follow(travel);
+            envelope = self.envelope_lag.follow(Follower::travel(level));
         }
         let moving = glided || self.lfo_route.is_open() || self.envelope_route.is_open();
         moving.then(|| self.points(swings, envelope))
+    }
+
+    fn wake(&mut self) {
+        self.awake_ticks = seconds_to_ticks(2.0 * GLIDE_S, self.rate_hz) + 2;
+    }
+
+    /// Where the cutoff is heading, in units of the longest glide.
+    fn cutoff_place(&self) -> [f32; 1] {
+        [self.cutoff_log2_hz.target() / LONGEST_GLIDE_OCTAVES]
+    }
+
+    /// The same for the other controls.
+    fn places(&self) -> [f32; 7] {
+        [
+            self.width_octaves.target() / LONGEST_GLIDE_OCTAVES,
+            self.resonance.target() / LONGEST_GLIDE_SHARE,
+            self.morph.target() / LONGEST_GLIDE_SHARE,
+            self.lfo_route.octaves.target() / LONGEST_GLIDE_OCTAVES,
+            self.lfo_route.morph.target() / LONGEST_GLIDE_SHARE,
+            self.envelope_route.octaves.target() / LONGEST_GLIDE_OCTAVES,
+            self.envelope_route.morph.target() / LONGEST_GLIDE_SHARE,
+        ]
     }
 
     fn swings(&self) -> [f32; 2] {
@@ -188,18 +249,20 @@ impl Modulation {
             + self.key_tracking.value() * self.key_octaves.value()
             + self.envelope_route.octaves.value() * envelope;
         let morph = self.morph.value() + self.envelope_route.morph.value() * envelope;
-        swings.map(|swing| Point {
+        let point = |swing: f32| Point {
             cutoff_hz: legal_cutoff((log2_hz + self.lfo_route.octaves.value() * swing).exp2()),
             resonance: self.resonance.value(),
             width_octaves: self.width_octaves.value(),
             gain_db: self.gain_db.value(),
             morph: (morph + self.lfo_route.morph.value() * swing).clamp(0.0, 1.0),
-        })
+        };
+        let left = point(swings[0]);
+        [left, if swings[1] == swings[0] { left } else { point(swings[1]) }]
     }
 
-    fn glides(&mut self) -> [&mut Glide; 12] {
+    /// All but the cutoff's.
+    fn glides(&mut self) -> [&mut Glide; 11] {
         [
-            &mut self.cutoff_log2_hz,
             &mut self.resonance,
             &mut self.width_octaves,
             &mut self.gain_db,

@@ -33,6 +33,7 @@ pub(super) struct Path {
     ringings: [Ringing; 2],
     /// Whether the sections have extra damping, which new targets take away.
     pub damped: bool,
+    chains: [Chain; 2],
     cascade: Cascade<{ MOST_SECTIONS / DEPTH }>,
     combs: [SweptComb; 2],
     formants: [ResonatorBank; 2],
@@ -47,6 +48,7 @@ impl Path {
             plan,
             ringings: Default::default(),
             damped: false,
+            chains: [Chain::EMPTY; 2],
             cascade: Cascade::new(instructions),
             combs: [(); 2].map(|()| SweptComb::new(rate_hz)),
             formants: [(); 2]
@@ -83,25 +85,28 @@ impl Path {
             }
             _ => {
                 self.damped = false;
-                let left = self.chain(&points[0], 0);
-                let right = (points[0] != points[1]).then(|| self.chain(&points[1], 1));
-                if right.is_none() {
+                let is_stereo = points[0] != points[1];
+                self.refill(&points[0], 0);
+                if is_stereo {
+                    self.refill(&points[1], 1);
+                } else {
                     self.ringings[1] = self.ringings[0];
                 }
-                self.cascade
-                    .set_targets(left.sections(), right.as_ref().map(|chain| chain.sections()));
+                let [left, right] = &self.chains;
+                self.cascade.set_chains(left, is_stereo.then_some(right));
             }
         }
     }
 
-    fn chain(&mut self, point: &Point, channel: usize) -> Chain {
-        let Structure { shape, order, .. } = self.structure;
+    #[inline(always)]
+    fn refill(&mut self, point: &Point, channel: usize) {
+        let (Structure { shape, order, .. }, chain) = (self.structure, &mut self.chains[channel]);
         if shape != Shape::ZPlane {
-            return classic::sections(shape, order, point, self.rate_hz);
+            return classic::refill(chain, shape, order, point, self.rate_hz);
         }
-        let (mut chain, exposures) = self.plan.exposed_sections(point, self.rate_hz);
+        let exposures;
+        (*chain, exposures) = self.plan.exposed_sections(point, self.rate_hz);
         self.damped |= self.ringings[channel].soft_limit(chain.sections_mut(), &exposures);
-        chain
     }
 
     pub fn process(&mut self, left: &mut [f32], right: &mut [f32]) {

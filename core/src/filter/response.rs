@@ -52,6 +52,18 @@ impl Response {
 
     /// The gain at `hz` of `wet` times the output plus `1 - wet` times the input.
     pub fn gain_db(&self, hz: f32, wet: f32) -> f32 {
+        blend_db(self.paths(hz)[0], Complex64::ONE, wet)
+    }
+
+    /// The same where the input has been through [`Filter::align_dry`](super::Filter::align_dry),
+    /// as in the plugin.
+    pub fn aligned_gain_db(&self, hz: f32, wet: f32) -> f32 {
+        let [output, dry] = self.paths(hz);
+        blend_db(output, dry, wet)
+    }
+
+    /// The gain and phase of the output, and of the aligned input.
+    fn paths(&self, hz: f32) -> [Complex64; 2] {
         let half_angle = PI * f64::from(hz / self.rate_hz).min(0.5);
         let warped = half_angle.tan();
         let of = |section: &Section| section.response(warped);
@@ -60,9 +72,12 @@ impl Response {
             Form::Parallel(chain) => chain.sections().iter().map(of).sum(),
             Form::Comb(teeth) => teeth.response(2.0 * half_angle),
         };
-        let oversampled =
-            if self.driven { drive::linear_response(2.0 * half_angle) } else { Complex64::ONE };
-        gain_to_db((oversampled * filtered * f64::from(wet) + f64::from(1.0 - wet)).norm() as f32)
+        let [oversampled, dry] = if self.driven {
+            drive::linear_responses(2.0 * half_angle)
+        } else {
+            [Complex64::ONE; 2]
+        };
+        [oversampled * filtered, dry]
     }
 
     /// The poles of its sections. A comb has too many, and gives none.
@@ -96,4 +111,8 @@ impl Response {
         };
         frames / self.rate_hz
     }
+}
+
+fn blend_db(output: Complex64, dry: Complex64, wet: f32) -> f32 {
+    gain_to_db((output * f64::from(wet) + dry * f64::from(1.0 - wet)).norm() as f32)
 }

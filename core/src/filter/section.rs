@@ -5,6 +5,8 @@ use realfft::num_complex::Complex64;
 
 /// The length of the longest cascade.
 pub(crate) const MOST_SECTIONS: usize = 16;
+/// The numbers that a section runs on.
+pub(super) const COEFFICIENTS: usize = 7;
 
 /// `(high s² + band s + low) / (s² + damping s + 1)`, where `s` is `j` at the warped corner.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -24,16 +26,17 @@ impl Section {
         self.mix = self.mix.map(|share| share * gain);
     }
 
-    /// The three steps of the state, then the output's share of the drive and of each state.
-    #[inline]
-    pub fn coefficients(&self) -> [f32; 6] {
+    /// The three steps of the state, its inlet, and the output's share of the input and each state.
+    #[inline(always)]
+    pub fn coefficients(&self, inlet: f32) -> [f32; COEFFICIENTS] {
         let Self { corner, damping, mix: [high, band, low] } = *self;
         let steps = SvfCoefficients::new(corner, damping).steps();
         let scale = 1.0 / (1.0 + corner * (corner + damping));
         let past_high = band + low * corner;
-        let of_drive = scale * (high + corner * past_high);
+        let of_input = scale * (high + corner * past_high);
         let of_band = scale * (past_high - high * (corner + damping));
-        [steps[0], steps[1], steps[2], of_drive, of_band, low]
+        let outlet = inlet.recip();
+        [steps[0], steps[1], steps[2], inlet, of_input, of_band * outlet, (low - of_input) * outlet]
     }
 
     /// The gain and phase at a warped frequency.
@@ -52,11 +55,25 @@ impl Section {
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Chain {
     sections: [Section; MOST_SECTIONS],
+    /// The gain into each one's state, which its output undoes. It changes no steady response.
+    ///
+    /// A sharp section rings at many times its input. If it is turned down on the way in, widening
+    /// it cannot uncover that ringing as a burst.
+    pub inlets: [f32; MOST_SECTIONS],
     count: usize,
 }
 
 impl Chain {
-    pub const EMPTY: Self = Self { sections: [Section::THROUGH; MOST_SECTIONS], count: 0 };
+    pub const EMPTY: Self = Self {
+        sections: [Section::THROUGH; MOST_SECTIONS],
+        inlets: [1.0; MOST_SECTIONS],
+        count: 0,
+    };
+
+    #[inline]
+    pub fn clear(&mut self) {
+        self.count = 0;
+    }
 
     #[inline]
     pub fn push(&mut self, corner: f32, damping: f32, mix: [f32; 3]) {

@@ -6,6 +6,7 @@
 //! This is the block realisation of Burrus (1971), and of Barnes and Shinnaka (1980).
 
 use super::cascade::DEPTH;
+use super::section::COEFFICIENTS;
 use crate::simd::Row;
 use fearless_simd::{f32x8, f32x16, prelude::*};
 
@@ -37,21 +38,21 @@ impl BlockStateSpace {
     };
 
     /// Finds the weights by running the sections on each cause alone.
-    pub fn prepare(&mut self, sections: [[f32; 6]; DEPTH]) {
+    pub fn prepare(&mut self, sections: [[f32; COEFFICIENTS]; DEPTH]) {
         self.pending = Self::ZERO.pending;
         self.filled = 0;
         let alone =
             |cause: usize| -> [f64; CAUSES] { std::array::from_fn(|i| f64::from(i == cause)) };
         let mut signal: [_; LEAP] = std::array::from_fn(alone);
         for (section, coefficients) in sections.into_iter().enumerate() {
-            let [band_gain, coupling, low_gain, of_drive, of_band, of_low] =
+            let [band_gain, coupling, low_gain, inlet, of_input, of_band, of_low] =
                 coefficients.map(f64::from);
             let starts = [alone(LEAP + 2 * section), alone(LEAP + 2 * section + 1)];
             let [mut bands, mut lows] = starts;
             for frame in &mut signal {
                 for ((sample, band), low) in frame.iter_mut().zip(&mut bands).zip(&mut lows) {
-                    let drive = *sample - *low;
-                    *sample = of_drive * drive + of_band * *band + of_low * *low;
+                    let drive = inlet * *sample - *low;
+                    *sample = of_input * *sample + of_band * *band + of_low * *low;
                     *low += low_gain * drive + coupling * *band;
                     *band += coupling * drive + band_gain * *band;
                 }

@@ -19,6 +19,7 @@ const LEAST_DAMPING: f32 = 0.001;
 const ZERO_REACH: f32 = 30.0;
 /// The most that later sections may amplify an earlier one's output, and so its rounding noise.
 const MOST_RECOVERY: f32 = 300.0;
+const FARTHEST_GLIDE_OCTAVES: f32 = 0.5;
 const PROBES: usize = 2 * MOST_PAIRS;
 
 fn to_scale(hz: f32) -> f32 {
@@ -71,6 +72,12 @@ impl Plan {
         {
             *now = target + (*now - target) * (1.0 - share);
         }
+    }
+
+    /// Whether a plan that uses the same indices lies too far away to glide to.
+    pub fn is_far_from(&self, other: &Self) -> bool {
+        let [own, others] = [self, other].map(|plan| plan.places.as_flattened().as_flattened());
+        own.iter().zip(others).any(|(own, other)| (own - other).abs() > FARTHEST_GLIDE_OCTAVES)
     }
 
     pub fn sections(&self, point: &Point, rate_hz: f32) -> Chain {

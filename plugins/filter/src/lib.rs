@@ -1,16 +1,19 @@
 //! Windharp Filter: classic shapes, formants and a z-plane.
 
 mod designs;
+mod learn;
 mod picture;
 
 use windharp_core::filter::SPEC;
 use windharp_kit::host::Category;
+use windharp_kit::learn::Learner;
 use windharp_kit::{Listed, Notes, Plugin};
 
 /// The plugin.
 pub struct Filter;
 
 impl Listed for Filter {
+    const LEARNER: Option<&'static Learner> = Some(&learn::LEARNER);
     const PLUGIN: &'static Plugin = &Plugin {
         key: SPEC.key,
         name: "Windharp Filter",

@@ -1,13 +1,13 @@
 //! Gain against frequency, and the handle that moves it.
 
 use super::pitch_text;
-use egui::{Pos2, Rect, Stroke, Ui};
+use egui::{Align2, Pos2, Rect, Stroke, Ui, vec2};
 use windharp_core::filter::params::{Id, has_width, morphs, shape};
-use windharp_core::filter::{Response, Shape};
+use windharp_core::filter::{NEUTRAL_CUTOFF_HZ, Response, Shape};
 use windharp_core::units::gain_to_db;
 use windharp_kit::editor::{Controls, theme};
 use windharp_kit::param::{Unit, Values};
-use windharp_kit::picture::{Axis, LiveSpectrum, Plot};
+use windharp_kit::picture::{Axis, LiveSpectrum, Plot, label};
 
 const GAINS: Axis = Axis::linear(-48.0, 30.0, Unit::Decibels);
 /// The gain at a low-pass's cutoff without resonance and with all of it, so the handle rides the curve.
@@ -29,6 +29,20 @@ pub(super) fn plot(
     plot.painter.hline(plot.rect.x_range(), plot.y_of(0.0).round() - 0.5, (1.0, theme::LINE));
     plot.caption_right("Spectra of input and output");
     plot
+}
+
+/// Draws what a design was learned from, where Cutoff and Level would take it.
+pub(super) fn measurement(plot: &Plot, values: &Values, points: &[(f32, f32)]) {
+    if points.is_empty() {
+        return;
+    }
+    let (slide, level_db) = (values.get(Id::Cutoff) / NEUTRAL_CUTOFF_HZ, values.get(Id::Level));
+    let heard = points.iter().map(|(hz, db)| (hz * slide, db + level_db));
+    let shown = heard.filter(|(hz, _)| (0.0..=1.0).contains(&Axis::FREQUENCY.share(*hz)));
+    let colour = theme::TEXT.gamma_multiply(0.45);
+    plot.painter.line(shown.map(|(hz, db)| plot.pos(hz, db)).collect(), Stroke::new(4.0, colour));
+    let corner = plot.rect.left_top() + vec2(8.0, 18.0);
+    label(&plot.painter, corner, Align2::LEFT_TOP, "Measurement", theme::MUTED);
 }
 
 /// Draws what is heard, over any other right side and over what the knobs alone would give.
@@ -68,7 +82,7 @@ fn trace(plot: &Plot, controls: &Controls, response: &Response) -> Vec<Pos2> {
 /// The gain of the whole plugin, with its level and mix.
 fn output_db(response: &Response, values: &Values, hz: f32) -> f32 {
     let (dry, wet) = (1.0 - values.share(Id::Mix), values.share(Id::Mix) * values.gain(Id::Level));
-    response.gain_db(hz, wet / (dry + wet)) + gain_to_db(dry + wet)
+    response.aligned_gain_db(hz, wet / (dry + wet)) + gain_to_db(dry + wet)
 }
 
 /// Across is the cutoff. Up is the resonance, a peak's gain or the morph.
@@ -123,9 +137,13 @@ mod tests {
         const RATE: f32 = 44_100.0;
         for shape in 0..12 {
             let mut sound = Sound::new(Filter::PLUGIN);
-            for (id, value) in
-                [(Id::Shape, shape as f32), (Id::Morph, 40.0), (Id::Mix, 70.0), (Id::Level, -4.0)]
-            {
+            for (id, value) in [
+                (Id::Shape, shape as f32),
+                (Id::Morph, 40.0),
+                (Id::Mix, 70.0),
+                (Id::Level, -4.0),
+                (Id::Drive, 0.01 * (shape % 2) as f32),
+            ] {
                 sound.values.set(id, value);
             }
             let (mut left, mut right) = (vec![0.0; 8192], vec![0.0; 8192]);
@@ -135,8 +153,11 @@ mod tests {
                 [&[]; 2],
                 None,
             );
-            let response =
-                Response::new(&settings(&sound.values, 120.0), &designs::read(None).unwrap(), RATE);
+            let response = Response::new(
+                &settings(&sound.values, 120.0),
+                &designs::read(None).unwrap().designs,
+                RATE,
+            );
             for hz in (0..30).map(|step| Axis::FREQUENCY.value(step as f32 / 29.0)) {
                 let turns =
                     (0..).map(|frame| (TAU * f64::from(frame) * f64::from(hz / RATE)).sin_cos());

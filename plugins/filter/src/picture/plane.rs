@@ -2,8 +2,8 @@
 
 use super::lens::{Lens, REACH};
 use super::pitch_text;
-use super::sheet::{SLOT, Sheet, plays_designs};
-use crate::designs::NAMES;
+use super::sheet::{Sheet, plays_designs};
+use crate::designs::{INDEX, NAMES};
 use egui::{Align2, Color32, Pos2, Rect, Stroke, Ui, Vec2, vec2};
 use windharp_core::filter::params::Id;
 use windharp_core::filter::{Design, MOST_PAIRS, Pair, Response};
@@ -186,7 +186,7 @@ fn design_buttons(ui: &Ui, mut strip: Strip, controls: &mut Controls, sheet: &mu
         }
     }
     if button(ui, strip.right(64.0), "Open designs", "Open\u{2026}", Look::Plain).clicked() {
-        controls.open_file(SLOT);
+        controls.open_file(INDEX);
     }
     let [edited, other] = [sheet.edited(), 1 - sheet.edited()].map(|design| NAMES[design]);
     if plays_designs(controls) {

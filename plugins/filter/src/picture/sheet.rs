@@ -1,17 +1,17 @@
 //! The designs as the editor reads and changes them.
 
-use crate::designs;
+use crate::designs::{self, Contents, INDEX as SLOT};
 use windharp_core::filter::params::{Id, Z_PLANE, settings, shape};
 use windharp_core::filter::{Design, Shape};
 use windharp_files::midi::USUAL_BPM;
 use windharp_kit::editor::Controls;
 use windharp_kit::picture::Parsed;
 
-pub(super) const SLOT: usize = 0;
-
 #[derive(Default)]
 pub(super) struct Sheet {
-    designs: Parsed<[Design; 2]>,
+    contents: Parsed<Contents>,
+    /// The rate that they were read for.
+    rate_hz: f32,
     /// Which design is edited. It follows the morph while the z-plane plays.
     edited: usize,
 }
@@ -19,14 +19,23 @@ pub(super) struct Sheet {
 impl Sheet {
     /// Catches up with presets, undo and the host.
     pub fn follow(&mut self, controls: &Controls) {
-        self.designs.follow(controls, SLOT, designs::read);
+        let rate_hz = controls.rate_hz();
+        if std::mem::replace(&mut self.rate_hz, rate_hz) != rate_hz {
+            self.contents = Parsed::default();
+        }
+        self.contents.follow(controls, SLOT, |text| Ok(designs::read(text)?.at_rate(rate_hz)));
         if plays_designs(controls) {
             self.edited = usize::from(controls.values().share(Id::Morph) > 0.5);
         }
     }
 
     pub fn designs(&self) -> &[Design; 2] {
-        &self.designs
+        &self.contents.designs
+    }
+
+    /// What the designs were learned from, if they were.
+    pub fn measured(&self) -> &[(f32, f32)] {
+        &self.contents.measured
     }
 
     pub fn edited(&self) -> usize {
@@ -44,31 +53,34 @@ impl Sheet {
     /// The edited design, or the poles and zeros of a classic shape.
     pub fn shown(&self, controls: &Controls) -> Design {
         match plays_designs(controls) {
-            true => self.designs[self.edited],
+            true => self.designs()[self.edited],
             false => Design::of(&settings(controls.values(), USUAL_BPM as f32), controls.rate_hz()),
         }
     }
 
     /// Stores the edited design. A classic shape gives way to it.
     pub fn store(&mut self, controls: &mut Controls, design: Design) {
-        let (mut designs, converting) = (*self.designs, !plays_designs(controls));
+        let (mut designs, converting) = (*self.designs(), !plays_designs(controls));
         if converting && controls.document(SLOT).is_none() {
             designs = [design; 2];
         }
         designs[self.edited] = design;
-        if write(controls, &designs) && converting {
+        let measured = if converting && self.edited == 0 { &[] } else { self.measured() };
+        if write(controls, designs, measured) && converting {
             controls.set(Id::Shape, Z_PLANE);
             self.choose(controls, self.edited);
         }
     }
 
     pub fn copy_to_other(&self, controls: &mut Controls) {
-        write(controls, &[self.designs[self.edited]; 2]);
+        write(controls, [self.designs()[self.edited]; 2], self.measured());
     }
 }
 
-fn write(controls: &mut Controls, designs: &[Design; 2]) -> bool {
-    controls.edit_document(SLOT, Some(designs::write(designs).into()))
+/// Pairs that a hand has placed stay where they are at every rate.
+fn write(controls: &mut Controls, designs: [Design; 2], measured: &[(f32, f32)]) -> bool {
+    let contents = Contents { designs, rate_hz: None, measured: measured.to_vec() };
+    controls.edit_document(SLOT, Some(designs::write(&contents).into()))
 }
 
 pub(super) fn plays_designs(controls: &Controls) -> bool {

@@ -3,11 +3,20 @@
 use crate::desk::Desk;
 use crate::support::*;
 use egui::vec2;
+use egui_kittest::kittest::Queryable;
 use windharp_core::measure::{difference_db, level_db};
 use windharp_kit::{Processor, Sound};
 
+const SPEECH: &str = "/usr/share/sounds/alsa/Front_Center.wav";
+
 fn desk(key: &str) -> Desk {
     Desk::new(windharp::find_plugin(key).unwrap())
+}
+
+fn desk_with_plane() -> Desk {
+    let mut desk = desk("filter");
+    desk.click("Poles and zeros", 1);
+    desk
 }
 
 fn designs(desk: &mut Desk) -> String {
@@ -25,7 +34,7 @@ fn the_filter_handle_moves_cutoff_and_resonance() {
 
 #[test]
 fn dragging_a_pole_makes_a_design_in_one_undo_step() {
-    let mut desk = desk("filter");
+    let mut desk = desk_with_plane();
     let start = desk.rect("Pole 2").center();
     desk.drag("Pole 2", vec2(40.0, 10.0));
     assert!(desk.rect("Pole 2").center().distance(start + vec2(40.0, 10.0)) < 1.0);
@@ -36,7 +45,7 @@ fn dragging_a_pole_makes_a_design_in_one_undo_step() {
 
 #[test]
 fn a_pole_cannot_be_dragged_out_of_the_circle() {
-    let mut desk = desk("filter");
+    let mut desk = desk_with_plane();
     desk.drag("Pole 2", vec2(0.0, -60.0));
     assert!(!designs(&mut desk).contains("Hz -"));
     assert!(level_db(&desk.process(frames(2.0))) < -10.0);
@@ -44,7 +53,7 @@ fn a_pole_cannot_be_dragged_out_of_the_circle() {
 
 #[test]
 fn roots_are_added_to_one_design_and_removed() {
-    let mut desk = desk("filter");
+    let mut desk = desk_with_plane();
     desk.click("Edit as design", 1);
     desk.click("End design", 1);
     desk.click("Add Zero", 1);
@@ -56,6 +65,44 @@ fn roots_are_added_to_one_design_and_removed() {
     let text = designs(&mut desk);
     let (start, end) = text.split_once("design End").unwrap();
     assert!(start.contains("zero 1") && !end.contains("zero"));
+}
+
+#[test]
+fn the_plane_opens_for_a_design_or_when_asked() {
+    let mut desk = desk("filter");
+    let is_open = |desk: &Desk| desk.harness.query_by_label("Add Pole").is_some();
+    assert!(!is_open(&desk));
+    let shape = desk.controls().plugin().param_index("shape").unwrap();
+    desk.controls().set(shape, 11.0);
+    desk.pause();
+    assert!(is_open(&desk));
+    desk.click("Poles and zeros", 1);
+    assert!(!is_open(&desk));
+}
+
+#[test]
+fn a_dropped_response_is_learned_in_one_undo_step_and_speech_is_refused() {
+    let mut desk = desk("filter");
+    let before = desk.controls().sound();
+    desk.drop_files(&[SPEECH.into()]);
+    desk.harness.get_by_label_contains("no short impulse response");
+    assert_eq!(desk.controls().sound(), before);
+
+    // 16-bit samples that ring at 1 kHz, under the header of the recorded speech.
+    let ring = |frame: i32| 2e4 * 0.99_f32.powi(frame) * (0.131 * frame as f32).cos();
+    let mut bytes = std::fs::read(SPEECH).unwrap();
+    for (frame, sample) in (0..).zip(bytes[44..].as_chunks_mut().0) {
+        *sample = (ring(frame) as i16).to_le_bytes();
+    }
+    let path = desk.presets.path().join("Wah.wav");
+    std::fs::write(&path, bytes).unwrap();
+    desk.drop_files(&[path]);
+    let text = designs(&mut desk);
+    assert!(desk.value("shape") == 11.0 && text.contains("measured 20.0"), "{text}");
+    let poles = text.lines().filter_map(|line| line.strip_prefix("pole ")?.split(' ').nth(1));
+    assert!(poles.flat_map(str::parse::<f32>).any(|hz| (hz - 1003.0).abs() < 10.0), "{text}");
+    desk.click("Undo", 1);
+    assert_eq!(desk.controls().sound(), before);
 }
 
 #[test]

@@ -31,6 +31,7 @@ pub use common::{A4, BEND_RANGE, BYPASS, LEVEL, MIX_ID, MPE, mix, sync};
 pub use scale::Scale;
 pub use taper::Taper;
 pub use typed::with_shown_unit;
+pub(crate) use unit::PITCH_CLASSES;
 pub use unit::{Unit, note_name};
 pub use values::Values;
 

@@ -2,7 +2,8 @@
 
 use crate::units::note_to_hz;
 
-const PITCH_CLASSES: [&str; 12] = ["C", "C#", "D", "D#", "E", "F", "F#", "G", "G#", "A", "A#", "B"];
+pub(crate) const PITCH_CLASSES: [&str; 12] =
+    ["C", "C#", "D", "D#", "E", "F", "F#", "G", "G#", "A", "A#", "B"];
 
 /// What a parameter's numbers count.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

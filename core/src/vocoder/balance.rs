@@ -38,6 +38,9 @@ pub(super) struct Controls {
     pub gate: f32,
     /// The power, against the mean, under which a band of the carrier is lifted no further.
     pub whitening_floor: f32,
+    /// From 0 to 1, at which the carrier may not leap at all. After a jump it can land anywhere,
+    /// and bands that were empty are wide open.
+    pub wariness: f32,
 }
 
 #[derive(Clone, Debug)]
@@ -46,6 +49,7 @@ pub(super) struct Balance {
     count: usize,
     /// The carrier's [`KNEE`], as the power that it would give one band.
     knee_power: f32,
+    overlap: f32,
     quick_share: f32,
     average_share: f32,
     level_share: f32,
@@ -73,6 +77,7 @@ impl Balance {
             ticks_per_s,
             count: 0,
             knee_power: 0.0,
+            overlap: 1.0,
             quick_share: lag_share(SHORTEST_SMOOTHING_S, ticks_per_s),
             average_share: lag_share(CARRIER_AVERAGE_S, ticks_per_s),
             level_share: lag_share(LEVEL_LAG_S, ticks_per_s),
@@ -93,30 +98,32 @@ impl Balance {
     /// Starts from silence with a number of bands.
     pub fn start(&mut self, count: usize, levels_db: &[f32; MOST_BANDS]) {
         *self = Self { count, ..Self::new(self.ticks_per_s * TICK as f32) };
-        self.set_levels(levels_db);
+        self.set_levels(levels_db, None);
         self.levels = self.level_targets;
     }
 
-    /// Takes over what another bank has heard, so that a frozen sound outlives a change of bands.
-    pub fn inherit(&mut self, other: &Self) {
-        let ratio = other.count as f32 / self.count as f32;
+    /// Takes over what another bank has heard, so that a slow or frozen sound outlives a change of
+    /// bands. `old_place` gives the place in the other, from 0 to 1, of each place in this one.
+    pub fn inherit(&mut self, other: &Self, old_place: impl Fn(f32) -> f32) {
+        let (growth, count) = (self.overlap / other.overlap, self.count as f32);
+        let edge =
+            |band: usize| old_place(band as f32 / count).clamp(0.0, 1.0) * other.count as f32;
         for band in 0..self.count {
-            let (from, to) = (band as f32 * ratio, (band + 1) as f32 * ratio);
+            let (from, to) = (edge(band), edge(band + 1));
             let share = |old: usize| (to.min(old as f32 + 1.0) - from.max(old as f32)).max(0.0);
             let covered = from as usize..(to.ceil() as usize).min(other.count);
             let sum = |power: &dyn Fn(usize) -> f32| -> f32 {
-                covered.clone().map(|old| share(old) * power(old)).sum()
+                growth * covered.clone().map(|old| share(old) * power(old)).sum::<f32>()
             };
             self.voice_powers.0[band] = sum(&|old| other.voice_powers.0[old]);
             self.envelopes.0[band] = sum(&|old| other.envelopes.0[old].powi(2)).sqrt();
-            self.lifts.0[band] = other.lifts.0[from as usize];
+            self.lifts.0[band] = other.lifts.0[(from as usize).min(other.count - 1)];
             self.carrier_powers.0[band] = sum(&|old| other.carrier_powers.0[old]);
         }
     }
 
     #[inline(always)]
-    pub fn tune<S: Simd>(&mut self, simd: S, lows_hz: &Bands, overlap: f32) {
-        self.knee_power = KNEE * KNEE * overlap / self.count as f32;
+    pub fn tune<S: Simd>(&mut self, simd: S, lows_hz: &Bands) {
         for first in (0..self.count).step_by(S::f32s::LEN) {
             let per_s = S::f32s::load(simd, &lows_hz.0, first) * SMOOTHING_PERIODS.recip();
             let halvings = per_s.min(SHORTEST_SMOOTHING_S.recip()) * (LOG2_E / self.ticks_per_s);
@@ -124,12 +131,35 @@ impl Balance {
         }
     }
 
-    pub fn set_levels(&mut self, levels_db: &[f32; MOST_BANDS]) {
+    /// Wider bands hear more, so what is remembered grows with them. A slow or frozen envelope
+    /// would otherwise be too loud for bands that have narrowed.
+    #[inline(always)]
+    pub fn set_overlap(&mut self, overlap: f32) {
+        let growth = overlap / std::mem::replace(&mut self.overlap, overlap);
+        self.knee_power = KNEE * KNEE * overlap / self.count as f32;
+        for (row, gain) in
+            [(&mut self.envelopes, growth.sqrt()), (&mut self.carrier_powers, growth)]
+        {
+            row.0.iter_mut().for_each(|value| *value *= gain);
+        }
+    }
+
+    /// Works out the bands whose points differ from the `old` ones.
+    pub fn set_levels(&mut self, levels_db: &[f32; MOST_BANDS], old: Option<&[f32; MOST_BANDS]>) {
         for (band, level) in self.level_targets.0[..self.count].iter_mut().enumerate() {
-            let points = &levels_db[level_points(band, self.count)];
+            let span = level_points(band, self.count);
+            let points = &levels_db[span.clone()];
+            if old.is_some_and(|old| old[span] == *points) {
+                continue;
+            }
             let level_db = points.iter().sum::<f32>() / points.len() as f32;
             *level = if level_db > MUTED_DB { db_to_gain(level_db.min(12.0)) } else { 0.0 };
         }
+    }
+
+    /// Takes back all that empty bands have been lifted by, before the carrier lands in them.
+    pub fn close(&mut self) {
+        (self.lifts, self.makeup) = (Row::ZERO, 1.0);
     }
 
     /// The level of the voice and of the output in each band.
@@ -143,7 +173,7 @@ impl Balance {
     #[inline(always)]
     pub fn tick<S: Simd>(&mut self, simd: S, voice: &Bands, carrier: &Bands, controls: &Controls) {
         self.follow_voice(simd, voice, controls);
-        let mean_power = self.follow_carrier(simd, carrier);
+        let mean_power = self.follow_carrier(simd, carrier, controls.wariness);
         let (zero, floor) = (S::f32s::splat(simd, 0.0), controls.whitening_floor);
         // A carrier too faint to have a spectrum counts as flat, so that its return is no burst.
         let faint = self.knee_power * 1e-3;
@@ -192,7 +222,8 @@ impl Balance {
 
     /// Returns the mean over the bands.
     #[inline(always)]
-    fn follow_carrier<S: Simd>(&mut self, simd: S, powers: &Bands) -> f32 {
+    fn follow_carrier<S: Simd>(&mut self, simd: S, powers: &Bands, wariness: f32) -> f32 {
+        let least_share = wariness.max(LARGEST_LEAP.recip());
         let mut total = S::f32s::splat(simd, 0.0);
         for first in (0..self.count).step_by(S::f32s::LEN) {
             let power = S::f32s::load(simd, &powers.0, first);
@@ -208,7 +239,7 @@ impl Balance {
                 power,
                 S::f32s::splat(simd, self.average_share),
             );
-            let average = average.max(quick * LARGEST_LEAP.recip());
+            let average = average.max(quick * least_share);
             average.save(&mut self.carrier_powers.0, first);
             total += average;
         }

@@ -20,6 +20,9 @@ const ENERGY: usize = 4;
 pub(super) struct Bank {
     rate_hz: f32,
     pub structure: Structure,
+    layout: Layout,
+    edges_hz: [Bands; 2],
+    summed_powers: [f32; 2],
     analysis: BandPasses,
     synthesis: BandPasses,
     /// The gains of the bands on a channel's own side, and of the others.
@@ -43,6 +46,9 @@ impl Bank {
         Self {
             rate_hz,
             structure,
+            layout: Layout::default(),
+            edges_hz: [Row::ZERO; 2],
+            summed_powers: [1.0; 2],
             analysis: BandPasses::ABSENT,
             synthesis: BandPasses::ABSENT,
             side_gains: [0.0; 2],
@@ -55,19 +61,43 @@ impl Bank {
         }
     }
 
+    /// Works out what differs between `layout` and the last one.
     #[inline(always)]
     pub fn tune<S: Simd>(&mut self, simd: S, layout: &Layout) {
         let (structure, rate_hz) = (self.structure, self.rate_hz);
-        let edges_hz = layout.scale(rate_hz).edges_hz(simd, structure.count);
-        let shift = layout.formant_octaves.exp2();
-        self.analysis.tune(&edges_hz, 1.0, structure, layout.bandwidth, rate_hz);
-        self.synthesis.tune(&edges_hz, shift, structure, layout.bandwidth, rate_hz);
-        self.balance.tune(simd, &edges_hz[0], layout.overlap(structure.filter));
+        let old = std::mem::replace(&mut self.layout, *layout);
+        if old == *layout {
+            return;
+        }
+        if old.range() != layout.range() {
+            self.edges_hz = layout.scale(rate_hz).edges_hz(simd, structure.count);
+            self.balance.tune(simd, &self.edges_hz[0]);
+        }
+        if old.bandwidth != layout.bandwidth {
+            self.summed_powers = layout.summed_powers(structure.filter);
+            self.balance.set_overlap(layout.overlap(structure.filter));
+        }
+        if (old.range(), old.bandwidth) != (layout.range(), layout.bandwidth) {
+            self.analysis.tune(&self.edges_hz, 1.0, structure, layout.bandwidth, rate_hz);
+        }
+        if layout.formant_octaves == 0.0 {
+            self.synthesis.clone_from(&self.analysis);
+        } else {
+            let shift = layout.formant_octaves.exp2();
+            self.synthesis.tune(&self.edges_hz, shift, structure, layout.bandwidth, rate_hz);
+        }
     }
 
-    pub fn spread(&mut self, spread: f32, layout: &Layout) {
+    /// Takes over what `other` has heard, at the same frequencies. A frozen sound moves with the bands.
+    pub fn inherit(&mut self, other: &Self, is_frozen: bool) {
+        let [new, old] = [&*self, other].map(|bank| bank.layout.scale(bank.rate_hz));
+        let old_place = |place| if is_frozen { place } else { old.place(new.hz(place)) };
+        self.balance.inherit(&other.balance, old_place);
+    }
+
+    pub fn spread(&mut self, spread: f32) {
         let (sin, cos) = (FRAC_PI_4 * spread).sin_cos();
-        let [mid_power, side_power] = layout.summed_powers(self.structure.filter);
+        let [mid_power, side_power] = self.summed_powers;
         let scale = (cos * cos * mid_power + sin * sin * side_power).sqrt().recip();
         self.side_gains = [(cos + sin) * scale, (cos - sin) * scale];
     }
@@ -149,6 +179,8 @@ impl Bank {
                 analysis[section] = load_rows(simd, &self.analysis.steps[section], first);
                 synthesis[section] = load_rows(simd, &self.synthesis.steps[section], first);
             }
+            let analysis_inlet = S::f32s::load(simd, &self.analysis.inlet.0, first);
+            let synthesis_inlet = S::f32s::load(simd, &self.synthesis.inlet.0, first);
             let mut heard = load_rows(simd, &self.voice, first);
             let mut carried = [[zero; 5]; CHANNELS];
             for (passage, rows) in carried.iter_mut().zip(&self.carriers) {
@@ -156,12 +188,13 @@ impl Bank {
             }
             let [mut gain, step]: [S::f32s; 2] = load_rows(simd, &self.gains, first);
             for frame in frames.start..frames.end.min(TICK) {
-                pass(&mut heard, &analysis, S::f32s::splat(simd, voice[frame]));
+                pass(&mut heard, &analysis, analysis_inlet, S::f32s::splat(simd, voice[frame]));
                 gain += step;
                 for channel in 0..CHANNELS {
                     let band = pass(
                         &mut carried[channel],
                         &synthesis,
+                        synthesis_inlet,
                         S::f32s::splat(simd, carrier[channel][frame]),
                     );
                     mixes[channel][frame] = band.mul_add(gain, mixes[channel][frame]);
@@ -190,11 +223,12 @@ impl Bank {
 fn pass<S: Simd, V: Lanes<S>, const SECTIONS: usize>(
     passage: &mut [V; 5],
     steps: &[[V; 3]; SECTIONS],
+    inlet: V,
     mut sound: V,
 ) -> V {
     for section in 0..SECTIONS {
         let mut state = [passage[2 * section], passage[2 * section + 1]];
-        let drive = sound - state[1];
+        let drive = sound.mul_sub(inlet, state[1]);
         sound = advance(&mut state, drive, steps[section]);
         [passage[2 * section], passage[2 * section + 1]] = state;
     }

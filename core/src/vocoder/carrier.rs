@@ -6,6 +6,7 @@ use super::synth::Synth;
 use crate::control::{Glide, Ramp, Span, TICK, copy_frames};
 use crate::dynamics::{Follower, mean_power};
 use crate::oscillator::{Colour, Noise};
+use crate::simd::InstructionSet;
 use std::ops::Range;
 
 /// Above this RMS level (-36 dBFS) the carrier's level hardly matters. Below it the output fades.
@@ -38,10 +39,10 @@ pub(super) struct CarrierMixer {
 }
 
 impl CarrierMixer {
-    pub fn new(rate_hz: f32) -> Self {
+    pub fn new(rate_hz: f32, instructions: InstructionSet) -> Self {
         let (glide, ticks_per_s) = (Glide::new(0.0, GLIDE_S, rate_hz), rate_hz / TICK as f32);
         Self {
-            synth: Synth::new(rate_hz),
+            synth: Synth::new(rate_hz, instructions),
             noise: Noise::new(0, rate_hz),
             shares: [glide; 4],
             breath: glide,

@@ -86,6 +86,12 @@ impl Consonants {
         self.gate_level.level().sqrt()
     }
 
+    /// The voice in this tick so far.
+    #[inline(always)]
+    pub fn voice(&self) -> &Span {
+        &self.heard[0]
+    }
+
     /// From 0, shut, to 1.
     #[inline(always)]
     pub fn gate(&self) -> f32 {

@@ -5,11 +5,12 @@ use super::bank::Bank;
 use super::carrier::CarrierMixer;
 use super::consonants::Consonants;
 use super::layout::{Layout, Structure};
-use super::{Carrier, GLIDE_S, MOST_BANDS, Settings};
+use super::{Carrier, Follow, GLIDE_S, MOST_BANDS, Settings};
 use crate::control::{Glide, Span, TICK, copy_frames};
 use crate::denormal::FlushDenormals;
-use crate::dynamics::{Crossfade, lag_share};
+use crate::dynamics::{Crossfade, Jumps, lag_share};
 use crate::notes::{Action, Instrument, Note, NoteId};
+use crate::pitch::Scale;
 use crate::simd::InstructionSet;
 use crate::units::db_to_gain;
 use fearless_simd::{Simd, dispatch};
@@ -19,6 +20,12 @@ use std::ops::Range;
 const LAGS_IN_60_DB: f32 = 3.0 * std::f32::consts::LN_10;
 /// Short, so that a freeze catches the sound that the musician has just heard.
 const FREEZE_S: f32 = 0.005;
+
+/// For each field of a [`Layout`], the longest step that glides. A longer one crossfades.
+const LONGEST_GLIDES: [f32; 5] = [0.5, 0.25, 0.15, 0.2, 0.25];
+/// How long the gains stay wary after a jump, and the ratio of pitches that is one for the drone.
+const WARY_S: f32 = 0.15;
+const DRONE_JUMP: f32 = 1.03;
 
 /// What a vocoder is hearing, for a display.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -49,6 +56,7 @@ pub struct Vocoder {
 
     /// The fields of a [`Layout`], in its order.
     layout: [Glide; 5],
+    jumps: Jumps<5>,
     spread: Glide,
     whitening_db: Glide,
     thaw: Glide,
@@ -78,15 +86,16 @@ impl Vocoder {
             frame: 0,
             refreshes: 0,
             layout: [glide; 5],
+            jumps: Jumps::at([0.0; 5]),
             spread: glide,
             whitening_db: glide,
             thaw: Glide::new(1.0, FREEZE_S, rate_hz),
             levels_db: settings.levels_db,
             controls: Controls::default(),
-            carrier: CarrierMixer::new(rate_hz),
+            carrier: CarrierMixer::new(rate_hz, instructions),
             consonants: Box::new(Consonants::new(rate_hz, instructions)),
             banks: Box::new([(); 2].map(|()| Bank::new(&settings, rate_hz))),
-            crossfade: Crossfade::new(GLIDE_S, rate_hz),
+            crossfade: Crossfade::new(Crossfade::USUAL_S, rate_hz),
         };
         vocoder.reset();
         vocoder
@@ -94,8 +103,26 @@ impl Vocoder {
 
     /// Glides to new settings, from the next tick on.
     pub fn set(&mut self, settings: &Settings) {
+        if jumps_carrier(&self.settings, settings) {
+            self.controls.wariness = 1.0;
+        }
         self.marked |= *settings != self.settings;
         self.settings = *settings;
+    }
+
+    /// Makes the synth's notes follow the pitch of the voice. The audio is not delayed for it.
+    pub fn set_follow(&mut self, follow: &Follow) {
+        self.carrier.synth.set_follow(follow);
+    }
+
+    /// Sets the scale of [`Snap::Scale`](super::Snap::Scale).
+    pub fn set_scale(&mut self, scale: &Scale) {
+        self.carrier.synth.set_scale(scale);
+    }
+
+    /// While the synth follows: the pitch of the voice, and that of the note which it leads.
+    pub fn pitches_hz(&self) -> [Option<f32>; 2] {
+        if self.carrier.has_synth() { self.carrier.synth.pitches_hz() } else { [None; 2] }
     }
 
     /// Gives the synth a note, which starts on the next frame.
@@ -106,8 +133,9 @@ impl Vocoder {
     /// Falls silent, forgets its notes and any frozen sound, and jumps to the settings.
     pub fn reset(&mut self) {
         self.set_targets();
-        let others = [&mut self.spread, &mut self.whitening_db, &mut self.thaw];
-        self.layout.iter_mut().chain(others).for_each(Glide::settle);
+        self.whitening_db.settle();
+        self.thaw.settle();
+        self.controls.wariness = 0.0;
         self.refresh_whitening();
         self.carrier.reset();
         self.consonants.reset();
@@ -180,8 +208,10 @@ impl Vocoder {
         self.thaw.set(f32::from(!settings.freeze));
         self.controls.attack_share = lag_share(settings.attack_s, ticks_per_s);
         self.controls.release_share = lag_share(settings.release_s, ticks_per_s);
-        if std::mem::replace(&mut self.levels_db, settings.levels_db) != settings.levels_db {
-            self.banks[self.crossfade.current()].balance.set_levels(&settings.levels_db);
+        if self.levels_db != settings.levels_db {
+            let balance = &mut self.banks[self.crossfade.current()].balance;
+            balance.set_levels(&settings.levels_db, Some(&self.levels_db));
+            self.levels_db = settings.levels_db;
         }
         self.carrier.set(settings);
         self.consonants.set(settings);
@@ -200,18 +230,24 @@ impl Vocoder {
     }
 
     /// Retunes the bank in use. One that is fading out stays as it is.
-    fn refresh_bank(&mut self, bands_moved: bool) {
+    fn refresh_bank(&mut self) {
         let (layout, bank) = (self.layout(), &mut self.banks[self.crossfade.current()]);
-        if bands_moved {
-            dispatch!(self.instructions.level, simd => bank.tune(simd, &layout));
-        }
-        bank.spread(self.spread.value(), &layout);
+        dispatch!(self.instructions.level, simd => bank.tune(simd, &layout));
+        bank.spread(self.spread.value());
         self.refreshes += 1;
     }
 
+    /// Where the layout is heading, in units of the longest glides.
+    #[inline(always)]
+    fn places(&self) -> [f32; 5] {
+        std::array::from_fn(|field| self.layout[field].target() * LONGEST_GLIDES[field].recip())
+    }
+
     fn start_bank(&mut self) {
+        self.layout.iter_mut().chain([&mut self.spread]).for_each(Glide::settle);
+        self.jumps = Jumps::at(self.places());
         self.banks[self.crossfade.current()] = Bank::new(&self.settings, self.rate_hz);
-        self.refresh_bank(true);
+        self.refresh_bank();
     }
 
     fn change_bank(&mut self) {
@@ -220,7 +256,8 @@ impl Vocoder {
         let [first, second] = &mut *self.banks;
         let (new, old) =
             if self.crossfade.current() == 0 { (first, second) } else { (second, first) };
-        new.balance.inherit(&old.balance);
+        new.inherit(old, self.settings.freeze);
+        self.controls.wariness = 1.0;
     }
 
     #[inline(always)]
@@ -228,23 +265,33 @@ impl Vocoder {
         if self.marked {
             self.set_targets();
         }
-        let bands_moved = Glide::tick_all(self.layout.each_mut());
-        if self.spread.tick() | bands_moved {
-            self.refresh_bank(bands_moved);
+        let (mut fading, jumped) = (self.crossfade.tick(), self.jumps.tick(self.places()));
+        let outdated =
+            self.banks[self.crossfade.current()].structure != Structure::of(&self.settings);
+        if (outdated || jumped) && !fading {
+            self.change_bank();
+            fading = true;
+        } else if Glide::tick_all(self.layout.each_mut()) | self.spread.tick() {
+            self.refresh_bank();
         }
         if self.whitening_db.tick() {
             self.refresh_whitening();
         }
         self.thaw.tick();
-        let mut fading = self.crossfade.tick();
-        if !fading
-            && self.banks[self.crossfade.current()].structure != Structure::of(&self.settings)
-        {
-            self.change_bank();
-            fading = true;
+        if self.controls.wariness > 0.0 {
+            let step = TICK as f32 / (WARY_S * self.rate_hz);
+            self.controls.wariness = (self.controls.wariness - step).max(0.0);
         }
         self.consonants.tick(self.thaw.value(), self.carrier.presence());
         self.carrier.tick(self.consonants.noise_share());
+        if self.carrier.has_synth() {
+            // What the gate shuts out is no singer.
+            self.carrier.synth.listen(self.consonants.voice(), self.consonants.gate() > 0.5);
+            if self.carrier.synth.has_plunged() {
+                self.banks.iter_mut().for_each(|bank| bank.balance.close());
+                self.controls.wariness = 1.0;
+            }
+        }
         self.controls.thaw = self.thaw.value();
         self.controls.gate = self.consonants.gate();
         for (index, bank) in self.banks.iter_mut().enumerate() {
@@ -306,6 +353,16 @@ impl Vocoder {
         self.consonants.process(&voice, &mono, &mut output, frames);
         output
     }
+}
+
+/// Whether the carrier's power is about to land in other bands.
+fn jumps_carrier(old: &Settings, new: &Settings) -> bool {
+    let is_far = |pitches: (&Option<f32>, &Option<f32>)| match pitches {
+        (Some(old), Some(new)) => old.max(*new) > DRONE_JUMP * old.min(*new),
+        (old, new) => old != new,
+    };
+    (old.carrier, old.synth.drone) != (new.carrier, new.synth.drone)
+        || old.synth.drone_hz.iter().zip(&new.synth.drone_hz).any(is_far)
 }
 
 impl Instrument for Vocoder {

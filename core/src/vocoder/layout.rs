@@ -4,6 +4,7 @@ use super::settings::{BandFilter, MOST_BANDS, Settings};
 use crate::filter::{SvfCoefficients, split_pair, warp};
 use crate::simd::{Lanes, MOST_LANES, Row, exp2};
 use fearless_simd::prelude::*;
+use realfft::num_complex::Complex32;
 use std::f32::consts::{FRAC_1_SQRT_2, PI, SQRT_2};
 
 /// One value for each band.
@@ -51,6 +52,11 @@ impl Layout {
         }
     }
 
+    /// What the edges of the voice's bands depend on.
+    pub fn range(&self) -> [f32; 3] {
+        [self.low_log2_hz, self.high_log2_hz, self.spacing]
+    }
+
     /// Gives the frequency at each place from 0 to 1.
     pub fn scale(&self, rate_hz: f32) -> Scale {
         let offset_hz = OFFSET_HZ * ((OFFSET_OCTAVES * self.spacing).exp2() - 1.0);
@@ -65,17 +71,23 @@ impl Layout {
     /// Summing evenly spaced bands samples the impulse response that they share.
     pub fn summed_powers(&self, filter: BandFilter) -> [f32; 2] {
         let corner = PI * self.bandwidth;
-        let answer = |time: f32| match filter {
-            BandFilter::Resonator if time == 0.0 => 0.5 * corner,
-            BandFilter::Resonator => corner * (-corner * time).exp(),
-            BandFilter::Butterworth => {
-                let turn = FRAC_1_SQRT_2 * corner * time;
-                SQRT_2 * corner * (-turn).exp() * turn.sin()
+        // The response is the imaginary part of one decaying mode, taken at each half step.
+        let (mut mode, pole, first) = match filter {
+            BandFilter::Resonator => {
+                (Complex32::I * corner, Complex32::from(-corner), 0.5 * corner)
             }
+            BandFilter::Butterworth => (
+                Complex32::from(SQRT_2 * corner),
+                Complex32::new(-corner, corner) * FRAC_1_SQRT_2,
+                0.0,
+            ),
         };
-        let power =
-            |start: f32| (0..6).map(|step| answer(start + step as f32).powi(2)).sum::<f32>();
-        [power(0.5), power(0.0)].map(|power| power + UNCANCELLED * self.overlap(filter))
+        let (half_step, mut powers) = ((0.5 * pole).exp(), [0.0, first * first]);
+        for step in 0..11 {
+            mode *= half_step;
+            powers[step % 2] += mode.im * mode.im;
+        }
+        powers.map(|power| power + UNCANCELLED * self.overlap(filter))
     }
 
     /// How many times over the bands together count the power of a sound.
@@ -96,6 +108,11 @@ impl Scale {
     /// The frequency at a place from 0 to 1.
     pub fn hz(&self, place: f32) -> f32 {
         self.bottom_hz * (place * self.octaves).exp2() - self.offset_hz
+    }
+
+    /// The inverse of [`Self::hz`].
+    pub fn place(&self, hz: f32) -> f32 {
+        ((hz + self.offset_hz) / self.bottom_hz).log2() / self.octaves
     }
 
     /// The lower edges of `count` bands, and the upper ones. Spare lanes repeat the last band.
@@ -119,12 +136,15 @@ impl Scale {
 pub(super) struct BandPasses {
     /// For each of up to two sections in series.
     pub steps: [[Bands; 3]; 2],
-    /// Brings each band's output to a gain of 1. It is 0 for a band that is absent.
+    /// The gain into each section that gives the band a gain of 1. A narrow band rings at many times
+    /// its input, and with this gain after it, widening it would uncover that as a burst.
+    pub inlet: Bands,
+    /// Fades a band that is shifted past the top. It is 0 for a band that is absent.
     pub trim: Bands,
 }
 
 impl BandPasses {
-    pub const ABSENT: Self = Self { steps: [[Row::ZERO; 3]; 2], trim: Row::ZERO };
+    pub const ABSENT: Self = Self { steps: [[Row::ZERO; 3]; 2], inlet: Row::ZERO, trim: Row::ZERO };
 
     /// Puts a band between each two edges, which are multiplied by `shift`.
     #[inline(always)]
@@ -140,8 +160,9 @@ impl BandPasses {
         for first in (0..count.min(MOST_BANDS)).step_by(MOST_LANES) {
             for band in first..first + MOST_LANES {
                 let edges_hz = [shift * lows_hz.0[band], shift * highs_hz.0[band]];
-                let (trim, steps) = band_pass(edges_hz, filter, bandwidth, rate_hz);
+                let (inlet, trim, steps) = band_pass(edges_hz, filter, bandwidth, rate_hz);
                 let present = f32::from(band < count);
+                self.inlet.0[band] = inlet;
                 self.trim.0[band] = trim * present;
                 for (rows, steps) in self.steps.iter_mut().zip(steps) {
                     for (row, step) in rows.iter_mut().zip(steps) {
@@ -153,14 +174,14 @@ impl BandPasses {
     }
 }
 
-/// One band's trim, and the steps of its two sections.
+/// One band's inlet and trim, and the steps of its two sections.
 #[inline(always)]
 fn band_pass(
     [low_hz, high_hz]: [f32; 2],
     filter: BandFilter,
     bandwidth: f32,
     rate_hz: f32,
-) -> (f32, [[f32; 3]; 2]) {
+) -> (f32, f32, [[f32; 3]; 2]) {
     // A band that is shifted past the top stops there, and fades.
     let top_hz = TOP * rate_hz;
     let squeeze = (top_hz / high_hz).min(1.0);
@@ -168,13 +189,10 @@ fn band_pass(
     let (low, high) = (warp(low_hz * squeeze, rate_hz), warp(high_hz * squeeze, rate_hz));
     let corner = (low * high).sqrt();
     let width = bandwidth * (high - low) / corner;
-    let (ratio, damping, trim) = match filter {
-        BandFilter::Resonator => (1.0, width, 0.5 * width),
-        BandFilter::Butterworth => {
-            let (ratio, damping) = split_pair(SQRT_2, width);
-            (ratio, damping, 0.25 * width * width)
-        }
+    let (ratio, damping) = match filter {
+        BandFilter::Resonator => (1.0, width),
+        BandFilter::Butterworth => split_pair(SQRT_2, width),
     };
     let above = SvfCoefficients::new(corner * ratio, damping).steps();
-    (trim * audible, [above, SvfCoefficients::new(corner / ratio, damping).steps()])
+    (0.5 * width, audible, [above, SvfCoefficients::new(corner / ratio, damping).steps()])
 }

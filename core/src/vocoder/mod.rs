@@ -2,6 +2,7 @@
 //!
 //! ```text
 //! voice -+-> bands -> envelopes -------------+
+//!        +-> pitch -> the synth's notes      |
 //!        +-> consonants -+- noise share      v
 //! carrier ---------------+-> bands -> whitening and gains -> spread -+-> out
 //!                        +- high band -------------------------------+
@@ -26,6 +27,7 @@ mod carrier;
 mod consonants;
 mod device;
 mod engine;
+mod follow;
 mod layout;
 pub mod params;
 mod settings;
@@ -33,6 +35,7 @@ mod synth;
 
 pub use device::{SPEC, View};
 pub use engine::{Activity, Vocoder};
+pub use follow::{Follow, Snap};
 pub use settings::{
     BandFilter, Carrier, DRONE_NOTES, Drone, FEWEST_BANDS, MOST_BANDS, MUTED_DB, Settings,
     SynthSettings, level_points,

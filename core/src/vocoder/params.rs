@@ -3,8 +3,8 @@
 use crate::notes::Tuning;
 use crate::param::{self, Param, Unit, Values};
 use crate::vocoder::{
-    BandFilter, Carrier, DRONE_NOTES, Drone, FEWEST_BANDS, MOST_BANDS, MUTED_DB, Settings,
-    SynthSettings,
+    BandFilter, Carrier, DRONE_NOTES, Drone, FEWEST_BANDS, Follow, MOST_BANDS, MUTED_DB, Settings,
+    Snap, SynthSettings,
 };
 
 const CHORD_NAMES: [&str; 8] =
@@ -19,6 +19,36 @@ const CHORDS: [&[usize]; CHORD_NAMES.len()] = [
     &[0, 7, 12, 17],
     &[0, 7, 11, 16],
     &[0, 7, 10, 15],
+];
+
+const SCALE_NAMES: [&str; 12] = [
+    "Free",
+    "Held keys",
+    "Chromatic",
+    "Major",
+    "Minor",
+    "Harmonic minor",
+    "Dorian",
+    "Mixolydian",
+    "Major pentatonic",
+    "Minor pentatonic",
+    "Blues",
+    "Whole tone",
+];
+/// Keys above the first. The first two choices are no scales.
+const SCALES: [&[usize]; SCALE_NAMES.len()] = [
+    &[],
+    &[],
+    &[0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11],
+    &[0, 2, 4, 5, 7, 9, 11],
+    &[0, 2, 3, 5, 7, 8, 10],
+    &[0, 2, 3, 5, 7, 8, 11],
+    &[0, 2, 3, 5, 7, 9, 10],
+    &[0, 2, 4, 5, 7, 9, 10],
+    &[0, 2, 4, 7, 9],
+    &[0, 3, 5, 7, 10],
+    &[0, 3, 5, 6, 7, 10],
+    &[0, 2, 4, 6, 8, 10],
 ];
 
 /// The value of [`Id::Carrier`] that takes the sidechain.
@@ -185,6 +215,22 @@ crate::params! {
         Band64: band_level("band_64", "Band level 64"),
     }
     ..crate::modulation::rows::WITH_SIDECHAIN;
+    "Follow" {
+        Follow: Param::percent("follow", "Pitch follow", 0.0)
+            .large()
+            .when(plays_synth)
+            .help("Takes the synth from its own notes to the pitch of the voice, so that it sings along."),
+        FollowScale: Param::choice("follow_scale", "Follow scale", &SCALE_NAMES, 0)
+            .when(follows)
+            .help("Leaves that pitch free, or holds it to the keys that are down or to a scale."),
+        FollowKey: Param::choice("follow_key", "Follow key", &param::PITCH_CLASSES, 0)
+            .when(|values| follows(values) && (1..12).contains(&scale_steps(values).len()))
+            .help("The note that the scale starts on."),
+        FollowGlide: Param::log("follow_glide", "Follow glide", 0.001, 1.0, 0.005)
+            .unit(Unit::Seconds)
+            .when(follows)
+            .help("How long the synth takes to reach each pitch, from a hard step to a slide."),
+    }
 }
 
 /// The index of a point of the band levels.
@@ -214,6 +260,25 @@ fn plays_synth(values: &Values) -> bool {
 
 fn drones(values: &Values) -> bool {
     plays_synth(values) && values.is_on(Id::Drone)
+}
+
+/// Whether the synth is heard, and follows the voice.
+pub fn follows(values: &Values) -> bool {
+    plays_synth(values) && values.is_on(Id::Follow)
+}
+
+/// The steps of the scale that is chosen, if one is.
+pub(super) fn scale_steps(values: &Values) -> &'static [usize] {
+    values.pick(Id::FollowScale, SCALES)
+}
+
+/// How the synth follows the voice, for these values.
+pub fn follow(values: &Values) -> Follow {
+    Follow {
+        amount: values.share(Id::Follow),
+        snap: values.pick(Id::FollowScale, [Snap::Free, Snap::Keys, Snap::Scale]),
+        glide_s: values.get(Id::FollowGlide),
+    }
 }
 
 /// The engine's settings for these values.

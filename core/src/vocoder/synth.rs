@@ -1,11 +1,15 @@
 //! The built-in carrier: two saws for each note, and a drone for when nobody plays.
 
 use super::carrier::KNEE;
+use super::follow::{Conductor, Follow, Part};
 use super::settings::{DRONE_NOTES, Drone, SynthSettings};
 use crate::control::{Adsr, Envelope, Span, TICK};
 use crate::dynamics::lag_share;
 use crate::notes::{Action, Expression, Note, NoteId, Phase, Task, VoicePool};
 use crate::oscillator::{Oscillator, Waveform};
+use crate::pitch::Scale;
+use crate::simd::InstructionSet;
+use crate::units::{hz_to_note, note_to_hz};
 
 const NOTES: usize = 16;
 /// The spare ones let stolen notes fade, even if one chord steals them all.
@@ -17,6 +21,10 @@ const HEIGHT: f32 = 4.0 * KNEE;
 /// Unequal oscillators never beat down to nothing.
 const OSCILLATOR_GAINS: [f32; 2] = [HEIGHT, 0.6 * HEIGHT];
 const SOFTEST: f32 = 0.3;
+/// A glide that is this many semitones from its end has arrived.
+const ARRIVED: f32 = 1e-4;
+/// A note that falls by more semitones at once lands in bands that were empty.
+const PLUNGE: f32 = 7.5;
 /// Scatters the phases of a chord, which lowers its peaks.
 const GOLDEN_RATIO: f32 = 0.618_034;
 
@@ -27,6 +35,7 @@ struct Tone {
     hollow: f32,
     detune_ratio: f32,
     lag_share: f32,
+    glide_share: f32,
     played: Adsr,
     stolen: Adsr,
 }
@@ -38,8 +47,10 @@ struct Voice {
     envelope: Envelope,
     expression: Expression,
     velocity: f32,
-    /// The pitch and the detuning that the oscillators have.
-    tuned_to: [f32; 2],
+    /// The semitones by which following has moved it.
+    shift: f32,
+    /// The pitch, the shift and the detuning that the oscillators have.
+    tuned_to: [f32; 3],
     /// The left gain, the right gain and the hollowness, as they were at the end of the last tick.
     shading: [f32; 3],
     ready: [Span; 2],
@@ -48,46 +59,55 @@ struct Voice {
 }
 
 impl Voice {
-    fn new(key: u8, velocity: f32, expression: Expression, tone: &Tone) -> Self {
+    fn new(key: u8, velocity: f32, expression: Expression) -> Self {
         let mut voice = Self {
             oscillators: [Oscillator::new(GOLDEN_RATIO * f32::from(key)); 2],
             envelope: Envelope::SILENT,
             expression,
             velocity,
-            tuned_to: [0.0; 2],
+            shift: 0.0,
+            tuned_to: [0.0; 3],
             shading: [0.0; 3],
             ready: [Span::ZERO; 2],
             frames_played: TICK,
             has_begun: false,
         };
         voice.envelope.trigger();
-        voice.shading = voice.wanted_shading(tone);
         voice
     }
 
     #[inline(always)]
-    fn wanted_shading(&self, tone: &Tone) -> [f32; 3] {
+    fn wanted_shading(&self, part: &Part, tone: &Tone) -> [f32; 3] {
         let Expression { pressure, timbre, gain, pan, .. } = self.expression;
-        let gain = gain * (1.0 + pressure) * (SOFTEST + (1.0 - SOFTEST) * self.velocity);
+        let gain =
+            gain * part.gain * (1.0 + pressure) * (SOFTEST + (1.0 - SOFTEST) * self.velocity);
         let hollow = (tone.hollow + 2.0 * timbre - 1.0).clamp(0.0, 1.0);
         [gain * (1.0 - pan).min(1.0), gain * (1.0 + pan).min(1.0), hollow]
     }
 
     /// Makes the next tick, and tells whether there is any sound left.
     #[inline(always)]
-    fn render(&mut self, phase: Phase, tone: &Tone) -> bool {
+    fn render(&mut self, phase: Phase, part: &Part, tone: &Tone) -> bool {
         let adsr = if phase == Phase::Fading { &tone.stolen } else { &tone.played };
+        let wanted = self.wanted_shading(part, tone);
+        if !self.has_begun {
+            (self.shading, self.shift) = (wanted, part.shift);
+        }
         // A note of no length sounds as the shortest one does.
         let begins = !std::mem::replace(&mut self.has_begun, true) && phase == Phase::Released;
         if self.envelope.tick(adsr, phase == Phase::Held || begins) == 0.0 {
             return false;
         }
         let (pitch_hz, ratio) = (self.expression.pitch_hz, tone.detune_ratio);
-        if std::mem::replace(&mut self.tuned_to, [pitch_hz, ratio]) != [pitch_hz, ratio] {
+        let gap = (self.shift - part.shift) * (1.0 - tone.glide_share);
+        self.shift = part.shift + if gap.abs() > ARRIVED { gap } else { 0.0 };
+        let tuning = [pitch_hz, self.shift, ratio];
+        if std::mem::replace(&mut self.tuned_to, tuning) != tuning {
+            let pitch_hz = pitch_hz * (self.shift / 12.0).exp2();
             self.oscillators[0].set(pitch_hz, tone.rate_hz);
             self.oscillators[1].set(pitch_hz * ratio, tone.rate_hz);
         }
-        let (before, wanted) = (self.shading, self.wanted_shading(tone));
+        let before = self.shading;
         for (value, wanted) in self.shading.iter_mut().zip(wanted) {
             *value += (wanted - *value) * tone.lag_share;
         }
@@ -116,6 +136,13 @@ pub(super) struct Synth {
     tone: Tone,
     allocator: VoicePool<VOICES>,
     voices: Box<[Voice]>,
+    /// One for each voice that sounds.
+    parts: Box<[Option<Part>; VOICES]>,
+    conductor: Conductor,
+    /// Whether the notes or the voice have changed since the parts were directed.
+    marked: bool,
+    lead_note: Option<f32>,
+    plunged: bool,
     /// Whether a note has come since the drone was last changed.
     played: bool,
     /// The drone's notes that are being held.
@@ -128,38 +155,83 @@ fn drone_id(note: usize) -> NoteId {
 }
 
 impl Synth {
-    pub fn new(rate_hz: f32) -> Self {
+    pub fn new(rate_hz: f32, instructions: InstructionSet) -> Self {
         let tone = Tone {
             rate_hz,
             lag_share: lag_share(LAG_S, rate_hz / TICK as f32),
+            glide_share: 1.0,
             stolen: Adsr::new(0.0, 1.0, 1.0, STEAL_S, rate_hz),
             ..Tone::default()
         };
         let mut allocator = VoicePool::new();
         allocator.set_limit(NOTES);
-        Self {
+        let mut synth = Self {
             settings: SynthSettings::default(),
             tone,
             allocator,
-            voices: vec![Voice::new(0, 0.0, Expression::at(0.0), &tone); VOICES].into(),
+            voices: vec![Voice::new(0, 0.0, Expression::at(0.0)); VOICES].into(),
+            parts: Box::new([None; VOICES]),
+            conductor: Conductor::new(rate_hz, instructions),
+            marked: false,
+            lead_note: None,
+            plunged: false,
             played: false,
             droning_hz: [None; DRONE_NOTES],
-        }
+        };
+        synth.refresh_tone();
+        synth
     }
 
     pub fn set(&mut self, settings: &SynthSettings) {
-        self.played &=
-            (settings.drone, settings.drone_hz) == (self.settings.drone, self.settings.drone_hz);
-        self.settings = *settings;
-        self.tone.hollow = settings.hollow;
-        self.tone.detune_ratio = (settings.detune_cents / 1200.0).exp2();
-        self.tone.played =
-            Adsr::new(settings.attack_s, 1.0, 1.0, settings.release_s.max(1e-3), self.tone.rate_hz);
-        self.update_drone();
+        let old = std::mem::replace(&mut self.settings, *settings);
+        if old != *settings {
+            self.refresh_tone();
+        }
+        if (old.drone, old.drone_hz) != (settings.drone, settings.drone_hz) {
+            self.played = false;
+            self.update_drone();
+        }
+    }
+
+    pub fn set_follow(&mut self, follow: &Follow) {
+        if *follow != self.conductor.follow {
+            self.conductor.set(*follow);
+            self.tone.glide_share = lag_share(follow.glide_s, self.tone.rate_hz / TICK as f32);
+            self.marked = true;
+        }
+    }
+
+    pub fn set_scale(&mut self, scale: &Scale) {
+        self.conductor.set_scale(scale);
+        self.marked = true;
+    }
+
+    /// Hears the last tick of the voice, whose pitch the notes take if it `is_heeded`.
+    #[inline(always)]
+    pub fn listen(&mut self, voice: &Span, is_heeded: bool) {
+        if self.conductor.is_on() {
+            self.marked |= self.conductor.listen(&voice.0, is_heeded);
+        }
+    }
+
+    /// Whether a sounding note has just been sent far down.
+    #[inline(always)]
+    pub fn has_plunged(&mut self) -> bool {
+        if self.marked {
+            self.direct();
+        }
+        std::mem::take(&mut self.plunged)
+    }
+
+    /// The pitch of the voice, and that of the note which follows it.
+    pub fn pitches_hz(&self) -> [Option<f32>; 2] {
+        [self.conductor.voice_hz(), self.lead_note.map(note_to_hz)]
     }
 
     pub fn reset(&mut self) {
         self.allocator.reset();
+        self.conductor.reset();
+        self.marked = true;
         (self.played, self.droning_hz) = (false, [None; DRONE_NOTES]);
         self.update_drone();
     }
@@ -195,11 +267,16 @@ impl Synth {
     /// Adds the next frames to both channels.
     #[inline(always)]
     pub fn add_to(&mut self, [left, right]: [&mut [f32]; 2]) {
-        for (index, voice) in self.voices.iter_mut().enumerate().take(VOICES) {
+        if self.marked {
+            self.direct();
+        }
+        for (index, (voice, part)) in self.voices.iter_mut().zip(self.parts.iter()).enumerate() {
+            let Some(part) = part else { continue };
             let (phase, mut done) = (self.allocator.phase(index), 0);
             while phase != Phase::Free && done < left.len() {
-                if voice.frames_played == TICK && !voice.render(phase, &self.tone) {
+                if voice.frames_played == TICK && !voice.render(phase, part, &self.tone) {
                     self.allocator.free(index);
+                    self.marked = true;
                     break;
                 }
                 let count = (TICK - voice.frames_played).min(left.len() - done);
@@ -213,14 +290,42 @@ impl Synth {
         }
     }
 
+    fn refresh_tone(&mut self) {
+        let SynthSettings { hollow, detune_cents, attack_s, release_s, .. } = self.settings;
+        self.tone.hollow = hollow;
+        self.tone.detune_ratio = (detune_cents / 1200.0).exp2();
+        self.tone.played = Adsr::new(attack_s, 1.0, 1.0, release_s.max(1e-3), self.tone.rate_hz);
+    }
+
+    fn direct(&mut self) {
+        self.marked = false;
+        for (index, part) in self.parts.iter_mut().enumerate() {
+            match (self.allocator.phase(index), part) {
+                (Phase::Free, part) => *part = None,
+                (phase, Some(part)) => part.is_held = phase == Phase::Held,
+                (_, None) => {}
+            }
+        }
+        self.lead_note = self.conductor.direct(&mut *self.parts);
+        for part in self.parts.iter_mut().flatten() {
+            self.plunged |= part.take_fall() > PLUNGE && part.gain > 0.0;
+        }
+    }
+
     fn play(&mut self, action: impl Into<Action>) {
+        self.marked = true;
         match self.allocator.act(action.into()) {
             Task::Start(press) => {
-                self.voices[self.allocator.start(press)] =
-                    Voice::new(press.key, press.velocity, press.expression, &self.tone);
+                let voice = self.allocator.start(press);
+                self.voices[voice] = Voice::new(press.key, press.velocity, press.expression);
+                self.parts[voice] = Some(Part::at(hz_to_note(press.expression.pitch_hz)));
             }
             Task::Update(voice) => {
-                self.voices[voice].expression = self.allocator.note(voice).expression
+                let expression = self.allocator.note(voice).expression;
+                self.voices[voice].expression = expression;
+                if let Some(part) = &mut self.parts[voice] {
+                    part.note = hz_to_note(expression.pitch_hz);
+                }
             }
             Task::Nothing => {}
         }

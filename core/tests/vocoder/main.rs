@@ -3,6 +3,7 @@
 mod bands;
 mod carrier;
 mod changes;
+mod follow;
 
 use std::f64::consts::TAU;
 use windharp_core::dynamics::peak;

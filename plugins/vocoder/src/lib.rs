@@ -27,6 +27,7 @@ impl Listed for Vocoder {
             "clear-voice", "plain", "sidechain-speech", "classic-robot", "seventies-ten-band",
             "minor-choir", "backing-harmony", "giant", "pixie", "whisper", "radio-ghost",
             "slow-pad", "drum-chords", "ringing-glass", "mic-and-instrument",
+            "singing-synth", "hard-tune", "harmony-in-c", "melody-from-keys",
         ),
         new_engine: SPEC.new,
         picture_height: 300.0,

@@ -1,6 +1,7 @@
 //! Live bars for the voice and the output, on which the band levels are drawn.
 
 mod levels;
+mod pitch;
 mod status;
 
 use egui::{Align2, Color32, Pos2, Rangef, Rect, Ui, vec2};
@@ -8,7 +9,7 @@ use status::Status;
 use windharp_core::notes::Tuning;
 use windharp_core::units::gain_to_db;
 use windharp_core::vocoder::View;
-use windharp_core::vocoder::params::{Id, settings};
+use windharp_core::vocoder::params::{Id, follows, settings};
 use windharp_core::vocoder::{MOST_BANDS, MUTED_DB};
 use windharp_kit::editor::widgets::{self, Strip};
 use windharp_kit::editor::{Controls, theme};
@@ -25,6 +26,7 @@ pub(crate) struct BandPicture {
     /// The voice and the output in each band.
     bars_db: [[f32; 2]; MOST_BANDS],
     status: Status,
+    pitch: pitch::Marks,
     /// The tuning has no part in where the bands lie.
     any_tuning: Tuning,
 }
@@ -34,6 +36,7 @@ impl BandPicture {
         Self {
             bars_db: [[QUIETEST_DB; 2]; MOST_BANDS],
             status: Status::default(),
+            pitch: pitch::Marks::default(),
             any_tuning: Tuning::default(),
         }
     }
@@ -84,6 +87,9 @@ impl Picture for BandPicture {
                 1.5,
                 accent.gamma_multiply(0.85),
             );
+        }
+        if self.status.is_running() && follows(controls.sounding()) {
+            self.pitch.show(&plot, controls, elapsed_s);
         }
         levels::show(ui, &plot, controls, &output_edges_hz);
         for (name, id) in [("Lowest band handle", Id::Low), ("Highest band handle", Id::High)] {

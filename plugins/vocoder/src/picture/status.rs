@@ -78,7 +78,7 @@ impl Status {
                 Some("The voice is silent. Speak, sing or play into the main input.")
             }
             _ if self.gate_shut_s > PATIENCE_S => {
-                Some("The voice is under the gate. Turn Gate down.")
+                Some("The voice is under the gate. Turn Voice gate down.")
             }
             _ => None,
         };
@@ -88,10 +88,10 @@ impl Status {
                 Some("The synth is silent. Hold some keys, or set Drone to In the gaps.")
             }
             Carrier::Sidechain => {
-                Some("The sidechain is silent. Route a sound to it, or set Source to Synth.")
+                Some("The sidechain is silent. Route a sound to it, or set Carrier to Synth.")
             }
             Carrier::RightChannel => {
-                Some("The right input is silent. Play into it, or set Source to Synth.")
+                Some("The right input is silent. Play into it, or set Carrier to Synth.")
             }
             Carrier::Noise => None,
         };

@@ -42,6 +42,7 @@ pub mod dynamics;
 pub mod engine;
 mod error;
 pub mod filter;
+mod least_squares;
 pub mod measure;
 pub mod modulation;
 pub mod names;

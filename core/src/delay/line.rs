@@ -34,9 +34,25 @@ impl DelayLine {
     /// The delay is held between one tick and the capacity.
     #[inline(always)]
     pub fn read(&self, delay: usize) -> Span {
-        let (start, wrapped) = self.head.overflowing_sub(delay.max(TICK).min(self.capacity));
-        let start = self.origin + if wrapped { start.wrapping_add(self.capacity) } else { start };
+        let start = self.start_of(delay);
         self.fetch_ahead(start + TICK + CACHE_LINE - 1);
+        self.tick_at(start)
+    }
+
+    /// The same from a short line, which stays in the cache by itself.
+    #[inline(always)]
+    pub(crate) fn read_cached(&self, delay: usize) -> Span {
+        self.tick_at(self.start_of(delay))
+    }
+
+    #[inline(always)]
+    fn start_of(&self, delay: usize) -> usize {
+        let (start, wrapped) = self.head.overflowing_sub(delay.max(TICK).min(self.capacity));
+        self.origin + if wrapped { start.wrapping_add(self.capacity) } else { start }
+    }
+
+    #[inline(always)]
+    fn tick_at(&self, start: usize) -> Span {
         self.frames
             .get(start..start + TICK)
             .and_then(|frames| frames.try_into().ok())

@@ -16,6 +16,7 @@ mod comb;
 mod convolver;
 mod line;
 mod ring;
+mod shifter;
 mod tap;
 
 pub use allpass::Allpass;
@@ -24,4 +25,5 @@ pub use convolver::Convolver;
 pub use line::DelayLine;
 pub(crate) use ring::cubic;
 pub use ring::{Age, Ring};
+pub(crate) use shifter::PitchShifter;
 pub use tap::{Delay, Tap};

@@ -34,6 +34,12 @@ impl Tap {
         self.ticks_faded = 0;
     }
 
+    /// The delay that it is at or moving to, and whether it has arrived.
+    #[inline(always)]
+    pub(crate) fn destination(&self) -> (usize, bool) {
+        (self.target, self.ticks_faded == 0 && self.target == self.delay)
+    }
+
     /// Reads one tick. Call it once a tick, as it also advances the fade.
     #[inline(always)]
     pub fn read(&mut self, line: &DelayLine) -> Span {

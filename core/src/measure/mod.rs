@@ -6,9 +6,11 @@
 //! assert!((level_db(&[0.5, -0.5]) + 6.02).abs() < 0.01);
 //! ```
 
+mod octaves;
 mod room;
 mod spectrum;
 
+pub use octaves::Octave;
 pub use room::{correlation, mixing_time_s, reverb_time_s};
 pub use spectrum::Spectrum;
 

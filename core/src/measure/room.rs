@@ -10,15 +10,26 @@ use crate::units::seconds_to_frames;
 /// backward-integrated energy.
 pub fn reverb_time_s(response: &[f32], band_hz: std::ops::Range<f32>, rate_hz: f32) -> f32 {
     let band = below(&above(response, band_hz.start, rate_hz), band_hz.end, rate_hz);
-    let total = energy(&band);
+    backward_decay_steps(band.iter().map(|&sample| f64::from(sample).powi(2)), 0.0, 35.0) / rate_hz
+}
+
+/// The steps in which `energies` fall 60 dB, from the slope between -5 dB and `depth_db` down.
+///
+/// `beyond` is the energy that follows the last of them.
+pub(super) fn backward_decay_steps(
+    energies: impl Iterator<Item = f64> + Clone,
+    beyond: f64,
+    depth_db: f32,
+) -> f32 {
+    let total = energies.clone().sum::<f64>() + beyond;
     let mut remaining = total;
     let mut levels_db = Vec::new();
-    for sample in band {
+    for energy in energies {
         let level_db = 10.0 * (remaining / total).log10();
-        if (-35.0..-5.0).contains(&level_db) {
+        if (-f64::from(depth_db)..-5.0).contains(&level_db) {
             levels_db.push(level_db);
         }
-        remaining -= f64::from(sample).powi(2);
+        remaining -= energy;
     }
     let middle = (levels_db.len() as f64 - 1.0) / 2.0;
     let (mut covariance, mut variance) = (0.0, 0.0);
@@ -26,7 +37,7 @@ pub fn reverb_time_s(response: &[f32], band_hz: std::ops::Range<f32>, rate_hz: f
         covariance += (frame as f64 - middle) * level_db;
         variance += (frame as f64 - middle).powi(2);
     }
-    (-60.0 * variance / covariance) as f32 / rate_hz
+    (-60.0 * variance / covariance) as f32
 }
 
 /// The time from the first sound until echoes are nine tenths as dense as in Gaussian noise.

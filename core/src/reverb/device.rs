@@ -1,12 +1,13 @@
 //! The reverb as an [`Engine`].
 
-use super::Reverb;
-use super::params::{PARAMS, settings};
+use super::params::{PARAMS, extras, settings};
+use super::{Reverb, Voicing};
 use crate::engine::{Context, Engine, MixLaw, Role, Spec};
 use crate::notes::NoteId;
 use crate::param::Values;
+use std::any::Any;
 
-/// Windharp Reverb.
+/// Windharp Reverb. Its asset is a [`Voicing`].
 pub const SPEC: Spec = Spec {
     key: "reverb",
     params: PARAMS,
@@ -20,6 +21,11 @@ struct ByTable(Reverb);
 impl Engine for ByTable {
     fn set(&mut self, values: &Values, context: Context) {
         self.0.set(&settings(values, context.tempo_bpm));
+        self.0.set_extras(&extras(values));
+    }
+
+    fn adopt(&mut self, _slot: usize, asset: &mut dyn Any) -> bool {
+        asset.downcast_ref::<Voicing>().is_none_or(|voicing| self.0.set_voicing(voicing))
     }
 
     fn process(&mut self, left: &mut [f32], right: &mut [f32], _sidechain: [&[f32]; 2]) {

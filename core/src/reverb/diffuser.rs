@@ -17,31 +17,50 @@ const FULLEST_GAIN: f32 = 0.8;
 /// An allpass may ring for this share of the decay time, or short decays would come out long.
 const RING_SHARE: f32 = 0.5;
 
+/// The lengths at the quickest build-up, which bring the chain's delay from 36 ms to 11.
+const SHORTEST_STRETCH: f32 = 0.3;
+const FADE_S: f32 = 0.03;
+
 /// The gain of an allpass of `length_s` at a diffusion from 0 to 1.
+#[inline]
 pub(super) fn allpass_gain(diffusion: f32, length_s: f32, decay_s: f32) -> f32 {
-    (FULLEST_GAIN * diffusion).min(decay_gain(length_s, RING_SHARE * decay_s))
+    // Within a thirtieth of its ringing time, even the fullest gain loses enough.
+    let most = if 31.0 * length_s < RING_SHARE * decay_s {
+        FULLEST_GAIN
+    } else {
+        decay_gain(length_s, RING_SHARE * decay_s)
+    };
+    (FULLEST_GAIN * diffusion).min(most)
 }
 
 #[derive(Clone, Debug)]
 pub(super) struct Diffuser {
     chains: [[Allpass; STAGES]; 2],
     gains: [Ramp; STAGES],
+    rate_hz: f32,
+    stretch: f32,
 }
 
 impl Diffuser {
     pub fn new(rate_hz: f32) -> Self {
-        let allpass = |length_s| {
-            let mut allpass = Allpass::new(length_s, 0.0, rate_hz);
-            allpass.set_delay(seconds_to_frames(length_s, rate_hz));
-            allpass
-        };
-        Self { chains: LENGTHS_S.map(|chain| chain.map(allpass)), gains: [Ramp::at(0.0); STAGES] }
+        let chains = LENGTHS_S.map(|chain| chain.map(|s| Allpass::new(s, FADE_S, rate_hz)));
+        Self { chains, gains: [Ramp::at(0.0); STAGES], rate_hz, stretch: 0.0 }
+    }
+
+    pub fn set_build_up(&mut self, build_up: f32) {
+        let stretch = 1.0 - (1.0 - SHORTEST_STRETCH) * (1.0 - build_up);
+        if std::mem::replace(&mut self.stretch, stretch) != stretch {
+            let allpasses = self.chains.as_flattened_mut().iter_mut();
+            for (allpass, length_s) in allpasses.zip(LENGTHS_S.as_flattened()) {
+                allpass.set_delay(seconds_to_frames(length_s * stretch, self.rate_hz));
+            }
+        }
     }
 
     /// Sets the gains that the next tick ramps to.
     pub fn refresh(&mut self, diffusion: f32, decay_s: f32) {
         for (gain, length_s) in self.gains.iter_mut().zip(LENGTHS_S[0]) {
-            gain.advance(allpass_gain(diffusion, length_s, decay_s));
+            gain.advance(allpass_gain(diffusion, length_s * self.stretch, decay_s));
         }
     }
 

@@ -2,16 +2,20 @@
 //!
 //! A tapped delay line, after Moorer (1979).
 
+use super::equaliser::Equaliser;
+use super::handover::Handover;
 use super::settings::{LONGEST_PRE_DELAY_S, scale_of};
+use super::{Echo, LATEST_ECHO_S, MOST_ECHOES, Room, Voicing};
 use crate::control::{Span, TICK};
-use crate::delay::{DelayLine, Tap};
+use crate::delay::{Allpass, DelayLine, Tap};
+use crate::simd::InstructionSet;
 use crate::units::seconds_to_frames;
 
 const FADE_S: f32 = 0.03;
 const ECHOES: usize = 8;
 /// For each ear, at the middle size: the time, and the gain before scaling to unit energy.
-/// Gains fall about as the path grows. Every third echo comes from the opposite side.
-const PATTERN: [[(f32, f32); ECHOES]; 2] = [
+/// Gains fall about as the path grows.
+const USUAL: [[(f32, f32); ECHOES]; 2] = [
     [
         (0.0043, 1.00),
         (0.0091, -0.84),
@@ -36,54 +40,217 @@ const PATTERN: [[(f32, f32); ECHOES]; 2] = [
 /// One over the root of the sum of the squared gains.
 const UNIT_ENERGY: f32 = 1.0 / 1.82;
 
-#[derive(Clone, Debug)]
-pub(super) struct Early {
-    rate_hz: f32,
-    lines: [DelayLine; 2],
-    direct: [Tap; 2],
-    echoes: [[Tap; ECHOES]; 2],
+/// For each ear, the allpasses that blur the echoes.
+const BLURS_S: [[f32; 3]; 2] = [[0.000_73, 0.001_19, 0.001_93], [0.000_79, 0.001_13, 0.002_03]];
+const BLUR_GAIN: f32 = 0.62;
+/// No size moves an echo later than this.
+const LONGEST_ECHO_S: f32 = 0.3;
+
+/// Each ear's echoes at the middle size, with a mean energy of one.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(super) struct Pattern {
+    echoes: [[Echo; MOST_ECHOES]; 2],
+    counts: [usize; 2],
 }
 
-impl Early {
-    pub fn new(rate_hz: f32) -> Self {
-        let longest_s = LONGEST_PRE_DELAY_S + PATTERN[0][ECHOES - 1].0 * scale_of(1.0);
-        let line = DelayLine::new(seconds_to_frames(longest_s, rate_hz) + TICK);
-        let tap = Tap::new(FADE_S, rate_hz);
-        Self { rate_hz, lines: [line.clone(), line], direct: [tap; 2], echoes: [[tap; ECHOES]; 2] }
+impl Pattern {
+    pub fn usual() -> Self {
+        let echo = |(time_s, gain)| Echo { time_s, gain };
+        let [left, right] = USUAL.map(|ear| ear.map(echo));
+        Self::scaled([&left, &right], 1.0, UNIT_ENERGY)
     }
 
-    /// The taps read a tick after it is written, which hides the tick that the engine buffers.
-    pub fn set(&mut self, pre_delay_s: f32, scale: f32) {
-        let pre_delay_s = pre_delay_s.clamp(0.0, LONGEST_PRE_DELAY_S);
-        for (channel, pattern) in PATTERN.iter().enumerate() {
-            self.direct[channel].set_delay(seconds_to_frames(pre_delay_s, self.rate_hz));
-            for (tap, (time_s, _)) in self.echoes[channel].iter_mut().zip(pattern) {
-                tap.set_delay(seconds_to_frames(pre_delay_s + time_s * scale, self.rate_hz));
+    pub fn of(room: &Room) -> Self {
+        let ears = room.echoes.each_ref().map(|ear| &ear[..ear.len().min(MOST_ECHOES)]);
+        let energy: f32 = ears.into_iter().flatten().map(|echo| echo.gain * echo.gain).sum();
+        if !energy.is_normal() {
+            return Self::usual();
+        }
+        Self::scaled(
+            ears,
+            room.echo_size.map_or(1.0, scale_of).recip(),
+            (0.5 * energy).sqrt().recip(),
+        )
+    }
+
+    fn scaled(ears: [&[Echo]; 2], stretch: f32, gain: f32) -> Self {
+        let mut pattern = Self { counts: ears.map(<[Echo]>::len), ..Self::default() };
+        for (places, ear) in pattern.echoes.iter_mut().zip(ears) {
+            for (place, echo) in places.iter_mut().zip(ear) {
+                let time_s = echo.time_s.clamp(0.0, LATEST_ECHO_S) * stretch;
+                *place = Echo { time_s, gain: echo.gain * gain };
+            }
+        }
+        pattern
+    }
+
+    #[inline(always)]
+    fn ear(&self, ear: usize) -> &[Echo] {
+        &self.echoes[ear][..self.counts[ear]]
+    }
+}
+
+/// One room's reflections.
+#[derive(Clone, Debug)]
+struct Walls {
+    pattern: Pattern,
+    taps: [[Tap; MOST_ECHOES]; 2],
+    /// Whether no tap is moving.
+    rests: bool,
+    blurs: [[Allpass; 3]; 2],
+    is_blurred: bool,
+    tone: Equaliser,
+}
+
+impl Walls {
+    fn place(&mut self, Placing { scale, lead }: Placing, rate_hz: f32) {
+        self.rests = false;
+        for (ear, taps) in self.taps.iter_mut().enumerate() {
+            for (tap, echo) in taps.iter_mut().zip(self.pattern.ear(ear)) {
+                let time_s = (echo.time_s * scale).min(LONGEST_ECHO_S);
+                tap.set_delay(seconds_to_frames(time_s, rate_hz) + lead);
             }
         }
     }
 
+    fn reset(&mut self) {
+        self.taps.iter_mut().flatten().for_each(Tap::settle);
+        self.blurs.iter_mut().flatten().for_each(Allpass::reset);
+        self.tone.reset();
+    }
+
+    #[inline(always)]
+    fn reflect(&mut self, lines: &[DelayLine; 2]) -> [Span; 2] {
+        let mut sums = match self.rests {
+            true => [self.sum::<true>(0, lines), self.sum::<true>(1, lines)],
+            false => {
+                self.rests = true;
+                [self.sum::<false>(0, lines), self.sum::<false>(1, lines)]
+            }
+        };
+        if self.is_blurred {
+            for (sum, chain) in sums.iter_mut().zip(&mut self.blurs) {
+                for allpass in chain {
+                    *sum = allpass.process(*sum, Span::splat(BLUR_GAIN));
+                }
+            }
+        }
+        self.tone.process(sums)
+    }
+
+    #[inline(always)]
+    fn sum<const RESTS: bool>(&mut self, ear: usize, lines: &[DelayLine; 2]) -> Span {
+        // Every third echo comes from the opposite side.
+        let (mut sum, sources) = (Span::ZERO, [&lines[ear], &lines[ear], &lines[ear ^ 1]]);
+        for (taps, echoes) in
+            self.taps[ear].as_chunks_mut::<3>().0.iter_mut().zip(self.pattern.ear(ear).chunks(3))
+        {
+            for index in 0..3 {
+                let Some(echo) = echoes.get(index) else { break };
+                let (tap, line) = (&mut taps[index], sources[index]);
+                if RESTS {
+                    sum += line.read_cached(tap.destination().0) * echo.gain;
+                } else {
+                    sum += tap.read(line) * echo.gain;
+                    self.rests &= tap.destination().1;
+                }
+            }
+        }
+        sum
+    }
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+struct Placing {
+    scale: f32,
+    /// A tick, which is no delay for a tap that reads after the write. It is less where the
+    /// pre-delay is under a tick, and so comes out longer than it was set.
+    lead: usize,
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct Early {
+    rate_hz: f32,
+    pre_delays: [(DelayLine, Tap); 2],
+    /// After the pre-delay, so that moving that moves no echo's tap.
+    lines: [DelayLine; 2],
+    rooms: [Walls; 2],
+    placing: Placing,
+}
+
+impl Early {
+    pub fn new(rate_hz: f32, instructions: InstructionSet) -> Self {
+        let line = |longest_s| DelayLine::new(seconds_to_frames(longest_s, rate_hz) + TICK);
+        let tap = Tap::new(FADE_S, rate_hz);
+        let allpass = |length_s| {
+            let mut allpass = Allpass::new(length_s, FADE_S, rate_hz);
+            allpass.set_delay(seconds_to_frames(length_s, rate_hz));
+            allpass
+        };
+        let walls = Walls {
+            pattern: Pattern::usual(),
+            taps: [[tap; MOST_ECHOES]; 2],
+            rests: false,
+            blurs: BLURS_S.map(|chain| chain.map(allpass)),
+            is_blurred: false,
+            tone: Equaliser::new(instructions),
+        };
+        Self {
+            rate_hz,
+            pre_delays: [LONGEST_PRE_DELAY_S; 2].map(|longest_s| (line(longest_s), tap)),
+            lines: [LONGEST_ECHO_S; 2].map(line),
+            rooms: [walls.clone(), walls],
+            placing: Placing::default(),
+        }
+    }
+
+    /// The pre-delay is read a tick after it is written, which hides the tick that the engine buffers.
+    #[inline]
+    pub fn set(&mut self, room: usize, pre_delay_s: f32, scale: f32) {
+        let frames = seconds_to_frames(pre_delay_s.clamp(0.0, LONGEST_PRE_DELAY_S), self.rate_hz);
+        self.pre_delays.iter_mut().for_each(|(_, tap)| tap.set_delay(frames));
+        let placing = Placing { scale, lead: frames.min(TICK) };
+        if std::mem::replace(&mut self.placing, placing) != placing {
+            self.rooms[room].place(placing, self.rate_hz);
+        }
+    }
+
+    pub fn start_room(&mut self, room: usize, voicing: &Voicing) {
+        let walls = &mut self.rooms[room];
+        walls.pattern = voicing.echoes;
+        walls.is_blurred = voicing.echo_blur;
+        walls.place(self.placing, self.rate_hz);
+        walls.tone.start(&voicing.echo_tone);
+        walls.reset();
+    }
+
     pub fn reset(&mut self) {
+        for (line, tap) in &mut self.pre_delays {
+            line.reset();
+            tap.settle();
+        }
         self.lines.iter_mut().for_each(DelayLine::reset);
-        self.direct.iter_mut().chain(self.echoes.iter_mut().flatten()).for_each(Tap::settle);
+        self.rooms.iter_mut().for_each(Walls::reset);
     }
 
     /// Takes one tick, and returns it after the pre-delay.
     #[inline(always)]
     pub fn delay(&mut self, input: &[Span; 2]) -> [Span; 2] {
-        self.lines[0].write(input[0]);
-        self.lines[1].write(input[1]);
-        [self.direct[0].read(&self.lines[0]), self.direct[1].read(&self.lines[1])]
+        let mut delayed = [Span::ZERO; 2];
+        for (side, (line, tap)) in self.pre_delays.iter_mut().enumerate() {
+            line.write(input[side]);
+            delayed[side] = tap.read(line);
+            self.lines[side].write(delayed[side]);
+        }
+        delayed
     }
 
     /// The reflections for the tick just taken.
     #[inline(always)]
-    pub fn reflections(&mut self, ear: usize) -> Span {
-        let mut sum = Span::ZERO;
-        for (index, (tap, (_, gain))) in self.echoes[ear].iter_mut().zip(PATTERN[ear]).enumerate() {
-            let source = ear ^ usize::from(index % 3 == 2);
-            sum += tap.read(&self.lines[source]) * (gain * UNIT_ENERGY);
-        }
-        sum
+    pub fn reflections(&mut self, handover: &Handover) -> [Span; 2] {
+        handover.blend(
+            #[inline(always)]
+            |room| self.rooms[room].reflect(&self.lines),
+        )
     }
 }

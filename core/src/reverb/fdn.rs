@@ -8,14 +8,13 @@ use super::tank::{Network, RETUNE_S, Scene, longest_s};
 use crate::control::{Span, TICK};
 use crate::delay::Delay;
 use crate::random::Random;
-use crate::simd::Lanes;
+use crate::simd::{InstructionSet, Lanes};
 use fearless_simd::{Simd, SimdBase};
 use std::ops::{Add, Sub};
 
 /// The shortest and longest lines at the middle size. Short lines make the echoes dense early, and
 /// long ones pack the resonances too closely to ring.
-const SHORTEST_S: f32 = 0.015;
-const LONGEST_S: f32 = 0.16;
+const LENGTHS_S: [f32; 2] = [0.015, 0.16];
 /// How far a length strays from even spacing, in steps, so that echoes do not pile up.
 const JITTER: f32 = 0.4;
 /// One bit a line. Patterns unlike any Hadamard row keep single echoes from standing out.
@@ -30,18 +29,29 @@ pub(super) struct Fdn<const N: usize> {
     echoes: [Span; N],
 }
 
+/// Lengths whose roots are evenly spaced, so that echoes arrive at an even rate from the first on.
+pub(super) fn spread_lengths_s<const N: usize>([shortest_s, longest_s]: [f32; 2]) -> [f32; N] {
+    let mut random = Random::new(N as u32);
+    std::array::from_fn(|line| {
+        let place = (line as f32 + JITTER * random.bipolar()) / (N - 1) as f32;
+        (shortest_s.sqrt() + place * (longest_s.sqrt() - shortest_s.sqrt())).powi(2)
+    })
+}
+
+impl<const N: usize> Fdn<N> {
+    pub fn with_lengths(lengths_s: [f32; N], rate_hz: f32) -> Self {
+        let lines = lengths_s.map(|s| Delay::new(longest_s(s), RETUNE_S, rate_hz));
+        Self { lines, rotation: Rotation::new(rate_hz), echoes: [Span::ZERO; N] }
+    }
+}
+
 impl<const N: usize> Network<N> for Fdn<N> {
     fn lengths_s() -> [f32; N] {
-        let mut random = Random::new(N as u32);
-        std::array::from_fn(|line| {
-            let place = (line as f32 + JITTER * random.bipolar()) / (N - 1) as f32;
-            (SHORTEST_S.sqrt() + place * (LONGEST_S.sqrt() - SHORTEST_S.sqrt())).powi(2)
-        })
+        spread_lengths_s(LENGTHS_S)
     }
 
-    fn new(rate_hz: f32) -> Self {
-        let lines = Self::lengths_s().map(|s| Delay::new(longest_s(s), RETUNE_S, rate_hz));
-        Self { lines, rotation: Rotation::new(), echoes: [Span::ZERO; N] }
+    fn new(rate_hz: f32, _: InstructionSet) -> Self {
+        Self::with_lengths(Self::lengths_s(), rate_hz)
     }
 
     fn set_delay(&mut self, line: usize, frames: usize) {
@@ -50,7 +60,7 @@ impl<const N: usize> Network<N> for Fdn<N> {
 
     fn reset(&mut self) {
         self.lines.iter_mut().for_each(Delay::reset);
-        self.rotation = Rotation::new();
+        self.rotation.reset();
     }
 
     /// The matrix shares energy among the lines, so the tail dies at their mean loss.
@@ -75,24 +85,28 @@ impl<const N: usize> Network<N> for Fdn<N> {
 
         self.rotation.tick(scene.motion);
 
-        // A few frames of every line go from here to the end without leaving the registers.
+        // A few frames of every line go through each of these loops without leaving the registers.
         let (unit, zero) = ((N as f32).sqrt().recip(), S::f32s::splat(simd, 0.0));
         let mut output = [Span::ZERO; 2];
         for start in (0..TICK).step_by(S::f32s::LEN) {
-            let mut column = [zero; N];
+            let mut column = load_column::<S, N>(simd, echoes, start);
             // Even lines make the middle and odd lines the side, so both ears hear every echo.
             let (mut middle, mut side) = (zero, zero);
             for pair in 0..N / 2 {
                 let (even, odd) = (2 * pair, 2 * pair + 1);
-                column[even] = S::f32s::load(simd, &echoes[even].0, start);
-                column[odd] = S::f32s::load(simd, &echoes[odd].0, start);
                 middle = add_signed(middle, column[even], OUTPUT_SIGNS, even);
                 side = add_signed(side, column[odd], OUTPUT_SIGNS, odd);
             }
             ((middle + side) * unit).save(&mut output[0].0, start);
             ((middle - side) * unit).save(&mut output[1].0, start);
-
-            self.rotation.rotate(&mut column, S::f32s::load(simd, &Span::RISE.0, start));
+            self.rotation.turn(simd, &mut column, start);
+            for line in 0..N {
+                column[line].save(&mut echoes[line].0, start);
+            }
+        }
+        for start in (0..TICK).step_by(S::f32s::LEN) {
+            let mut column = load_column::<S, N>(simd, echoes, start);
+            self.rotation.turn_back(simd, &mut column, start);
             hadamard(&mut column);
             let inputs =
                 [S::f32s::load(simd, &left.0, start), S::f32s::load(simd, &right.0, start)];
@@ -108,6 +122,15 @@ impl<const N: usize> Network<N> for Fdn<N> {
         }
         output
     }
+}
+
+#[inline(always)]
+fn load_column<S: Simd, const N: usize>(simd: S, lines: &[Span; N], start: usize) -> [S::f32s; N] {
+    let mut column = [S::f32s::splat(simd, 0.0); N];
+    for line in 0..N {
+        column[line] = S::f32s::load(simd, &lines[line].0, start);
+    }
+    column
 }
 
 #[inline(always)]

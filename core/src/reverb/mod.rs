@@ -1,9 +1,13 @@
 //! Reverberation: a feedback delay network, and Schroeder's combs and allpasses.
 //!
 //! ```text
-//! in -> pre-delay -+-> diffuser -> tank -+-> width -> cuts -> ducking -> out
-//!                  +-> early reflections-+
+//!                    +------ shimmer <----+
+//!                    v                    |
+//! in -> pre-delay -+---> diffuser -> tank -+-> tone -> cuts -> width -> ducking, gate -> out
+//!                  +-> early reflections --+
 //! ```
+//!
+//! A [`Room`] adds free curves of decay and tone, and [`learn`] finds one in an impulse response.
 //!
 //! ```
 //! use windharp_core::reverb::{Reverb, Settings};
@@ -17,20 +21,33 @@
 //! assert!(right[40_000..].iter().any(|sample| sample.abs() > 1e-4));
 //! ```
 
+mod bands;
 mod decay;
 mod device;
 mod diffuser;
 mod early;
 mod engine;
+mod equaliser;
 mod fdn;
+mod gate;
+mod handover;
+mod learn;
 mod loss;
+mod output;
 pub mod params;
+mod plate;
+mod room;
 mod rotation;
 mod schroeder;
 mod settings;
+mod shimmer;
 mod tank;
+mod voicing;
 
 pub use decay::DecayCurve;
 pub use device::SPEC;
 pub use engine::Reverb;
-pub use settings::{Algorithm, LONGEST_PRE_DELAY_S, Lines, Settings};
+pub use learn::{LEARNING_RATE_HZ, learn};
+pub use room::{Curve, Echo, LATEST_ECHO_S, MOST_ECHOES, MOST_POINTS, Measured, Room};
+pub use settings::{Algorithm, Character, Extras, LONGEST_PRE_DELAY_S, Lines, Settings};
+pub use voicing::Voicing;

@@ -1,7 +1,7 @@
 //! The parameters, and the engine's settings for them.
 
 use crate::param::{self, Param, Unit, Values};
-use crate::reverb::{Algorithm, LONGEST_PRE_DELAY_S, Lines, Settings};
+use crate::reverb::{Algorithm, Character, Extras, LONGEST_PRE_DELAY_S, Lines, Settings};
 
 crate::params! {
     pub enum Id, const PARAMS;
@@ -22,10 +22,11 @@ crate::params! {
     }
     "Space" {
         Algorithm: Param::choice("algorithm", "Algorithm", &["FDN", "Schroeder"], 0)
+            .when(is_no_plate)
             .help("FDN is dense and smooth. Schroeder is grainy and metallic, like the first digital reverbs."),
         Lines: Param::choice("lines", "Delay lines", &["8", "16", "32"], 1)
             .in_setup()
-            .when(is_fdn)
+            .when(|values| is_fdn(values) && is_no_plate(values))
             .help("More delay lines give a smoother tail, and cost more CPU."),
         Size: Param::percent("size", "Size", 55.0)
             .large()
@@ -33,7 +34,8 @@ crate::params! {
         ModulationDepth: Param::percent("mod_depth", "Motion depth", 65.0)
             .when(is_fdn)
             .help("Stirs the tail so that no pitch rings. Much of it gives a chorus."),
-        ModulationRate: Param::log("mod_rate", "Motion rate", 0.05, 10.0, 1.5)
+        ModulationRate: Param::log("mod_rate", "Motion rate", 0.05, 10.0, 1.1)
+            .was(&[(1, 1.5)])
             .unit(Unit::Hertz)
             .when(|values| is_fdn(values) && !values.is_on(Id::ModulationSync))
             .help("How fast the tail is stirred."),
@@ -90,10 +92,61 @@ crate::params! {
         Bypass: param::BYPASS,
     }
     ..crate::modulation::rows::EFFECT;
+    "Character" {
+        Character: Param::choice("character", "Character", &["Room", "Plate", "Shimmer", "Gate"], 0)
+            .large()
+            .help("A room, a steel plate, a tail that climbs by octaves, or one that is cut off after each hit."),
+        Shimmer: Param::percent("shimmer", "Shimmer", 50.0)
+            .when(|values| character(values) == Character::Shimmer)
+            .help("How much of the tail comes back an octave higher."),
+        GateTime: Param::log("gate_time", "Gate time", 0.03, 2.0, 0.25)
+            .unit(Unit::Seconds)
+            .when(|values| character(values) == Character::Gate)
+            .help("How long the reverb is heard after each hit."),
+    }
+    "Onset" {
+        BuildUp: Param::percent("build_up", "Build-up", 70.0)
+            .was(&[(1, 100.0)])
+            .when(is_no_plate)
+            .help("From a tail that is loudest at once, as in a small room, to one that swells."),
+    }
+    "Space" {
+        SteadyBass: Param::switch("steady_bass", "Steady bass", true)
+            .was(&[(1, 0.0)])
+            .when(is_fdn)
+            .help("Keeps the motion out of the bass, so that low notes neither pump nor blur."),
+    }
+    "Decay" {
+        Air: Param::linear("air", "Air absorption", 0.0, 200.0, 100.0)
+            .unit(Unit::Percent)
+            .was(&[(1, 0.0)])
+            .bare(0.0)
+            .when(decays)
+            .help("Shortens the top octave, however long the decay. 100% is ordinary air."),
+    }
+    "Tone" {
+        MonoBelow: Param::log("mono_below", "Mono below", 20.0, 1000.0, 180.0)
+            .unit(Unit::Hertz)
+            .was(&[(1, 20.0)])
+            .bare(20.0)
+            .off_at(20.0)
+            .help("Makes the bass alike on both sides, as it is at two ears in a real room."),
+    }
 }
 
 fn is_fdn(values: &Values) -> bool {
-    !values.is_on(Id::Algorithm)
+    !values.is_on(Id::Algorithm) || !is_no_plate(values)
+}
+
+fn is_no_plate(values: &Values) -> bool {
+    character(values) != Character::Plate
+}
+
+fn character(values: &Values) -> Character {
+    values.pick(
+        Id::Character,
+        [Character::Room, Character::Plate, Character::Shimmer, Character::Gate],
+    )
 }
 
 fn decays(values: &Values) -> bool {
@@ -123,5 +176,18 @@ pub fn settings(values: &Values, tempo_bpm: f32) -> Settings {
         high_cut_hz: values.unless_off(Id::HighCut),
         freeze: values.is_on(Id::Freeze),
         ducking: values.share(Id::Ducking),
+    }
+}
+
+/// The engine's further settings for these values.
+pub fn extras(values: &Values) -> Extras {
+    Extras {
+        character: character(values),
+        shimmer: values.share(Id::Shimmer),
+        gate_s: values.get(Id::GateTime),
+        build_up: values.share(Id::BuildUp),
+        steady_bass: values.is_on(Id::SteadyBass),
+        air: values.share(Id::Air),
+        mono_below_hz: values.unless_off(Id::MonoBelow),
     }
 }

@@ -4,6 +4,7 @@ use super::loss::LossBank;
 use super::tank::{Network, RETUNE_S, Scene, longest_s};
 use crate::control::Span;
 use crate::delay::{Allpass, Comb};
+use crate::simd::InstructionSet;
 use crate::units::seconds_to_frames;
 use fearless_simd::Simd;
 
@@ -25,7 +26,7 @@ impl Network<COMBS> for Schroeder {
         COMBS_S
     }
 
-    fn new(rate_hz: f32) -> Self {
+    fn new(rate_hz: f32, _: InstructionSet) -> Self {
         let allpass = |length_s| {
             let mut allpass = Allpass::new(length_s, RETUNE_S, rate_hz);
             allpass.set_delay(seconds_to_frames(length_s, rate_hz));

@@ -4,7 +4,7 @@
 pub const LONGEST_PRE_DELAY_S: f32 = 2.0;
 
 /// The lengths at size 1 are this many octaves longer than at size 0.
-const SIZE_OCTAVES: f32 = 3.4;
+pub(super) const SIZE_OCTAVES: f32 = 3.4;
 
 /// The structure that makes the tail.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -26,7 +26,7 @@ pub enum Lines {
     ThirtyTwo,
 }
 
-/// Everything about a [`super::Reverb`]. The default is the bare FDN.
+/// The main settings of a [`super::Reverb`]. The default is the bare FDN.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Settings {
     /// The structure that makes the tail.
@@ -88,6 +88,54 @@ impl Default for Settings {
             high_cut_hz: None,
             freeze: false,
             ducking: 0.0,
+        }
+    }
+}
+
+/// The kind of reverb.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Character {
+    /// A space with walls, made by the [`Algorithm`].
+    Room,
+    /// A steel sheet: dense at once, and the treble arrives before the bass.
+    Plate,
+    /// A room whose tail climbs by octaves.
+    Shimmer,
+    /// A room that is cut off after each hit.
+    Gate,
+}
+
+/// Further settings. The default leaves the sound to [`Settings`] alone.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Extras {
+    /// The kind of reverb.
+    pub character: Character,
+    /// From 0 to 1: how much of the tail comes back an octave higher, in [`Character::Shimmer`].
+    pub shimmer: f32,
+    /// How long [`Character::Gate`] stays open after a hit.
+    pub gate_s: f32,
+    /// From 0, loudest at once, to 1, a slow swell.
+    pub build_up: f32,
+    /// Whether the modulation leaves the bass still.
+    pub steady_bass: bool,
+    /// The loss of the top octave that no decay time changes. 1 is that of ordinary air.
+    pub air: f32,
+    /// Below this, both sides are alike.
+    pub mono_below_hz: Option<f32>,
+}
+
+impl Default for Extras {
+    fn default() -> Self {
+        Self {
+            character: Character::Room,
+            shimmer: 0.5,
+            gate_s: 0.25,
+            build_up: 1.0,
+            steady_bass: false,
+            air: 0.0,
+            mono_below_hz: None,
         }
     }
 }

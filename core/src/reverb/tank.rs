@@ -1,10 +1,12 @@
-//! What both algorithms share: line lengths, losses, loudness, and handing over to another tank.
+//! What all networks share: line lengths, losses, loudness, and handing over to another tank.
 
+use super::bands::{Band, Bands, Shape};
 use super::decay::Losses;
 use super::loss::LossBank;
 use super::rotation::Motion;
 use super::settings::scale_of;
 use crate::control::{Glide, Ramp, Span, TICK, seconds_to_ticks};
+use crate::filter::warp;
 use crate::simd::{InstructionSet, Lanes, exp2};
 use crate::units::{HALVINGS_IN_60_DB, seconds_to_frames};
 use fearless_simd::{Simd, SimdBase, dispatch, f32x8};
@@ -27,15 +29,28 @@ pub(super) fn longest_s(length_s: f32) -> f32 {
     length_s * scale_of(1.0)
 }
 
+/// The energy of the tail, as a multiple of the input's.
+#[inline]
+pub(super) fn tail_energy(decay_s: f32) -> f32 {
+    (decay_s / UNITY_DECAY_S).max(1.0).sqrt()
+}
+
 /// The engine's coefficients, which all tanks read.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Scene {
+    /// As the knobs set them.
     pub losses: Losses,
+    /// The two rooms' shares of those losses. A room that is not in use has no band and no floor.
+    pub rooms: [Bands; 2],
+    /// See [`super::Voicing::stretch`].
+    pub stretch: f32,
+    /// From 0 to 1: how much of the silence before the first echo is filled in.
+    pub fill: f32,
     /// The size, as a multiple of the middle one.
     pub scale: f32,
     /// 1 lets the tail decay, and 0 freezes it.
     pub thaw: f32,
-    /// Whether any of the three above changed on this tick.
+    /// Whether any of the above changed on this tick.
     pub changed: bool,
     pub motion: Motion,
     pub allpass_gain: Ramp,
@@ -43,13 +58,21 @@ pub(super) struct Scene {
 
 /// How `N` delay lines are wired together.
 pub(super) trait Network<const N: usize> {
-    /// Each line's length at the middle size.
+    /// The corners of up to three allpasses in each line.
+    const DISPERSION_HZ: &[f32] = &[];
+
+    /// Each line's length at the middle size, with the shortest first.
     fn lengths_s() -> [f32; N];
-    fn new(rate_hz: f32) -> Self;
+    fn new(rate_hz: f32, instructions: InstructionSet) -> Self;
     fn set_delay(&mut self, line: usize, frames: usize);
     fn reset(&mut self);
     /// The energy of the impulse response, from the share that each line keeps in one pass.
     fn energy(kept: &[f32; N]) -> f32;
+    /// What happens to the input before it reaches the lines.
+    #[inline(always)]
+    fn receive(&mut self, input: [Span; 2]) -> [Span; 2] {
+        input
+    }
     fn process<S: Simd>(
         &mut self,
         simd: S,
@@ -76,6 +99,8 @@ pub(super) struct Tank<const N: usize, T> {
     instructions: InstructionSet,
     chosen: Glide,
     send: Ramp,
+    /// The gain from the input straight to the output.
+    fill: Ramp,
     target_scale: f32,
     lines_to_retune: usize,
     next_line: usize,
@@ -88,13 +113,14 @@ pub(super) struct Tank<const N: usize, T> {
 impl<const N: usize, T: Network<N>> Tank<N, T> {
     pub fn new(rate_hz: f32, instructions: InstructionSet) -> Self {
         Self {
-            network: T::new(rate_hz),
+            network: T::new(rate_hz, instructions),
             loss: LossBank::new(),
             lengths_s: T::lengths_s(),
             rate_hz,
             instructions,
             chosen: Glide::new(0.0, HANDOVER_S, rate_hz),
             send: Ramp::at(0.0),
+            fill: Ramp::at(0.0),
             target_scale: 1.0,
             lines_to_retune: 0,
             next_line: 0,
@@ -141,26 +167,35 @@ impl<const N: usize, T: Network<N>> Tank<N, T> {
     #[inline(always)]
     fn refresh<S: Simd>(&mut self, simd: S, scene: &Scene) {
         let (mut lengths_s, mut kept) = ([0.0; N], [0.0; N]);
+        let typical_per_s = scene.losses.mid_per_s / scene.stretch;
         for first in (0..N).step_by(f32x8::<S>::LEN) {
             let length_s = f32x8::load(simd, &self.lengths_s, first) * scene.scale;
             let length_s = length_s.max(TICK as f32 / self.rate_hz);
             length_s.save(&mut lengths_s, first);
-            let doublings = length_s * (-2.0 * scene.losses.mid_per_s);
+            let doublings = length_s * (-2.0 * typical_per_s);
             exp2(simd, doublings.max(-2.0 * INAUDIBLE_HALVINGS)).save(&mut kept, first);
         }
-        let decay_s = HALVINGS_IN_60_DB / scene.losses.mid_per_s;
-        let wanted_energy = (decay_s / UNITY_DECAY_S).max(1.0).sqrt();
-        let send = (wanted_energy / T::energy(&kept)).sqrt().min(LOUDEST_SEND);
+        let energy = tail_energy(HALVINGS_IN_60_DB / typical_per_s);
+        // The share that an even decay would have spent before the shortest line speaks.
+        let filled = scene.fill * (1.0 - kept[0]);
+        let send = (energy * (1.0 - filled) / T::energy(&kept)).sqrt().min(LOUDEST_SEND);
         self.send.advance(send * self.chosen.value());
+        self.fill.advance((energy * filled).sqrt() * self.chosen.value());
 
-        let adjusted = |per_s: f32| (per_s + self.ring_out_per_s()) * scene.thaw;
-        let losses = Losses {
-            mid_per_s: adjusted(scene.losses.mid_per_s),
-            low_per_s: adjusted(scene.losses.low_per_s),
-            high_per_s: adjusted(scene.losses.high_per_s),
-            ..scene.losses
-        };
-        self.loss.refresh(simd, &losses, &lengths_s);
+        let [first, second] = &scene.rooms;
+        let floor = first.floor + second.floor;
+        let mut losses =
+            scene.losses.map(|per_s| (per_s * floor + self.ring_out_per_s()) * scene.thaw);
+        losses.air_per_s *= scene.thaw;
+        let mut allpasses = [Band::SPARE; 3];
+        for (band, &hz) in allpasses.iter_mut().zip(T::DISPERSION_HZ) {
+            // The time that the bass spends in it has to cost what time in a line does.
+            let corner = warp(hz, self.rate_hz);
+            let cut = losses.low_per_s.min(losses.mid_per_s) * 2.0 / (corner * self.rate_hz);
+            *band = Band { shape: Shape::Allpass, corner, damping: 2.0, cut };
+        }
+        let lists = [first.list(), second.list(), &allpasses[..T::DISPERSION_HZ.len()]];
+        self.loss.refresh(simd, &losses, lists, &lengths_s);
         self.refreshes += 1;
     }
 
@@ -170,12 +205,14 @@ impl<const N: usize, T: Network<N>> Tank<N, T> {
             self.refresh(simd, scene);
         } else {
             self.send.advance(self.send.value());
+            self.fill.advance(self.fill.value());
         }
-        let send = self.send.span();
+        let (input, send, fill) =
+            (self.network.receive(*input), self.send.span(), self.fill.span());
         let sent = [input[0] * send, input[1] * send];
         let [left, right] = self.network.process(simd, &mut self.loss, sent, scene);
-        output[0] += left;
-        output[1] += right;
+        output[0] += left + input[0] * fill;
+        output[1] += right + input[1] * fill;
     }
 }
 

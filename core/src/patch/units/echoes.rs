@@ -2,8 +2,7 @@
 
 use super::delays::{MAX, Ruler, delay, longest_frames, ring_bytes};
 use super::{MAIN, either_way, measured, ranged, seconds};
-use crate::control::smoothstep;
-use crate::delay::{Age, Ring};
+use crate::delay::{Age, PitchShifter, Ring};
 use crate::patch::compile::Setup;
 use crate::patch::play::{Frames, Unit, per_frame};
 use crate::patch::table::{Kind, Measure};
@@ -79,7 +78,7 @@ pub(super) const KINDS: &[Kind] = &[
     .bytes(|setup| Ring::bytes(grain_frames(setup)))
     .unit(|setup| {
         let (ring, rate_hz) = (Ring::new(grain_frames(setup)), setup.rate_hz.into());
-        per_frame(setup, Shifter { ring, rate_hz, span: 0.0, step: 0.0, place: 0.0 })
+        per_frame(setup, Shifter { shifter: PitchShifter::new(ring), rate_hz })
     }),
     Kind::new(
         "reverse",
@@ -157,41 +156,28 @@ impl<F: Fn([f32; P]) -> (f32, [f32; 3]) + Send + 'static, const P: usize> Frames
     }
 }
 
-/// Two taps, one period apart, that slide along the line and fade in turn.
 struct Shifter {
-    ring: Ring,
+    shifter: PitchShifter,
     rate_hz: f64,
-    /// The frames that a tap travels: two periods.
-    span: f64,
-    step: f64,
-    place: f64,
 }
 
 impl Frames<1, 2, 1> for Shifter {
     fn refresh(&mut self, [ratio, hz]: [f32; 2]) {
-        self.span = 2.0 * self.rate_hz / f64::from(hz);
-        self.step = f64::from(1.0 - ratio) / self.span;
+        // The taps are one period apart.
+        self.shifter.set(ratio, 2.0 * self.rate_hz / f64::from(hz));
     }
 
     #[inline(always)]
     fn next(&mut self, [input]: [f32; 1]) -> [f32; 1] {
-        self.ring.push(input);
-        let tap = |place: f64| self.ring.read(Age::of_frames(1.0 + place * self.span));
-        let edge = (2.0 * self.place - 1.0).abs() as f32;
-        let (first, second) =
-            (tap(self.place), tap(self.place + if self.place < 0.5 { 0.5 } else { -0.5 }));
-        self.place += self.step;
-        self.place -= self.place.floor();
-        [first + (second - first) * smoothstep(edge)]
+        [self.shifter.next(input)]
     }
 
     fn reset(&mut self) {
-        self.ring.reset();
-        self.place = 0.0;
+        self.shifter.reset();
     }
 
     fn gap_s(&self) -> f32 {
-        (self.span / self.rate_hz) as f32
+        (self.shifter.travel_frames() / self.rate_hz) as f32
     }
 }
 

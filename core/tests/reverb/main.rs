@@ -1,10 +1,19 @@
 //! The reverb against room acoustics' own measures.
 
+mod characters;
+mod curves;
+mod learning;
+mod rooms;
+
 use std::f32::consts::SQRT_2;
+use windharp_core::dynamics::peak;
 use windharp_core::measure::*;
 use windharp_core::random::Random;
-use windharp_core::reverb::{Algorithm, DecayCurve, Lines, Reverb, Settings};
+use windharp_core::reverb::{
+    Algorithm, Character, DecayCurve, Extras, Lines, Reverb, Room, Settings, Voicing,
+};
 use windharp_core::simd::InstructionSet;
+use windharp_core::units::gain_to_db;
 
 const RATE: f32 = 48_000.0;
 const TANKS: [(Algorithm, Lines); 4] = [
@@ -19,10 +28,29 @@ fn plain() -> Settings {
 }
 
 fn started(settings: &Settings, rate: f32) -> Reverb {
+    voiced(settings, &Extras::default(), &Room::default(), rate)
+}
+
+fn voiced(settings: &Settings, extras: &Extras, room: &Room, rate: f32) -> Reverb {
     let mut reverb = Reverb::new(rate);
     reverb.set(settings);
+    reverb.set_extras(extras);
+    reverb.set_voicing(&Voicing::new(room, rate));
     reverb.reset();
     reverb
+}
+
+/// The default, with a change.
+fn with<T: Default>(change: impl FnOnce(&mut T)) -> T {
+    let mut changed = T::default();
+    change(&mut changed);
+    changed
+}
+
+fn sine(hz: f32, seconds: f32) -> Vec<f32> {
+    let phase = |frame: usize| (frame as f64 * f64::from(hz / RATE)).fract() as f32;
+    let frames = 0..silence(seconds).len();
+    frames.map(|frame| 0.1 * (std::f32::consts::TAU * phase(frame)).sin()).collect()
 }
 
 fn through(reverb: &mut Reverb, input: &[f32]) -> [Vec<f32>; 2] {
@@ -41,9 +69,13 @@ fn noise(seconds: f32) -> Vec<f32> {
 }
 
 fn response(settings: &Settings, seconds: f32, rate: f32) -> [Vec<f32>; 2] {
+    ring(started(settings, rate), seconds, rate)
+}
+
+fn ring(mut reverb: Reverb, seconds: f32, rate: f32) -> [Vec<f32>; 2] {
     let mut impulse = vec![0.0; (seconds * rate) as usize];
     impulse[0] = 1.0;
-    through(&mut started(settings, rate), &impulse)
+    through(&mut reverb, &impulse)
 }
 
 fn decay_in_band(response: &[Vec<f32>; 2], centre_hz: f32, half_width: f32, rate: f32) -> f32 {
@@ -239,6 +271,8 @@ fn every_instruction_set_gives_the_same_sound() {
                     high_ratio: 0.5,
                     ..plain()
                 });
+                reverb.set_extras(&with(|it: &mut Extras| it.steady_bass = true));
+                reverb.set_voicing(&Voicing::new(&curves::humped(), RATE));
                 through(&mut reverb, &noise(1.0))
             })
             .collect();

@@ -1,9 +1,12 @@
-//! Windharp Reverb: a feedback delay network and a Schroeder reverb.
+//! Windharp Reverb: a feedback delay network that can learn a room.
 
+mod learn;
 mod picture;
+mod room;
 
 use windharp_core::reverb::SPEC;
 use windharp_kit::host::Category;
+use windharp_kit::learn::Learner;
 use windharp_kit::{Listed, Notes, Plugin};
 
 /// The plugin.
@@ -22,14 +25,17 @@ impl Listed for Reverb {
         notes: Notes::Ignored,
         sidechain: SPEC.sidechain,
         params: SPEC.params,
-        slots: &[windharp_kit::modulation::slot::<Self>()],
+        slots: &[room::SLOT, windharp_kit::modulation::slot::<Self>()],
         presets: windharp_kit::presets!("reverb":
             "concert-hall", "plain", "vocal-booth", "small-room", "drum-room", "bright-chamber",
-            "vocal-plate", "ducked-vocal", "eighth-note-echo", "dark-hall", "cathedral",
-            "early-digital", "tin-tank", "drifting-pad", "endless-wash",
+            "vocal-plate", "snare-plate", "gated-drums",
+            "ducked-vocal", "eighth-note-echo", "dark-hall", "cathedral",
+            "studio-live-room", "dry-auditorium", "small-church", "recital-hall", "club-hall",
+            "early-digital", "tin-tank", "drifting-pad", "shimmer-halo", "endless-wash",
         ),
         new_engine: SPEC.new,
         picture_height: 320.0,
-        new_picture: || Box::new(picture::DecayPicture::new()),
+        new_picture: || Box::new(picture::RoomPicture::new()),
     };
+    const LEARNER: Option<&'static Learner> = Some(&learn::LEARNER);
 }

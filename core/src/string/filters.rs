@@ -95,7 +95,8 @@ impl<V> Filters<V> {
             }
             last[STIFF_SECTIONS + 1] = wave;
             *low_pass = low_pass.mul_add(keep, wave * feed);
-            energy[frame % 2] = low_pass.mul_add(*low_pass, energy[frame % 2]);
+            // The two sums take turns by swapping. An index would push all the state out of registers.
+            *energy = [energy[1], low_pass.mul_add(*low_pass, energy[0])];
             square[frame] = *low_pass;
         }
     }

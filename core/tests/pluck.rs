@@ -184,7 +184,7 @@ fn a_loud_chord_stays_under_full_scale() {
 fn the_oldest_note_is_stolen() {
     let mut pluck = started(&Settings { voices: 2, ..plain() }, RATE);
     play(&mut pluck, &[start(40, 0.8), start(50, 0.8), start(60, 0.8)], 0.05);
-    assert_eq!(keys(&pluck), [50, 60]);
+    assert!(matches!(keys(&pluck)[..], [50, 60] | [60, 50]));
     let mut pluck = started(&plain(), RATE);
     play(&mut pluck, &Vec::from_iter((0..128).map(|key| start(key, 0.8))), 0.05);
     assert_eq!(keys(&pluck).len(), 64);

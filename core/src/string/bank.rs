@@ -160,6 +160,16 @@ impl Bank {
         [(left + right) * 0.5, (right - left) * 0.5]
     }
 
+    /// Adds a force to a string in this tick.
+    #[inline(always)]
+    pub(super) fn push(&mut self, string: usize, force: &Span) {
+        if self.is_sounding(string) {
+            let group = &mut self.groups[string / GROUP];
+            group.forces[string % GROUP] += *force;
+            group.struck = true;
+        }
+    }
+
     /// Leaves a string `gain` of its motion from `frame` on, as a finger that lands on it does.
     pub(super) fn catch(&mut self, string: usize, gain: f32, frame: usize) {
         if !self.is_sounding(string) {

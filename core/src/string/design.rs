@@ -5,6 +5,7 @@
 //! the fundamental therefore have closed forms, and pitch and decay come out exact.
 
 use super::wire::{GROUP, Quality, Row, SmoothedWires, Wire};
+use super::{LOWEST_HZ, within};
 use crate::simd::{Lanes, exp2};
 use crate::units::HALVINGS_IN_60_DB;
 use fearless_simd::{f32x16, i32x16, prelude::*};
@@ -17,6 +18,7 @@ const STIFFEST_SHARE: f32 = 0.056;
 /// At brightness 0 the treble loss is this many nepers a second at [`TREBLE_HZ`].
 const DULLEST_PER_S: f32 = 400.0;
 const TREBLE_HZ: f32 = 4000.0;
+const HIGHEST_OVERTONE_HZ: f32 = 16_000.0;
 const BRIGHTNESS_HALVINGS: f32 = 10.0;
 /// The low-pass causes at most this share of the fundamental's loss, so that 0 Hz decays too.
 const MOST_TREBLE_SHARE: f32 = 0.75;
@@ -26,15 +28,37 @@ const BRIDGE_LOSS_PER_S: f32 = 5.0;
 const NEAREST_PICKUP: f32 = 0.04;
 
 impl Wire {
-    /// About how long an overtone at `hz` takes to fall 60 dB, for drawing.
+    /// About how long an overtone at `hz` takes to fall 60 dB.
     pub fn overtone_decay_s(&self, hz: f32) -> f32 {
         let nepers = HALVINGS_IN_60_DB * LN_2;
         let dullness = DULLEST_PER_S * (-BRIGHTNESS_HALVINGS * self.brightness).exp2();
         let loss = nepers / self.decay_s;
         let treble_loss =
             (dullness * (self.pitch_hz / TREBLE_HZ).powi(2)).min(MOST_TREBLE_SHARE * loss);
-        nepers / (loss + treble_loss * ((hz / self.pitch_hz).powi(2) - 1.0))
+        let per_trip =
+            |hz: f32| 0.5 * (2.0 * treble_loss * hz * hz / self.pitch_hz.powi(3)).ln_1p();
+        nepers / (loss + self.pitch_hz * (per_trip(hz) - per_trip(self.pitch_hz)))
     }
+}
+
+/// The `t` of each of a loop's resonances, from the fundamental to the end of the audible range.
+///
+/// Each lies one over the loop's group delay above the last.
+pub(super) fn overtones(wire: &Wire, rate_hz: f32) -> impl Iterator<Item = f32> + use<> {
+    let period = rate_hz / wire.pitch_hz.max(LOWEST_HZ);
+    let (sections, first) = (STIFF_SECTIONS as f32, PI / period);
+    let reach = period * within(wire.stiffness, 0.0, 1.0) * STIFFEST_SHARE;
+    let guess = reach.hypot(1.0);
+    let stiff = guess - reach * reach * (guess - reach) / (guess * guess * 3.0 - 1.0);
+    let rest = period - sections * (stiff * first.tan()).atan() / first;
+    let highest = PI * (HIGHEST_OVERTONE_HZ / rate_hz).min(0.42);
+    let next = move |&(half_angle, step): &(f32, f32)| {
+        let t2 = f32::tan(half_angle + 0.5 * step).powi(2);
+        let step = PI / (rest + sections * stiff * (t2 + 1.0) / (stiff * stiff * t2 + 1.0));
+        Some((half_angle + step, step))
+    };
+    let half_angles = std::iter::successors(Some((first, first)), next).map(|(angle, _)| angle);
+    half_angles.take_while(move |angle| *angle < highest).map(f32::tan)
 }
 
 /// The place and the depth of the comb that a pickup makes.

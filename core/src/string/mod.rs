@@ -28,13 +28,16 @@ mod filters;
 mod group;
 mod kernel;
 mod lines;
+mod listen;
 mod offset;
+mod phasors;
 pub mod pluck;
 pub mod strings;
 mod stroke;
 mod wire;
 
 pub use bank::Bank;
+pub use listen::LEARNING_RATE_HZ;
 pub use stroke::{Exciter, Stroke};
 pub use wire::Wire;
 

@@ -30,7 +30,7 @@ pub enum Exciter {
 
 impl Exciter {
     /// Where a stroke on A3 starts to lose treble. A real contact is shorter on a higher string.
-    fn corner_hz(self, hardness: f32, pitch_hz: f32) -> f32 {
+    pub(super) fn corner_hz(self, hardness: f32, pitch_hz: f32) -> f32 {
         let (softest_hz, key_follow) = match self {
             Self::Finger => (300.0, 0.3),
             Self::Pick => (1000.0, 0.3),

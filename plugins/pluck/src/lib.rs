@@ -1,15 +1,21 @@
 //! Windharp Pluck: a plucked and struck string instrument.
 
+mod instrument;
 mod picture;
 
 use windharp_core::string::pluck::SPEC;
 use windharp_kit::host::Category;
+use windharp_kit::learn::Learner;
 use windharp_kit::{KEYMAP, Listed, Notes, Plugin, SCALE};
+
+/// The place of the instrument among the plugin's slots.
+const INSTRUMENT_SLOT: usize = 2;
 
 /// The plugin.
 pub struct Pluck;
 
 impl Listed for Pluck {
+    const LEARNER: Option<&'static Learner> = Some(&instrument::LEARNER);
     const PLUGIN: &'static Plugin = &Plugin {
         key: SPEC.key,
         name: "Windharp Pluck",
@@ -22,11 +28,12 @@ impl Listed for Pluck {
         notes: Notes::Played,
         sidechain: SPEC.sidechain,
         params: SPEC.params,
-        slots: &[SCALE, KEYMAP, windharp_kit::modulation::slot::<Self>()],
+        slots: &[SCALE, KEYMAP, instrument::SLOT, windharp_kit::modulation::slot::<Self>()],
         presets: windharp_kit::presets!("pluck":
             "steel-guitar", "plain", "nylon-guitar", "strummed-guitar", "muted-electric",
             "slide-lead", "finger-bass", "upright-bass", "concert-harp", "koto", "harpsichord",
             "dulcimer", "karplus-strong", "glass-bells", "endless-wire", "rubber-band",
+            "chord-guitar",
         ),
         new_engine: SPEC.new,
         picture_height: 300.0,

@@ -1,19 +1,25 @@
 //! The string in slow motion, with the places where it is plucked and heard, beside its spectrum.
 
+use crate::INSTRUMENT_SLOT;
+use crate::instrument::{LEARNER, from_document};
 use egui::{Align2, Color32, Pos2, Rect, Shape, Stroke, Ui, remap, remap_clamp, vec2};
 use std::f32::consts::{PI, TAU};
 use std::ops::RangeInclusive;
+use std::path::PathBuf;
 use windharp_core::notes::KEYS;
-use windharp_core::string::pluck::Settings;
 use windharp_core::string::pluck::View;
 use windharp_core::string::pluck::params::{Id, settings};
+use windharp_core::string::pluck::{Profile, Settings, Tone};
 use windharp_core::string::{Exciter, Wire};
 use windharp_core::units::{decay_gain, gain_to_db, note_to_hz};
+use windharp_files::audio::Reader;
 use windharp_files::midi::USUAL_BPM;
 use windharp_kit::Signal;
+use windharp_kit::editor::widgets::{Look, Strip, button};
 use windharp_kit::editor::{Controls, theme};
 use windharp_kit::param::Unit;
 use windharp_kit::picture::{Axis, LiveSpectrum, Picture, Plot, label};
+use windharp_kit::picture::{Parsed, split_toolbar};
 
 const LENGTH: Axis = Axis::linear(0.0, 100.0, Unit::Percent);
 const SWING: Axis = Axis::linear(-1.0, 1.0, Unit::Number);
@@ -40,12 +46,40 @@ struct Ringing {
 pub(crate) struct StringPicture {
     notes: [Ringing; KEYS],
     spectrum: LiveSpectrum,
+    profile: Parsed<Option<Profile>>,
 }
 
 impl StringPicture {
     pub fn new() -> Self {
         let notes = std::array::from_fn(|key| Ringing { key, ..Ringing::default() });
-        Self { notes, spectrum: LiveSpectrum::new(Signal::Wet) }
+        Self { notes, spectrum: LiveSpectrum::new(Signal::Wet), profile: Parsed::default() }
+    }
+
+    /// Says which instrument plays, and offers to learn another or to forget it.
+    fn toolbar(&mut self, ui: &Ui, mut strip: Strip, controls: &mut Controls) {
+        self.profile.follow(controls, INSTRUMENT_SLOT, from_document);
+        let learn = button(
+            ui,
+            strip.left(104.0),
+            "Learn an instrument",
+            "Learn notes\u{2026}",
+            Look::Plain,
+        );
+        if learn.on_hover_text("Fits the strings to recordings of single notes.").clicked() {
+            controls.ask_to_learn(&LEARNER);
+        }
+        let look = Look::enabled_if(self.profile.is_some());
+        if button(ui, strip.left(64.0), "Forget the instrument", "Forget", look).clicked() {
+            controls.edit_document(INSTRUMENT_SLOT, None);
+        }
+        let remark = match &*self.profile {
+            Some(profile) => {
+                let name = |tone: &Tone| Unit::Note.exact_text(tone.note().round());
+                format!("Learned from {}", profile.tones().map(name).collect::<Vec<_>>().join(" "))
+            }
+            None => "An ideal string. Drop recorded notes here to learn an instrument.".to_owned(),
+        };
+        strip.remark(ui, Align2::LEFT_CENTER, &remark);
     }
 
     /// The notes that move, newest first.
@@ -66,7 +100,9 @@ impl StringPicture {
 
 impl Picture for StringPicture {
     fn show(&mut self, ui: &mut Ui, controls: &mut Controls) {
-        let (left, right) = ui.max_rect().split_left_right_at_fraction(STRING_SHARE);
+        let (strip, area) = split_toolbar(ui.max_rect());
+        self.toolbar(ui, strip, controls);
+        let (left, right) = area.split_left_right_at_fraction(STRING_SHARE);
         let accent = controls.plugin().accent;
         let spectrum = Plot::new(
             ui,
@@ -95,6 +131,14 @@ impl Picture for StringPicture {
         }
         pickup_handle(ui, &plot, controls);
         stroke_handle(ui, &plot, controls);
+    }
+
+    fn dropped(&mut self, paths: &[PathBuf], controls: &mut Controls) -> bool {
+        let are_recordings = paths.iter().any(|path| path.is_dir() || Reader::open(path).is_ok());
+        if are_recordings {
+            controls.learn(&LEARNER, paths.to_vec());
+        }
+        are_recordings
     }
 }
 

@@ -1,12 +1,13 @@
 //! The plucked instrument as an [`Engine`].
 
 use super::Pluck;
-use super::params::{Id, PARAMS, is_per_note, settings};
+use super::params::{Id, PARAMS, guitar, is_per_note, nuance, settings};
 use super::player::NoteSettings;
 use crate::engine::{Context, Engine, Readings, Role, Spec};
 use crate::notes::{Action, Instrument, KEYS, Note, NoteId};
 use crate::param::Values;
 use crate::units::db_to_gain;
+use std::any::Any;
 
 /// Windharp Pluck.
 pub const SPEC: Spec = Spec {
@@ -37,6 +38,8 @@ impl Engine for ByTable {
         self.pluck.set(&settings(values, context.tempo_bpm));
         self.pluck.set_tuning(context.tuning);
         self.pluck.set_pitch(values.get(Id::Pitch));
+        self.pluck.set_nuance(&nuance(values));
+        self.pluck.set_guitar(guitar(values));
         self.level_db = values.get(Id::Level);
     }
 
@@ -55,6 +58,14 @@ impl Engine for ByTable {
 
     fn process(&mut self, left: &mut [f32], right: &mut [f32], _sidechain: [&[f32]; 2]) {
         self.pluck.process(left, right);
+    }
+
+    /// It takes an `Option` of a [`super::Profile`].
+    fn adopt(&mut self, _slot: usize, asset: &mut dyn Any) -> bool {
+        if let Some(profile) = asset.downcast_mut() {
+            self.pluck.swap_profile(profile);
+        }
+        true
     }
 
     fn show(&self, readings: &Readings) {

@@ -4,8 +4,9 @@
 //! lands inside a tick has that tick rendered again.
 
 use super::hands::Hands;
+use super::knock::KNOCK_DECAYS_S;
 use super::player::{NoteSettings, Player};
-use super::{Body, Settings};
+use super::{Body, Guitar, Nuance, Profile, Settings};
 use crate::control::{Glide, Span, TICK, seconds_to_ticks};
 use crate::denormal::FlushDenormals;
 use crate::filter::ResonatorBank;
@@ -18,6 +19,7 @@ use crate::string::{LONGEST_GAP_S, LOWEST_HZ, StringView, UPDATE_INTERVAL_S, til
 const GLIDE_S: f32 = 0.04;
 /// A slide can leave a small offset in a loop.
 const OFFSET_CUT_HZ: f32 = 3.0;
+const KNOCK_WIDTH: f32 = 0.7;
 const BODY_DECAY_S: f32 = 0.7;
 const SYMPATHETIC_STRINGS: usize = 24;
 const SYMPATHETIC_TILT: f32 = 0.4;
@@ -93,6 +95,23 @@ impl Pluck {
         self.marked |= std::mem::replace(&mut self.player.pitch_st, pitch_st) != pitch_st;
     }
 
+    /// Takes a new nuance, which applies from the next stroke or release on.
+    pub fn set_nuance(&mut self, nuance: &Nuance) {
+        self.player.nuance = *nuance;
+    }
+
+    /// Has keys play a guitar, from the next one on.
+    pub fn set_guitar(&mut self, guitar: Guitar) {
+        self.hands.guitar = guitar;
+    }
+
+    /// Plays a learned instrument from the next note on, or with none an ideal string.
+    ///
+    /// The one before is left in `profile`, to be freed off the audio thread.
+    pub fn swap_profile(&mut self, profile: &mut Option<Profile>) {
+        std::mem::swap(&mut self.player.profile, profile);
+    }
+
     /// Gives one note settings of its own, or takes them away.
     pub(super) fn set_note(&mut self, id: NoteId, own: Option<NoteSettings>) {
         self.player.set_note(id, own);
@@ -126,13 +145,13 @@ impl Pluck {
             }
             let count = self.hands.strum((frames - done).min(TICK - frame), &mut self.player);
             if std::mem::take(&mut self.player.disturbed) || frame == 0 {
-                self.player.bank.render(None, &mut self.rendered);
+                self.player.render(&mut self.rendered);
             }
             self.finish(frame, [&mut left[done..][..count], &mut right[done..][..count]]);
             done += count;
             self.player.frame = (frame + count) % TICK;
             if self.player.frame == 0 {
-                self.player.bank.advance();
+                self.player.advance();
             }
         }
         self.fadeout.add_to(&mut [&mut left[..frames], &mut right[..frames]]);
@@ -142,7 +161,11 @@ impl Pluck {
     /// How long the sound takes to fall 60 dB once the keys are up, at most.
     pub fn tail_s(&self) -> f32 {
         let settings = &self.player.settings;
-        let strings_s = self.player.all_settings().map(released_s).fold(0.0, f32::max);
+        let ratio = self.player.profile.as_ref().map_or(1.0, |profile| profile.longest_ratio);
+        let released = self.player.all_settings().map(|settings| released_s(settings, ratio));
+        let Nuance { knock, release_noise, .. } = self.player.nuance;
+        let knock_s = if knock + release_noise > 0.0 { KNOCK_DECAYS_S[3] } else { 0.0 };
+        let strings_s = released.fold(knock_s, f32::max);
         let sympathy_s = if settings.sympathy > 0.0 { self.sympathetic.tail_s() } else { 0.0 };
         let body_s = if settings.body == Body::None { 0.0 } else { BODY_DECAY_S };
         LONGEST_GAP_S + strings_s + sympathy_s + body_s
@@ -250,6 +273,8 @@ impl Pluck {
         left.copy_from_slice(&self.rendered[0][frame..][..count]);
         right.copy_from_slice(&self.rendered[1][frame..][..count]);
         self.offset_cut.process(frame, [left, right]);
+        let width = KNOCK_WIDTH * within(self.player.settings.spread, 0.0, 1.0);
+        self.player.knock.add_to(frame..frame + count, width, [left, right]);
 
         let [mut added_left, mut added_right] = [Span::ZERO; 2];
         let (added_left, added_right) = (&mut added_left[..count], &mut added_right[..count]);
@@ -288,11 +313,11 @@ impl Instrument for Pluck {
     }
 }
 
-/// How long the slowest string rings once its key is up.
-fn released_s(settings: &Settings) -> f32 {
+/// How long the slowest string rings once its key is up, if it is `learned` times as slow as set.
+fn released_s(settings: &Settings, learned: f32) -> f32 {
     let ratio = if settings.second_string > 0.0 { settings.second_decay_ratio } else { 1.0 };
     let at = |hz| tilted_s(settings.decay_s, settings.decay_tilt, hz);
-    (at(LOWEST_HZ).max(at(20_000.0)) * ratio.max(1.0)).min(settings.release_s)
+    (at(LOWEST_HZ).max(at(20_000.0)) * ratio.max(1.0) * learned).min(settings.release_s)
 }
 
 fn add_scaled(sum: &mut [f32], samples: &[f32], gains: &[f32]) {

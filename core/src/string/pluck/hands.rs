@@ -1,5 +1,6 @@
 //! From keys to strokes: at once, by sliding, or one after another.
 
+use super::guitar::{Fretboard, Guitar, id_of, is_string, strum_of};
 use super::player::Player;
 use crate::notes::{Action, Note, NoteId, Press, Presses};
 use crate::string::within;
@@ -8,6 +9,9 @@ use crate::units::seconds_to_frames;
 const SLOWEST_STRUM_S: f32 = 1.0;
 /// A key that goes down this soon after a strum's last string still belongs to that strum.
 const STRUM_GAP_S: f32 = 0.05;
+
+/// The keys of a chord go down within this time, after which it strums itself.
+const GATHERING_S: f32 = 0.025;
 
 /// How keys become strokes.
 ///
@@ -36,6 +40,11 @@ pub(super) struct Hands {
     rested_frames: usize,
     next_is_up: bool,
     going_up: bool,
+    pub guitar: Guitar,
+    fretboard: Fretboard,
+    is_muted: bool,
+    /// Frames until a new chord strums itself, and how hard.
+    gathering: Option<(usize, f32)>,
 }
 
 impl Hands {
@@ -46,6 +55,10 @@ impl Hands {
             rested_frames: usize::MAX,
             next_is_up: false,
             going_up: false,
+            guitar: Guitar::Off,
+            fretboard: Fretboard::EMPTY,
+            is_muted: false,
+            gathering: None,
         }
     }
 
@@ -53,9 +66,44 @@ impl Hands {
         self.waiting.clear();
         self.rested_frames = usize::MAX;
         self.next_is_up = false;
+        self.fretboard = Fretboard::EMPTY;
+        self.gathering = None;
     }
 
     pub fn act(&mut self, action: Action, player: &mut Player) {
+        match Press::started_by(action).map(|press| (press, strum_of(press.key))) {
+            Some(_) if self.guitar == Guitar::Off => self.play(action, player),
+            Some((press, Some(strum))) => self.strum_chord(press.velocity, strum, player),
+            Some((press, None)) => {
+                self.fretboard.held.track(action);
+                if self.guitar == Guitar::AutoStrum {
+                    self.gathering.get_or_insert((self.frames(GATHERING_S), press.velocity));
+                }
+            }
+            None => {
+                self.fretboard.held.track(action);
+                self.fretboard
+                    .passed_on(action)
+                    .chain([action])
+                    .for_each(|it| self.play(it, player));
+            }
+        }
+    }
+
+    /// Starts a strum of the guitar, and stops the strings that the chord leaves out.
+    fn strum_chord(&mut self, velocity: f32, (is_up, is_muted): (bool, bool), player: &mut Player) {
+        self.waiting.retain(|press| !is_string(press.id));
+        (self.going_up, self.is_muted) = (is_up, is_muted);
+        (self.rested_frames, self.gathering) = (usize::MAX, None);
+        for (string, press) in self.fretboard.finger(velocity).into_iter().enumerate() {
+            match press {
+                Some(press) => self.waiting.add(press),
+                None => self.play(Note::Release(id_of(string)).into(), player),
+            }
+        }
+    }
+
+    fn play(&mut self, action: Action, player: &mut Player) {
         self.waiting.follow(action);
         if let Action::Note(Note::Choke(id)) = action {
             self.waiting.retain(|press| press.id != id);
@@ -88,6 +136,11 @@ impl Hands {
     /// Plays the strokes that are due, and lets up to `frames` pass, as far as the next one.
     /// Returns how many passed.
     pub fn strum(&mut self, mut frames: usize, player: &mut Player) -> usize {
+        match self.gathering {
+            Some((0, velocity)) => self.strum_chord(velocity, (false, false), player),
+            Some((left, _)) => frames = frames.min(left),
+            None => {}
+        }
         while let Some(press) = self.next_in_strum() {
             let interval = self.frames(within(player.settings.strum_s, 0.0, SLOWEST_STRUM_S));
             if self.rested_frames < interval {
@@ -96,18 +149,23 @@ impl Hands {
             }
             self.waiting.retain(|other| other.id != press.id);
             self.rested_frames = 0;
-            player.pluck(&press);
+            if is_string(press.id) {
+                player.fret(&press, self.is_muted);
+            } else {
+                player.pluck(&press);
+            }
         }
+        self.gathering.iter_mut().for_each(|(left, _)| *left -= frames);
         self.rested_frames = self.rested_frames.saturating_add(frames);
         frames
     }
 
     pub fn is_strumming(&self) -> bool {
-        !self.waiting.is_empty()
+        !self.waiting.is_empty() || self.gathering.is_some()
     }
 
     pub fn is_waiting(&self, id: NoteId) -> bool {
-        self.waiting.has(id)
+        self.waiting.has(id) || self.fretboard.held.has(id)
     }
 
     fn next_in_strum(&self) -> Option<Press> {

@@ -2,7 +2,7 @@
 //!
 //! ```text
 //! notes -> legato, strum -> one or two strings a voice -+-----------------------+-> body -> out
-//!                                                       +-> sympathetic strings +
+//!                        -> knock ----------------------+-> sympathetic strings +
 //! ```
 //!
 //! ```
@@ -22,16 +22,25 @@
 mod body;
 mod device;
 mod engine;
+mod guitar;
 mod hands;
+mod knock;
+pub mod learn;
+mod nuance;
 pub mod params;
 mod player;
+mod profile;
 mod settings;
+mod shaped;
 mod voice;
 
 pub use body::Body;
 pub use device::{SPEC, View};
 pub use engine::Pluck;
+pub use guitar::Guitar;
 pub use hands::Playing;
+pub use nuance::Nuance;
+pub use profile::{MOST_NOTES, Profile, Tone};
 pub use settings::Settings;
 
 /// The most notes that sound at once.

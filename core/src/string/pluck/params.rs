@@ -2,7 +2,7 @@
 
 use crate::param::{self, Param, Unit, Values};
 use crate::string::Exciter;
-use crate::string::pluck::{Body, MOST_VOICES, Playing, Settings};
+use crate::string::pluck::{Body, Guitar, MOST_VOICES, Nuance, Playing, Settings};
 use crate::string::strings::Layout;
 
 /// All but the first, which is a list by hand.
@@ -17,6 +17,7 @@ crate::params! {
             .when(|values| playing(values) != Playing::Legato)
             .help("How many notes ring at once. One more takes the place of the oldest."),
         Mode: Param::choice("mode", "Play mode", &["Poly", "Legato", "Strum down", "Strum up", "Alternate"], 0)
+            .when(|values| !values.is_on(Id::Guitar))
             .help("A string for each key, one string that slides between keys, or chords that are strummed."),
         Slide: Param::log("slide", "Slide time", 0.01, 2.0, 0.08)
             .unit(Unit::Seconds)
@@ -25,10 +26,10 @@ crate::params! {
         Strum: Param::log("strum", "Strum time", 0.002, 1.0, 0.018)
             .bare(0.02)
             .unit(Unit::Seconds)
-            .when(|values| !matches!(playing(values), Playing::Poly | Playing::Legato) && !values.is_on(Id::Sync))
+            .when(|values| (values.is_on(Id::Guitar) || !matches!(playing(values), Playing::Poly | Playing::Legato)) && !values.is_on(Id::Sync))
             .help("The time from one note of a chord to the next."),
         Sync: param::sync("sync", "Slide and strum sync", 1.0)
-            .when(|values| playing(values) != Playing::Poly)
+            .when(|values| playing(values) != Playing::Poly || values.is_on(Id::Guitar))
             .help("Sets the slide or the strum as a note length at the host's tempo. A strum then becomes an arpeggio."),
     }
     "Touch" {
@@ -103,7 +104,8 @@ crate::params! {
             .help("How long the open strings ring."),
     }
     "Body" {
-        Body: Param::choice("body", "Body", &["None", "Guitar", "Harp", "Koto", "Box"], 1)
+        Body: Param::choice("body", "Body", &["None", "Guitar", "Harp", "Koto", "Box"], 0)
+            .was(&[(1, 1.0)])
             .large()
             .help("The wood and air that the strings are mounted on."),
         BodyAmount: Param::percent("body_amount", "Body amount", 70.0)
@@ -132,6 +134,34 @@ crate::params! {
         Pitch: Param::linear("pitch", "Pitch", -24.0, 24.0, 0.0)
             .unit(Unit::Semitones)
             .help("Moves the pitch of every note, also while it rings. A route of 1% to it is a vibrato."),
+        Unevenness: Param::percent("uneven", "Unevenness", 0.0)
+            .help("Makes some partials louder and longer than their neighbours, differently on each key."),
+    }
+    "Touch" {
+        Humanise: Param::percent("humanise", "Humanise", 50.0)
+            .was(&[(1, 0.0)])
+            .bare(0.0)
+            .help("Makes each stroke differ from the last. Two exports of a song still agree."),
+        Knock: Param::linear("knock", "Knock", 0.0, 200.0, 100.0)
+            .was(&[(1, 0.0)])
+            .bare(0.0)
+            .unit(Unit::Percent)
+            .help("The thump of the body and the noise of the finger or pick."),
+        ReleaseNoise: Param::linear("release_noise", "Release noise", 0.0, 200.0, 50.0)
+            .was(&[(1, 0.0)])
+            .bare(0.0)
+            .unit(Unit::Percent)
+            .when(|values| values.unless_off(Id::Release).is_some())
+            .help("The sound of a finger that stops a ringing string."),
+        PitchFall: Param::cubic("pitch_fall", "Pitch fall", 0.0, 100.0, 5.0)
+            .was(&[(1, 0.0)])
+            .bare(0.0)
+            .unit(Unit::Cents)
+            .help("How sharp the hardest stroke starts, before the string settles on its pitch."),
+    }
+    "Playing" {
+        Guitar: Param::choice("guitar", "Guitar mode", &["Off", "Strum keys", "Auto strum"], 0)
+            .help("Voices the held chord on six strings. C2 strums it down, D2 up, and the sharps above them muted."),
     }
 }
 
@@ -147,7 +177,13 @@ pub fn is_per_note(index: usize) -> bool {
 
 fn playing(values: &Values) -> Playing {
     use Playing::*;
-    values.pick(Id::Mode, [Poly, Legato, StrumDown, StrumUp, StrumAlternate])
+    let modes = [Poly, Legato, StrumDown, StrumUp, StrumAlternate];
+    if values.is_on(Id::Guitar) { Poly } else { values.pick(Id::Mode, modes) }
+}
+
+/// Whether keys are set to play a guitar.
+pub fn guitar(values: &Values) -> Guitar {
+    values.pick(Id::Guitar, [Guitar::Off, Guitar::StrumKeys, Guitar::AutoStrum])
 }
 
 fn layout(values: &Values) -> Layout {
@@ -187,5 +223,16 @@ pub fn settings(values: &Values, tempo_bpm: f32) -> Settings {
         sympathy_layout: layout(values),
         sympathy_root: values.count(Id::SympathyRoot) as u8,
         sympathy_decay_s: values.get(Id::SympathyDecay),
+    }
+}
+
+/// The engine's nuance for these values.
+pub fn nuance(values: &Values) -> Nuance {
+    Nuance {
+        knock: values.share(Id::Knock),
+        release_noise: values.share(Id::ReleaseNoise),
+        unevenness: values.share(Id::Unevenness),
+        humanise: values.share(Id::Humanise),
+        pitch_fall_cents: values.get(Id::PitchFall),
     }
 }

@@ -1,11 +1,18 @@
 //! The voices, and the strings of the bank that each one holds.
 
+use super::knock::Knock;
+use super::nuance::{designed_knock, recorded_knock, release_noise, tilt_db};
+use super::shaped::{Shape, Shaped};
 use super::voice::Voice;
-use super::{MOST_VOICES, Playing, Settings};
+use super::{MOST_VOICES, Nuance, Playing, Profile, Settings};
+use crate::control::Span;
 use crate::modulation::PerNote;
-use crate::notes::{Action, NoteId, Phase, Press, Task, VoicePool};
+use crate::notes::{Action, Note, NoteId, Phase, Press, Task, VoicePool};
+use crate::random::Random;
 use crate::simd::InstructionSet;
 use crate::string::{Bank, CHOKE_S, StringView, within};
+use crate::units::hz_to_note;
+use fearless_simd::dispatch;
 
 /// The spare ones let stolen notes fade, even if one chord steals them all.
 const SLOTS: usize = 2 * MOST_VOICES;
@@ -16,6 +23,11 @@ const SILENT: f32 = 3e-6;
 /// The hardest stroke stops this much of a string's motion, so repeats cannot pile up.
 const MOST_CAUGHT: f32 = 0.85;
 const LEAST_CAUGHT: f32 = 0.4;
+/// A stroke stretches its string. This share of the stretch is left after each update.
+const STRETCH_KEPT: f32 = 0.85;
+const UNHEARD_CENTS: f32 = 0.5;
+/// A string that is given longer than this to die is not stopped by a finger.
+const SLOWEST_STOP_S: f32 = 1.0;
 
 /// What one note is played with.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -37,6 +49,15 @@ pub(super) struct Player {
     pub disturbed: bool,
     slots: VoicePool<SLOTS>,
     voices: [Voice; SLOTS],
+    pub nuance: Nuance,
+    pub profile: Option<Profile>,
+    pub knock: Knock,
+    /// Each voice's, and the voices in which one is under way.
+    shaped: Box<[Shaped]>,
+    striking: Vec<usize>,
+    dice: Random,
+    rate_hz: f32,
+    instructions: InstructionSet,
 }
 
 /// Second strings lie apart from first ones, so that they cost nothing while they are not used.
@@ -55,6 +76,14 @@ impl Player {
             disturbed: false,
             slots: VoicePool::new(),
             voices: [Voice::IDLE; SLOTS],
+            nuance: Nuance::default(),
+            profile: None,
+            knock: Knock::new(rate_hz, instructions),
+            shaped: vec![Shaped::OVER; SLOTS].into(),
+            striking: Vec::with_capacity(SLOTS),
+            dice: Random::new(0),
+            rate_hz,
+            instructions,
         }
     }
 
@@ -62,6 +91,9 @@ impl Player {
         self.bank.reset();
         self.slots.reset();
         self.apart.clear();
+        self.knock.reset();
+        self.striking.clear();
+        self.dice = Random::new(0);
         self.frame = 0;
         self.disturbed = false;
     }
@@ -115,6 +147,18 @@ impl Player {
 
     /// Plucks the string that is still ringing for this key, or else a new one.
     pub fn pluck(&mut self, press: &Press) {
+        self.pluck_under(press, false);
+    }
+
+    /// Plucks a string of the guitar, which ends any other note on it.
+    pub fn fret(&mut self, press: &Press, is_muted: bool) {
+        if self.slots.find(press.id).is_some_and(|slot| self.slots.note(slot).key != press.key) {
+            self.act(Note::Choke(press.id).into());
+        }
+        self.pluck_under(press, is_muted);
+    }
+
+    fn pluck_under(&mut self, press: &Press, is_muted: bool) {
         self.slots.set_limit(self.limit());
         let slot = if let Some(slot) = self.slots.ringing(press) {
             self.slots.hand_over(slot, *press);
@@ -128,16 +172,108 @@ impl Player {
             strings_of(slot).into_iter().for_each(|string| self.bank.cut(string, self.frame));
             slot
         };
-        let (settings, press) = self.played(slot);
-        let voice = Voice::new(press.expression, settings.second_string);
-        let strokes = voice.strokes(settings, &press);
+        self.strike(slot, is_muted);
+        self.disturbed = true;
+        self.fade_stolen();
+    }
+
+    /// Renders the strings' tick, which can be done again after a late stroke.
+    pub fn render(&mut self, output: &mut [Span; 2]) {
+        dispatch!(self.instructions.level, simd => {
+            for &slot in &self.striking {
+                if let Some(forces) = self.shaped[slot].rest_of_tick(simd) {
+                    for (string, force) in strings_of(slot).into_iter().zip(&forces) {
+                        self.bank.push(string, force);
+                    }
+                }
+            }
+        });
+        self.bank.render(None, output);
+    }
+
+    /// Moves on to the next tick.
+    pub fn advance(&mut self) {
+        self.bank.advance();
+        self.striking.retain(|&slot| {
+            self.shaped[slot].advance();
+            !self.shaped[slot].is_over()
+        });
+    }
+
+    /// Strings a voice for its note, and sets it going.
+    fn strike(&mut self, slot: usize, is_muted: bool) {
+        let (&settings, press) = self.played(slot);
+        let mut voice = Voice::new(press.expression, settings.second_string);
+        voice.is_muted = is_muted;
+        let mut strokes = voice.strokes(&settings, &press);
+        let nuance = self.nuance;
+        nuance.vary(&mut strokes, self.profile.is_some(), &mut self.dice);
+        let level = strokes[0].level.abs() * voice.pair_gain();
+        let knock_gain = level * within(nuance.knock, 0.0, 2.0) * press.expression.gain;
+        let pitch_hz = voice.pitch_hz(&press);
+        let (shape, powers) = if let Some(profile) = &self.profile {
+            let (tone, own_level) = profile.tone_at(hz_to_note(pitch_hz));
+            voice.learn(&tone, &profile.settings);
+            let (mut shape, tilt_db) =
+                (Shape::of(&tone, voice.second), tilt_db(&strokes[0], &profile.settings));
+            shape.restrike(tilt_db, strokes[0].position, profile.settings.position);
+            let trim = shape.set_level(own_level, 0.0).min(1.0);
+            let octaves_up = self.knock.centres_hz.map(|hz| (hz / pitch_hz).max(1.0).log2());
+            (
+                Some((shape, level * own_level)),
+                recorded_knock(&tone, knock_gain * trim, tilt_db, &octaves_up),
+            )
+        } else {
+            let shape =
+                (nuance.unevenness > 0.0).then(|| (Shape::ideal(&strokes, pitch_hz), level));
+            (shape, designed_knock(&strokes[0], &settings, knock_gain, &self.knock.centres_hz))
+        };
+        if knock_gain > 0.0 {
+            let seed = self.seed(press.key);
+            self.knock.strike(&powers, seed);
+        }
+        // The tension rises with the square of the string's swing.
+        voice.sharp_cents = within(nuance.pitch_fall_cents, 0.0, 100.0) * press.velocity.powi(2);
         self.voices[slot] = voice;
         self.update(slot, BEND_S);
+        self.striking.retain(|&other| other != slot);
+        if let Some((mut shape, level)) = shape {
+            nuance.roughen(&mut shape, press.key, &mut self.dice);
+            shape.set_level(level, settings.pickup);
+            let [wire, _] = voice.wires(&settings, &press, BEND_S);
+            self.shaped[slot].start(&shape, &wire, press.key.into(), self.frame, self.rate_hz);
+            self.striking.push(slot);
+            return;
+        }
         for (string, stroke) in strings_of(slot).into_iter().zip(strokes).take(voice.strings()) {
             self.bank.strike(string, &stroke, self.frame);
         }
-        self.disturbed = true;
-        self.fade_stolen();
+    }
+
+    /// With no Humanise, a key always makes the same noise.
+    fn seed(&mut self, key: u8) -> u32 {
+        if self.nuance.humanise > 0.0 { self.dice.bits() } else { key.into() }
+    }
+
+    /// Makes the noise of a damper that has just landed.
+    fn follow_damper(&mut self, slot: usize) {
+        let is_lifted = self.slots.note(slot).lift > 0.0;
+        let lands = std::mem::replace(&mut self.voices[slot].is_lifted, is_lifted) && !is_lifted;
+        if !lands || self.nuance.release_noise <= 0.0 {
+            return;
+        }
+        let (settings, press) = self.played(slot);
+        if settings.release_s < SLOWEST_STOP_S {
+            let gain = within(self.nuance.release_noise, 0.0, 2.0) * press.expression.gain;
+            let powers = release_noise(gain * self.level(slot), &self.knock.centres_hz);
+            let seed = self.seed(press.key);
+            self.knock.strike(&powers, seed);
+        }
+    }
+
+    fn level(&self, slot: usize) -> f32 {
+        let [first, second] = strings_of(slot).map(|string| self.bank.level(string));
+        first.hypot(second)
     }
 
     /// Slides the string to a note that overlaps another, and tells whether it could.
@@ -153,12 +289,20 @@ impl Player {
         true
     }
 
-    /// Takes back the voices that have fallen silent.
+    /// Lets stretched strings settle, and takes back the voices that have fallen silent.
     pub fn gather(&mut self) {
         for slot in 0..SLOTS {
             let strings = strings_of(slot);
-            if self.slots.phase(slot) != Phase::Free
-                && strings.iter().all(|&string| self.bank.is_below(string, SILENT))
+            if self.slots.phase(slot) == Phase::Free {
+                continue;
+            }
+            let sharp_cents = &mut self.voices[slot].sharp_cents;
+            if *sharp_cents > 0.0 {
+                *sharp_cents *= if *sharp_cents > UNHEARD_CENTS { STRETCH_KEPT } else { 0.0 };
+                self.update(slot, BEND_S);
+            }
+            if strings.iter().all(|&string| self.bank.is_below(string, SILENT))
+                && !self.striking.contains(&slot)
             {
                 strings.into_iter().for_each(|string| self.bank.cut(string, 0));
                 self.slots.free(slot);
@@ -171,7 +315,7 @@ impl Player {
         (0..SLOTS).filter(sounding).map(|slot| StringView {
             number: self.slots.note(slot).key.into(),
             pitch_hz: self.bank.pitch_hz(slot),
-            level: self.bank.level(slot).hypot(self.bank.level(SLOTS + slot)),
+            level: self.level(slot),
             open: self.slots.phase(slot) != Phase::Fading && self.slots.note(slot).lift > 0.0,
         })
     }
@@ -184,7 +328,7 @@ impl Player {
     fn glide_to_note(&mut self, slot: usize) {
         let slides = self.settings.playing == Playing::Legato;
         let (&Settings { slide_s, .. }, press) = self.played(slot);
-        self.voices[slot] = Voice::new(press.expression, self.voices[slot].second);
+        self.voices[slot] = self.voices[slot].moved_to(press.expression);
         self.update(slot, if slides { slide_s.max(BEND_S) } else { BEND_S });
     }
 
@@ -218,6 +362,7 @@ impl Player {
             for (&string, wire) in strings[..kept].iter().zip(&wires) {
                 self.bank.set(string, wire);
             }
+            self.follow_damper(slot);
         }
         strings[kept..].iter().for_each(|&string| self.bank.stop(string, CHOKE_S));
     }

@@ -4,7 +4,7 @@ use super::{MOST_STRINGS, Settings};
 use crate::notes::{KEYS, Tuning};
 use crate::string::lift;
 
-const GUITAR_KEYS: [usize; 6] = [40, 45, 50, 55, 59, 64];
+pub(in crate::string) const GUITAR_KEYS: [usize; 6] = [40, 45, 50, 55, 59, 64];
 const PIANO_KEYS: std::ops::RangeInclusive<usize> = 21..=108;
 /// Thirteen sympathetic strings for a raga on the major scale, in semitones above Sa.
 const SITAR_STEPS: [isize; 13] = [0, -1, 0, 2, 4, 5, 7, 9, 11, 12, 14, 16, 17];

@@ -31,6 +31,7 @@ mod wind;
 pub use device::{SPEC, View};
 pub use engine::Strings;
 pub use keys::Keys;
+pub(super) use layout::GUITAR_KEYS;
 pub use layout::{HandString, Layout};
 pub use list::{Entry, HERTZ, LEVEL, List, Pitch};
 pub use settings::Settings;

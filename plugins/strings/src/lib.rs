@@ -1,10 +1,12 @@
 //! Windharp Strings: a box of sympathetic strings.
 
+mod learn;
 mod list;
 mod picture;
 
 use windharp_core::string::strings::SPEC;
 use windharp_kit::host::Category;
+use windharp_kit::learn::Learner;
 use windharp_kit::{KEYMAP, Listed, Notes, Plugin, SCALE};
 
 /// The places of the documents among the plugin's slots.
@@ -16,6 +18,7 @@ const KEYMAP_SLOT: usize = 2;
 pub struct Strings;
 
 impl Listed for Strings {
+    const LEARNER: Option<&'static Learner> = Some(&learn::LEARNER);
     const PLUGIN: &'static Plugin = &Plugin {
         key: SPEC.key,
         name: "Windharp Strings",
@@ -33,7 +36,7 @@ impl Listed for Strings {
             "sympathetic-box", "plain", "piano-pedal-down", "piano-keys", "open-guitar",
             "sitar-sympathy", "tanpura-drone", "pentatonic-halo", "minor-chord-pad",
             "overtone-voice", "played-resonator", "gliding-comb", "tuned-drums", "bell-plate",
-            "aeolian-harp", "night-wind",
+            "aeolian-harp", "night-wind", "bowed-strings", "bowed-glass", "wind-pad",
         ),
         new_engine: SPEC.new,
         picture_height: 300.0,

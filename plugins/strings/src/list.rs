@@ -2,6 +2,7 @@
 
 use std::path::Path;
 use windharp_core::string::strings::params::{Id, keys, settings};
+use windharp_core::string::strings::{BRIGHTNESS, DECAY, Ring};
 use windharp_core::string::strings::{Entry, Keys, LEVEL, Layout, List, MOST_STRINGS, Pitch};
 use windharp_files::midi::USUAL_BPM;
 use windharp_files::names::excerpt;
@@ -20,18 +21,31 @@ pub(crate) const SLOT: Slot = Slot {
 const MOST_BYTES: u64 = 100_000;
 
 fn entry(fields: &[String]) -> Result<Entry> {
-    let (pitch, level_db) = match fields {
-        [pitch] => (pitch, 0.0),
-        [pitch, level] if level.to_lowercase().ends_with("db") => (pitch, LEVEL.parse(level)?),
-        _ => {
-            let line = excerpt(&fields.join(" "));
-            refuse!("expected a pitch and perhaps a level, as in \"A2 -6 dB\", not \"{line}\"")
+    let [pitch, rest @ ..] = fields else { refuse!("expected a pitch") };
+    let (mut level_db, mut ring) = (None, Ring::default());
+    let rest =
+        rest.join(" ").to_lowercase().replace(" s", "s").replace(" ms", "ms").replace(" %", "%");
+    for word in rest.split_whitespace() {
+        match word {
+            "pure" => ring.is_pure = true,
+            _ if word.ends_with("db") && level_db.is_none() => level_db = Some(LEVEL.parse(word)?),
+            _ if word.ends_with('s') && ring.decay_s.is_none() => {
+                ring.decay_s = Some(DECAY.parse(word)?)
+            }
+            _ if word.ends_with('%') && ring.brightness.is_none() => {
+                ring.brightness = Some(BRIGHTNESS.parse(word)?)
+            }
+            _ => refuse!(
+                "expected a pitch and perhaps a level, a decay and a brightness, as in \
+                 \"A2 -6 dB 4 s 70%\", not \"{}\"",
+                excerpt(&fields.join(" "))
+            ),
         }
-    };
+    }
     if is_number(pitch) {
         refuse!("{} could be a key or a frequency: write a note's name, or add Hz", excerpt(pitch));
     }
-    Ok(Entry { pitch: pitch.parse()?, level_db })
+    Ok(Entry { pitch: pitch.parse()?, level_db: level_db.unwrap_or(0.0), ring })
 }
 
 pub(crate) fn from_document(text: Option<&str>) -> Result<List> {
@@ -82,7 +96,7 @@ fn import(path: &Path) -> Result<String> {
     })
 }
 
-fn loaded(text: &str, values: &mut Values) {
+pub(crate) fn loaded(text: &str, values: &mut Values) {
     values.set(Id::Layout, Layout::ByHand as usize as f32);
     if keys(values) == Keys::Tune {
         values.set(Id::Keys, 0.0);

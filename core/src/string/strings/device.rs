@@ -1,6 +1,6 @@
 //! The box of strings as an [`Engine`].
 
-use super::params::{PARAMS, settings};
+use super::params::{PARAMS, playing, settings};
 use super::{HandString, List, MOST_STRINGS, Strings};
 use crate::engine::{Context, Engine, MixLaw, Reading, Readings, Role, Spec, Touch};
 use crate::notes::{Action, Instrument, Note, NoteId};
@@ -51,10 +51,12 @@ struct ByTable {
 impl Engine for ByTable {
     fn set(&mut self, values: &Values, context: Context) {
         self.strings.set(&settings(values, context.tempo_bpm));
+        self.strings.set_playing(&playing(values));
         self.strings.set_tuning(context.tuning);
         self.by_hand.clear();
         self.by_hand.extend(self.list.strings(context.tuning));
         self.strings.set_by_hand(&self.by_hand);
+        self.strings.set_rings(self.list.0.iter().map(|entry| entry.ring));
     }
 
     fn process(&mut self, left: &mut [f32], right: &mut [f32], _sidechain: [&[f32]; 2]) {

@@ -3,24 +3,29 @@
 //! A wet sound that came a tick late would cancel the dry one at some pitches. So a tick whose
 //! input has only partly arrived is rendered at once, and again when there is more.
 
+use super::bow::Bows;
 use super::gain_control::GainControl;
+use super::modes::Modes;
 use super::rack::{RETUNE_S, Rack};
 use super::wind::Wind;
-use super::{HandString, Keys, MOST_STRINGS, Settings};
+use super::{HandString, Keys, MOST_STRINGS, Playing, Ring, Settings};
 use crate::control::{Span, TICK, copy_frames, seconds_to_ticks};
 use crate::denormal::FlushDenormals;
 use crate::filter::{Cuts, Side};
-use crate::notes::{Action, Instrument, Note, NoteId, Tuning};
+use crate::notes::{Action, Instrument, Note, NoteId, Press, Presses, Tuning};
 use crate::simd::InstructionSet;
 use crate::string::offset::OffsetCut;
 use crate::string::{
     Bank, CHOKE_S, LONGEST_GAP_S, LOWEST_HZ, StringView, Stroke, UPDATE_INTERVAL_S, within,
 };
 use fearless_simd::{Simd, dispatch};
+use std::ops::Range;
 
 /// The input's rumble is cut this far below the lowest string.
 const RUMBLE_RATIO: f32 = 0.25;
 const HIGHEST_RUMBLE_HZ: f32 = 200.0;
+/// The RMS level at which the hardest key starts its strings.
+const STRIKE_LEVEL: f32 = 0.12;
 const OPEN_HZ: [f32; 2] = [20.0, 20_000.0];
 
 /// Sympathetic strings. The output is wet only, and does not depend on how the input is divided.
@@ -37,6 +42,12 @@ pub struct Strings {
 
     rack: Rack,
     bank: Bank,
+    modes: Modes,
+    /// What the modes have made of this tick so far.
+    rung: [Span; 2],
+    bows: Bows,
+    /// The keys that strike on the next tick, when their strings are in place.
+    striking: Presses,
     rumble: OffsetCut,
     cuts: Cuts<2>,
     wind: Wind,
@@ -66,6 +77,10 @@ impl Strings {
             refreshes: 0,
             rack: Rack::new(),
             bank: Bank::with_instruction_set(MOST_STRINGS, rate_hz, instructions),
+            modes: Modes::new(rate_hz),
+            rung: [Span::ZERO; 2],
+            bows: Bows::new(rate_hz),
+            striking: Presses::EMPTY,
             rumble: OffsetCut::new(LOWEST_HZ, rate_hz),
             cuts: Cuts::new([Side::Low, Side::High], rate_hz, instructions),
             wind: Wind::new(&settings, rate_hz),
@@ -98,10 +113,26 @@ impl Strings {
         self.rack.by_hand.extend_from_slice(strings);
     }
 
+    /// Gives each string of [`super::Layout::ByHand`], in order, its own way of ringing.
+    pub fn set_rings(&mut self, rings: impl Iterator<Item = Ring> + Clone) {
+        let rings = rings.take(MOST_STRINGS);
+        self.marked |= !rings.clone().eq(self.rack.rings.iter().copied());
+        self.rack.rings.clear();
+        self.rack.rings.extend(rings);
+    }
+
+    /// Lets keys strike, bow or transpose the strings.
+    pub fn set_playing(&mut self, playing: &Playing) {
+        self.marked |= std::mem::replace(&mut self.rack.playing, *playing) != *playing;
+    }
+
     /// Falls silent, lets go of every key, and jumps to the settings.
     pub fn reset(&mut self) {
         self.rack.keybed.clear();
         self.bank.reset();
+        self.modes.reset();
+        self.bows = Bows::new(self.rate_hz);
+        self.striking.clear();
         // A cut that is off remembers its last corner, and would sweep from there.
         self.cuts.set(OPEN_HZ.map(Some));
         self.set_targets();
@@ -124,10 +155,8 @@ impl Strings {
     pub fn pluck(&mut self, string: usize, velocity: f32) {
         if self.rack.is_open(string).is_some() {
             let velocity = within(velocity, 0.0, 1.0);
-            let full = Stroke::default();
-            let stroke = Stroke { level: full.level * velocity, hardness: 0.5 * velocity, ..full };
-            self.bank.catch(string, 1.0 - 0.75 * velocity, self.frame);
-            self.bank.strike(string, &stroke, self.frame);
+            let level = Stroke::default().level * velocity;
+            strike(&mut self.bank, &mut self.modes, string, (level, velocity), self.frame);
         }
     }
 
@@ -149,16 +178,42 @@ impl Strings {
 
     /// How often coefficients have been computed. It stands still while the settings and keys do.
     pub fn refreshes(&self) -> u64 {
-        self.refreshes + self.bank.refreshes() + self.cuts.refreshes()
+        self.refreshes + self.bank.refreshes() + self.modes.refreshes + self.cuts.refreshes()
     }
 
     /// Each string, in the order of its layout.
     pub fn view(&self) -> impl Iterator<Item = StringView> {
         (0..MOST_STRINGS).filter_map(|number| {
-            let open = self.rack.is_open(number).filter(|_| self.bank.is_sounding(number))?;
-            let (pitch_hz, level) = (self.bank.pitch_hz(number), self.bank.level(number));
+            let open = self.rack.is_open(number)?;
+            let (pitch_hz, level) = if self.bank.is_sounding(number) {
+                (self.bank.pitch_hz(number), self.bank.level(number))
+            } else {
+                (self.modes.pitch_hz(number)?, self.modes.level(number))
+            };
             Some(StringView { number, pitch_hz, level, open })
         })
+    }
+
+    /// Puts the strings in place, and strikes those whose keys have gone down.
+    fn follow_keys(&mut self) {
+        if self.rack.transposes(&self.settings) && !self.striking.is_empty() {
+            // A struck set starts at its new pitch, and does not slide there.
+            (0..MOST_STRINGS).for_each(|string| self.bank.cut(string, 0));
+            self.striking
+                .retain(|press| self.rack.keybed.latest.is_some_and(|it| it.id == press.id));
+        }
+        self.set_targets();
+        for press in self.striking.iter() {
+            let velocity = within(press.velocity, 0.0, 1.0);
+            let level =
+                STRIKE_LEVEL * within(self.rack.playing.strike, 0.0, 1.0) * velocity.powf(1.5);
+            self.rack.played_by(press, &self.settings, |string, share| {
+                // If all were pushed one way, their attacks would add up to one tall peak.
+                let level = level * share * if string % 2 == 0 { 1.0 } else { -1.0 };
+                strike(&mut self.bank, &mut self.modes, string, (level, velocity), 0);
+            });
+        }
+        self.striking.clear();
     }
 
     fn set_targets(&mut self) {
@@ -166,7 +221,7 @@ impl Strings {
         self.marked = false;
         self.ticks_to_update = seconds_to_ticks(UPDATE_INTERVAL_S, self.rate_hz);
         self.refreshes += 1;
-        self.rack.string_up(&settings, &mut self.bank);
+        self.rack.string_up(&settings, &mut self.bank, &mut self.modes, &mut self.bows);
         self.cuts.set([settings.low_cut_hz, settings.high_cut_hz]);
         // The next note may be lower than any so far.
         let lowest_hz = if settings.keys == Keys::Tune { LOWEST_HZ * 4.0 } else { f32::MAX };
@@ -191,7 +246,7 @@ impl Strings {
             self.rumble.process(first, [left, right]);
             self.cuts.process(first, [left, right]);
             self.frame = (first + count) % TICK;
-            let output = self.render(self.frame == 0);
+            let output = self.render(simd, first..first + count);
             for (span, channel) in output.iter().zip(&mut channels) {
                 copy_frames(&mut channel[done..][..count], &span[first..][..count]);
             }
@@ -204,19 +259,26 @@ impl Strings {
         self.ticks_to_update = self.ticks_to_update.saturating_sub(1);
         self.choking_ticks = self.choking_ticks.saturating_sub(1);
         if self.marked && self.ticks_to_update == 0 && self.choking_ticks == 0 {
-            self.set_targets();
+            self.follow_keys();
         }
+        self.modes.tick();
+        self.bows.draw(&mut self.bank, &mut self.modes);
+        self.rung = [Span::ZERO; 2];
         self.blown = self.wind.blow(simd);
         self.bank.set_saturation(self.gain_control.saturation());
     }
 
-    /// Only a `whole` tick leaves a trace in the state.
+    /// Takes in some more `frames`. Only a whole tick leaves a trace in the bank.
     #[inline(always)]
-    fn render(&mut self, whole: bool) -> [Span; 2] {
+    fn render<S: Simd>(&mut self, simd: S, frames: Range<usize>) -> [Span; 2] {
         let input = [self.input[0] + self.blown[0], self.input[1] + self.blown[1]];
         let (gain, mut output) = (self.gain_control.input_gain(), [Span::ZERO; 2]);
-        self.bank.render(Some(&Bank::mid_side(&[input[0] * gain, input[1] * gain])), &mut output);
-        if whole {
+        let (mid_side, is_whole) =
+            (Bank::mid_side(&[input[0] * gain, input[1] * gain]), frames.end == TICK);
+        self.bank.render(Some(&mid_side), &mut output);
+        self.modes.add_to(simd, &mid_side[0], frames, &mut self.rung);
+        output = [output[0] + self.rung[0], output[1] + self.rung[1]];
+        if is_whole {
             self.bank.advance();
             self.gain_control.listen(&input, &output);
         }
@@ -224,14 +286,36 @@ impl Strings {
     }
 }
 
+/// Strikes a string of either kind at an RMS level. A harder stroke stops more of its old motion.
+fn strike(
+    bank: &mut Bank,
+    modes: &mut Modes,
+    string: usize,
+    (level, velocity): (f32, f32),
+    frame: usize,
+) {
+    let kept = 1.0 - 0.75 * velocity;
+    bank.catch(string, kept, frame);
+    bank.strike(string, &Stroke { level, hardness: 0.5 * velocity, ..Stroke::default() }, frame);
+    modes.strike(string, level.abs(), kept);
+}
+
 impl Instrument for Strings {
     fn act(&mut self, action: Action) {
         self.rack.keybed.act(action, self.settings.count);
+        let Playing { strike, bow, transposes } = self.rack.playing;
+        if let Some(press) = Press::started_by(action).filter(|_| strike > 0.0) {
+            self.striking.add(press);
+        }
+        let matters = self.settings.keys != Keys::Ignored || strike + bow > 0.0 || transposes;
         if action == Note::ChokeAll.into() {
+            (0..MOST_STRINGS).for_each(|string| self.modes.choke(string));
+            self.striking.clear();
+            self.bows = Bows::new(self.rate_hz);
             (0..MOST_STRINGS).for_each(|string| self.bank.stop(string, CHOKE_S));
             self.choking_ticks = seconds_to_ticks(RETUNE_S, self.rate_hz) + 1;
             self.marked = true;
-        } else if self.settings.keys != Keys::Ignored && !action.only_modulates() {
+        } else if matters && !action.only_modulates() {
             self.marked = true;
             if !matches!(action, Action::Note(Note::Change(..))) {
                 self.ticks_to_update = 0;

@@ -18,6 +18,27 @@ pub const HERTZ: Param = Param::log("a pitch", "", LOWEST_HZ, 20_000.0, 440.0).u
 /// The levels that a string can be given.
 pub const LEVEL: Param = Param::linear("a level", "", -60.0, 12.0, 0.0).unit(Unit::Decibels);
 
+/// The decays that a string can be given.
+pub const DECAY: Param = Param::log("a decay", "", 0.02, 120.0, 3.0).unit(Unit::Seconds);
+/// The brightnesses that a string can be given.
+pub const BRIGHTNESS: Param = Param::percent("a brightness", "", 65.0);
+
+/// What one string has for itself. By default it has nothing, and follows the settings.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Ring {
+    /// Its decay while the settings have 3 s and a tilt of a quarter. Others scale it.
+    pub decay_s: Option<f32>,
+    /// Its brightness, from 0 to 100, while the settings have 65%. Others shift it.
+    pub brightness: Option<f32>,
+    /// Whether it has no overtones, as one mode of a bell or a bar.
+    pub is_pure: bool,
+}
+
+impl Ring {
+    /// The `decay_tilt` at which a string's own decay holds.
+    pub const TILT: f32 = 0.25;
+}
+
 /// How a string is tuned.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Pitch {
@@ -70,12 +91,14 @@ pub struct Entry {
     pub pitch: Pitch,
     /// How loud it is.
     pub level_db: f32,
+    /// How it rings.
+    pub ring: Ring,
 }
 
 impl Entry {
     /// At its full level.
     pub fn at(pitch: Pitch) -> Self {
-        Self { pitch, level_db: 0.0 }
+        Self { pitch, level_db: 0.0, ring: Ring::default() }
     }
 }
 
@@ -107,9 +130,15 @@ impl List {
 
 impl fmt::Display for List {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        self.0.iter().try_for_each(|Entry { pitch, level_db }| match *level_db {
-            0.0 => writeln!(f, "{pitch}"),
-            level_db => writeln!(f, "{pitch} {}", LEVEL.exact_text(level_db)),
+        self.0.iter().try_for_each(|Entry { pitch, level_db, ring }| {
+            write!(f, "{pitch}")?;
+            let level_db = Some(*level_db).filter(|db| *db != 0.0);
+            for (param, value) in
+                [(LEVEL, level_db), (DECAY, ring.decay_s), (BRIGHTNESS, ring.brightness)]
+            {
+                value.map_or(Ok(()), |value| write!(f, " {}", param.exact_text(value)))?;
+            }
+            writeln!(f, "{}", if ring.is_pure { " pure" } else { "" })
         })
     }
 }

@@ -17,12 +17,15 @@
 //! assert_eq!(strings.view().filter(|string| string.level > 1e-5).count(), 6);
 //! ```
 
+mod bow;
 mod device;
 mod engine;
 mod gain_control;
 mod keys;
 mod layout;
+mod learn;
 mod list;
+mod modes;
 pub mod params;
 mod rack;
 mod settings;
@@ -30,10 +33,11 @@ mod wind;
 
 pub use device::{SPEC, View};
 pub use engine::Strings;
-pub use keys::Keys;
+pub use keys::{Keys, Playing};
 pub(super) use layout::GUITAR_KEYS;
 pub use layout::{HandString, Layout};
-pub use list::{Entry, HERTZ, LEVEL, List, Pitch};
+pub use learn::{Struck, learn};
+pub use list::{BRIGHTNESS, DECAY, Entry, HERTZ, LEVEL, List, Pitch, Ring};
 pub use settings::Settings;
 
 /// The most strings that a box holds.

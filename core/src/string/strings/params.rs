@@ -1,7 +1,7 @@
 //! The parameters, and the engine's settings for them.
 
 use crate::param::{self, Param, Unit, Values};
-use crate::string::strings::{Keys, Layout, MOST_STRINGS, Settings};
+use crate::string::strings::{Keys, Layout, MOST_STRINGS, Playing, Settings};
 
 const KEYS: [Keys; 3] = [Keys::Ignored, Keys::Dampers, Keys::Tune];
 
@@ -52,7 +52,7 @@ crate::params! {
         Root: Param::whole("root", "Root note", 0, 127, 43)
             .large()
             .unit(Unit::Note)
-            .when(|values| keys(values) != Keys::Tune && has_root(values))
+            .when(|values| keys(values) != Keys::Tune && (has_root(values) || values.is_on(Id::Transpose)))
             .help("The note that the tuning is built on."),
         Detune: Param::cubic("detune", "Detune", 0.0, 100.0, 2.0)
             .bare(0.0)
@@ -98,6 +98,17 @@ crate::params! {
         Mpe: param::MPE,
     }
     ..crate::modulation::rows::EFFECT;
+    "Playing" {
+        Strike: Param::percent("strike", "Key strike", 70.0)
+            .was(&[(1, 0.0)])
+            .bare(0.0)
+            .help("How hard a key strikes the string that is nearest to its pitch."),
+        Bow: Param::percent("bow", "Bow", 0.0)
+            .help("Bows a string for as long as its key is held. Velocity and pressure make it louder."),
+        Transpose: Param::switch("transpose", "Keys transpose", false)
+            .when(|values| keys(values) != Keys::Tune)
+            .help("The latest key moves all the strings by its distance from the root note, and plays them together."),
+    }
 }
 
 fn blows(values: &Values) -> bool {
@@ -115,6 +126,12 @@ fn layout(values: &Values) -> Layout {
 /// What notes are set to do.
 pub fn keys(values: &Values) -> Keys {
     values.pick(Id::Keys, KEYS)
+}
+
+/// How keys are set to play the strings.
+pub fn playing(values: &Values) -> Playing {
+    let (strike, bow) = (values.share(Id::Strike), values.share(Id::Bow));
+    Playing { strike, bow, transposes: values.is_on(Id::Transpose) }
 }
 
 /// The engine's settings for these values.

@@ -2,7 +2,7 @@ use super::*;
 use windharp_core::notes::Tuning;
 use windharp_core::string::strings::params::PARAMS;
 
-const CLEAN: &str = "A2\nC#4 -6 dB\n164.8 Hz\n1200 Hz 3 dB\n";
+const CLEAN: &str = "A2\nC#4 -6 dB\n164.8 Hz\n1200 Hz 3 dB 0.5 s 70%\nA4 8 s pure\n";
 
 fn list(text: &str) -> List {
     parse(text).unwrap()
@@ -11,7 +11,7 @@ fn list(text: &str) -> List {
 #[test]
 fn a_list_reads_back_as_it_was_written_however_it_was_typed() {
     assert_eq!(list(CLEAN).to_string(), CLEAN);
-    let typed = "# mine\n  a2 # the root\n\nDb4\t\u{2212}6DB\n164,8hz\n1.2 kHz  +3 dB";
+    let typed = "# mine\n  a2 # the root\n\nDb4\t\u{2212}6DB\n164,8hz\n1.2 kHz  +3 dB 70 % 500 ms\nA4 PURE 8s";
     assert_eq!(list(typed), list(CLEAN));
 }
 
@@ -29,6 +29,8 @@ fn a_fault_is_named_with_its_line() {
         ("A2\n60\n", "line 2: 60 could be a key or a frequency"),
         ("A2\n110 Hz 6\n", "line 2: expected a pitch and perhaps a level"),
         ("A2 E3\n", "line 1: expected a pitch and perhaps a level"),
+        ("A2 3 s 4 s\n", "line 1: expected a pitch and perhaps a level"),
+        ("A2 0 s\n", "line 1: a decay is from"),
         ("H2\n", "line 1: a note takes a value such as"),
         ("5 Hz\n", "line 1: a pitch is from 16 Hz to 20000 Hz"),
         ("A2 40 dB\n", "line 1: a level is from -60 dB to 12 dB"),

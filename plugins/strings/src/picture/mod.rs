@@ -5,11 +5,14 @@ mod frame;
 mod stringing;
 mod toolbar;
 
+use crate::learn::LEARNER;
 use egui::{Align2, CursorIcon, PointerButton, Pos2, Response, Ui};
 use frame::{Frame, Hung};
+use std::path::PathBuf;
 use stringing::Stringing;
 use toolbar::Toolbar;
 use windharp_core::string::strings::Pitch;
+use windharp_files::audio::Reader;
 
 use windharp_core::units::{hz_to_note, note_to_hz};
 use windharp_kit::Touch;
@@ -42,6 +45,14 @@ pub(crate) struct Harp {
 }
 
 impl Picture for Harp {
+    fn dropped(&mut self, paths: &[PathBuf], controls: &mut Controls) -> bool {
+        let is_recording = paths.iter().any(|path| Reader::open(path).is_ok());
+        if is_recording {
+            controls.learn(&LEARNER, paths.to_vec());
+        }
+        is_recording
+    }
+
     fn show(&mut self, ui: &mut Ui, controls: &mut Controls) {
         let (strip, area) = split_toolbar(ui.max_rect());
         self.stringing.update(controls);

@@ -2,15 +2,22 @@
 
 use super::stringing::Stringing;
 use crate::LIST_SLOT;
+use crate::learn::LEARNER;
 use egui::{Align2, Key, Rect, Role, TextEdit, Ui, WidgetInfo};
 use windharp_core::string::strings::MOST_STRINGS;
-use windharp_core::string::strings::{Entry, HERTZ, LEVEL, Pitch};
+use windharp_core::string::strings::params::{keys, playing};
+use windharp_core::string::strings::{
+    BRIGHTNESS, DECAY, Entry, HERTZ, Keys, LEVEL, Pitch, Playing, Ring,
+};
 use windharp_files::Result;
 use windharp_kit::editor::widgets::{Look, Strip, button};
 use windharp_kit::editor::{Controls, theme};
+use windharp_kit::param::Param;
 
-const HINT: &str =
-    "Click to pluck. Drag a string to retune it, or from beside the strings to strum.";
+const HINT: &str = "Click to pluck, drag to retune, or strum from beside.";
+const DEAF_KEYS: &str = "Keys do nothing: turn up Key strike or Bow.";
+/// Stands for a figure that a string takes from the controls.
+const SHARED: &str = "Auto";
 
 #[derive(Default)]
 pub(super) struct Toolbar {
@@ -43,6 +50,12 @@ impl Toolbar {
         if open.on_hover_text("Reads a list of pitches, or a streson data file.").clicked() {
             controls.open_file(LIST_SLOT);
         }
+        let learn =
+            button(ui, strip.right(64.0), "Learn a struck object", "Learn\u{2026}", Look::Plain);
+        if learn.on_hover_text("Makes strings that ring like a recording of one stroke.").clicked()
+        {
+            controls.ask_to_learn(&LEARNER);
+        }
         let entries = stringing.entries();
         *selected = entries.len().saturating_sub(1).min(*selected);
         let (number, count) = (*selected, entries.len());
@@ -67,6 +80,21 @@ impl Toolbar {
         retype("Level of the string", 68.0, LEVEL.exact_text(entry.level_db), |text, entry| {
             Ok(Entry { level_db: LEVEL.parse_nearest(text)?, ..entry })
         });
+        let shown =
+            |param: Param, own: Option<f32>| own.map_or(SHARED.into(), |it| param.exact_text(it));
+        retype("Decay of the string", 64.0, shown(DECAY, entry.ring.decay_s), |text, entry| {
+            Ok(Entry { ring: Ring { decay_s: own(&DECAY, text)?, ..entry.ring }, ..entry })
+        });
+        let brightness = if entry.ring.is_pure {
+            "Pure".into()
+        } else {
+            shown(BRIGHTNESS, entry.ring.brightness)
+        };
+        retype("Brightness of the string", 52.0, brightness, |text, entry| {
+            let is_pure = text.trim().eq_ignore_ascii_case("pure");
+            let brightness = if is_pure { None } else { own(&BRIGHTNESS, text)? };
+            Ok(Entry { ring: Ring { brightness, is_pure, ..entry.ring }, ..entry })
+        });
 
         let look = Look::enabled_if(count < MOST_STRINGS);
         if button(ui, strip.left(48.0), "Add a string", "Add", look).clicked() {
@@ -79,7 +107,9 @@ impl Toolbar {
         if button(ui, strip.left(68.0), "Remove the string", "Remove", look).clicked() {
             stringing.edit(controls, |list| _ = list.remove(number));
         }
-        strip.remark(ui, Align2::RIGHT_CENTER, HINT);
+        let values = controls.sounding();
+        let is_deaf = keys(values) == Keys::Ignored && playing(values) == Playing::default();
+        strip.remark(ui, Align2::RIGHT_CENTER, if is_deaf { DEAF_KEYS } else { HINT });
     }
 
     /// A text field, which gives what was typed once the typing is over.
@@ -105,6 +135,12 @@ impl Toolbar {
         }
         (edited && !ui.input(|input| input.key_pressed(Key::Escape))).then_some(typing)
     }
+}
+
+/// A string's own figure as it was typed, or none if it is to follow the controls.
+fn own(param: &Param, text: &str) -> Result<Option<f32>> {
+    let is_shared = text.trim().is_empty() || text.trim().eq_ignore_ascii_case(SHARED);
+    if is_shared { Ok(None) } else { param.parse_nearest(text).map(Some) }
 }
 
 /// A pitch for a new string that is easy to tell from this one.

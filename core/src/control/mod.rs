@@ -39,5 +39,6 @@ pub fn smoothstep(share: f32) -> f32 {
 
 /// The whole number of ticks nearest to a time, and at least one.
 pub fn seconds_to_ticks(seconds: f32, rate_hz: f32) -> u32 {
-    ((seconds * rate_hz / TICK as f32).round() as u32).max(1)
+    // On the baseline instruction set, `round` is a call.
+    ((seconds * rate_hz / TICK as f32 + 0.5) as u32).max(1)
 }

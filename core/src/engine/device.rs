@@ -26,6 +26,8 @@ pub struct Device {
     modulator: Modulator,
     /// Where mix, level and bypass stand in the table.
     outer: [Option<usize>; 3],
+    /// Their values, as the mixer has them.
+    mixed: [f32; 3],
     mixer: Mixer,
     tuning: Tuning,
     tempo_bpm: f64,
@@ -33,6 +35,8 @@ pub struct Device {
     beats: Option<f64>,
     /// Whether anything has changed since the engine was last set.
     marked: bool,
+    /// Whether that includes the tuning or an asset.
+    is_refitted: bool,
     /// Whether nothing has sounded since the reset.
     fresh: bool,
     /// One for each channel.
@@ -54,11 +58,13 @@ impl Device {
             rate_hz,
             outer: [param::MIX_ID, param::LEVEL.id, param::BYPASS.id].map(index_of),
             values,
+            mixed: [f32::NAN; 3],
             mixer: Mixer::new(role, rate_hz),
             tuning: Tuning::default(),
             tempo_bpm: USUAL_BPM,
             beats: None,
             marked: true,
+            is_refitted: true,
             fresh: true,
             dry: vec![[0.0; CHUNK]; 2],
         }
@@ -97,6 +103,7 @@ impl Device {
     /// Sets the pitch of each key, for what the engine tunes by itself. Notes bring their own.
     pub fn set_tuning(&mut self, tuning: &Tuning) {
         self.tuning = *tuning;
+        self.is_refitted = true;
         self.marked = true;
     }
 
@@ -123,6 +130,7 @@ impl Device {
     /// Offers an asset, as [`Engine::adopt`] describes. It takes [`Routes`] itself, in any slot.
     pub fn adopt(&mut self, slot: usize, asset: &mut dyn Any) -> bool {
         self.marked = true;
+        self.is_refitted = true;
         match asset.downcast_mut::<Routes>() {
             Some(routes) => self.modulator.adopt(routes),
             None => return self.engine.adopt(slot, asset),
@@ -287,13 +295,16 @@ impl Device {
 
     fn set_engine(&mut self) {
         let values = if self.modulator.is_idle() { &self.values } else { self.modulator.values() };
-        let [mix, level_db, bypass] = self.outer.map(|index| index.map(|at| values.get(at)));
-        self.mixer.set(
-            mix.unwrap_or(100.0) / 100.0,
-            db_to_gain(level_db.unwrap_or(0.0)),
-            bypass.is_some_and(|bypass| bypass != 0.0),
-        );
-        self.engine.set(values, Context { tempo_bpm: self.tempo_bpm as f32, tuning: &self.tuning });
+        let outer = |place: usize, usual| self.outer[place].map_or(usual, |at| values.get(at));
+        let mixed @ [mix, level_db, bypass] = [outer(0, 100.0), outer(1, 0.0), outer(2, 0.0)];
+        if std::mem::replace(&mut self.mixed, mixed) != mixed {
+            self.mixer.set(mix / 100.0, db_to_gain(level_db), bypass != 0.0);
+        }
+        let context = Context { tempo_bpm: self.tempo_bpm as f32, tuning: &self.tuning };
+        match std::mem::take(&mut self.is_refitted) {
+            true => self.engine.set(values, context),
+            false => self.engine.adjust(values, context),
+        }
         if self.fresh {
             self.engine.reset();
             self.mixer.advance(usize::MAX);

@@ -73,6 +73,11 @@ pub trait Engine: Send {
     /// Takes the parameters. It is called only after something has changed.
     fn set(&mut self, values: &Values, context: Context);
 
+    /// The same where the tuning and the assets are as they were, as on each step of a lane.
+    fn adjust(&mut self, values: &Values, context: Context) {
+        self.set(values, context);
+    }
+
     /// Whether [`Self::set_note`] can give each note its own value of a parameter.
     fn is_per_note(&self, _index: usize) -> bool {
         false

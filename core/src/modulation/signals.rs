@@ -161,9 +161,10 @@ impl Signals {
     }
 
     fn at_their_speeds(&self, mut lfos: [Phasor; LFOS], values: &Values) -> [Phasor; LFOS] {
+        let frame_s = f64::from(self.rate_hz).recip();
         for (lfo, rows) in lfos.iter_mut().zip(self.rows.lfos) {
             let hz = rows.map_or(0.0, |rows| rows.rate_hz(values, self.tempo_bpm));
-            lfo.set_speed(self.now, hz / f64::from(self.rate_hz));
+            lfo.set_speed(self.now, hz * frame_s);
         }
         lfos
     }

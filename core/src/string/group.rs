@@ -70,6 +70,10 @@ pub(super) struct Group {
     pub short_taps: u16,
     pub gliding: bool,
     pub ramping: bool,
+    /// Whether the coefficients are a little behind the glides.
+    lagging: bool,
+    /// Whether the sweeps are still those of a ramp that is over.
+    swept: bool,
     pub struck: bool,
     pub stiff: bool,
     pub coupled: bool,
@@ -97,6 +101,8 @@ impl Group {
             short_taps: 0,
             gliding: false,
             ramping: false,
+            lagging: false,
+            swept: false,
             struck: false,
             stiff: false,
             coupled: false,
@@ -128,18 +134,22 @@ impl Group {
         restraint: f32,
         rate_hz: f32,
     ) -> bool {
-        let moves = begins && self.gliding;
-        if moves {
+        let mut refreshes = self.fresh != 0;
+        if begins && self.gliding {
             self.gliding = self.smoothed.tick(simd, &self.to.period);
-            self.ramping = true;
+            self.lagging = true;
+            refreshes |= !self.gliding || self.smoothed.has_strayed(simd);
         }
-        let refreshes = moves || self.fresh != 0;
         if refreshes {
+            self.ramping |= std::mem::take(&mut self.lagging);
+            self.smoothed.mark_designed();
             self.to.refresh(simd, &self.smoothed, rate_hz);
             for lane in members(std::mem::take(&mut self.fresh)) {
                 self.from.adopt(&self.to, lane);
                 self.drive.from[lane] = self.to.drive[lane];
             }
+        }
+        if std::mem::take(&mut self.swept) || refreshes {
             self.survey();
         }
         for first in (0..GROUP).step_by(S::f32s::LEN) {
@@ -197,9 +207,7 @@ impl Group {
         self.drive.from = self.eased_drive;
         if std::mem::take(&mut self.ramping) {
             self.from = self.to;
-            if !self.gliding {
-                self.survey();
-            }
+            self.swept = true;
         }
         if std::mem::take(&mut self.struck) {
             self.forces.fill(Span::ZERO);

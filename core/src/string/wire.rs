@@ -76,12 +76,18 @@ pub(super) enum Quality {
 }
 const QUALITIES: usize = Quality::Pan as usize + 1;
 
+/// How far each quality may glide before the coefficients have to follow: a quarter of a cent, and
+/// for the rest a step of about -55 dB in the sound. A slow lane then costs few refreshes.
+const SLACK: [f32; QUALITIES] = [2e-4, 0.02, 0.003, 0.001, 3e-4, 0.004, 3e-4, 0.001, 0.002];
+
 /// Where a group's strings are, and where they are heading.
 #[derive(Clone, Debug, Default)]
 #[repr(align(64))]
 pub(super) struct SmoothedWires {
     now: [Row; QUALITIES],
     targets: [Row; QUALITIES],
+    /// Where they were when the coefficients were last computed.
+    designed: [Row; QUALITIES],
     pitch_ticks_left: Row,
     ticks_left: Row,
 }
@@ -160,6 +166,26 @@ impl SmoothedWires {
         }
         self.pitch_ticks_left[lane] = 0.0;
         self.ticks_left[lane] = 0.0;
+    }
+
+    /// Notes that the coefficients are those of this moment.
+    #[inline(always)]
+    pub fn mark_designed(&mut self) {
+        self.designed = self.now;
+    }
+
+    /// Whether any string has moved audibly since then.
+    #[inline(always)]
+    pub fn has_strayed<S: Simd>(&self, simd: S) -> bool {
+        let mut excess = S::f32s::splat(simd, 0.0);
+        for first in (0..GROUP).step_by(S::f32s::LEN) {
+            let load = |row: &Row| S::f32s::load(simd, row, first);
+            for quality in 0..QUALITIES {
+                let moved = load(&self.now[quality]) - load(&self.designed[quality]);
+                excess = excess.max(moved.abs() - SLACK[quality]);
+            }
+        }
+        excess.simd_gt(0.0).any_true()
     }
 
     /// Moves on by a tick, and tells whether there is further to go.

@@ -35,8 +35,12 @@ struct ByTable {
 
 impl Engine for ByTable {
     fn set(&mut self, values: &Values, context: Context) {
-        self.pluck.set(&settings(values, context.tempo_bpm));
         self.pluck.set_tuning(context.tuning);
+        self.adjust(values, context);
+    }
+
+    fn adjust(&mut self, values: &Values, context: Context) {
+        self.pluck.set(&settings(values, context.tempo_bpm));
         self.pluck.set_pitch(values.get(Id::Pitch));
         self.pluck.set_nuance(&nuance(values));
         self.pluck.set_guitar(guitar(values));

@@ -50,13 +50,17 @@ struct ByTable {
 
 impl Engine for ByTable {
     fn set(&mut self, values: &Values, context: Context) {
-        self.strings.set(&settings(values, context.tempo_bpm));
-        self.strings.set_playing(&playing(values));
+        self.adjust(values, context);
         self.strings.set_tuning(context.tuning);
         self.by_hand.clear();
         self.by_hand.extend(self.list.strings(context.tuning));
         self.strings.set_by_hand(&self.by_hand);
         self.strings.set_rings(self.list.0.iter().map(|entry| entry.ring));
+    }
+
+    fn adjust(&mut self, values: &Values, context: Context) {
+        self.strings.set(&settings(values, context.tempo_bpm));
+        self.strings.set_playing(&playing(values));
     }
 
     fn process(&mut self, left: &mut [f32], right: &mut [f32], _sidechain: [&[f32]; 2]) {

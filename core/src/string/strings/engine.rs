@@ -35,6 +35,8 @@ pub struct Strings {
     settings: Settings,
     /// Whether anything has changed since the strings were last aimed.
     marked: bool,
+    /// The same for the cuts and the wind, which leave the strings as they are.
+    input_marked: bool,
     ticks_to_update: u32,
     /// Ticks until choked strings have faded, and can be started again.
     choking_ticks: u32,
@@ -72,6 +74,7 @@ impl Strings {
             instructions,
             settings,
             marked: false,
+            input_marked: false,
             ticks_to_update: 0,
             choking_ticks: 0,
             refreshes: 0,
@@ -95,7 +98,19 @@ impl Strings {
 
     /// Glides to new settings.
     pub fn set(&mut self, settings: &Settings) {
-        self.marked |= *settings != self.settings;
+        let Settings { low_cut_hz, high_cut_hz, wind, wind_pitch_hz, gusts, gust_rate_hz, .. } =
+            *settings;
+        let with_new_input = Settings {
+            low_cut_hz,
+            high_cut_hz,
+            wind,
+            wind_pitch_hz,
+            gusts,
+            gust_rate_hz,
+            ..self.settings
+        };
+        self.marked |= *settings != with_new_input;
+        self.input_marked |= with_new_input != self.settings;
         self.settings = *settings;
     }
 
@@ -135,6 +150,7 @@ impl Strings {
         self.striking.clear();
         // A cut that is off remembers its last corner, and would sweep from there.
         self.cuts.set(OPEN_HZ.map(Some));
+        self.marked = true;
         self.set_targets();
         self.cuts.reset();
         self.wind = Wind::new(&self.settings, self.rate_hz);
@@ -218,16 +234,19 @@ impl Strings {
 
     fn set_targets(&mut self) {
         let settings = self.settings;
-        self.marked = false;
+        self.input_marked = false;
         self.ticks_to_update = seconds_to_ticks(UPDATE_INTERVAL_S, self.rate_hz);
         self.refreshes += 1;
-        self.rack.string_up(&settings, &mut self.bank, &mut self.modes, &mut self.bows);
         self.cuts.set([settings.low_cut_hz, settings.high_cut_hz]);
+        self.wind.set(&settings);
+        if !std::mem::take(&mut self.marked) {
+            return;
+        }
+        self.rack.string_up(&settings, &mut self.bank, &mut self.modes, &mut self.bows);
         // The next note may be lower than any so far.
         let lowest_hz = if settings.keys == Keys::Tune { LOWEST_HZ * 4.0 } else { f32::MAX };
         let rumble_hz = RUMBLE_RATIO * lowest_hz.min(self.rack.lowest_hz);
         self.rumble.set(rumble_hz.min(HIGHEST_RUMBLE_HZ));
-        self.wind.set(&settings);
         self.gain_control.set(self.rack.longest_decay_s, self.rack.sharing);
     }
 
@@ -258,7 +277,8 @@ impl Strings {
     fn begin_tick<S: Simd>(&mut self, simd: S) {
         self.ticks_to_update = self.ticks_to_update.saturating_sub(1);
         self.choking_ticks = self.choking_ticks.saturating_sub(1);
-        if self.marked && self.ticks_to_update == 0 && self.choking_ticks == 0 {
+        let is_marked = self.marked || self.input_marked;
+        if is_marked && self.ticks_to_update == 0 && self.choking_ticks == 0 {
             self.follow_keys();
         }
         self.modes.tick();

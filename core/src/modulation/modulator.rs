@@ -109,6 +109,8 @@ impl Modulator {
     pub fn advance(&mut self, frames: usize) -> bool {
         let ticks = (self.signals.now as usize % TICK + frames) / TICK;
         self.signals.now += frames as u64;
+        // Their note never started, as on a key that the tuning leaves out.
+        self.primed.clear();
         if self.is_timed {
             (0..ticks).for_each(|_| self.tick());
         }

@@ -54,6 +54,10 @@ impl Offsets {
         self.list[..self.count].iter().map(|&(target, offset)| (target as usize, offset))
     }
 
+    pub fn clear(&mut self) {
+        self.count = 0;
+    }
+
     pub fn is_empty(&self) -> bool {
         self.count == 0
     }

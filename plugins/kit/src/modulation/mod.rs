@@ -6,7 +6,7 @@ pub use bindings::{Binding, Bindings};
 pub use windharp_core::modulation::*;
 
 use crate::{Listed, Slot};
-use windharp_files::text;
+use windharp_files::{refuse, text};
 
 /// The id of the slot that holds a plugin's [`Routes`].
 pub const SLOT_ID: &str = "modulation";
@@ -23,7 +23,10 @@ pub const fn slot<T: Listed>() -> Slot {
         },
         import: |path, _| {
             text::read(path, MOST_BYTES, |text| {
-                Routes::parse(T::PLUGIN.params, text).map(|_| text.to_owned())
+                if Routes::parse(T::PLUGIN.params, text)?.to_string().is_empty() {
+                    refuse!("the file holds no routes");
+                }
+                Ok(text.to_owned())
             })
         },
         loaded: |_, _| {},

@@ -77,9 +77,9 @@ fn automation_draws_lines_whatever_the_block() {
     }
     let dry = folder.left("7.wav");
     assert_eq!(dry, folder.left("8192.wav"));
-    // Half way, an equal-power mix passes 0.707 of the input. The fader lags by 20 ms.
+    // Half way, an equal-power mix passes 0.707 of the input. The fader lags by under 5 ms.
     assert_eq!((dry[0], dry[23_000], dry[90_000]), (0.5, 0.5, 0.0));
-    assert!((dry[48_000 + 960] / 0.5 - 0.707).abs() < 0.01, "{}", dry[48_960]);
+    assert!((dry[48_000] / 0.5 - 0.707).abs() < 0.005, "{}", dry[48_000]);
 }
 
 #[test]
@@ -114,7 +114,9 @@ fn a_fault_gets_one_line_and_leaves_the_output_alone() {
         ("reverb -i VOICE --tail soon", "--tail"),
         ("reverb -i VOICE --block 0", "--block"),
         ("reverb -i VOICE --sidechain VOICE", "no sidechain"),
-        ("reverb -i VOICE --load VOICE", "no --load"),
+        ("reverb -i VOICE --load rom=VOICE", "nearest: room"),
+        ("reverb -i VOICE --modulate lfo1:decya=5", "nearest: decay"),
+        ("reverb -i VOICE --modulate weel:decay=5", "nearest: wheel"),
         ("reverb -i junk.wav", "junk.wav"),
         ("reverb --tail 1 --rate 500", "8000 to 384000"),
         ("reverb", "nothing sets the length"),

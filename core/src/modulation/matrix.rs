@@ -44,7 +44,7 @@ pub(super) struct Matrix {
     /// Each parameter that a route leads to, once.
     targets: Vec<usize>,
     /// Whether a route moves what another's source is set by.
-    is_chained: bool,
+    pub is_chained: bool,
     pub has_follower: bool,
     has_voices: bool,
 }

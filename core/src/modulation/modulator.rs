@@ -1,6 +1,7 @@
 //! Keeps an engine's values, and those of each of its notes, up to date.
 
 use super::matrix::{Matrix, Scope};
+use super::params::Rows;
 use super::signals::Signals;
 use super::voice::{Offsets, Touch, Voice};
 use super::{Route, Routes, Source, View};
@@ -8,6 +9,7 @@ use crate::control::{TICK, seconds_to_ticks};
 use crate::engine::{Context, Engine};
 use crate::notes::{Action, Controller, MOST_NOTES, Note, NoteId};
 use crate::param::Values;
+use std::ops::Range;
 
 /// Notes get their own values this often, which is at least as often as an engine reads them.
 const NOTE_INTERVAL_S: f32 = 0.004;
@@ -26,6 +28,9 @@ pub(crate) struct Modulator {
     notes_started: u32,
     /// A host's offsets for the next note.
     primed: Offsets,
+    source_rows: Range<usize>,
+    /// Whether the sources have yet to take their settings.
+    are_sources_stale: bool,
     is_timed: bool,
     /// Whether any note has values of its own, or should have.
     has_notes_apart: bool,
@@ -45,6 +50,8 @@ impl Modulator {
             voices: Vec::with_capacity(MOST_NOTES),
             notes_started: 0,
             primed: Offsets::default(),
+            source_rows: Rows::stretch(knobs.params()),
+            are_sources_stale: true,
             is_timed: false,
             has_notes_apart: false,
             are_notes_stale: false,
@@ -55,12 +62,14 @@ impl Modulator {
 
     pub fn adopt(&mut self, routes: &mut Routes) {
         self.matrix.adopt(routes);
+        self.are_sources_stale = true;
         self.is_timed = false;
     }
 
     /// Forgets notes and controllers, and starts the LFOs and the random values again.
     pub fn reset(&mut self) {
         self.signals.reset();
+        self.are_sources_stale = true;
         self.lead = Voice::silent();
         self.voices.clear();
         self.notes_started = 0;
@@ -93,6 +102,8 @@ impl Modulator {
 
     /// Takes changed knobs, ahead of an [`Self::update`].
     pub fn set(&mut self, knobs: &Values, tempo_bpm: f64, beats: Option<f64>) {
+        let [old, new] = [&self.shared, knobs].map(|it| &it.numbers()[self.source_rows.clone()]);
+        self.are_sources_stale |= old != new || tempo_bpm != self.signals.tempo_bpm;
         self.shared.copy_from(knobs);
         self.signals.locate(knobs, tempo_bpm, beats);
     }
@@ -121,8 +132,10 @@ impl Modulator {
     pub fn update(&mut self, knobs: &Values) -> bool {
         let Self { matrix, signals, shared, lead, .. } = self;
         let changed = matrix.apply(Scope::Shared, signals, lead, knobs, shared);
-        signals.set(shared);
-        signals.set_voice(lead, shared);
+        if std::mem::take(&mut self.are_sources_stale) || matrix.is_chained {
+            signals.set(shared);
+            signals.set_voice(lead, shared);
+        }
         self.is_timed = matrix.is_timed(signals, lead, shared);
         self.has_notes_apart |= matrix.parts_notes(signals, shared);
         self.are_notes_stale = self.has_notes_apart;

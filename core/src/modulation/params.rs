@@ -211,6 +211,16 @@ pub(super) struct Rows {
 }
 
 impl Rows {
+    /// The stretch of the table that sets up LFOs, envelopes and the follower.
+    pub fn stretch(params: &[Param]) -> std::ops::Range<usize> {
+        let last = params.iter().rposition(sets_a_source);
+        params
+            .iter()
+            .position(sets_a_source)
+            .zip(last)
+            .map_or(0..0, |(first, last)| first..last + 1)
+    }
+
     pub fn of(params: &[Param]) -> Self {
         let find = |id: &str| params.iter().position(|param| param.id == id);
         let find_macro = |n| params.iter().position(|param| macro_number(param) == Some(n + 1));

@@ -19,7 +19,7 @@ const SEEDS_APART: f64 = 65_537.0;
 pub(super) struct Signals {
     rows: Rows,
     rate_hz: f32,
-    tempo_bpm: f64,
+    pub tempo_bpm: f64,
     /// Frames since the reset.
     pub now: u64,
     controllers: [f32; KEYS],

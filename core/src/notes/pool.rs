@@ -78,6 +78,7 @@ impl<const N: usize> VoicePool<N> {
         let (unheard, count) = &mut self.unheard;
         let is_stolen = |voice: &usize| self.voices.phase(*voice) == Phase::Fading;
         let stolen = unheard[..*count].iter().copied().find(is_stolen);
+        let stolen = stolen.filter(|_| (0..N).all(|voice| self.voices.phase(voice) != Phase::Free));
         let voice = stolen.unwrap_or_else(|| self.voices.start(press.id, press.key));
         if !unheard[..*count].contains(&voice) {
             unheard[*count] = voice;

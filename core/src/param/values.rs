@@ -61,6 +61,11 @@ impl Values {
         self.numbers.copy_from_slice(&other.numbers);
     }
 
+    /// The values in the table's order.
+    pub(crate) fn numbers(&self) -> &[f32] {
+        &self.numbers
+    }
+
     /// A percentage as a share of 1.
     pub fn share(&self, id: impl Into<usize>) -> f32 {
         self.get(id) / 100.0

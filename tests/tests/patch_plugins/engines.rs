@@ -3,6 +3,7 @@
 use crate::support::RATE_HZ;
 use std::fs;
 use windharp_core::measure::{difference_db, level_db};
+use windharp_core::modulation::sets_a_source;
 use windharp_core::patch::{Graph, Kind};
 use windharp_core::random::Random;
 use windharp_host::factory_sounds;
@@ -81,7 +82,7 @@ fn every_parameter_is_a_port_that_takes_the_editors_text() {
             let text = param.text(param.value_at(nudged.clamp(0.0, 1.0)));
             let port = match param.id {
                 "bend_range" | "mpe" => continue,
-                _ if windharp_core::modulation::sets_a_source(param) => continue,
+                _ if sets_a_source(param) => continue,
                 "carrier" => "source",
                 id => id,
             };
@@ -95,7 +96,8 @@ fn every_parameter_is_a_port_that_takes_the_editors_text() {
         let patch = patch_around(plugin, &settings);
         let unit = play(Patch::PLUGIN, &sound_of(Patch::PLUGIN, &patch));
         assert_equal(&unit, &play(plugin, &sound), -40.0, &patch);
-        assert!(Kind::find(plugin.key).unwrap().ports.len() >= plugin.params.len() - 2);
+        let own = plugin.params.iter().filter(|param| !sets_a_source(param));
+        assert!(Kind::find(plugin.key).unwrap().ports.len() >= own.count() - 2);
     }
 }
 

@@ -28,7 +28,13 @@ pub use safety::soft_limit as restrain;
 #[inline(always)]
 pub fn peak(samples: &[f32]) -> f32 {
     // Magnitudes sort as their bits do, NaN last, and an integer maximum vectorises.
-    f32::from_bits(samples.iter().fold(0, |top, x| top.max(x.abs().to_bits() as i32)) as u32)
+    let raise = |top: i32, sample: &f32| top.max(sample.abs().to_bits() as i32);
+    let top = match <&[f32; TICK]>::try_from(samples) {
+        // Under automation every block is a tick, and a known length needs no loop.
+        Ok(tick) => tick.iter().fold(0, raise),
+        Err(_) => samples.iter().fold(0, raise),
+    };
+    f32::from_bits(top as u32)
 }
 
 /// The mean of the squares over a tick.

@@ -6,7 +6,7 @@
 use super::section::{COEFFICIENTS, Chain, MOST_SECTIONS, Section};
 use super::state_space::BlockStateSpace;
 use super::svf::advance;
-use crate::control::{Span, TICK, copy_frames};
+use crate::control::TICK;
 use crate::simd::{InstructionSet, Lanes};
 use fearless_simd::{dispatch, f32x8, prelude::*};
 
@@ -30,7 +30,9 @@ const fn lane(section: usize, channel: usize) -> usize {
 #[derive(Clone, Debug)]
 struct Group {
     target: [[f32; LANES]; COEFFICIENTS],
-    origin: [[f32; LANES]; COEFFICIENTS],
+    /// How far the ramp to the target has come, and its step for each frame.
+    now: [[f32; LANES]; COEFFICIENTS],
+    slope: [[f32; LANES]; COEFFICIENTS],
     state: [[f32; LANES]; 2],
     block: BlockStateSpace,
 }
@@ -48,12 +50,18 @@ impl Group {
         let (corners, dampings) = (row(|it| it.corner), row(|it| it.damping));
         let (highs, bands, lows) = (row(|it| it.mix[0]), row(|it| it.mix[1]), row(|it| it.mix[2]));
         let inlets = [left[3], right[3], left[2], right[2], left[1], right[1], left[0], right[0]];
-        self.origin = self.target;
+        self.now = self.target;
         for lane in 0..LANES {
             let mix = [highs[lane], bands[lane], lows[lane]];
             let section = Section { corner: corners[lane], damping: dampings[lane], mix };
             for (row, value) in self.target.iter_mut().zip(section.coefficients(inlets[lane])) {
                 row[lane] = value;
+            }
+        }
+        for row in 0..COEFFICIENTS {
+            for lane in 0..LANES {
+                self.slope[row][lane] =
+                    (self.target[row][lane] - self.now[row][lane]) / TICK as f32;
             }
         }
     }
@@ -91,7 +99,8 @@ impl<const GROUPS: usize> Cascade<GROUPS> {
         let zero = [0.0; LANES];
         let group = Group {
             target: [zero; COEFFICIENTS],
-            origin: [zero; COEFFICIENTS],
+            now: [zero; COEFFICIENTS],
+            slope: [zero; COEFFICIENTS],
             state: [zero; 2],
             block: BlockStateSpace::ZERO,
         };
@@ -173,13 +182,30 @@ impl<const GROUPS: usize> Cascade<GROUPS> {
     /// Runs up to a tick, frame by frame.
     #[inline(always)]
     fn ripple<S: Simd>(&mut self, simd: S, left: &mut [f32], right: &mut [f32]) {
-        let frames = left.len().min(TICK);
-        let (mut spans, mut pairs) = ([Span::ZERO; 2], [0.0; ROOM]);
-        copy_frames(&mut spans[0][..frames], left);
-        copy_frames(&mut spans[1][..frames], right);
+        if let (Some(left), Some(right)) = (left.first_chunk_mut(), right.first_chunk_mut()) {
+            return self.ripple_first(simd, TICK, left, right);
+        }
+        let (frames, mut lefts, mut rights) = (left.len(), [0.0; TICK], [0.0; TICK]);
+        lefts[..frames].copy_from_slice(left);
+        rights[..frames].copy_from_slice(right);
+        self.ripple_first(simd, frames, &mut lefts, &mut rights);
+        left.copy_from_slice(&lefts[..frames]);
+        right.copy_from_slice(&rights[..frames]);
+    }
+
+    /// Runs the first `frames`. The others then mean nothing.
+    #[inline(always)]
+    fn ripple_first<S: Simd>(
+        &mut self,
+        simd: S,
+        frames: usize,
+        left: &mut [f32; TICK],
+        right: &mut [f32; TICK],
+    ) {
+        let mut pairs = [0.0; ROOM];
         for first in (0..TICK).step_by(LANES) {
-            let lefts = f32x8::load(simd, &spans[0].0, first);
-            let (early, late) = lefts.interleave(f32x8::load(simd, &spans[1].0, first));
+            let (early, late) =
+                f32x8::load(simd, left, first).interleave(f32x8::load(simd, right, first));
             early.save(&mut pairs, 2 * first);
             late.save(&mut pairs, 2 * first + LANES);
         }
@@ -195,25 +221,25 @@ impl<const GROUPS: usize> Cascade<GROUPS> {
                 pipeline.step::<true>(&mut pairs, step);
             }
             group.state = [pipeline.state[0].to_array(), pipeline.state[1].to_array()];
+            if self.age + frames < TICK {
+                for (row, now) in group.now.iter_mut().zip(pipeline.now) {
+                    *row = now.to_array();
+                }
+            }
         }
         for first in (0..TICK).step_by(LANES) {
             let early = f32x8::load(simd, &pairs, 2 * first);
             let (lefts, rights) = early.deinterleave(f32x8::load(simd, &pairs, 2 * first + LANES));
-            lefts.save(&mut spans[0].0, first);
-            rights.save(&mut spans[1].0, first);
+            lefts.save(left, first);
+            rights.save(right, first);
         }
-        copy_frames(left, &spans[0][..frames]);
-        copy_frames(right, &spans[1][..frames]);
     }
 }
 
 /// A group in registers, with each section two frames behind the one before it.
 struct Pipeline<S: Simd> {
-    target: [f32x8<S>; COEFFICIENTS],
-    /// Takes the coefficients one frame back from the target.
+    now: [f32x8<S>; COEFFICIENTS],
     slope: [f32x8<S>; COEFFICIENTS],
-    /// What is left of each lane's ramp. It counts on below 0.
-    frames_left: f32x8<S>,
     state: [f32x8<S>; 2],
     /// Those of the last two steps, the older first.
     outputs: [f32x8<S>; 2],
@@ -224,17 +250,19 @@ impl<S: Simd> Pipeline<S> {
     #[inline(always)]
     fn new(simd: S, group: &Group, age: usize, frames: usize) -> Self {
         let zero = f32x8::splat(simd, 0.0);
-        let (mut target, mut slope) = ([zero; COEFFICIENTS], [zero; COEFFICIENTS]);
+        let (mut now, mut slope) = ([zero; COEFFICIENTS], [zero; COEFFICIENTS]);
+        let (start, step) = match age < TICK {
+            true => (&group.now, &group.slope),
+            false => (&group.target, &[[0.0; LANES]; COEFFICIENTS]),
+        };
         for row in 0..COEFFICIENTS {
-            target[row] = f32x8::load_array(simd, group.target[row]);
-            let origin = f32x8::load_array(simd, group.origin[row]);
-            slope[row] = (origin - target[row]) * (1.0 / TICK as f32);
+            now[row] = f32x8::load_array(simd, start[row]);
+            slope[row] = f32x8::load_array(simd, step[row]);
         }
         let [band, low] = group.state;
         Self {
-            target,
+            now,
             slope,
-            frames_left: f32x8::load_array(simd, LAG) + ((TICK - 1) as f32 - age as f32),
             state: [f32x8::load_array(simd, band), f32x8::load_array(simd, low)],
             outputs: [zero; 2],
             frames: frames as f32,
@@ -246,19 +274,17 @@ impl<S: Simd> Pipeline<S> {
     /// At either `END` of a block, lanes that it has not reached yet, or has left, keep their state.
     #[inline(always)]
     fn step<const END: bool>(&mut self, pairs: &mut [f32; ROOM], step: usize) {
-        let simd = self.frames_left.token();
-        let (mut now, frames_left) = (self.target, self.frames_left.max(0.0));
-        for (value, slope) in now.iter_mut().zip(self.slope) {
-            *value = slope.mul_add(frames_left, *value);
+        let simd = self.state[0].token();
+        let frame = -f32x8::load_array(simd, LAG) + step as f32;
+        let is_busy = frame.simd_ge(0.0) & frame.simd_lt(self.frames);
+        for (now, slope) in self.now.iter_mut().zip(self.slope) {
+            *now = if END { is_busy.select(*now + slope, *now) } else { *now + slope };
         }
-        self.frames_left -= 1.0;
-        let [band_gain, coupling, low_gain, inlet, of_input, of_band, of_low] = now;
+        let [band_gain, coupling, low_gain, inlet, of_input, of_band, of_low] = self.now;
         let mut steps = [band_gain, coupling, low_gain];
         if END {
-            let frame = -f32x8::load_array(simd, LAG) + step as f32;
-            let busy = frame.simd_ge(0.0) & frame.simd_lt(self.frames);
             for step in &mut steps {
-                *step = busy.select(*step, f32x8::splat(simd, 0.0));
+                *step = is_busy.select(*step, f32x8::splat(simd, 0.0));
             }
         }
         let ([band, low], input) =

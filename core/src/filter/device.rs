@@ -18,6 +18,7 @@ pub const SPEC: Spec = Spec {
             filter: Filter::new(rate_hz),
             settings: Settings::default(),
             cycle_beats: None,
+            given: ([f32::NAN; OWN_ROWS], 0.0),
         })
     },
 };
@@ -44,15 +45,28 @@ impl View {
     }
 }
 
+/// The rows that the filter reads come first in the table.
+const OWN_ROWS: usize = Id::Bypass as usize + 1;
+
 struct ByTable {
     filter: Filter,
     settings: Settings,
     /// The length of the LFO's cycle, if that follows the song.
     cycle_beats: Option<f32>,
+    /// The values and the tempo that the settings were made from.
+    given: ([f32; OWN_ROWS], f32),
 }
 
 impl Engine for ByTable {
     fn set(&mut self, values: &Values, context: Context) {
+        let rows: [f32; OWN_ROWS] = values.run(0_usize);
+        let (old_rows, old_bpm) = std::mem::replace(&mut self.given, (rows, context.tempo_bpm));
+        let differs = |row: usize| (row != Id::Cutoff as usize) & (rows[row] != old_rows[row]);
+        if !(0..OWN_ROWS).fold(old_bpm != context.tempo_bpm, |found, row| found | differs(row)) {
+            // A sweep comes by here on every tick.
+            self.settings.cutoff_hz = values.get(Id::Cutoff);
+            return self.filter.set_cutoff(self.settings.cutoff_hz);
+        }
         self.settings = settings(values, context.tempo_bpm);
         self.cycle_beats = values.beats(Id::LfoSync);
         self.filter.set(&self.settings);

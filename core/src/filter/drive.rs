@@ -122,12 +122,15 @@ impl Drive {
 
     /// Whether the next tick has a gain to work out.
     pub fn is_moving(&self) -> bool {
-        self.level_db.value() != self.level_db.target()
+        self.engaged.target() != 0.0 && self.level_db.value() != self.level_db.target()
     }
 
     /// Starts a tick, and tells whether there is anything to do in it.
     pub fn tick(&mut self) -> bool {
         let was_on = !self.engaged.rests_at(0.0);
+        if !was_on && self.engaged.target() == 0.0 {
+            return false;
+        }
         self.engaged.tick();
         if was_on {
             self.aligning.tick();

@@ -28,7 +28,7 @@ pub struct Filter {
     settings: Settings,
     designs: [Design; 2],
     plan: Plan,
-    /// Whether more of `settings` than the cutoff has changed since the last tick.
+    /// Whether `settings` has changed since the last tick.
     marked: bool,
     /// Whether ticks have nothing to do until something is set.
     resting: bool,
@@ -77,11 +77,18 @@ impl Filter {
 
     /// Glides to new settings from the next tick on, or crossfades if they are a jump.
     pub fn set(&mut self, settings: &Settings) {
-        let is_sweep = *settings == Settings { cutoff_hz: settings.cutoff_hz, ..self.settings };
-        if !is_sweep || settings.cutoff_hz != self.settings.cutoff_hz {
+        if *settings != self.settings {
             self.settings = *settings;
-            self.modulation.set_cutoff(settings.cutoff_hz);
-            self.marked |= !is_sweep;
+            self.marked = true;
+            self.resting = false;
+            self.tail_s.set(None);
+        }
+    }
+
+    /// The same for the cutoff alone, at less cost.
+    pub fn set_cutoff(&mut self, hz: f32) {
+        if std::mem::replace(&mut self.settings.cutoff_hz, hz) != hz {
+            self.modulation.set_cutoff(hz);
             self.resting = false;
             self.tail_s.set(None);
         }

@@ -38,6 +38,11 @@ impl Values {
         self.numbers[id.into()]
     }
 
+    /// The values of `N` rows in a run, from `first` on.
+    pub(crate) fn run<const N: usize>(&self, first: impl Into<usize>) -> [f32; N] {
+        self.numbers[first.into()..].first_chunk().copied().unwrap_or([0.0; N])
+    }
+
     /// Sets the nearest legal value, and tells whether that is a change.
     pub fn set(&mut self, id: impl Into<usize>, value: f32) -> bool {
         let index = id.into();

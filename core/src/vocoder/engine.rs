@@ -60,6 +60,8 @@ pub struct Vocoder {
     spread: Glide,
     whitening_db: Glide,
     thaw: Glide,
+    /// What the attack and release, and the band levels, were last worked out from.
+    times_s: [f32; 2],
     levels_db: [f32; MOST_BANDS],
     controls: Controls,
 
@@ -90,6 +92,7 @@ impl Vocoder {
             spread: glide,
             whitening_db: glide,
             thaw: Glide::new(1.0, FREEZE_S, rate_hz),
+            times_s: [f32::NAN; 2],
             levels_db: settings.levels_db,
             controls: Controls::default(),
             carrier: CarrierMixer::new(rate_hz, instructions),
@@ -206,9 +209,14 @@ impl Vocoder {
         self.spread.set(settings.spread.clamp(0.0, 1.0));
         self.whitening_db.set(settings.whitening_db.clamp(0.0, 40.0));
         self.thaw.set(f32::from(!settings.freeze));
-        self.controls.attack_share = lag_share(settings.attack_s, ticks_per_s);
-        self.controls.release_share = lag_share(settings.release_s, ticks_per_s);
-        if self.levels_db != settings.levels_db {
+        let times_s = [settings.attack_s, settings.release_s];
+        if std::mem::replace(&mut self.times_s, times_s) != times_s {
+            [self.controls.attack_share, self.controls.release_share] =
+                times_s.map(|time_s| lag_share(time_s, ticks_per_s));
+        }
+        // With no early exit, this runs in vectors.
+        let levels_db = self.levels_db.iter().zip(&settings.levels_db);
+        if levels_db.fold(false, |differ, (old, new)| differ | (old != new)) {
             let balance = &mut self.banks[self.crossfade.current()].balance;
             balance.set_levels(&settings.levels_db, Some(&self.levels_db));
             self.levels_db = settings.levels_db;

@@ -297,7 +297,7 @@ pub fn settings(values: &Values, tuning: &Tuning) -> Settings {
         release_s: values.get(Id::Release),
         gate_db: values.unless_off(Id::Gate),
         freeze: values.is_on(Id::Freeze),
-        levels_db: std::array::from_fn(|point| values.get(level_id(point))),
+        levels_db: values.run(Id::Band1),
         spread: values.share(Id::Spread),
         carrier: carrier(values),
         whitening_db: values.get(Id::Whitening),

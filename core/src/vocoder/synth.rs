@@ -103,7 +103,8 @@ impl Voice {
         self.shift = part.shift + if gap.abs() > ARRIVED { gap } else { 0.0 };
         let tuning = [pitch_hz, self.shift, ratio];
         if std::mem::replace(&mut self.tuned_to, tuning) != tuning {
-            let pitch_hz = pitch_hz * (self.shift / 12.0).exp2();
+            let pitch_hz =
+                if self.shift == 0.0 { pitch_hz } else { pitch_hz * (self.shift / 12.0).exp2() };
             self.oscillators[0].set(pitch_hz, tone.rate_hz);
             self.oscillators[1].set(pitch_hz * ratio, tone.rate_hz);
         }

@@ -37,8 +37,17 @@ impl SoundOptions {
                 found => found?.apply(plugin, &sound)?,
             };
         }
-        for argument in &self.load {
-            let (slot, path) = slot_and_path(plugin, argument)?;
+        let mut loads = self
+            .load
+            .iter()
+            .map(|argument| slot_and_path(plugin, argument))
+            .collect::<Result<Vec<_>>>()?;
+        // The first slot goes first, since a new file in it empties the edits.
+        loads.sort_by_key(|(slot, _)| *slot != 0);
+        for (slot, path) in loads {
+            if let Some(outdated) = plugin.slot_outdated_by(slot) {
+                sound.documents[outdated] = None;
+            }
             let text = import(plugin, slot, path)?;
             sound.set_document(plugin, slot, &text).map_err(|error| error.in_file(path))?;
             (plugin.slots[slot].loaded)(&text, &mut sound.values);

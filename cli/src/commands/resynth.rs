@@ -101,7 +101,11 @@ impl Arguments {
         let (about, morph) = (first.about(), f64::from(values.share(Id::Morph)));
         let target = second.as_ref().filter(|_| morph > 0.0).unwrap_or(&first);
         let duration_s = first.duration_s() + (target.duration_s() - first.duration_s()) * morph;
-        let channels = if about.stereo || target.about().stereo { 2 } else { 1 };
+        let channels = if values.count(Id::Unison) > 1 || about.stereo || target.about().stereo {
+            2
+        } else {
+            1
+        };
         let rate_hz = self.rate.unwrap_or(about.source_rate_hz);
         let frames =
             (duration_s * f64::from(self.changes.stretch) * f64::from(rate_hz)).round() as u64;

@@ -35,6 +35,10 @@ pub const BEND_RANGE: Param = setup(Param::whole("bend_range", "Bend range", 0, 
 pub const MPE: Param = setup(Param::switch("mpe", "MPE", false))
     .help("Channels 2 to 16 each bend one note by up to 48 semitones, and channel 1 acts on all.");
 
+/// While this is on, presets leave the plugin's first document as it is.
+pub const LOCK: Param = setup(Param::switch("lock", "Lock sound", false))
+    .help("Keeps your own sound while presets change, so that each can be tried on it.");
+
 const fn setup(param: Param) -> Param {
     Param { in_presets: false, on_deck: false, ..param }
 }

@@ -34,7 +34,7 @@ pub(super) fn hz_to_band(hz: f32) -> f32 {
 }
 
 /// The range of frequencies that each band stands for.
-static WIDTHS_HZ: LazyLock<Curve> = LazyLock::new(|| {
+pub(super) static WIDTHS_HZ: LazyLock<Curve> = LazyLock::new(|| {
     std::array::from_fn(|band| {
         0.5 * (CENTRES_HZ[(band + 1).min(BANDS - 1)] - CENTRES_HZ[band.saturating_sub(1)])
     })

@@ -1,105 +1,157 @@
-//! The spectral envelope: the shape that a frame's partials sample.
+//! The spectral envelope: the shape that a sound's partials sample.
 //!
-//! Like the regularised discrete cepstrum, it is a least-squares fit to the partials' levels with
-//! a penalty on roughness. Its basis is a chain of straight lines, which is solved in linear time
-//! and does not ring between widely spaced partials. Like the true envelope, it is then refitted
-//! to ride on the peaks, so that weak partials between the harmonics do not drag it down.
-//!
-//! Those two are due to Cappé and Moulines (1996), and to Röbel and Rodet (2005).
+//! Each frame's power, of partials and noise alike, is gathered onto the multiples of its pitch, as in
+//! Kawahara's STRAIGHT (1999). So the curve stays put when a stray partial comes or goes. It is then
+//! averaged with like frames nearby, which leaves each partial its own beats and tremolo.
 
 use super::Frame;
-use super::bands::{BANDS, CENTRES_HZ, Curve, Place};
+use super::bands::{BANDS, CENTRES_HZ, Curve, Place, WIDTHS_HZ};
 use super::block::{Block, LANES};
-use super::numeric::{DOUBLING_DB, rough_log2, solve_chain};
+use super::numeric::{DOUBLING_DB, rough_log2};
 
 const SILENT_POWER: f32 = 1e-14;
-/// The penalty on each step between bands, against a weight of 1 for each partial.
-const STIFFNESS: f32 = 0.08;
-/// A partial this far below the curve has half its weight, and one further down soon has none.
-const SUNKEN_DB: f32 = 3.0;
-/// The spacing of partials that is assumed where there is no fundamental.
+/// A lower pitch is gathered as this one is.
+const NARROWEST_SPACING_HZ: f32 = 40.0;
+/// The spacing of partials that is assumed in a sound with no pitch.
 const USUAL_SPACING_HZ: f32 = 150.0;
+/// A harmonic counts with at least this share of its weaker neighbour's power.
+const DEEPEST_VALLEY: f32 = 0.5;
+/// Frames are compared by their levels in so many wide bands, down to this far below the loudest.
+const REGIONS: usize = 8;
+const OUTLINE_RANGE_DB: f32 = 30.0;
+/// Frames that differ by this much have little say in each other's envelope.
+const ALIKE_DB: f32 = 6.0;
+/// A frame is averaged over the first time either way in speech, and the second in a held note.
+pub(super) const REACH_S: [f32; 2] = [0.03, 0.3];
+/// It is halfway between them where the pitch wanders by this share.
+const WANDERING: f32 = 0.03;
+/// At most so many frames on either side are averaged.
+const MOST_NEIGHBOURS: usize = 24;
+
+/// The step on which power is gathered at a pitch.
+pub(super) fn spacing_hz(pitch_hz: Option<f32>) -> f32 {
+    pitch_hz.unwrap_or(USUAL_SPACING_HZ).max(NARROWEST_SPACING_HZ)
+}
 
 /// Fits envelopes, and keeps its workspace between them.
 #[derive(Default)]
 pub(super) struct EnvelopeFitter {
-    /// The sum of the squared amplitudes in each band.
+    /// The squared amplitude at each multiple of the spacing.
     powers: Vec<f32>,
-    /// A place and a level in decibels.
-    marks: Vec<(Place, f32)>,
+    /// The frequency and squared amplitude of those that hold any sound.
+    knots: Vec<(f32, f32)>,
 }
 
 impl EnvelopeFitter {
     /// The level of a partial at each band in decibels, or none for a silent frame.
-    pub fn fit(&mut self, frame: &Frame, blocks: &[Block]) -> Option<Curve> {
-        self.mark(frame, blocks);
-        let mut curve = self.solve(|_, _| 1.0)?;
-        for _ in 0..2 {
-            let depth = |place: Place, db: f32| (place.on(&curve) - db).max(0.0) / SUNKEN_DB;
-            curve = self.solve(|place, db| (1.0 + depth(place, db).powi(4)).recip())?;
-        }
-        Some(curve)
+    pub fn fit(&mut self, frame: &Frame, blocks: &[Block], pitch_hz: Option<f32>) -> Option<Curve> {
+        let spacing_hz = spacing_hz(pitch_hz);
+        self.gather(frame, blocks, spacing_hz);
+        self.bridge_valleys(spacing_hz);
+        let (knots, last) = (&self.knots, self.knots.len().checked_sub(1)?);
+        let decibels = |power: f32| DOUBLING_DB * rough_log2(power);
+        let mut above = 0;
+        Some(std::array::from_fn(|band| {
+            let (hz, width_hz) = (CENTRES_HZ[band], WIDTHS_HZ[band]);
+            above += knots[above..].iter().take_while(|knot| knot.0 < hz).count();
+            let (low, high) = (knots[above.saturating_sub(1)], knots[above.min(last)]);
+            if width_hz > high.0 - low.0 && high.0 > low.0 {
+                let reach = (width_hz / spacing_hz) as usize + 1;
+                let near = &knots[above.saturating_sub(reach)..=(above + reach).min(last)];
+                let (sum, weights) = near.iter().fold((0.0, 0.0), |(sum, weights), knot| {
+                    let weight = (1.0 - (knot.0 - hz).abs() / width_hz).max(0.0);
+                    (sum + weight * knot.1, weights + weight)
+                });
+                return decibels(sum / weights);
+            }
+            // Below the fundamental it is level, so that a lower note keeps its own.
+            let share = ((hz - low.0) / (high.0 - low.0).max(1.0)).clamp(0.0, 1.0);
+            decibels(low.1) + (decibels(high.1) - decibels(low.1)) * share
+        }))
     }
 
-    /// The sum of the squared amplitudes in a band of the frame last fitted.
-    pub fn power_in(&self, band: usize) -> f32 {
-        self.powers[band]
-    }
-
-    /// Marks the strongest partial of each band, and the noise where no partial is near.
-    fn mark(&mut self, frame: &Frame, blocks: &[Block]) {
-        let spacing_hz =
-            if frame.fundamental_hz > 0.0 { frame.fundamental_hz } else { USUAL_SPACING_HZ };
-        let mut strongest = [(0.0, SILENT_POWER); BANDS];
+    fn gather(&mut self, frame: &Frame, blocks: &[Block], spacing_hz: f32) {
+        let count = (CENTRES_HZ[BANDS - 1] / spacing_hz) as usize + 2;
+        let mut band = 0;
         self.powers.clear();
-        self.powers.resize(BANDS, 0.0);
+        self.powers.extend((0..count).map(|number| {
+            let hz = number as f32 * spacing_hz;
+            band += CENTRES_HZ[band + 1..BANDS - 1].iter().take_while(|&&next| next < hz).count();
+            let share = (hz - CENTRES_HZ[band]) / (CENTRES_HZ[band + 1] - CENTRES_HZ[band]);
+            let densities = [band, band + 1].map(|band| frame.noise.mean_power(band));
+            // One partial would carry the noise of a whole spacing.
+            2.0 * spacing_hz * (densities[0] + (densities[1] - densities[0]) * share.min(1.0))
+        }));
         for block in blocks {
             for lane in (0..LANES).filter(|&lane| block.power(lane) > SILENT_POWER) {
-                let hz = block.hz.0[lane];
-                let band = Place::of(hz).below;
-                self.powers[band] += block.power(lane);
-                let best = &mut strongest[band];
-                if block.power(lane) > best.1 {
-                    *best = (hz, block.power(lane));
+                let number = block.hz.0[lane] / spacing_hz;
+                if let Some([low, high, ..]) = self.powers.get_mut(number as usize..) {
+                    *low += block.power(lane) * (1.0 - number.fract());
+                    *high += block.power(lane) * number.fract();
                 }
             }
         }
-        self.marks.clear();
-        let (mut next, mut reached_hz) = (0, -1.0);
-        for (band, &centre_hz) in CENTRES_HZ.iter().enumerate() {
-            let (hz, power) = strongest[band];
-            if power > SILENT_POWER {
-                self.marks.push((Place::of(hz), DOUBLING_DB * rough_log2(power)));
-                reached_hz = hz + spacing_hz;
-            }
-            while next < BANDS && (next < band || strongest[next].1 <= SILENT_POWER) {
-                next += 1;
-            }
-            let coming_hz = strongest.get(next).map_or(f32::MAX, |partial| partial.0 - spacing_hz);
-            // One partial would carry the noise of a whole spacing.
-            let noise = 2.0 * spacing_hz * frame.noise.mean_power(band);
-            if centre_hz > reached_hz && centre_hz < coming_hz && noise > SILENT_POWER {
-                let below = band.min(BANDS - 2);
-                let place = Place { below, share: (band - below) as f32 };
-                self.marks.push((place, DOUBLING_DB * rough_log2(noise)));
-            }
-        }
     }
 
-    fn solve(&self, weight: impl Fn(Place, f32) -> f32) -> Option<Curve> {
-        self.marks.first()?;
-        let (mut diagonal, mut beside) = ([2.0 * STIFFNESS; BANDS], [-STIFFNESS; BANDS]);
-        (diagonal[0], diagonal[BANDS - 1]) = (STIFFNESS, STIFFNESS);
-        let mut curve = [0.0; BANDS];
-        for &(place, db) in &self.marks {
-            let (weight, shares) = (weight(place, db), [1.0 - place.share, place.share]);
-            beside[place.below] += weight * shares[0] * shares[1];
-            for (band, share) in (place.below..).zip(shares) {
-                diagonal[band] += weight * share * share;
-                curve[band] += weight * share * db;
+    /// A harmonic that is far weaker than both its neighbours says more of the source than of the body.
+    fn bridge_valleys(&mut self, spacing_hz: f32) {
+        self.powers[0] = 0.0;
+        self.knots.clear();
+        for (three, number) in self.powers.windows(3).zip(1_u16..) {
+            let power = three[1].max(DEEPEST_VALLEY * three[0].min(three[2]));
+            if power > SILENT_POWER {
+                self.knots.push((f32::from(number) * spacing_hz, power));
             }
         }
-        solve_chain(&mut diagonal, &beside, &mut curve);
-        Some(curve)
     }
+}
+
+/// The levels of an envelope in wide bands, by which frames are told apart.
+pub(super) fn outline(envelope: &Curve) -> [f32; REGIONS] {
+    let regions = envelope.as_chunks::<{ BANDS / REGIONS }>().0;
+    let top = |levels: &[f32]| levels.iter().copied().fold(f32::MIN, f32::max);
+    let floor_db = top(envelope) - OUTLINE_RANGE_DB;
+    std::array::from_fn(|region| top(&regions[region]).max(floor_db))
+}
+
+/// The mean square of the difference between two outlines.
+pub(super) fn unlikeness(a: &[f32; REGIONS], b: &[f32; REGIONS]) -> f32 {
+    a.iter().zip(b).map(|(a, b)| (a - b) * (a - b)).sum::<f32>() / REGIONS as f32
+}
+
+/// Averages each envelope with those near it in time and in shape: a bilateral filter.
+///
+/// `wandering` is how far the pitch moves around each frame, and is empty if there is none.
+pub(super) fn steadied(envelopes: &[Curve], times_s: &[f32], wandering: &[f32]) -> Vec<Curve> {
+    let outlines: Vec<_> = envelopes.iter().map(outline).collect();
+    let steady = |frame: usize| {
+        let moving = wandering.get(frame).map_or(0.0, |share| share / WANDERING);
+        let reach_s = REACH_S[0] + (REACH_S[1] - REACH_S[0]) / (1.0 + moving.powi(4));
+        let time_s = times_s[frame];
+        let first = times_s.partition_point(|&other_s| other_s < time_s - reach_s);
+        let end = times_s.partition_point(|&other_s| other_s <= time_s + reach_s);
+        let stride = (end - first).div_ceil(2 * MOST_NEIGHBOURS);
+        let (mut sum, mut weights) = ([0.0; BANDS], 0.0);
+        for other in (first + (frame - first) % stride..end).step_by(stride) {
+            let nearness = 1.0 - ((times_s[other] - time_s) / reach_s).powi(2);
+            let likeness =
+                (1.0 + unlikeness(&outlines[frame], &outlines[other]) / ALIKE_DB.powi(2)).recip();
+            let weight = (nearness * likeness * likeness).powi(2);
+            sum.iter_mut().zip(&envelopes[other]).for_each(|(sum, db)| *sum += weight * db);
+            weights += weight;
+        }
+        sum.map(|sum| sum / weights)
+    };
+    (0..envelopes.len()).map(steady).collect()
+}
+
+/// The mean square of a frame's partials in each band, and that of its noise.
+pub(super) fn band_powers(frame: &Frame, blocks: &[Block]) -> [Curve; 2] {
+    let mut powers: Curve = [0.0; BANDS];
+    for block in blocks {
+        for lane in (0..LANES).filter(|&lane| block.power(lane) > SILENT_POWER) {
+            powers[Place::of(block.hz.0[lane]).below] += 0.5 * block.power(lane);
+        }
+    }
+    [powers, std::array::from_fn(|band| frame.noise.power_in(band))]
 }

@@ -28,22 +28,29 @@ mod analysis;
 mod bands;
 mod block;
 mod envelope;
+mod melody;
 mod model;
+mod multisample;
 mod numeric;
 mod play;
 mod real_fft;
 mod refusal;
+mod sustain;
 mod synthesis;
 mod track;
+mod transient;
 
 pub use analysis::{Mode, Options, Sound, analyze, find_fundamentals, find_root_hz};
 pub use bands::{BANDS, Noise, band_hz};
 pub use model::{About, Frame, LONGEST_S, MOST_FRAMES, MOST_PARTIALS, MOST_POINTS, Model};
+pub use multisample::{MOST_ZONES, Multisample, Zone};
 pub(crate) use numeric::vertex;
 pub use play::{
-    Change, EDITS_SLOT, Edit, Edits, FIRST_SLOT, Looping, MOST_EDITS, MOST_VOICES, Modulation,
-    Motion, Playhead, Resynth, SECOND_SLOT, SPEC, Settings, Source, Timbre, Tracks, View, params,
+    Change, Contour, EDITS_SLOT, Edit, Edits, FIRST_SLOT, Looping, MOST_EDITS, MOST_UNISON,
+    MOST_VOICES, Manner, Modulation, Motion, Playhead, Resynth, SECOND_SLOT, SPEC, Settings,
+    Source, Timbre, Tracks, View, params,
 };
 pub use refusal::Refusal;
 pub use synthesis::{Additive, Method};
 pub use track::{Point, Track};
+pub use transient::Transient;

@@ -1,10 +1,11 @@
 //! A sound as frames of partials and noise, laid out for playing from any position.
 
-use super::bands::{BANDS, Curve, Noise, Place, blend};
+use super::bands::{BANDS, CENTRES_HZ, Curve, Noise, Place, blend};
 use super::block::{Block, LANES, NO_TRACK};
-use super::envelope::EnvelopeFitter;
+use super::envelope::{self, EnvelopeFitter};
 use super::track::keep_strongest;
-use super::{Point, Refusal, Track};
+use super::{Point, Refusal, Track, Transient, melody, sustain, transient};
+use crate::units::note_to_hz;
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
@@ -16,6 +17,11 @@ pub const MOST_FRAMES: usize = 120_000;
 pub const MOST_PARTIALS: usize = 512;
 /// The most partials that all frames together have. Long models have fewer in each frame.
 pub const MOST_POINTS: usize = 6_000_000;
+
+/// A sound with no pitch plays untransposed from middle C.
+pub(super) const UNPITCHED_NOTE: f32 = 60.0;
+/// Loudness is that of the loudest stretch of about this length.
+const LOUDNESS_S: f32 = 0.05;
 
 /// No real sound comes near this frequency, amplitude or power.
 const LARGEST_VALUE: f32 = 1e6;
@@ -65,10 +71,18 @@ pub struct Model {
     /// Where each frame's blocks begin, and where the last end.
     starts: Vec<usize>,
     envelopes: Vec<Curve>,
-    /// The share of the whole sound's power that lies in each band.
-    balance: Curve,
+    /// The share of the whole sound's power that lies in each band, as partials and as noise.
+    balance: [Curve; 2],
     track_count: usize,
     loudest_partial: f32,
+    loudness: f32,
+    /// A pitch for each frame, unless none has one, and the middle of them.
+    melody_hz: Vec<f32>,
+    middle_hz: f32,
+    transients: Vec<Transient>,
+    /// The ends of two loops, in samples.
+    stated_loop: Option<[u32; 2]>,
+    found_loop: [u32; 2],
 }
 
 /// The most partials that each of so many frames may have.
@@ -96,7 +110,7 @@ impl Model {
             blocks: Vec::new(),
             starts: Vec::new(),
             envelopes: Vec::new(),
-            balance: [0.0; BANDS],
+            balance: [[0.0; BANDS]; 2],
             track_count: tracks.len(),
             loudest_partial: tracks
                 .iter()
@@ -104,6 +118,12 @@ impl Model {
                 .map(Point::power)
                 .fold(0.0, f32::max)
                 .sqrt(),
+            loudness: 0.0,
+            melody_hz: Vec::new(),
+            middle_hz: about.root_hz,
+            transients: Vec::new(),
+            stated_loop: None,
+            found_loop: [0, about.length],
             frames,
         };
         model.lay_out(tracks);
@@ -115,6 +135,55 @@ impl Model {
     pub fn with_root(mut self, root_hz: f32) -> Result<Self, Refusal> {
         self.about.root_hz = root_hz;
         check(&self.about, &self.frames, &[]).map(|()| self)
+    }
+
+    /// The same model with the waveforms of its attacks, in order of time.
+    pub fn with_transients(self, transients: Vec<Transient>) -> Result<Self, Refusal> {
+        let [most, longest] = Transient::limits(self.about);
+        let is_sound = |transient: &Transient| {
+            let channels = &transient.channels;
+            transient.at < self.about.length
+                && channels.len() == 1 + usize::from(self.about.stereo)
+                && channels[0].len().max(transient.lead as usize) <= longest
+                && channels.iter().all(|samples| samples.len() == channels[0].len())
+                && channels.iter().flatten().all(|sample| sample.abs() < LARGEST_VALUE)
+        };
+        let sound = transients.len() <= most
+            && transients.is_sorted_by(|a, b| a.at < b.at)
+            && transients.iter().all(is_sound);
+        if sound { Ok(Self { transients, ..self }) } else { Err(Refusal::Damaged) }
+    }
+
+    /// The same model with the loop that its recording states, in samples, if that lies within it.
+    pub fn with_loop(self, [start, end]: [u32; 2]) -> Self {
+        let end = end.min(self.about.length);
+        Self { stated_loop: (start < end).then_some([start, end]), ..self }
+    }
+
+    /// Whether its root is a pitch that it has, and not the middle C that noise is given.
+    pub fn has_pitch(&self) -> bool {
+        self.about.root_hz != note_to_hz(UNPITCHED_NOTE)
+    }
+
+    /// The waveforms of its attacks.
+    pub fn transients(&self) -> &[Transient] {
+        &self.transients
+    }
+
+    /// The loop that its recording states, in samples.
+    pub fn stated_loop(&self) -> Option<[u32; 2]> {
+        self.stated_loop
+    }
+
+    /// The ends of the stated loop, or else of the best that was found, as shares of the length.
+    pub fn sustain_loop(&self) -> [f32; 2] {
+        let ends = self.stated_loop.unwrap_or(self.found_loop);
+        ends.map(|at| (at as f32 / self.about.length as f32).min(1.0))
+    }
+
+    /// The RMS level of its loudest twentieth of a second. It is above zero.
+    pub fn loudness(&self) -> f32 {
+        self.loudness
     }
 
     /// The rate, length and root.
@@ -216,7 +285,51 @@ impl Model {
         if from.min(to) > 0.0 { from + (to - from) * at.share } else { 0.0 }
     }
 
-    pub(super) fn balance(&self) -> &Curve {
+    /// The pitch, carried across whatever has none, unless the whole sound has none.
+    pub(super) fn melody_hz(&self, at: Between) -> Option<f32> {
+        let pair = self.melody_hz.get(at.frame..at.frame + 2)?;
+        Some(pair[0] + (pair[1] - pair[0]) * at.share)
+    }
+
+    /// The distance between the partials that the envelope speaks of.
+    pub(super) fn spacing_hz(&self, at: Between) -> f32 {
+        envelope::spacing_hz(self.melody_hz(at))
+    }
+
+    /// The pitch that a flattened melody has: a root, in the octave of the melody.
+    pub(super) fn flat_hz(&self, root_hz: f32) -> f32 {
+        root_hz * (self.middle_hz / root_hz).log2().round().exp2()
+    }
+
+    /// The mean frequency of the whole sound's power. It is above zero.
+    pub(super) fn centroid_hz(&self) -> f32 {
+        self.balance
+            .iter()
+            .flat_map(|shares| shares.iter().zip(CENTRES_HZ.iter()))
+            .map(|(share, hz)| share * hz)
+            .sum::<f32>()
+            .max(1.0)
+    }
+
+    /// The first transient that is not before a time, and its own time.
+    pub(super) fn next_onset(&self, time_s: f64) -> Option<(usize, f64)> {
+        let at = time_s * f64::from(self.about.rate_hz);
+        let index = self.transients.partition_point(|transient| f64::from(transient.at) < at);
+        Some((index, self.onset_s(index)?))
+    }
+
+    /// Where a note at `speed` reads for `time_s`, so that its attacks stay sharp.
+    pub(super) fn paced(&self, time_s: f64, speed: f32) -> f64 {
+        let next = self.next_onset(time_s).map_or(self.transients.len(), |onset| onset.0);
+        let onsets_s = [next.wrapping_sub(1), next].map(|index| self.onset_s(index));
+        transient::paced(time_s, speed.into(), onsets_s, self.duration_s())
+    }
+
+    fn onset_s(&self, index: usize) -> Option<f64> {
+        Some(f64::from(self.transients.get(index)?.at) / f64::from(self.about.rate_hz))
+    }
+
+    pub(super) fn balance(&self) -> &[Curve; 2] {
         &self.balance
     }
 
@@ -293,25 +406,48 @@ impl Model {
     }
 
     fn measure_spectra(&mut self) {
-        let mut fitter = EnvelopeFitter::default();
-        let (mut powers, mut loudest_noise) = ([0.0_f64; BANDS], 0.0);
-        let mut envelopes = Vec::with_capacity(self.frames.len());
+        let count = self.frames.len();
+        let times_s: Vec<f32> = (0..count).map(|frame| self.time_s(frame) as f32).collect();
+        let powers = self.measure_levels(&times_s);
+        self.melody_hz = melody::unbroken(&self.frames, &times_s);
+        self.middle_hz = melody::middle_hz(&self.melody_hz, &powers).unwrap_or(self.middle_hz);
+
+        let (mut fitter, mut envelopes) = (EnvelopeFitter::default(), Vec::with_capacity(count));
         for (index, frame) in self.frames.iter().enumerate() {
-            let blocks = self.blocks(index);
+            let pitch_hz = self.melody_hz.get(index).copied();
+            let fitted = fitter.fit(frame, self.blocks(index), pitch_hz);
             // Silence borrows its neighbour's envelope, so that a hybrid keeps a colour through it.
-            if let Some(envelope) = fitter.fit(frame, blocks).or(envelopes.last().copied()) {
+            if let Some(envelope) = fitted.or(envelopes.last().copied()) {
                 envelopes.resize(index + 1, envelope);
             }
-            for (band, power) in powers.iter_mut().enumerate() {
-                *power += f64::from(frame.noise.power_in(band) + 0.5 * fitter.power_in(band));
-                loudest_noise = frame.noise.power_in(band).max(loudest_noise);
-            }
         }
-        envelopes.resize(self.frames.len(), [0.0; BANDS]);
-        self.envelopes = envelopes;
+        envelopes.resize(count, [0.0; BANDS]);
+        let ends = sustain::find(&times_s, &powers, &envelopes, &self.melody_hz);
+        self.found_loop = ends.map(|frame| self.times[frame]);
+        let wandering = melody::wandering(&self.melody_hz, &times_s, envelope::REACH_S[1]);
+        self.envelopes = envelope::steadied(&envelopes, &times_s, &wandering);
+    }
+
+    /// Measures the whole sound's balance and loudness, and returns each frame's mean square.
+    fn measure_levels(&mut self, times_s: &[f32]) -> Vec<f32> {
+        let (mut bands, mut loudest_noise) = ([[0.0_f64; BANDS]; 2], 0.0_f32);
+        let (mut powers, mut smoothed, mut loudest) = (Vec::new(), 0.0, 1e-14_f32);
+        for (index, frame) in self.frames.iter().enumerate() {
+            let own = envelope::band_powers(frame, self.blocks(index));
+            for (sum, &power) in bands.as_flattened_mut().iter_mut().zip(own.as_flattened()) {
+                *sum += f64::from(power);
+            }
+            loudest_noise = own[1].into_iter().fold(loudest_noise, f32::max);
+            let gap_s = times_s[index] - times_s[index.saturating_sub(1)];
+            powers.push(own.as_flattened().iter().sum::<f32>());
+            smoothed += (powers[index] - smoothed) * gap_s / (gap_s + LOUDNESS_S);
+            loudest = loudest.max(smoothed);
+        }
+        self.loudness = loudest.sqrt();
         self.loudest_partial = self.loudest_partial.max((2.0 * loudest_noise).sqrt());
-        let total = powers.iter().sum::<f64>().max(f64::MIN_POSITIVE);
-        self.balance = powers.map(|power| (power / total) as f32);
+        let total = bands.as_flattened().iter().sum::<f64>().max(f64::MIN_POSITIVE);
+        self.balance = bands.map(|powers| powers.map(|power| (power / total) as f32));
+        powers
     }
 }
 

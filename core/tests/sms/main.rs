@@ -2,6 +2,8 @@
 
 mod analysis;
 mod instrument;
+mod multisample;
+mod recordings;
 mod synthesis;
 mod transformations;
 

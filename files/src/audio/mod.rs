@@ -17,6 +17,7 @@ mod aiff;
 mod chunks;
 mod compressed;
 mod encoding;
+mod marks;
 mod pcm;
 mod reader;
 mod resample;
@@ -26,6 +27,7 @@ mod wav;
 mod writer;
 
 pub use encoding::{ByteOrder, Encoding};
+pub(crate) use marks::Marks;
 pub use reader::{RawFormat, Reader};
 pub(crate) use resample::resample;
 pub use writer::{Container, Writer, Written};

@@ -3,12 +3,13 @@
 use super::bits::{Packer, Unpacker};
 use super::frames::FrameCoder;
 use super::tracks::TrackCoder;
+use super::transients;
 use crate::audio::RATES_HZ;
 use crate::{Result, refuse};
 use windharp_core::sms::{About, Frame, MOST_FRAMES, MOST_POINTS, Model, Noise, Refusal, Track};
 
 pub(super) const MAGIC: &[u8; 8] = b"WHMODEL\0";
-const VERSION: u32 = 1;
+const VERSION: u32 = 2;
 /// The 32-bit fields after the magic.
 const FIELDS: usize = 8;
 
@@ -16,8 +17,10 @@ const FIELDS: usize = 8;
 pub fn encode(model: &Model) -> Vec<u8> {
     let About { rate_hz, source_rate_hz, length, stereo, root_hz } = model.about();
     let [frames, tracks] = [model.frames().len(), model.track_count()].map(|count| count as u32);
+    // What needs nothing of version 2 is written as version 1, which every release reads.
+    let has_extras = model.stated_loop().is_some() || !model.transients().is_empty();
     let fields: [u32; FIELDS] = [
-        VERSION,
+        if has_extras { VERSION } else { 1 },
         rate_hz,
         source_rate_hz,
         length,
@@ -39,6 +42,11 @@ pub fn encode(model: &Model) -> Vec<u8> {
     let mut track_coder = TrackCoder::new(model.about(), frame_coder.finish());
     for track in model.tracks() {
         track_coder.code(&mut packer, &track, &loudest).expect("a model's tracks lie within it");
+    }
+    if has_extras {
+        let stated_loop = model.stated_loop().unwrap_or_default();
+        transients::code(&mut packer, model.about(), stated_loop, model.transients())
+            .expect("a model's transients are within their limits");
     }
     bytes.extend(packer.finish());
     bytes.extend(crc32(&bytes).to_le_bytes());
@@ -81,7 +89,12 @@ pub fn decode(bytes: &[u8]) -> Result<Model> {
         (0..frames).map(|_| frame_coder.code(&mut unpacker, &blank)).collect::<Result<_>>()?;
     let mut track_coder = TrackCoder::new(about, frame_coder.finish());
     let tracks = (0..tracks).map(|_| track_coder.code(&mut unpacker, &Track::default(), &[]));
-    Ok(Model::new(about, frames, tracks.collect::<Result<_>>()?)?)
+    let model = Model::new(about, frames, tracks.collect::<Result<_>>()?)?;
+    if version < 2 {
+        return Ok(model);
+    }
+    let extras = transients::code(&mut unpacker, about, [0; 2], &[])?;
+    Ok(model.with_loop(extras.stated_loop).with_transients(extras.transients)?)
 }
 
 /// The checksum of zip and PNG, with which a model file ends.

@@ -1,4 +1,4 @@
-//! Models of sounds: Windharp's own file, SDIF, and analysis straight from an audio file.
+//! Models of sounds: Windharp's own file, SDIF, SPEAR's text, and analysis straight from an audio file.
 //!
 //! ```
 //! use windharp_core::sms::{Options, Sound, analyze};
@@ -18,13 +18,16 @@ mod container;
 mod frames;
 mod recording;
 pub mod sdif;
+pub mod sfz;
 mod tracks;
+mod transients;
 
 pub use armour::{from_text, to_text};
 pub use container::{crc32, decode, encode};
 
 use crate::pending::open_source;
 use crate::{Error, Result, refuse, write_whole};
+use recording::Use;
 use std::io::Read;
 use std::path::Path;
 use windharp_core::sms::{Model, Options};
@@ -34,6 +37,8 @@ pub const ENDINGS: [&str; 2] = ["whmodel", SDIF_ENDING];
 const SDIF_ENDING: &str = "sdif";
 /// No model of a legal length makes a larger file.
 const MOST_BYTES: u64 = 320 << 20;
+/// So many bytes tell what a file is.
+const SNIFFED_BYTES: u64 = 128;
 
 /// A model, and what was forgiven or left out on the way.
 #[derive(Debug)]
@@ -46,18 +51,40 @@ pub struct Loaded {
     pub warnings: Vec<Error>,
 }
 
-/// Reads a model file or an SDIF file, or analyses a recording. The content tells which it is.
+/// Reads a model file, an SDIF file or SPEAR's text, or analyses a recording. The content tells which it is.
 ///
 /// `report` is told the share that is done, and cancels by returning false.
 pub fn load(path: &Path, options: &Options, report: impl FnMut(f32) -> bool) -> Result<Loaded> {
+    load_for(Use::Whole, path, options, report)
+}
+
+/// The same for playing from keys: a recording loses the silence before it.
+///
+/// One that lasts more than `longest_s` is faded out there, with a warning.
+pub fn load_note(
+    path: &Path,
+    options: &Options,
+    longest_s: Option<u32>,
+    report: impl FnMut(f32) -> bool,
+) -> Result<Loaded> {
+    load_for(Use::Note { longest_s }, path, options, report)
+}
+
+fn load_for(
+    purpose: Use,
+    path: &Path,
+    options: &Options,
+    report: impl FnMut(f32) -> bool,
+) -> Result<Loaded> {
     let load = || {
         let mut file = open_source(path)?;
         let mut bytes = Vec::new();
-        file.by_ref().take(container::MAGIC.len() as u64).read_to_end(&mut bytes)?;
+        file.by_ref().take(SNIFFED_BYTES).read_to_end(&mut bytes)?;
         let parse = match &bytes[..] {
-            magic if magic == container::MAGIC => decode,
+            magic if magic.starts_with(container::MAGIC) => decode,
             magic if magic.starts_with(sdif::MAGIC) => sdif::decode,
-            _ => return recording::analyse(path, options, report),
+            magic if sdif::spear::begins(magic) => sdif::spear::decode,
+            _ => return recording::analyse(purpose, path, options, report),
         };
         if file.metadata()?.len() > MOST_BYTES {
             refuse!("it is larger than the limit of {} MB", MOST_BYTES >> 20);

@@ -1,18 +1,33 @@
 //! A recording, read into the one or two channels that the analysis takes.
 
 use super::Loaded;
-use crate::audio::Reader;
+use crate::audio::{Marks, Reader};
 use crate::{Error, Result};
 use std::path::Path;
-use windharp_core::sms::{LONGEST_S, Options, Refusal, Sound, analyze};
+use windharp_core::sms::{LONGEST_S, Model, Options, Refusal, Sound, analyze};
+use windharp_core::units::{hz_to_note, note_to_hz};
 
 /// Faster recordings are resampled to this, since a model ends at 24 kHz.
 const HIGHEST_RATE_HZ: u32 = 48_000;
 const CHUNK_SAMPLES: usize = 1 << 16;
 /// The share of the progress that reading stands for.
 const READING: f32 = 0.05;
+/// A recording that is cut short fades over this share of what is kept.
+const FADE_SHARE: f32 = 0.1;
+/// Editors state this root when they know none.
+const UNSET_ROOT: f32 = 60.0;
+
+/// What a recording is wanted for.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Use {
+    /// All of it, with its timing.
+    Whole,
+    /// Playing from keys.
+    Note { longest_s: Option<u32> },
+}
 
 pub(super) fn analyse(
+    purpose: Use,
     path: &Path,
     options: &Options,
     mut report: impl FnMut(f32) -> bool,
@@ -48,9 +63,51 @@ pub(super) fn analyse(
     if width > 2 {
         warnings.push(Error::new(format!("its {width} channels were mixed to two")).in_file(path));
     }
-    let sound = Sound { channels, rate_hz, source_rate_hz };
-    let model = analyze(sound, options, |share| report(READING + (1.0 - READING) * share))?;
+    let (mut sound, mut dropped) = (Sound { channels, rate_hz, source_rate_hz }, 0);
+    if let Use::Note { longest_s } = purpose {
+        dropped = sound.trim_start() as u64;
+        if let Some(longest_s) = longest_s.filter(|&longest_s| cut_short(&mut sound, longest_s)) {
+            warnings.push(Error::new(format!("kept its first {longest_s} s")).in_file(path));
+        }
+    }
+    let mut model = analyze(sound, options, |share| report(READING + (1.0 - READING) * share))?;
+    let marks = Marks::read(path);
+    if let Some(ends) = marks.sustain {
+        let resampled = |frame: u64| frame * u64::from(rate_hz) / u64::from(source_rate_hz);
+        model = model.with_loop(
+            ends.map(|frame| resampled(frame).saturating_sub(dropped).min(most_frames) as u32),
+        );
+    }
+    if let Some(note) = marks.root.filter(|_| options.root_hz.is_none()) {
+        let root_hz = reconciled_hz(note, &model);
+        model = model.with_root(root_hz)?;
+    }
     Ok(Loaded { model, analysed: true, warnings })
+}
+
+/// Fades a sound out by `longest_s`, and tells whether it was longer.
+fn cut_short(sound: &mut Sound, longest_s: u32) -> bool {
+    let length = longest_s as usize * sound.rate_hz as usize;
+    let (is_longer, fade) = (sound.channels[0].len() > length, FADE_SHARE * length as f32);
+    for channel in sound.channels.iter_mut().filter(|_| is_longer) {
+        channel.truncate(length);
+        for (left, sample) in channel.iter_mut().rev().take(fade as usize).enumerate() {
+            *sample *= left as f32 / fade;
+        }
+    }
+    is_longer
+}
+
+/// The stated root, tuned by the sound where that has the same note in any octave.
+fn reconciled_hz(stated: f32, model: &Model) -> f32 {
+    let found = hz_to_note(model.about().root_hz);
+    let nearest = found + 12.0 * ((stated - found) / 12.0).round();
+    note_to_hz(match stated {
+        _ if !model.has_pitch() => stated,
+        UNSET_ROOT => found,
+        _ if (nearest - stated).abs() < 0.5 => nearest,
+        _ => stated,
+    })
 }
 
 /// One side of a frame. Channels after the first two go to both sides, at half their power.

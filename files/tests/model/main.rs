@@ -4,6 +4,8 @@
 //! amplitude 0.3 for 0.38 s, and one of 660 Hz and 0.1 from about 0.1 s to 0.3 s. The RBEP file also
 //! has a partial of pure noise at 5 kHz, with an amplitude of 0.05.
 
+mod samplers;
+
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 use std::f32::consts::TAU;
@@ -111,7 +113,7 @@ fn the_file_and_its_text_are_compact_and_keep_the_sound() {
         let model = load(&path).unwrap();
         let (bytes, about) = (model::encode(&model), model.about());
         assert!(
-            bytes.len() < about.length as usize * (1 + usize::from(about.stereo)),
+            5 * bytes.len() < 6 * about.length as usize * (1 + usize::from(about.stereo)),
             "{} bytes",
             bytes.len()
         );
@@ -221,7 +223,7 @@ fn what_is_no_usable_sound_is_refused_with_the_file_and_the_cause() {
         (VERSION_1[..20].to_vec(), "ends too early"),
         (VERSION_1[..200].to_vec(), "damaged or incomplete"),
         (changed(100, !VERSION_1[100]), "damaged or incomplete"),
-        (changed(8, 2), "needs a newer Windharp"),
+        (changed(8, 3), "needs a newer Windharp"),
         (TRACKS[..TRACKS.len() - 9].to_vec(), "in the middle of a frame"),
         (TRACKS[..16].to_vec(), "no partials"),
     ] {

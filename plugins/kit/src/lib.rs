@@ -21,7 +21,7 @@ mod upgrade;
 
 pub use instance::{Command, Instance, Running};
 pub use notes::{Event, KEYMAP, SCALE};
-pub use plugin::{Listed, Notes, Plugin, Slot};
+pub use plugin::{EDITS_ID, Listed, Notes, Plugin, Slot};
 pub use process::{Monitor, Processor, Signal};
 pub use sound::{Document, Sound};
 pub use windharp_core::engine::{Asset, Context, Engine, MixLaw, Readings, Role, Touch};

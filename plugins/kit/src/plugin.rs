@@ -36,6 +36,9 @@ pub struct Slot {
     pub loaded: fn(text: &str, &mut Values),
 }
 
+/// The id of a slot that holds changes to the plugin's first document.
+pub const EDITS_ID: &str = "edits";
+
 /// Everything that the kit needs to know about a plugin.
 #[derive(Debug)]
 pub struct Plugin {
@@ -92,6 +95,11 @@ impl Plugin {
     /// The index of the slot that a user means, or an error with the nearest ids.
     pub fn find_slot(&self, typed: &str) -> Result<usize> {
         names::find("document", typed, self.slots.iter().map(|slot| slot.id))
+    }
+
+    /// The slot that a new file in `slot` empties, since it speaks of the old one.
+    pub fn slot_outdated_by(&self, slot: usize) -> Option<usize> {
+        self.slots.iter().position(|other| slot == 0 && other.id == EDITS_ID)
     }
 }
 

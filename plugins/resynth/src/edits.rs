@@ -1,9 +1,9 @@
 //! Edits as text, one to a line: `transpose 7 on odd from 0.5 to 1.25 s between 200 and 4000 Hz`.
 
 use std::path::Path;
-use windharp_core::sms::{Change, Edit, Edits, LONGEST_S, MOST_EDITS, Tracks};
+use windharp_core::sms::{Change, Contour, Edit, Edits, LONGEST_S, MOST_EDITS, Tracks};
 use windharp_files::{Error, Result, names, refuse, text};
-use windharp_kit::Slot;
+use windharp_kit::{EDITS_ID, Slot};
 
 const MOST_BYTES: u64 = 100_000;
 /// They are there for the reader, with or without a space.
@@ -11,10 +11,10 @@ const UNITS: [&str; 5] = ["hz", "st", "db", "s", "%"];
 pub(crate) const HIGHEST_HZ: f32 = 24_000.0;
 
 pub(crate) const SLOT: Slot = Slot {
-    id: "edits",
+    id: EDITS_ID,
     outlives_presets: false,
     prepare: |text, _, _| Ok(Box::new(parse(text.unwrap_or_default())?)),
-    import: |path, _| Ok(write(read(path)?.iter())),
+    import: |path, _| Ok(write(&read(path)?)),
     loaded: |_, _| {},
 };
 
@@ -65,19 +65,25 @@ pub fn parse(text: &str) -> Result<Edits> {
             edits.push(parse_line(line).map_err(|error| error.at_line(number))?);
         }
     }
-    Ok(edits.into_iter().collect())
+    Ok(Edits::with_contours(edits))
 }
 
-pub(crate) fn write<'a>(edits: impl Iterator<Item = &'a Edit>) -> String {
-    let line = |edit: &Edit| {
+pub(crate) fn write(edits: &Edits) -> String {
+    let line = |(edit, contour): (&Edit, Option<&Contour>)| {
         let Edit { times_s: [from, to], range_hz: [low, high], amount, .. } = edit;
         let (name, tracks) = (kind_of(edit).name.to_lowercase(), TRACKS[edit.tracks as usize].0);
-        format!("{name} {amount} on {tracks} from {from} to {to} s between {low} and {high} Hz\n")
+        let points =
+            contour.iter().flat_map(|contour| contour.points()).map(|point| format!(" {point}"));
+        let along: String =
+            contour.map(|_| " along".to_owned()).into_iter().chain(points).collect();
+        format!(
+            "{name} {amount} on {tracks} from {from} to {to} s between {low} and {high} Hz{along}\n"
+        )
     };
-    edits.map(line).collect()
+    edits.contoured().map(line).collect()
 }
 
-fn parse_line(line: &str) -> Result<Edit> {
+fn parse_line(line: &str) -> Result<(Edit, Option<Contour>)> {
     let line = line.to_lowercase();
     let words: Vec<&str> = line.split_whitespace().filter(|word| !UNITS.contains(word)).collect();
     let [name, amount, clauses @ ..] = &words[..] else {
@@ -91,7 +97,7 @@ fn parse_line(line: &str) -> Result<Edit> {
         change: kind.change,
         amount: number(amount, -kind.most, kind.most)?,
     };
-    let mut clauses = clauses;
+    let (mut clauses, mut contour) = (clauses, None);
     while !clauses.is_empty() {
         let range = |first, second, most| -> Result<[f32; 2]> {
             let (first, second) = (number(first, 0.0, most)?, number(second, 0.0, most)?);
@@ -106,6 +112,21 @@ fn parse_line(line: &str) -> Result<Edit> {
                 edit.times_s = range(from, to, LONGEST_S as f32)?;
                 rest
             }
+            ["along", rest @ ..] => {
+                let count = rest
+                    .iter()
+                    .take_while(|word| !["on", "from", "between"].contains(word))
+                    .count();
+                let points = rest[..count].iter().map(|word| number(word, -1.0, 1.0));
+                contour = Contour::new(&points.collect::<Result<Vec<_>>>()?);
+                if contour.is_none() || !words.contains(&"from") {
+                    refuse!(
+                        "a curve takes 2 to {} points, and a time: \"from 0 to 2 along 0 1\"",
+                        Contour::MOST_POINTS
+                    );
+                }
+                &rest[count..]
+            }
             ["between", low, "and", high, rest @ ..] => {
                 edit.range_hz = range(low, high, HIGHEST_HZ)?;
                 rest
@@ -116,7 +137,7 @@ fn parse_line(line: &str) -> Result<Edit> {
             ),
         };
     }
-    Ok(edit)
+    Ok((edit, contour))
 }
 
 fn number(word: &str, least: f32, most: f32) -> Result<f32> {
@@ -134,7 +155,7 @@ mod tests {
     #[test]
     fn text_is_read_back_as_it_was_written() {
         let edits = parse(
-            "# Warp\r\n  Scatter 2.5st ON Odd between 900 and 200 Hz\n\ngain -12 dB from 1s to 2 s",
+            "# Warp\r\n  Scatter 2.5st ON Odd between 900 and 200 Hz\n\ngain -12 dB from 1s to 2 s along 0 -0.5 1",
         )
         .unwrap();
         let first = edits.iter().next().unwrap();
@@ -143,13 +164,15 @@ mod tests {
             (Change::Scatter, Tracks::Odd, [200.0, 900.0])
         );
         assert_eq!(edits.iter().nth(1).unwrap().times_s, [1.0, 2.0]);
-        assert_eq!(parse(&write(edits.iter())).unwrap(), edits);
+        assert_eq!(edits.contoured().nth(1).unwrap().1.unwrap().points(), [0.0, -0.5, 1.0]);
+        assert_eq!(parse(&write(&edits)).unwrap(), edits);
     }
 
     #[test]
     fn a_fault_names_its_line_and_cause() {
         for (text, cause) in [
             ("gain 1\ngain nan", "line 2: expected a number from -96 to 96"),
+            ("gain 1 along 0 1", "a curve takes 2 to 33 points, and a time"),
             ("gain", "line 1: expected a change and an amount"),
             ("gain 1 from 2", "not \"from 2\""),
             (&"gain 1\n".repeat(33), "line 33: there are more than 32"),

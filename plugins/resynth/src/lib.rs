@@ -2,12 +2,16 @@
 
 pub mod edits;
 mod factory;
+mod instrument;
+mod learn;
+mod parallel;
 mod picture;
 pub mod sonogram;
 mod sounds;
 
 use windharp_core::sms::{EDITS_SLOT, FIRST_SLOT, SECOND_SLOT, SPEC};
 use windharp_kit::host::Category;
+use windharp_kit::learn::Learner;
 use windharp_kit::{Document, KEYMAP, Listed, Notes, Plugin, SCALE};
 
 /// The plugin.
@@ -44,6 +48,8 @@ impl Listed for Resynth {
         picture_height: 340.0,
         new_picture: || Box::<picture::TrackPicture>::default(),
     };
+
+    const LEARNER: Option<&'static Learner> = Some(&learn::LEARNER);
 
     fn is_per_note(index: usize) -> bool {
         windharp_core::sms::params::is_per_note(index)

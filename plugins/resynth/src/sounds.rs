@@ -1,24 +1,32 @@
 //! The two sounds as documents: `name = NAME` and then a model as text, or `factory = NAME`.
 //!
+//! One of several recordings is an [`instrument`].
 //! In a project the factory's model follows its name too, in case a later release changes it.
 
-use crate::factory;
+use crate::{Resynth, factory, instrument, learn};
 use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
 use std::path::Path;
 use std::sync::{Arc, Mutex, PoisonError, Weak};
 use windharp_core::sms::params::Id;
-use windharp_core::sms::{Model, Options};
+use windharp_core::sms::{FIRST_SLOT, Model, Multisample, Options, Zone};
 use windharp_files::{Result, model, names, refuse};
-use windharp_kit::Slot;
 use windharp_kit::job::Progress;
 use windharp_kit::param::Values;
+use windharp_kit::{Listed, Slot, Sound};
 
 pub(crate) const FIRST: Slot = Slot {
     id: "sound",
     outlives_presets: false,
-    prepare: |text, _, _| Ok(Box::new(Some(model_of(text.unwrap_or(USUAL))?))),
+    prepare: |text, _, _| Ok(Box::new(Some(Arc::new(sound_of(text.unwrap_or(USUAL))?)))),
     import: |path, progress| import(path, &Options::default(), progress),
-    loaded: |_, _| {},
+    loaded: |text, values| {
+        values.set(Id::Root, 0.0);
+        let states_loop = |zone: &Zone| zone.model.stated_loop().is_some();
+        if sound_of(text).is_ok_and(|sound| sound.zones().iter().all(states_loop)) {
+            values.set(Id::Looping, values.get(Id::Looping).max(1.0));
+            values.set(Id::AutoLoop, 1.0);
+        }
+    },
 };
 
 pub(crate) const SECOND: Slot = Slot {
@@ -45,13 +53,21 @@ fn blends(values: &Values) -> bool {
     values.is_on(Id::Hybrid) || values.is_on(Id::Morph)
 }
 
-/// The document for a recording, a model file or an SDIF file.
+/// The document for a recording, a file of partials, a folder or an SFZ file.
 pub(crate) fn import(path: &Path, options: &Options, progress: &Progress) -> Result<String> {
-    let loaded = model::load(path, options, |share| progress.report(share))?;
+    if learn::is_collection(path) {
+        let sound =
+            learn::LEARNER.run(&[path.to_owned()], &Sound::new(Resynth::PLUGIN), progress)?;
+        return Ok(sound.documents[FIRST_SLOT].as_deref().unwrap_or(USUAL).to_owned());
+    }
+    let loaded = model::load_note(path, options, None, |share| progress.report(share))?;
     loaded.warnings.into_iter().for_each(|warning| progress.warn(warning));
-    let name =
-        path.file_stem().unwrap_or_default().to_string_lossy().replace(char::is_control, " ");
-    Ok(format!("name = {name}\n{}", model::to_text(&loaded.model)))
+    Ok(format!("name = {}\n{}", name_for(path), model::to_text(&loaded.model)))
+}
+
+/// What a file's sound is called.
+pub(crate) fn name_for(path: &Path) -> String {
+    path.file_stem().unwrap_or_default().to_string_lossy().replace(char::is_control, " ")
 }
 
 /// The document for a factory sound.
@@ -73,7 +89,33 @@ pub(crate) fn name_of(text: &str) -> &str {
     split(text).map_or("", |(_, name, _)| name)
 }
 
+/// The recordings in a document, of which there may be just one.
+pub(crate) fn sound_of(text: &str) -> Result<Multisample> {
+    let model = match split(text) {
+        Some((key, _, rest)) if names::same(key, instrument::HEADING) => {
+            return instrument::parse(rest);
+        }
+        Some((key, name, stored)) if names::same(key, "factory") => {
+            shared(text, || factory_model(name, stored))?
+        }
+        Some((key, _, rest)) if names::same(key, "name") => {
+            shared(rest, || model::from_text(rest))?
+        }
+        _ => refuse!(
+            "the first line is not \"factory = ...\", \"name = ...\" or \"instrument = ...\""
+        ),
+    };
+    Ok(Multisample::from(model))
+}
+
+/// The one model that stands for a document.
 pub(crate) fn model_of(text: &str) -> Result<Arc<Model>> {
+    let sound = sound_of(text)?;
+    Ok(sound.zones()[sound.typical()].model.clone())
+}
+
+/// The model that is in use for some text, or else the one that `make` gives.
+pub(crate) fn shared(text: &str, make: impl FnOnce() -> Result<Model>) -> Result<Arc<Model>> {
     let hash = BuildHasherDefault::<DefaultHasher>::default().hash_one(text.trim());
     let live = || LIVE.lock().unwrap_or_else(PoisonError::into_inner);
     if let Some(model) =
@@ -81,11 +123,7 @@ pub(crate) fn model_of(text: &str) -> Result<Arc<Model>> {
     {
         return Ok(model);
     }
-    let model = Arc::new(match split(text) {
-        Some((key, name, stored)) if names::same(key, "factory") => factory_model(name, stored)?,
-        Some((key, _, rest)) if names::same(key, "name") => model::from_text(rest)?,
-        _ => refuse!("the first line is neither \"factory = ...\" nor \"name = ...\""),
-    });
+    let model = Arc::new(make()?);
     let mut live = live();
     live.retain(|entry| entry.1.strong_count() > 0);
     live.push((hash, Arc::downgrade(&model)));
@@ -102,7 +140,7 @@ fn factory_model(name: &str, stored: &str) -> Result<Model> {
 }
 
 /// The key and value of the first line, and the lines after it.
-fn split(text: &str) -> Option<(&str, &str, &str)> {
+pub(crate) fn split(text: &str) -> Option<(&str, &str, &str)> {
     let text = text.trim_start();
     let (first, rest) = text.split_once('\n').unwrap_or((text, ""));
     let (key, value) = first.split_once('=')?;

@@ -17,6 +17,7 @@ mod note_delivery;
 mod pictures;
 mod presets;
 mod recorded;
+mod resynth_instrument;
 mod routing;
 mod saving;
 mod support;

@@ -6,7 +6,8 @@ use windharp_core::param::{Param, Scale, Values};
 use windharp_core::sms::params::{Id, PARAMS};
 
 /// One note plays, at the sound's own pitch and to its end, and the command sets its speed.
-const LEFT_OUT: [Id; 5] = [Id::Speed, Id::FollowKeys, Id::Root, Id::Release, Id::Voices];
+const LEFT_OUT: [Id; 8] =
+    [Id::Legato, Id::Glide, Id::Bars, Id::Speed, Id::FollowKeys, Id::Root, Id::Release, Id::Voices];
 /// No player touches that note.
 const LEFT_OUT_GROUP: &str = "Touch";
 

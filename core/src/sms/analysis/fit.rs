@@ -18,6 +18,8 @@ use std::f32::consts::TAU;
 
 /// A correction is smoothed over this share of the window, so that it cannot reach a neighbour.
 const SMOOTHING: f32 = 0.025;
+/// Speech has short windows, and a harmonic that followed its every period would not transpose.
+const RESTLESS_SMOOTHING: f32 = 0.1;
 /// Just after an attack that comes down to this share of the partial's period.
 const LEAST_SMOOTHING: f32 = 0.1;
 /// Each pass corrects the tracks that have at least this share of the strongest one's energy.
@@ -138,7 +140,8 @@ impl Fitter<'_> {
         self.beside.clear();
         for (index, (pair, point)) in steps.windows(2).zip(&track.points).enumerate() {
             let length = (pair[1].at - pair[0].at) as f32;
-            let smoothing = SMOOTHING * pair[0].window_s_at(point.hz) * self.rate_hz;
+            let share = if pair[0].restless { RESTLESS_SMOOTHING } else { SMOOTHING };
+            let smoothing = share * pair[0].window_s_at(point.hz) * self.rate_hz;
             // Just after an attack the level is free to change as fast as the frames come.
             let since_attack = (pair[1].at - pair[1].piece.start) as f32;
             let period = self.rate_hz / point.hz.max(1.0);

@@ -1,6 +1,7 @@
 //! From a recording to a model, with no settings needed.
 //!
-//! 1. [`onsets`] cut the sound into pieces, and no window reaches across a cut.
+//! 1. [`onsets`] cut the sound into pieces, and no window reaches across a cut. The waveform of
+//!    each clear attack is kept.
 //! 2. [`pitch`] finds the fundamental, where there is one.
 //! 3. [`plan`] chooses windows for the bass, middle and treble, and places the frames.
 //! 4. [`peaks`] finds sinusoids, [`harmonics`] weighs them, and [`tracker`] joins and cleans them.
@@ -9,6 +10,7 @@
 
 mod fit;
 mod harmonics;
+mod offset;
 mod onsets;
 mod peaks;
 mod pitch;
@@ -55,6 +57,14 @@ impl Sound {
         Self { channels: vec![left, right], rate_hz, source_rate_hz: rate_hz }
     }
 
+    /// Drops the silence before the sound, and tells how many samples that was.
+    pub fn trim_start(&mut self) -> usize {
+        self.channels.iter_mut().for_each(|channel| offset::remove(channel, self.rate_hz));
+        let silent = onsets::lead_in(self);
+        self.channels.iter_mut().for_each(|channel| _ = channel.drain(..silent.min(channel.len())));
+        silent
+    }
+
     fn len(&self) -> usize {
         self.channels.first().map_or(0, Vec::len)
     }
@@ -85,6 +95,7 @@ impl Sound {
         if length as u64 > u64::from(LONGEST_S) * u64::from(self.rate_hz) {
             return Err(Refusal::TooLong);
         }
+        self.channels.iter_mut().for_each(|channel| offset::remove(channel, self.rate_hz));
         let loudest = self.channels.iter().map(|channel| peak(channel)).fold(0.0, f32::max);
         if loudest < db_to_gain(SILENT_DB) {
             return Err(Refusal::Silent);
@@ -170,6 +181,7 @@ pub fn analyze(
     let loudest = sound.tidy()?;
 
     let onsets = onsets::Onsets::find(&sound, loudest);
+    let transients = onsets.transients(&sound, length);
     let pitch = pitch::follow(&sound, &onsets.pieces, options.mode, progress.until(0.1))?;
     let mut steps = plan::steps(&sound, &onsets, &pitch, loudest, options, progress.until(0.2))?;
 
@@ -186,14 +198,16 @@ pub fn analyze(
     keep_strongest(&mut tracks, steps.len(), most);
 
     fit::subtract(&mut sound, &mut tracks, &steps, progress.until(0.8))?;
-    let frames = residual::frames(&mut sound, &steps, loudest, progress.until(0.9))?;
+    let mut frames = residual::frames(&mut sound, &steps, loudest, progress.until(0.9))?;
+    root::mend_fundamentals(&mut frames, &tracks);
 
     let Sound { rate_hz, source_rate_hz, channels } = sound;
     let stereo = channels.len() > 1;
     drop(channels);
     let root_hz = options.root_hz.unwrap_or_else(|| find_root_hz(&frames, &tracks, rate_hz));
     let model =
-        Model::new(About { rate_hz, source_rate_hz, length, stereo, root_hz }, frames, tracks)?;
+        Model::new(About { rate_hz, source_rate_hz, length, stereo, root_hz }, frames, tracks)?
+            .with_transients(transients)?;
     progress.until(1.0).at(1, 1)?;
     Ok(model)
 }

@@ -1,6 +1,8 @@
 //! Attacks, where one piece of the sound ends and the next begins.
 
+use super::super::transient::{TRANSIENT_S, Transient};
 use super::Sound;
+use crate::dynamics::peak;
 use std::ops::Range;
 
 const CELL_S: f32 = 0.0007;
@@ -19,11 +21,33 @@ const RISE: f32 = 7.0;
 const FIRST_RISE: f32 = 300.0;
 /// The power, against the peak's, below which a rise does not count.
 const QUIETEST: f32 = 3e-6;
+/// A sound has begun at this share of its peak. Its lead-in ends at the last stretch of this length
+/// before that which stays under the second share, or under twice the quietest such stretch.
+const BEGUN: f32 = 0.05;
+const LULL_S: f32 = 0.004;
+const SILENT: f32 = 0.004;
+
+/// How many samples of silence or hiss come before the sound.
+pub(super) fn lead_in(sound: &Sound) -> usize {
+    let lull = sound.span(LULL_S);
+    let peak_from = |first: usize| {
+        let parts = sound.channels.iter().filter_map(|channel| channel.get(first..));
+        parts.map(|part| peak(&part[..lull.min(part.len())])).fold(0.0, f32::max)
+    };
+    let peaks: Vec<f32> = (0..sound.len()).step_by(lull).map(peak_from).collect();
+    let loudest = peak(&peaks);
+    let before = &peaks[..peaks.iter().position(|&peak| peak > BEGUN * loudest).unwrap_or(0)];
+    let hiss = before.iter().copied().fold(BEGUN * loudest, f32::min);
+    let floor = (SILENT * loudest).max(2.0 * hiss);
+    before.iter().rposition(|&peak| peak <= floor).map_or(0, |last| last * lull)
+}
 
 /// Where the sound changes suddenly.
 pub(super) struct Onsets {
     /// The stretches between attacks. They cover the sound, and begin and end on whole vectors.
     pub pieces: Vec<Range<usize>>,
+    /// The cuts at which the level itself leaps, and not just the treble.
+    leaps: Vec<usize>,
     cell: usize,
     brisk: Vec<bool>,
 }
@@ -54,9 +78,28 @@ impl Onsets {
                 }),
             );
         }
+        let leaps = |&cut: &usize| {
+            let mut firsts =
+                cut.saturating_sub(ATTACK_CELLS)..(cut + slope).min(curves[0].attacks.len());
+            firsts.any(|first| curves[0].rises(first, slope + ATTACK_CELLS, RISE))
+        };
+        // The start of the recording counts, unless it is only the silence before a cut.
+        let skipped = usize::from(cuts.get(1).is_some_and(|&cut| cut < shortest));
+        let leaps = cuts[skipped..].iter().copied().filter(leaps).map(|cut| cut * cell).collect();
         let edges: Vec<usize> =
             cuts.into_iter().map(|cut| cut * cell).chain([sound.len()]).collect();
-        Self { pieces: edges.windows(2).map(|ends| ends[0]..ends[1]).collect(), cell, brisk }
+        Self { pieces: edges.windows(2).map(|ends| ends[0]..ends[1]).collect(), leaps, cell, brisk }
+    }
+
+    /// The waveform around each leap within the first `length` samples.
+    pub fn transients(&self, sound: &Sound, length: u32) -> Vec<Transient> {
+        let [before, after] = TRANSIENT_S.map(|seconds| (seconds * sound.rate()).ceil() as usize);
+        let transient = |&at: &usize| {
+            let span = at.saturating_sub(before)..(at + after).min(sound.len());
+            let channels = sound.channels.iter().map(|all| all[span.clone()].to_vec()).collect();
+            Transient { at: at as u32, lead: (at - span.start) as u32, channels }
+        };
+        self.leaps.iter().filter(|&&at| at < length as usize).map(transient).collect()
     }
 
     /// Whether a sample is near a quick rise, which may be too gradual for a cut.

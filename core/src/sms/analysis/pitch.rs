@@ -31,6 +31,8 @@ const RIVAL_RATIO: f32 = 1.6;
 const RIVAL_MARGIN: f32 = 0.03;
 /// So many hops take in half a cycle of a vibrato.
 const GLIDE_HOPS: usize = 9;
+/// So many either way take in a syllable.
+const UNREST_HOPS: usize = 14;
 /// A change of fundamental within this share in a hop is a glide, and a larger one is a new note.
 pub(super) const WIDEST_GLIDE: f32 = 0.06;
 
@@ -53,6 +55,23 @@ impl Pitch {
         let fastest =
             moves.map(|share| if share.is_nan() { 1.0 } else { share }).fold(0.0, f32::max);
         if fastest < WIDEST_GLIDE { fastest * rate_hz / self.hop as f32 } else { 0.0 }
+    }
+
+    /// The mean speed of the pitch around a sample, as a share of itself in a second, and the nearest pitch.
+    pub fn unrest(&self, at: usize, rate_hz: f32) -> Option<(f32, f32)> {
+        let middle = at / self.hop;
+        let hops = middle.saturating_sub(UNREST_HOPS)..(middle + UNREST_HOPS).min(self.hz.len());
+        let pitched = hops.clone().filter(|&hop| self.hz[hop] > 0.0);
+        let nearest_hz = self.hz[pitched.min_by_key(|hop| hop.abs_diff(middle))?];
+        let moves =
+            self.hz[hops].windows(3).map(|three| (three[2] - three[0]).abs() / (2.0 * three[1]));
+        let glides = moves.filter(|&share| share < WIDEST_GLIDE);
+        let (sum, count) =
+            glides.fold((0.0, 0.0), |(sum, count), share| (sum + share, count + 1.0));
+        Some((
+            sum / f32::max(count, 0.5 * UNREST_HOPS as f32) * rate_hz / self.hop as f32,
+            nearest_hz,
+        ))
     }
 
     pub fn at(&self, at: usize, piece: &Range<usize>) -> f32 {

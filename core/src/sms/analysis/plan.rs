@@ -35,6 +35,13 @@ const PERIODS_IN_WINDOW: f32 = 3.8;
 /// one would turn a vibrato into steady side bands, which cannot be slowed or transposed.
 const GLIDING_HZ: [f32; REGISTERS] = [400.0, 1500.0, 4000.0];
 const GLIDE_BINS: f32 = 3.0;
+/// A pitch that moves by the first share of itself in a second is restless. From the second on, the
+/// window holds the fewest periods, and below it so many more as the pitch is calmer.
+const RESTLESS: f32 = 0.4;
+const LIVELY: f32 = 0.6;
+/// Above this a restless pitch is more often that of a choir, which needs a long window.
+const HIGHEST_SPOKEN_HZ: f32 = 400.0;
+const RESTLESS_HOP_S: f32 = 0.0035;
 const HOPS_IN_WINDOW: f32 = 5.0;
 const SHORTEST_HOP_S: f32 = 0.0047;
 const LONGEST_HOP_S: f32 = 0.0073;
@@ -50,6 +57,8 @@ pub(super) struct Step {
     pub piece: Range<usize>,
     /// Whether it is near an attack.
     pub brisk: bool,
+    /// Whether the pitch around it moves as it does in speech, whose every period differs.
+    pub restless: bool,
     pub fundamental_hz: f32,
     /// For each register, one of the [`WINDOWS`].
     pub windows: [usize; REGISTERS],
@@ -100,6 +109,12 @@ pub(super) fn steps(
                 0.0
             };
             let glide = pitch.glide(at, sound.rate());
+            let unrest =
+                pitch.unrest(at, sound.rate()).filter(|unrest| unrest.1 < HIGHEST_SPOKEN_HZ);
+            let restless = unrest.is_some_and(|(unrest, _)| unrest > RESTLESS);
+            let calm = unrest.map_or(f32::MAX, |(unrest, nearest_hz)| {
+                window_of((LIVELY / unrest).max(1.0) * PERIODS_IN_WINDOW / nearest_hz)
+            });
             let windows = std::array::from_fn(|register| {
                 let choices = &choices[register];
                 let steady = window_of((GLIDE_BINS / (glide * GLIDING_HZ[register])).sqrt());
@@ -108,18 +123,21 @@ pub(super) fn steps(
                 let near = [stretch.saturating_sub(1), stretch, stretch + 1];
                 let chosen: usize =
                     near.iter().map(|&stretch| choices[stretch.min(choices.len() - 1)]).sum();
-                let window =
-                    options.window_s.map_or((chosen as f32).min(steady).max(shortest), window_of);
+                let window = options
+                    .window_s
+                    .map_or((chosen as f32).min(steady).min(calm).max(shortest), window_of);
                 (window.min(longest).round() as usize).min(WINDOWS - 1)
             });
             let brisk = at == piece.start || onsets.is_brisk(at);
-            steps.push(Step { at, piece: piece.clone(), brisk, fundamental_hz, windows });
+            steps.push(Step { at, piece: piece.clone(), brisk, restless, fundamental_hz, windows });
             if at >= last {
                 break;
             }
             let usual_s = window_s(windows[1].min(windows[2])) / HOPS_IN_WINDOW;
             let hop = sound.span(if brisk {
                 BRISK_HOP_S
+            } else if restless {
+                RESTLESS_HOP_S
             } else {
                 usual_s.clamp(SHORTEST_HOP_S, LONGEST_HOP_S)
             });

@@ -15,6 +15,8 @@ const REACH_SHARE: f32 = 0.008;
 const PATIENCE: usize = 2;
 /// The peaks of plain noise stand about this far above their surroundings.
 const CHANCE_DB: f32 = 7.0;
+/// Less is asked in speech, whose harmonics are brief and barely parted.
+const RESTLESS_CHANCE_DB: f32 = 4.0;
 /// A track is kept if its prominence beyond chance, times its length in windows, comes to this.
 const PROOF: f32 = 1.0;
 /// Noise gives many such tracks, but hardly any with this much. So a track is also dropped unless
@@ -64,12 +66,13 @@ impl Tracker {
         self.make_offers(peaks);
         let hop_s =
             (steps[(frame + 1).min(steps.len() - 1)].at - last.at) as f32 / (2.0 * self.rate_hz);
+        let chance_db = if step.restless { RESTLESS_CHANCE_DB } else { CHANCE_DB };
         let add = |growing: &mut Growing, peak: &Peak| {
             growing.track.points.push(peak.point);
             growing.expected_hz = peak.point.hz;
             // Evidence never falls below zero, so that a weak start does not doom a track.
             growing.evidence = (growing.evidence
-                + (peak.prominence_db - CHANCE_DB) * hop_s / peak.window_s)
+                + (peak.prominence_db - chance_db) * hop_s / peak.window_s)
                 .max(0.0);
             growing.best = growing.best.max(growing.evidence);
         };

@@ -1,6 +1,6 @@
 //! The instrument as an [`Engine`].
 
-use super::params::{Id, PARAMS, is_per_note, settings};
+use super::params::{Id, PARAMS, is_per_note, manner, settings};
 use super::{Edits, MOST_VOICES, Playhead, Resynth, Source};
 use crate::engine::{Context, Engine, Readings, Role, Spec, Touch};
 use crate::notes::{Action, Instrument, Note, NoteId};
@@ -19,9 +19,9 @@ pub const SPEC: Spec = Spec {
     },
 };
 
-/// The slot of the first sound, which takes an `Option<Arc<Model>>`.
+/// The slot of the first sound, which takes an `Option<Arc<Model>>` or an `Option<Arc<Multisample>>`.
 pub const FIRST_SLOT: usize = 0;
-/// The slot of the second sound, which takes the same.
+/// The slot of the second sound, which takes an `Option<Arc<Model>>`.
 pub const SECOND_SLOT: usize = 1;
 /// The slot of the [`Edits`].
 pub const EDITS_SLOT: usize = 2;
@@ -31,9 +31,11 @@ pub const EDITS_SLOT: usize = 2;
 pub struct View {
     /// One for each note that sounds. Stolen notes that fade may be more than the voices.
     pub playheads: [Option<Playhead>; 2 * MOST_VOICES],
+    /// The number of the zone that the latest note plays.
+    pub zone: Option<f32>,
 }
 
-crate::reading!(View: playheads);
+crate::reading!(View: playheads, zone);
 crate::reading!(Playhead: place, level);
 
 struct ByTable {
@@ -47,6 +49,7 @@ struct ByTable {
 impl Engine for ByTable {
     fn set(&mut self, values: &Values, context: Context) {
         self.resynth.set(&settings(values, context.tempo_bpm));
+        self.resynth.set_manner(&manner(values, context.tempo_bpm));
         self.reach_semitones = values.get(Id::TabletRange);
         self.level_db = values.get(Id::Level);
     }
@@ -57,7 +60,8 @@ impl Engine for ByTable {
 
     fn set_note(&mut self, id: NoteId, values: Option<&Values>, context: Context) {
         let own = values.map(|values| {
-            (settings(values, context.tempo_bpm), db_to_gain(values.get(Id::Level) - self.level_db))
+            let gain = db_to_gain(values.get(Id::Level) - self.level_db);
+            (settings(values, context.tempo_bpm), manner(values, context.tempo_bpm), gain)
         });
         self.resynth.set_note(id, own);
     }
@@ -67,8 +71,11 @@ impl Engine for ByTable {
     }
 
     /// The first number is the place in the sound, and the second the height, from -1 to 1.
+    ///
+    /// A place below zero sounds nothing, and chooses the zone that the second number counts.
     fn touch(&mut self, touch: Touch) {
         match touch {
+            Touch::At(..0.0, zone) => self.resynth.point_at(zone as usize),
             Touch::At(place, height) => self.resynth.press(place, height * self.reach_semitones),
             Touch::Lifted => self.resynth.lift(),
         }
@@ -77,6 +84,9 @@ impl Engine for ByTable {
     fn adopt(&mut self, slot: usize, asset: &mut dyn Any) -> bool {
         if let (EDITS_SLOT, Some(edits)) = (slot, asset.downcast_ref::<Edits>()) {
             self.resynth.set_edits(edits);
+        }
+        if let (FIRST_SLOT, Some(multisample)) = (slot, asset.downcast_mut()) {
+            self.resynth.swap_multisample(multisample);
         }
         match (slot, asset.downcast_mut()) {
             (FIRST_SLOT, Some(model)) => self.resynth.swap_model(Source::First, model),
@@ -88,7 +98,8 @@ impl Engine for ByTable {
 
     fn show(&self, readings: &Readings) {
         let mut playheads = self.resynth.playheads();
-        readings.give(View { playheads: std::array::from_fn(|_| playheads.next()) });
+        let playheads = std::array::from_fn(|_| playheads.next());
+        readings.give(View { playheads, zone: self.resynth.zone().map(|zone| zone as f32) });
     }
 
     fn reset(&mut self) {

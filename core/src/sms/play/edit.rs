@@ -68,22 +68,74 @@ impl Edit {
     }
 }
 
+/// A curve that an edit's amount follows from its start to its end, as shares from -1 to 1.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Contour {
+    points: [f32; Self::MOST_POINTS],
+    count: usize,
+}
+
+impl Contour {
+    /// The most points in one.
+    pub const MOST_POINTS: usize = 33;
+
+    /// Straight lines through evenly spaced points. There is none through too few or too many.
+    pub fn new(given: &[f32]) -> Option<Self> {
+        let mut points = [0.0; Self::MOST_POINTS];
+        points.get_mut(..given.len())?.copy_from_slice(given);
+        let is_sound = given.len() > 1 && given.iter().all(|point| point.abs() <= 1.0);
+        is_sound.then_some(Self { points, count: given.len() })
+    }
+
+    /// At least two.
+    pub fn points(&self) -> &[f32] {
+        &self.points[..self.count]
+    }
+
+    /// Its value at a share of the way.
+    pub fn at(&self, share: f32) -> f32 {
+        let place = share.clamp(0.0, 1.0) * (self.count - 1) as f32;
+        let index = (place as usize).min(self.count - 2);
+        self.points[index] + (self.points[index + 1] - self.points[index]) * (place - index as f32)
+    }
+}
+
 /// A list of up to [`MOST_EDITS`], which is copied without allocating.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub struct Edits([Option<Edit>; MOST_EDITS]);
+pub struct Edits([Option<(Edit, Option<Contour>)>; MOST_EDITS]);
 
 impl FromIterator<Edit> for Edits {
     /// Any that are too many are left out.
     fn from_iter<I: IntoIterator<Item = Edit>>(edits: I) -> Self {
-        let mut edits = edits.into_iter().fuse();
-        Self(std::array::from_fn(|_| edits.next()))
+        Self::with_contours(edits.into_iter().map(|edit| (edit, None)))
     }
 }
 
 impl Edits {
+    /// Edits that may follow curves. Any that are too many are left out.
+    pub fn with_contours(edits: impl IntoIterator<Item = (Edit, Option<Contour>)>) -> Self {
+        let mut edits = edits.into_iter().fuse();
+        Self(std::array::from_fn(|_| edits.next()))
+    }
+
     /// The edits, in the order that they apply.
     pub fn iter(&self) -> impl Iterator<Item = &Edit> {
-        self.0.iter().map_while(Option::as_ref)
+        self.contoured().map(|(edit, _)| edit)
+    }
+
+    /// The same with their curves.
+    pub fn contoured(&self) -> impl Iterator<Item = (&Edit, Option<&Contour>)> {
+        self.0.iter().map_while(Option::as_ref).map(|(edit, contour)| (edit, contour.as_ref()))
+    }
+
+    /// Each edit with its amount at a time and a frequency.
+    fn amounts(&self, time_s: f32, hz: f32) -> impl Iterator<Item = (&Edit, f32)> {
+        self.contoured().map(move |(edit, contour)| {
+            let [from_s, to_s] = edit.times_s;
+            let drawn = contour
+                .map_or(1.0, |curve| curve.at((time_s - from_s) / (to_s - from_s).max(1e-6)));
+            (edit, edit.amount * drawn * edit.in_time(time_s) * edit.in_range(hz))
+        })
     }
 
     /// Whether any edit reaches a time.
@@ -97,8 +149,9 @@ impl Edits {
     pub fn apply(&self, time_s: f32, track: u32, hz: f32, level: f32, depth: f32) -> (f32, f32) {
         let (mut new_hz, mut gain) = (hz, 1.0);
         let other = if track % 2 == 1 { Tracks::Even } else { Tracks::Odd };
-        for (index, edit) in self.iter().enumerate().filter(|(_, edit)| edit.tracks != other) {
-            let amount = edit.amount * depth * edit.in_time(time_s) * edit.in_range(hz);
+        let amounts = self.amounts(time_s, hz).enumerate();
+        for (index, (edit, amount)) in amounts.filter(|(_, (edit, _))| edit.tracks != other) {
+            let amount = amount * depth;
             let chance =
                 || Random::new(track.wrapping_mul(MOST_EDITS as u32) + index as u32).bipolar();
             match edit.change {
@@ -118,11 +171,9 @@ impl Edits {
     pub(super) fn apply_to_noise(&self, time_s: f32, noise: &mut Noise, depth: f32) {
         const LOUDEST_DB: f32 = 48.0;
         for (band, &hz) in CENTRES_HZ.iter().enumerate() {
-            let gains = self
-                .iter()
-                .filter(|edit| (edit.change, edit.tracks) == (Change::Gain, Tracks::All));
-            let db: f32 =
-                gains.map(|edit| edit.amount * edit.in_time(time_s) * edit.in_range(hz)).sum();
+            let is_gain = |edit: &Edit| (edit.change, edit.tracks) == (Change::Gain, Tracks::All);
+            let gains = self.amounts(time_s, hz).filter(|(edit, _)| is_gain(edit));
+            let db: f32 = gains.map(|(_, db)| db).sum();
             if db != 0.0 {
                 noise.scale_power(band, db_to_gain(2.0 * depth * db.min(LOUDEST_DB)));
             }

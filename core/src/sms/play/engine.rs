@@ -1,9 +1,10 @@
 //! The instrument: notes in, stereo out.
 
-use super::super::Model;
+use super::super::multisample::Choice;
 use super::super::synthesis::{NoiseMaker, Synthesizer};
-use super::voice::{Gesture, Scratch, Voice, VoiceContext};
-use super::{Edits, MOST_VOICES, Settings};
+use super::super::{Model, Multisample};
+use super::voice::{Gesture, Scratch, Seat, Voice, VoiceContext};
+use super::{Edits, MOST_UNISON, MOST_VOICES, Manner, Settings};
 use crate::control::Adsr;
 use crate::denormal::FlushDenormals;
 use crate::modulation::PerNote;
@@ -44,6 +45,7 @@ pub struct Playhead {
 #[derive(Clone, Copy, Debug, PartialEq)]
 struct NoteSettings {
     settings: Settings,
+    manner: Manner,
     adsr: Adsr,
     gain: f32,
 }
@@ -52,14 +54,20 @@ struct NoteSettings {
 pub struct Resynth {
     instructions: InstructionSet,
     settings: Settings,
+    manner: Manner,
     adsr: Adsr,
-    /// These notes take no notice of the two above.
+    /// These notes take no notice of the three above.
     apart: PerNote<NoteSettings>,
     models: [Option<Arc<Model>>; 2],
+    multisample: Option<Arc<Multisample>>,
+    /// The zone that was last played, or pointed at.
+    zone: Option<usize>,
     edits: Edits,
     scratch: Scratch,
     allocation: VoicePool<ALL_VOICES>,
     voices: Vec<Voice>,
+    /// For each voice that sounds, its note's place in the allocation. A unison has several voices.
+    owners: [Option<usize>; ALL_VOICES],
     notes_started: u32,
     refreshes: u64,
 }
@@ -77,13 +85,17 @@ impl Resynth {
         let mut resynth = Self {
             instructions,
             settings: Settings::default(),
+            manner: Manner::default(),
             adsr: Adsr::default(),
             apart: PerNote::new(),
             models: [None, None],
+            multisample: None,
+            zone: None,
             edits: Edits::default(),
             scratch: Scratch { synthesizer, noise_maker: NoiseMaker::new(hop_frames, rate_hz) },
             allocation: VoicePool::new(),
             voices: (0..ALL_VOICES).map(|_| Voice::new(hop_frames)).collect(),
+            owners: [None; ALL_VOICES],
             notes_started: 0,
             refreshes: 0,
         };
@@ -99,10 +111,19 @@ impl Resynth {
         }
     }
 
+    /// Takes a new manner. Notes that sound keep their number of copies.
+    pub fn set_manner(&mut self, manner: &Manner) {
+        if *manner != self.manner {
+            self.manner = *manner;
+            self.refresh();
+        }
+    }
+
     /// Gives one note settings and a gain of its own, or takes them away.
-    pub(super) fn set_note(&mut self, id: NoteId, own: Option<(Settings, f32)>) {
-        let own = own.map(|(settings, gain)| NoteSettings {
+    pub(super) fn set_note(&mut self, id: NoteId, own: Option<(Settings, Manner, f32)>) {
+        let own = own.map(|(settings, manner, gain)| NoteSettings {
             settings,
+            manner,
             adsr: self.adsr_of(&settings),
             gain,
         });
@@ -114,7 +135,24 @@ impl Resynth {
     /// Sounding notes crossfade to it.
     pub fn swap_model(&mut self, source: Source, model: &mut Option<Arc<Model>>) {
         std::mem::swap(&mut self.models[source as usize], model);
-        self.voices.iter_mut().for_each(|voice| voice.spectrum.layers[source as usize].interrupt());
+        self.voices.iter_mut().for_each(|voice| voice.interrupt(source));
+    }
+
+    /// The same for an instrument of several recordings, which is played in place of the first model.
+    pub fn swap_multisample(&mut self, multisample: &mut Option<Arc<Multisample>>) {
+        std::mem::swap(&mut self.multisample, multisample);
+        self.voices.iter_mut().for_each(|voice| voice.interrupt(Source::First));
+        self.zone = None;
+    }
+
+    /// The multisample's zone that the latest note is nearest to. [`Self::press`] plays it too.
+    pub fn zone(&self) -> Option<usize> {
+        self.zone
+    }
+
+    /// Has [`Self::press`] play a zone, until a note plays another.
+    pub fn point_at(&mut self, zone: usize) {
+        self.zone = self.multisample.as_ref().map(|all| zone.min(all.zones().len() - 1));
     }
 
     /// Takes the edits of the first sound.
@@ -125,6 +163,7 @@ impl Resynth {
     /// Falls silent and forgets its notes.
     pub fn reset(&mut self) {
         self.allocation.reset();
+        self.owners.fill(None);
         self.apart.clear();
         self.notes_started = 0;
     }
@@ -138,7 +177,7 @@ impl Resynth {
     pub fn press(&mut self, place: f32, semitones: f32) {
         let pinned = Some((place.clamp(0.0, 1.0), semitones));
         match self.allocation.find(POINTER) {
-            Some(voice) => self.voices[voice].gesture.pinned = pinned,
+            Some(note) => self.voices_of(note).for_each(|voice| voice.gesture.pinned = pinned),
             None => {
                 let expression = Expression { pressure: 1.0, ..Expression::at(CONCERT_A_HZ) };
                 self.start(Press::new(POINTER, 0, 1.0, expression), pinned);
@@ -163,36 +202,37 @@ impl Resynth {
         left.fill(0.0);
         right.fill(0.0);
         // The sound goes on at the old key's pitch, as it does when a finger is pulled off.
-        if let Some((voice, _)) = self.allocation.settle() {
-            self.voices[voice].gesture = Gesture::of(self.allocation.note(voice), None);
+        if let Some((note, _)) = self.allocation.settle() {
+            self.carry_on(note);
         }
-        let models = self.models.each_ref().map(Option::as_deref);
+        let (models, multisample) =
+            (self.models.each_ref().map(Option::as_deref), self.multisample.as_deref());
         for (index, voice) in self.voices.iter_mut().enumerate() {
-            let (phase, scratch) = (self.allocation.phase(index), &mut self.scratch);
-            if phase == Phase::Free {
-                continue;
-            }
-            let (settings, adsr, gain) = match self.apart.get(self.allocation.note(index).id) {
-                Some(own) => (&own.settings, &own.adsr, own.gain),
-                None => (&self.settings, &self.adsr, 1.0),
+            let Some(note) = self.owners[index] else { continue };
+            let (settings, manner, adsr, gain) = match self.apart.get(self.allocation.note(note).id)
+            {
+                Some(own) => (&own.settings, &own.manner, &own.adsr, own.gain),
+                None => (&self.settings, &self.manner, &self.adsr, 1.0),
             };
-            let context = VoiceContext { models, edits: &self.edits, settings, adsr, gain };
-            let out = [&mut left[..frames], &mut right[..frames]];
+            let edits = &self.edits;
+            let context = VoiceContext { models, multisample, manner, edits, settings, adsr, gain };
+            let (phase, scratch) = (self.allocation.phase(note), &mut self.scratch);
+            let (out, is_new) =
+                ([&mut left[..frames], &mut right[..frames]], voice.choice.is_none());
             if !dispatch!(self.instructions.level, simd => voice.add_to(simd, &context, phase, scratch, out))
             {
-                self.allocation.free(index);
+                vacate(&mut self.owners, index, &mut self.allocation);
+            }
+            if let Some(choice) = voice.choice.filter(|_| is_new) {
+                self.zone = Some(choice.zones[0]);
             }
         }
     }
 
     /// Each sounding note.
     pub fn playheads(&self) -> impl Iterator<Item = Playhead> {
-        let sounding = self
-            .voices
-            .iter()
-            .enumerate()
-            .filter(|(index, _)| self.allocation.phase(*index) != Phase::Free);
-        sounding.map(|(_, voice)| Playhead { place: voice.place as f32, level: voice.level() })
+        let sounding = self.voices.iter().zip(&self.owners).filter(|(_, owner)| owner.is_some());
+        sounding.map(|(voice, _)| Playhead { place: voice.place as f32, level: voice.level() })
     }
 
     /// How long the sound lasts after the last release.
@@ -213,14 +253,51 @@ impl Resynth {
     }
 
     fn start(&mut self, press: Press, pinned: Option<(f32, f32)>) {
-        let voice = self.allocation.start(press);
-        self.voices[voice].start(Gesture::of(&press, pinned), self.notes_started);
-        self.notes_started = self.notes_started.wrapping_add(1);
+        let is_held = |&note: &usize| {
+            self.allocation.phase(note) == Phase::Held && self.allocation.note(note).id != POINTER
+        };
+        let held = self.allocation.playing().find(is_held);
+        if let Some(note) = held.filter(|_| self.manner.legato && pinned.is_none()) {
+            self.allocation.hand_over(note, press);
+            return self.carry_on(note);
+        }
+        let (note, copies) = (self.allocation.start(press), self.copies());
+        self.owners.iter_mut().for_each(|owner| _ = owner.take_if(|owner| *owner == note));
+        for copy in 0..copies {
+            let need =
+                |&index: &usize| self.owners[index].map(|owner| self.allocation.phase(owner));
+            let index = (0..ALL_VOICES).min_by_key(need).unwrap_or(0);
+            vacate(&mut self.owners, index, &mut self.allocation);
+            self.owners[index] = Some(note);
+            let side = ((2 * copy + 1) as f32 - copies as f32) / (copies - 1).max(1) as f32;
+            let seat = Seat { side, gain: (copies as f32).sqrt().recip() };
+            self.voices[index].start(Gesture::of(&press, pinned), seat, self.notes_started);
+            self.voices[index].choice = pinned.and(self.zone).map(Choice::alone);
+            self.notes_started = self.notes_started.wrapping_add(1);
+        }
+    }
+
+    /// Has a note's voices go on as the note that has taken them over.
+    fn carry_on(&mut self, note: usize) {
+        let (gesture, glides) = (Gesture::of(self.allocation.note(note), None), self.manner.legato);
+        for voice in self.voices_of(note) {
+            if glides { voice.glide_to(gesture) } else { voice.gesture = gesture }
+        }
+    }
+
+    fn voices_of(&mut self, note: usize) -> impl Iterator<Item = &mut Voice> {
+        let owned = self.voices.iter_mut().zip(&self.owners);
+        owned.filter(move |(_, owner)| **owner == Some(note)).map(|(voice, _)| voice)
+    }
+
+    fn copies(&self) -> usize {
+        self.manner.unison.clamp(1, MOST_UNISON)
     }
 
     fn refresh(&mut self) {
         self.adsr = self.adsr_of(&self.settings);
-        self.allocation.set_limit(self.settings.voices.min(MOST_VOICES));
+        let notes = if self.manner.legato { 1 } else { MOST_VOICES / self.copies() };
+        self.allocation.set_limit(self.settings.voices.min(notes));
         self.refreshes += 1;
     }
 
@@ -229,12 +306,20 @@ impl Resynth {
     }
 }
 
+/// Takes a voice from its note, which ends with its last one.
+fn vacate(owners: &mut [Option<usize>], voice: usize, allocation: &mut VoicePool<ALL_VOICES>) {
+    if let Some(note) = owners[voice].take().filter(|&note| !owners.contains(&Some(note))) {
+        allocation.free(note);
+    }
+}
+
 impl Instrument for Resynth {
     fn act(&mut self, action: Action) {
         match self.allocation.act(action) {
             Task::Start(press) => self.start(press, None),
-            Task::Update(voice) => {
-                self.voices[voice].gesture.expression = self.allocation.note(voice).expression;
+            Task::Update(note) => {
+                let expression = self.allocation.note(note).expression;
+                self.voices_of(note).for_each(|voice| voice.gesture.expression = expression);
             }
             Task::Nothing => {}
         }

@@ -171,14 +171,31 @@ impl Layer {
         0.25 * squares.reduce_sum()
     }
 
+    /// Where it has just read, if it got there by moving forwards or has only just begun.
+    pub fn arrived_s(&self) -> Option<f64> {
+        self.time_s.filter(|_| self.stride_s.is_none_or(|stride_s| stride_s > 0.0))
+    }
+
     /// Ends the hop: sets the phases, and silences what would alias.
+    ///
+    /// `onset_s` has them start afresh from an onset that long ago, in the output and in the model.
     #[inline(always)]
-    pub fn settle<S: Simd>(&mut self, simd: S, ratio: f32, hop_s: f32, rate_hz: f32) {
-        self.fundamental_offset = match self.stride_s {
-            Some(stride_s) => {
+    pub fn settle<S: Simd>(
+        &mut self,
+        simd: S,
+        ratio: f32,
+        onset_s: Option<[f32; 2]>,
+        hop_s: f32,
+        rate_hz: f32,
+    ) {
+        self.fundamental_offset = match (onset_s, self.stride_s) {
+            (Some([played_s, read_s]), _) => {
+                wrap(self.fundamental_hz * (ratio * played_s - read_s))
+            }
+            (None, Some(stride_s)) => {
                 wrap(self.fundamental_offset + self.fundamental_hz * (ratio * hop_s - stride_s))
             }
-            None => 0.0,
+            (None, None) => 0.0,
         };
         let per_fundamental =
             if self.fundamental_hz > 0.0 { self.fundamental_hz.recip() } else { 0.0 };
@@ -197,9 +214,12 @@ impl Layer {
                 None => last.phase[0].get(simd) + turns - block.phase[0].get(simd),
             };
             let newborn = nearest(source_hz * per_fundamental) * self.fundamental_offset;
-            let offset = wrap_all(
-                block.track.get(simd).simd_eq(last.track.get(simd)).select(continued, newborn),
-            );
+            let offset = wrap_all(match onset_s {
+                Some([played_s, read_s]) => hz * played_s - source_hz * read_s,
+                None => {
+                    block.track.get(simd).simd_eq(last.track.get(simd)).select(continued, newborn)
+                }
+            });
             memory.offset.put(offset);
             memory.played_hz.put(hz);
             let hz = memory

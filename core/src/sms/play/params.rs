@@ -3,7 +3,8 @@
 use crate::control::Wave;
 use crate::param::{self, Param, Unit, Values};
 use crate::sms::{
-    Looping, MOST_PARTIALS, MOST_VOICES, Method, Modulation, Motion, Settings, Timbre,
+    Looping, MOST_PARTIALS, MOST_UNISON, MOST_VOICES, Manner, Method, Modulation, Motion, Settings,
+    Timbre,
 };
 use crate::units::note_to_hz;
 
@@ -32,11 +33,11 @@ crate::params! {
             .help("Whether a held note stops at the end, jumps back, or turns round."),
         LoopStart: Param::percent("loop_start", "Loop start", 30.0)
             .bare(0.0)
-            .when(loops)
+            .when(loops_by_hand)
             .help("Where the loop begins."),
         LoopEnd: Param::percent("loop_end", "Loop end", 70.0)
             .bare(100.0)
-            .when(loops)
+            .when(loops_by_hand)
             .help("Where the loop ends."),
     }
     "Pitch" {
@@ -154,6 +155,34 @@ crate::params! {
         Mpe: param::MPE,
     }
     ..crate::modulation::rows::INSTRUMENT;
+    "Motion" {
+        AutoLoop: Param::switch("auto_loop", "Find the loop", false)
+            .when(loops)
+            .help("Each recording loops where its file says, or else where it is steadiest."),
+        Bars: Param::choice("bars", "Fit to bars", &["Off", "1/4", "1/2", "1", "2", "4", "8", "16"], 0)
+            .help("At a speed of 1 the whole sound takes so many bars of four beats, at the host's tempo."),
+    }
+    "Pitch" {
+        Flatten: Param::percent("flatten", "Flatten pitch", 0.0)
+            .help("Takes out the recording's own melody and vibrato, so that speech sings the keys."),
+    }
+    "Sound" {
+        Lock: param::LOCK,
+    }
+    "Voicing" {
+        Legato: Param::switch("legato", "Legato", false)
+            .help("One note sounds at a time, and a key that overlaps it only changes its pitch."),
+        Glide: Param::cubic("glide", "Glide", 0.0, 2.0, 0.06)
+            .unit(Unit::Seconds)
+            .when(|values| values.is_on(Id::Legato))
+            .help("The time that a legato note takes to reach its pitch."),
+        Unison: Param::whole("unison", "Unison", 1, MOST_UNISON as i32, 1)
+            .help("Plays each note so many times, from left to right. Each copy takes one of the 32 voices."),
+        Detune: Param::linear("detune", "Unison detune", 0.0, 50.0, 10.0)
+            .unit(Unit::Cents)
+            .when(|values| values.count(Id::Unison) > 1)
+            .help("How far the outer copies are from the note, either way."),
+    }
 }
 
 /// Whether each note can have its own value of a parameter. It can of all the sound's continuous ones.
@@ -166,6 +195,25 @@ pub fn is_per_note(index: usize) -> bool {
 /// Whether a held note loops.
 pub fn loops(values: &Values) -> bool {
     values.is_on(Id::Looping)
+}
+
+/// Whether it does so between the ends that the parameters give.
+pub fn loops_by_hand(values: &Values) -> bool {
+    loops(values) && !values.is_on(Id::AutoLoop)
+}
+
+/// The engine's manner for these values.
+pub fn manner(values: &Values, tempo_bpm: f32) -> Manner {
+    let beats = values.pick(Id::Bars, [0.0, 1.0, 2.0, 4.0, 8.0, 16.0, 32.0, 64.0]);
+    Manner {
+        flatten: values.share(Id::Flatten),
+        auto_loop: values.is_on(Id::AutoLoop),
+        length_s: (beats > 0.0).then_some(beats * 60.0 / tempo_bpm),
+        legato: values.is_on(Id::Legato),
+        glide_s: values.get(Id::Glide),
+        unison: values.count(Id::Unison),
+        detune_cents: values.get(Id::Detune),
+    }
 }
 
 /// The engine's settings for these values.

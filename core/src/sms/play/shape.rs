@@ -1,10 +1,10 @@
 //! Transformations of the frame that a layer has just read, before it is transposed.
 
 use super::super::Model;
-use super::super::bands::{CENTRES_HZ, Curve, Places, VECTORS};
+use super::super::bands::{BANDS, CENTRES_HZ, Curve, Places, VECTORS};
 use super::super::block::{LANES, Vector, cosine, wrap_all};
-use super::Edits;
 use super::layer::Layer;
+use super::{Edits, Timbre};
 use crate::simd::{Lanes, exp2, log2};
 use crate::units::{DOUBLINGS_PER_DB, db_to_gain};
 use fearless_simd::{f32x16, prelude::*};
@@ -115,17 +115,48 @@ impl Layer {
         }
     }
 
-    /// Tilts the spectrum about the frequency that keeps the whole sound as loud as it was.
+    /// Lets the bands that are mostly noise move with the partials, under the envelope that stays.
+    ///
+    /// Otherwise a formant would be lost where such a band lands on it, and doubled where it leaves.
     #[inline(always)]
-    pub fn tilt<S: Simd>(&mut self, simd: S, model: &Model, db_per_octave: f32) {
-        let mut mean = f32x16::splat(simd, 0.0);
+    pub fn carry_noise<S: Simd>(&mut self, simd: S, own: &Colour, spacing_hz: f32) {
+        let mut shares = [0.0; BANDS];
+        for first in VECTORS {
+            let [left, right] = &self.noise.power;
+            let noise = f32x16::load(simd, left, first) + f32x16::load(simd, right, first);
+            let level_db = f32x16::load(simd, &own.envelope, first);
+            let share = noise * spacing_hz * exp2(simd, level_db * (-2.0 * DOUBLINGS_PER_DB));
+            share.max(db_to_gain(-2.0 * MOST_BOOST_DB)).min(1.0).save(&mut shares, first);
+        }
+        for first in VECTORS {
+            let share = f32x16::load(simd, &shares, first);
+            let from_hz = f32x16::load(simd, &*CENTRES_HZ, first) * own.scale.recip();
+            let arriving = Places::of(from_hz).on(simd, &shares);
+            self.noise.scale_powers(first, arriving * arriving / share - share + 1.0);
+        }
+    }
+
+    /// Tilts the spectrum about the frequency that keeps the whole sound as loud as it was.
+    ///
+    /// What lies above `top_hz` will be transposed out of hearing, and does not count.
+    #[inline(always)]
+    pub fn tilt<S: Simd>(&mut self, simd: S, model: &Model, timbre: &Timbre, top_hz: f32) {
+        let (db_per_octave, [partials, noise]) = (timbre.tilt_db_per_octave, model.balance());
+        let zero = f32x16::splat(simd, 0.0);
+        let (mut mean, mut whole) = (zero, zero);
         let mut powers = [mean; VECTORS.len()];
         for (power, first) in powers.iter_mut().zip(VECTORS) {
-            let gains = tilting(f32x16::load(simd, &*CENTRES_HZ, first), db_per_octave);
+            let hz = f32x16::load(simd, &*CENTRES_HZ, first);
+            let gains = tilting(hz, db_per_octave);
             *power = gains * gains;
-            mean = power.mul_add(f32x16::load(simd, model.balance(), first), mean);
+            let shares = f32x16::load(simd, partials, first) * timbre.sines.powi(2)
+                + f32x16::load(simd, noise, first) * timbre.noise.powi(2);
+            let shares = hz.simd_lt(top_hz).select(shares, zero);
+            mean = power.mul_add(shares, mean);
+            whole += shares;
         }
-        let (makeup, most) = (mean.reduce_sum().max(1e-12).recip(), db_to_gain(MOST_BOOST_DB));
+        let (makeup, most) =
+            (whole.reduce_sum() / mean.reduce_sum().max(1e-24), db_to_gain(MOST_BOOST_DB));
         for (power, first) in powers.into_iter().zip(VECTORS) {
             self.noise.scale_powers(first, (power * makeup).min(most * most));
         }

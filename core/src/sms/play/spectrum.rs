@@ -1,4 +1,4 @@
-//! The partials and noise of one voice, from its two models and its timbre.
+//! The partials and noise of one voice, from its models and its timbre.
 
 use super::super::Model;
 use super::super::bands::Noise;
@@ -7,7 +7,8 @@ use super::layer::Layer;
 use super::limit::Limit;
 use super::morph::Pairs;
 use super::shape::Colour;
-use super::{Edits, Timbre};
+use super::strike::Strike;
+use super::{Edits, Source, Timbre};
 use crate::units::{db_to_gain, gain_to_db};
 use fearless_simd::prelude::*;
 
@@ -20,23 +21,75 @@ const MASKED: f32 = 1e-8;
 /// No note is transposed further than this ratio either way.
 const WIDEST_RATIO: f32 = 1024.0;
 
+/// Neighbouring recordings whose pitches are further apart than this, in octaves, do not meet.
+const WIDEST_MEETING: f32 = 0.15;
+/// Below this speed a note is as good as frozen, and has no attacks.
+const SLOWEST: f32 = 0.005;
+/// Up to this speed it can pass its attacks at their own pace, and still catch up with no jump.
+const FASTEST_PACED: f32 = 2.5;
+
+/// The layers: the first sound's nearest recording, its neighbour, and the second sound.
+pub(super) const LEAD: usize = 0;
+pub(super) const NEIGHBOUR: usize = 1;
+pub(super) const SECOND: usize = 2;
+const LAYERS: usize = 3;
+
+/// What one layer plays.
+#[derive(Clone, Copy)]
+pub(super) struct Part<'a> {
+    pub model: &'a Model,
+    pub root_hz: f32,
+    pub gain: f32,
+    pub time_s: f64,
+    /// What its frequencies are scaled by.
+    pub ratio: f32,
+}
+
 /// What a voice wants to hear at the end of a hop.
 pub(super) struct Request<'a> {
-    pub models: [Option<&'a Model>; 2],
+    pub parts: [Option<Part<'a>>; LAYERS],
+    /// The neighbour's share of the first sound.
+    pub blend: f32,
     pub edits: &'a Edits,
     pub timbre: Timbre,
-    /// The place in each model, as a share of its length.
-    pub place: f64,
-    /// What each model's frequencies are scaled by.
-    pub ratios: [f32; 2],
+    pub flatten: f32,
+    /// How fast it moves through the models, against their own pace.
+    pub speed: f32,
     pub partials: usize,
     /// The age of the note, and how much its partials shimmer.
     pub shimmer: (f32, f32),
 }
 
+impl Request<'_> {
+    /// Each layer's share of the sound.
+    pub fn shares(&self) -> [f32; LAYERS] {
+        let morph = if self.parts[SECOND].is_some() { self.timbre.morph } else { 0.0 };
+        [(1.0 - morph) * (1.0 - self.blend), (1.0 - morph) * self.blend, morph]
+    }
+
+    /// From 1 to 0: how far a recorded transient still fits the sound, as that is reshaped.
+    fn plainness(&self, time_s: f64) -> f32 {
+        let Timbre { sines, noise, .. } = self.timbre;
+        let is_edited = self.edits.reach(time_s as f32);
+        // Each of these is 1 where a transient would stand out as foreign.
+        let departures = [
+            2.0 * (sines - noise).abs() / (sines + noise).max(1e-9),
+            self.timbre.tilt_db_per_octave.abs() / 4.0,
+            self.timbre.formant_semitones.abs() / 12.0,
+            self.timbre.odd_even.abs(),
+            self.timbre.stretch.abs() * 10.0,
+            self.parts[SECOND].map_or(0.0, |_| 2.0 * (self.timbre.hybrid + self.timbre.morph)),
+            if is_edited { 1.0 - self.timbre.converge } else { 0.0 },
+            (2.0 - self.partials as f32 / 16.0).max(0.0),
+        ];
+        (1.0 - departures.iter().map(|departure| departure * departure).sum::<f32>()).max(0.0)
+    }
+}
+
 pub(super) struct Spectrum {
-    pub layers: [Layer; 2],
-    limits: [Limit; 2],
+    pub layers: [Layer; LAYERS],
+    limits: [Limit; LAYERS],
+    strike: Option<Strike>,
     noise: Noise,
     /// Whether `noise` belongs to this hop, and is worth playing.
     is_noisy: bool,
@@ -46,8 +99,9 @@ pub(super) struct Spectrum {
 impl Spectrum {
     pub fn new() -> Self {
         Self {
-            layers: [Layer::new(), Layer::new()],
-            limits: [Limit::FRESH; 2],
+            layers: std::array::from_fn(|_| Layer::new()),
+            limits: [Limit::FRESH; LAYERS],
+            strike: None,
             noise: Noise::SILENT,
             is_noisy: false,
             fresh: true,
@@ -56,7 +110,27 @@ impl Spectrum {
 
     pub fn restart(&mut self) {
         self.layers.iter_mut().for_each(Layer::restart);
-        (self.limits, self.fresh) = ([Limit::FRESH; 2], true);
+        (self.limits, self.strike, self.fresh) = ([Limit::FRESH; LAYERS], None, true);
+    }
+
+    /// Has the next frame of a sound crossfade, since it comes from other models.
+    pub fn interrupt(&mut self, source: Source) {
+        match source {
+            Source::First => {
+                self.layers[..SECOND].iter_mut().for_each(Layer::interrupt);
+                self.strike = None;
+            }
+            Source::Second => self.layers[SECOND].interrupt(),
+        }
+    }
+
+    /// Puts the transient that is passing into the hop of one channel, or of two.
+    #[inline(always)]
+    pub fn mix_transient(&self, request: &Request, hops: &mut [&mut [f32]]) {
+        if let (Some(strike), Some(part)) = (&self.strike, request.parts[LEAD]) {
+            let gain = part.gain * request.timbre.sines;
+            strike.mix(part.model, gain, request.plainness(part.time_s), hops);
+        }
     }
 
     /// The noise at the end of the hop, if any can be heard.
@@ -69,32 +143,30 @@ impl Spectrum {
     #[inline(always)]
     pub fn step<S: Simd>(&mut self, simd: S, request: &Request, synthesizer: &Synthesizer) {
         let (timbre, hop_s) = (&request.timbre, synthesizer.hop_s());
-        let morph = if request.models[1].is_some() { timbre.morph } else { 0.0 };
-        let shares = [1.0 - morph, morph];
-        let models = [0, 1].map(|side| request.models[side].filter(|_| shares[side] > 0.0));
-        let mut fundamentals_hz = [1.0; 2];
-        for side in 0..2 {
-            let Some(model) = models[side] else {
-                self.layers[side].rest(hop_s);
+        let shares = request.shares();
+        let parts: [_; LAYERS] =
+            std::array::from_fn(|side| request.parts[side].filter(|_| shares[side] > 0.0));
+        let (mut fundamentals_hz, mut ratios) = ([1.0; LAYERS], [1.0; LAYERS]);
+        for (side, layer) in self.layers.iter_mut().enumerate() {
+            let Some(Part { model, root_hz, mut time_s, mut ratio, .. }) = parts[side] else {
+                layer.rest(hop_s);
                 continue;
             };
-            let layer = &mut self.layers[side];
-            layer.read(simd, model, request.place * model.duration_s(), hop_s);
+            if request.speed != 1.0 && (SLOWEST..FASTEST_PACED).contains(&request.speed) {
+                time_s = model.paced(time_s, request.speed);
+            }
+            layer.read(simd, model, time_s, hop_s);
             fundamentals_hz[side] = if layer.fundamental_hz > 0.0 {
                 layer.fundamental_hz
             } else {
                 model.about().root_hz
             };
+            if let Some(melody_hz) = model.melody_hz(layer.at).filter(|_| request.flatten > 0.0) {
+                ratio *= (model.flat_hz(root_hz) / melody_hz).powf(request.flatten);
+            }
+            ratios[side] = ratio.clamp(WIDEST_RATIO.recip(), WIDEST_RATIO);
         }
-
-        // Two sounds that both have a pitch meet at one between theirs.
-        let mut ratios =
-            request.ratios.map(|ratio| ratio.clamp(WIDEST_RATIO.recip(), WIDEST_RATIO));
-        let both = models.iter().all(Option::is_some);
-        if both && self.layers.iter().all(|layer| layer.fundamental_hz > 0.0) {
-            let interval = (fundamentals_hz[1] * ratios[1]) / (fundamentals_hz[0] * ratios[0]);
-            ratios = [ratios[0] * interval.powf(morph), ratios[1] * interval.powf(morph - 1.0)];
-        }
+        self.meet(&parts, request, &mut ratios);
         let shift = (timbre.formant_semitones / 12.0).exp2();
         let formant_ratios = ratios.map(|ratio| match timbre.keep_formants {
             0.0 => shift * ratio,
@@ -102,10 +174,12 @@ impl Spectrum {
         });
 
         self.is_noisy = false;
-        for side in 0..2 {
-            let Some(model) = models[side] else { continue };
-            let layer = &mut self.layers[side];
-            reshape(simd, layer, model, side, request, ratios[side], formant_ratios);
+        let top_hz = TOP_OF_BAND[0] * synthesizer.rate_hz;
+        for (side, layer) in self.layers.iter_mut().enumerate() {
+            let Some(part @ Part { model, gain, .. }) = parts[side] else { continue };
+            let moves =
+                Moves { pitch: ratios[side], formants: formant_ratios[side], shift, top_hz };
+            reshape(simd, layer, &part, side != SECOND, request, moves);
             if timbre.odd_even != 0.0 {
                 layer.balance_harmonics(simd, fundamentals_hz[side], timbre.odd_even);
             }
@@ -116,9 +190,9 @@ impl Spectrum {
             if request.shimmer.1 > 0.0 {
                 layer.shimmer(simd, request.shimmer.0, request.shimmer.1);
             }
-            let top_hz = TOP_OF_BAND[0] * synthesizer.rate_hz;
-            let partials = layer.transpose(simd, ratios[side], shares[side] * timbre.sines, top_hz);
-            let weight = shares[side] * timbre.noise.powi(2);
+            let sines = shares[side] * gain * timbre.sines;
+            let partials = layer.transpose(simd, ratios[side], sines, top_hz);
+            let weight = shares[side] * (gain * timbre.noise).powi(2);
             if weight * layer.noise.total_power() > MASKED * partials {
                 if !std::mem::replace(&mut self.is_noisy, true) {
                     self.noise = Noise::SILENT;
@@ -134,57 +208,147 @@ impl Spectrum {
         }
         self.is_noisy = self.is_noisy && self.noise.is_audible();
 
-        let pairs = if both {
-            Some(Pairs::find(simd, &self.layers, fundamentals_hz[0] * ratios[0]))
+        let onset_s = self.follow_strike(parts[LEAD], request.speed, ratios[LEAD], synthesizer);
+        if parts.iter().flatten().count() > 1 {
+            let fundamental_hz = fundamentals_hz[LEAD] * ratios[LEAD];
+            self.merge(
+                simd,
+                parts.map(|part| part.is_some()),
+                fundamental_hz,
+                ratios,
+                onset_s,
+                synthesizer,
+            );
         } else {
-            None
-        };
-        if let Some(pairs) = &pairs {
-            pairs.tune(&mut self.layers);
-        }
-        for (layer, ratio) in self.layers.iter_mut().zip(ratios) {
-            layer.settle(simd, ratio, hop_s, synthesizer.rate_hz);
-        }
-        if let Some(pairs) = &pairs {
-            pairs.align(&mut self.layers, if self.fresh { 1.0 } else { PULL });
+            self.settle(simd, ratios, onset_s, synthesizer);
         }
         self.fresh = false;
     }
+
+    /// Has sounds that both have a pitch meet at one between theirs.
+    fn meet(&self, parts: &[Option<Part>; LAYERS], request: &Request, ratios: &mut [f32; LAYERS]) {
+        let melody_hz = |side: usize| parts[side]?.model.melody_hz(self.layers[side].at);
+        if let (Some(other_hz), Some(lead_hz)) = (melody_hz(NEIGHBOUR), melody_hz(LEAD)) {
+            let octaves = (other_hz * ratios[NEIGHBOUR] / (lead_hz * ratios[LEAD])).log2();
+            let octaves = octaves * (1.0 - (octaves / WIDEST_MEETING).powi(4)).max(0.0);
+
+            ratios[LEAD] *= (octaves * request.blend).exp2();
+            ratios[NEIGHBOUR] *= (octaves * (request.blend - 1.0)).exp2();
+        }
+        let pitch_hz = |side: usize| parts[side].map_or(0.0, |_| self.layers[side].fundamental_hz);
+        if pitch_hz(LEAD) > 0.0 && pitch_hz(SECOND) > 0.0 {
+            let interval = (pitch_hz(SECOND) * ratios[SECOND]) / (pitch_hz(LEAD) * ratios[LEAD]);
+            let rise = interval.powf(request.timbre.morph);
+            *ratios =
+                [ratios[LEAD] * rise, ratios[NEIGHBOUR] * rise, ratios[SECOND] * rise / interval];
+        }
+    }
+
+    /// Moves the transient on, or begins one, and gives the times since its onset.
+    fn follow_strike(
+        &mut self,
+        lead: Option<Part>,
+        speed: f32,
+        ratio: f32,
+        synthesizer: &Synthesizer,
+    ) -> Option<[f32; 2]> {
+        let passing = self.strike.take().and_then(|strike| strike.after(synthesizer.hop_frames));
+        let model = lead?.model;
+        self.strike = passing;
+        let time_s = self.layers[LEAD].arrived_s()?;
+        if passing.is_none() && speed >= SLOWEST {
+            let pace = if speed < FASTEST_PACED { 1.0 } else { speed };
+            self.strike = Strike::ahead(model, time_s, pace, ratio, synthesizer.rate_hz);
+        }
+        self.strike?.times_s(time_s)
+    }
+
+    /// Ends the hop with the partials that share a harmonic made one.
+    #[inline(always)]
+    fn merge<S: Simd>(
+        &mut self,
+        simd: S,
+        heard: [bool; LAYERS],
+        fundamental_hz: f32,
+        ratios: [f32; LAYERS],
+        onset_s: Option<[f32; 2]>,
+        synthesizer: &Synthesizer,
+    ) {
+        let mut all_pairs = [None, None, None];
+        let couples = [[LEAD, SECOND], [NEIGHBOUR, SECOND], [LEAD, NEIGHBOUR]];
+        for (pairs, sides) in all_pairs.iter_mut().zip(couples) {
+            if heard[sides[0]] && heard[sides[1]] {
+                let found = Pairs::find(simd, &self.layers, sides, fundamental_hz);
+                pairs.insert(found).tune(&mut self.layers);
+            }
+        }
+        self.settle(simd, ratios, onset_s, synthesizer);
+        let pull = if self.fresh || onset_s.is_some() { 1.0 } else { PULL };
+        for pairs in all_pairs.iter().flatten() {
+            pairs.align(&mut self.layers, pull, onset_s.is_some());
+        }
+    }
+
+    #[inline(always)]
+    fn settle<S: Simd>(
+        &mut self,
+        simd: S,
+        ratios: [f32; LAYERS],
+        onset_s: Option<[f32; 2]>,
+        synthesizer: &Synthesizer,
+    ) {
+        for (side, (layer, ratio)) in self.layers.iter_mut().zip(ratios).enumerate() {
+            let onset_s = onset_s.filter(|_| side == LEAD);
+            layer.settle(simd, ratio, onset_s, synthesizer.hop_s(), synthesizer.rate_hz);
+        }
+    }
 }
 
-/// Applies the edits, the formants, the hybrid and the tilt.
+/// What a layer's pitch and formants are about to be scaled by.
+#[derive(Clone, Copy)]
+struct Moves {
+    pitch: f32,
+    formants: f32,
+    /// The part of that which the player asks for, whatever the key.
+    shift: f32,
+    /// The highest frequency that is played.
+    top_hz: f32,
+}
+
+/// Applies the edits, the tilt, the formants and the hybrid.
 #[inline(always)]
 fn reshape<S: Simd>(
     simd: S,
     layer: &mut Layer,
-    model: &Model,
-    side: usize,
+    &Part { model, time_s, .. }: &Part,
+    is_first: bool,
     request: &Request,
-    ratio: f32,
-    formant_ratios: [f32; 2],
+    moves: Moves,
 ) {
     let timbre = &request.timbre;
-    let time_s = (request.place * model.duration_s()) as f32;
-    if side == 0 && timbre.converge < 1.0 && request.edits.reach(time_s) {
-        layer.edit(request.edits, time_s, 1.0 - timbre.converge);
+    if is_first && timbre.converge < 1.0 && request.edits.reach(time_s as f32) {
+        layer.edit(request.edits, time_s as f32, 1.0 - timbre.converge);
     }
-    let scale = ratio / formant_ratios[side];
-    if let Some(other) = request.models[1].filter(|_| side == 0 && timbre.hybrid > 0.0) {
-        let envelope = other.envelope(other.locate(request.place * other.duration_s()));
-        let borrowed = Colour { envelope, scale: ratio / formant_ratios[1], weight: timbre.hybrid };
+    let scale = moves.pitch / moves.formants;
+    if scale != 1.0 {
+        let own = Colour { envelope: model.envelope(layer.at), scale, weight: 1.0 };
+        layer.carry_noise(simd, &own, model.spacing_hz(layer.at));
+    }
+    // What follows keeps a frame's loudness, so the tilt's holds on every key.
+    if timbre.tilt_db_per_octave != 0.0 {
+        layer.tilt(simd, model, timbre, moves.top_hz / moves.pitch);
+    }
+    if let Some(second) = request.parts[SECOND].filter(|_| is_first && timbre.hybrid > 0.0) {
+        let other = second.model;
+        let envelope = other.envelope(other.locate(second.time_s));
+        let borrowed = Colour { envelope, scale: moves.pitch / moves.shift, weight: timbre.hybrid };
         let own = Colour { envelope: model.envelope(layer.at), scale, weight: 1.0 - timbre.hybrid };
         // Where the second sound pauses, its colour is only that of its hiss.
         let lull_db =
             (borrowed.top_db(simd) - gain_to_db(other.loudest_partial()) + LULL_DB).min(0.0);
         layer.recolour(simd, &[own, borrowed], 1.0 + timbre.hybrid * (db_to_gain(lull_db) - 1.0));
-    } else if ratio != formant_ratios[side] {
-        layer.recolour(
-            simd,
-            &[Colour { envelope: model.envelope(layer.at), scale, weight: 1.0 }],
-            1.0,
-        );
-    }
-    if timbre.tilt_db_per_octave != 0.0 {
-        layer.tilt(simd, model, timbre.tilt_db_per_octave);
+    } else if moves.pitch != moves.formants {
+        let own = Colour { envelope: model.envelope(layer.at), scale, weight: 1.0 };
+        layer.recolour(simd, &[own], 1.0);
     }
 }

@@ -1,14 +1,15 @@
 //! One note. Its hops count from its own first sample, so it starts exactly on time.
 
-use super::super::Model;
+use super::super::multisample::Choice;
 use super::super::synthesis::{NoiseMaker, NoiseState, Overlap, Synthesizer};
+use super::super::{Model, Multisample};
 use super::settings::approach;
-use super::spectrum::{Request, Spectrum};
+use super::spectrum::{Part, Request, SECOND, Spectrum};
 use super::travel::Travel;
-use super::{Edits, Settings, Timbre};
+use super::{Edits, Manner, Motion, Settings, Source, Timbre};
 use crate::control::{Adsr, Envelope, Lfo, Ramp, Span, TICK, Wave};
 use crate::notes::{Expression, Phase, Press};
-use crate::units::note_to_hz;
+use crate::units::{hz_to_note, note_to_hz};
 use fearless_simd::prelude::*;
 
 /// Controls take about this long to cover two thirds of a jump.
@@ -20,10 +21,15 @@ const STEAL_S: f32 = 0.004;
 /// At full life a frozen note roams this far either way, and turns about this often.
 const ROAM_S: f32 = 0.04;
 const ROAM_HZ: f32 = 2.3;
+/// The outer copies of a unison lie this far to either side.
+const UNISON_PAN: f32 = 0.7;
 
 /// What a voice plays from.
 pub(super) struct VoiceContext<'a> {
     pub models: [Option<&'a Model>; 2],
+    /// It takes the place of the first model.
+    pub multisample: Option<&'a Multisample>,
+    pub manner: &'a Manner,
     pub edits: &'a Edits,
     pub settings: &'a Settings,
     pub adsr: &'a Adsr,
@@ -52,6 +58,14 @@ impl Gesture {
     }
 }
 
+/// Which of a note's copies a voice is.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Seat {
+    /// From -1 to 1.
+    pub side: f32,
+    pub gain: f32,
+}
+
 /// The controls as they stand, on their way to their targets.
 #[derive(Clone, Copy, Debug, Default)]
 struct Controls {
@@ -59,6 +73,8 @@ struct Controls {
     vibrato_semitones: f32,
     formant_sweep_semitones: f32,
     tremolo: f32,
+    flatten: f32,
+    detune_cents: f32,
     pressure: f32,
     slide: f32,
     gains: [f32; 2],
@@ -70,6 +86,11 @@ pub(super) struct Voice {
     pub spectrum: Spectrum,
     /// Where it is in the model, as a share of the length.
     pub place: f64,
+    /// Its recordings, from the first hop on that it plays a multisample.
+    pub choice: Option<Choice>,
+    seat: Seat,
+    /// The interval that a glide began with, and the share of it that is left.
+    glide: (f32, f32),
     noise: NoiseState,
     out: [Overlap; 2],
     stereo: bool,
@@ -101,6 +122,9 @@ impl Voice {
             },
             spectrum: Spectrum::new(),
             place: 0.0,
+            choice: None,
+            seat: Seat::default(),
+            glide: (0.0, 0.0),
             noise: NoiseState::new(hop_frames),
             out: [Overlap::new(hop_frames), Overlap::new(hop_frames)],
             stereo: false,
@@ -120,7 +144,8 @@ impl Voice {
     }
 
     /// Begins a note. `seed` sets its noise apart from that of other notes.
-    pub fn start(&mut self, gesture: Gesture, seed: u32) {
+    pub fn start(&mut self, gesture: Gesture, seat: Seat, seed: u32) {
+        (self.seat, self.choice, self.glide) = (seat, None, (0.0, 0.0));
         self.spectrum.restart();
         self.noise.restart(seed);
         self.out.iter_mut().for_each(Overlap::clear);
@@ -134,6 +159,21 @@ impl Voice {
         self.presence = 1.0;
         self.ran_out = false;
         self.stereo = false;
+    }
+
+    /// Goes on as another note, whose pitch it glides to.
+    pub fn glide_to(&mut self, gesture: Gesture) {
+        let semitones =
+            12.0 * (self.gesture.expression.pitch_hz / gesture.expression.pitch_hz).log2();
+        let semitones = semitones + self.glide.0 * self.glide.1;
+        self.glide = (if semitones.is_finite() { semitones } else { 0.0 }, 1.0);
+        self.gesture = Gesture { velocity: self.gesture.velocity, ..gesture };
+    }
+
+    /// Crossfades to a sound that has just been replaced.
+    pub fn interrupt(&mut self, source: Source) {
+        self.spectrum.interrupt(source);
+        self.choice.take_if(|_| source == Source::First);
     }
 
     /// The gain of the envelope and the player's touch.
@@ -182,16 +222,21 @@ impl Voice {
         let Scratch { synthesizer, noise_maker } = scratch;
         let request = self.steer(context, synthesizer);
         self.spectrum.step(simd, &request, synthesizer);
-        let heard = [true, request.timbre.morph > 0.0];
-        self.stereo |= context
-            .models
-            .iter()
-            .zip(heard)
-            .any(|(model, heard)| heard && model.is_some_and(|model| model.about().stereo));
+        let mut heard = request.parts.iter().zip(request.shares());
+        self.stereo |= heard
+            .any(|(part, share)| share > 0.0 && part.is_some_and(|part| part.model.about().stereo));
         noise_maker.step_bass(simd, self.spectrum.noise(), self.stereo, &mut self.noise);
 
-        let [first, second] = &self.spectrum.layers;
-        let banks = [&first.bank, &first.ghost, &second.bank, &second.ghost, &self.noise.bank];
+        let [lead, neighbour, second] = &self.spectrum.layers;
+        let banks = [
+            &lead.bank,
+            &lead.ghost,
+            &neighbour.bank,
+            &neighbour.ghost,
+            &second.bank,
+            &second.ghost,
+            &self.noise.bank,
+        ];
         let channels = if self.stereo { 2 } else { 1 };
         for (channel, out) in
             self.out.iter_mut().enumerate().take(if self.age == 0 { 0 } else { channels })
@@ -199,19 +244,16 @@ impl Voice {
             synthesizer.render(simd, context.settings.method, &banks, channel, out);
         }
         let [left, right] = &mut self.out;
-        noise_maker.add_treble(
-            simd,
-            self.spectrum.noise(),
-            &mut self.noise,
-            &mut [&mut left.hop[..], &mut right.hop[..]][..channels],
-        );
+        let hops = &mut [&mut left.hop[..], &mut right.hop[..]][..channels];
+        noise_maker.add_treble(simd, self.spectrum.noise(), &mut self.noise, hops);
+        self.spectrum.mix_transient(&request, hops);
         self.age += 1;
     }
 
     /// Moves the controls and the place on by a hop.
     fn steer<'a>(&mut self, context: &VoiceContext<'a>, synthesizer: &Synthesizer) -> Request<'a> {
         let (settings, hop_s) = (context.settings, synthesizer.hop_s());
-        let (motion, modulation) = (&settings.motion, &settings.modulation);
+        let (manner, modulation) = (context.manner, &settings.modulation);
         self.follow_controls(context, synthesizer);
         let Controls {
             lfo,
@@ -225,11 +267,21 @@ impl Voice {
         let mut timbre = self.timbre;
         timbre.formant_semitones += lfo * formant_sweep_semitones;
 
+        let (mut parts, blend) = self.parts(context);
+
         // A morph takes a time between those of its two sounds.
+        let lead = parts[0].map(|part| part.model);
         let durations_s =
-            context.models.map(|model| model.or(context.models[0]).map_or(1.0, Model::duration_s));
+            [lead, context.models[1].or(lead)].map(|model| model.map_or(1.0, Model::duration_s));
         let duration_s =
             durations_s[0] + (durations_s[1] - durations_s[0]) * f64::from(timbre.morph);
+        let fitting = manner.length_s.map_or(1.0, |length_s| duration_s as f32 / length_s);
+        let own_loop = lead.filter(|_| manner.auto_loop).map(Model::sustain_loop);
+        let motion = &Motion {
+            speed: settings.motion.speed * fitting,
+            loop_ends: own_loop.unwrap_or(settings.motion.loop_ends),
+            ..settings.motion
+        };
         let speed = if self.gesture.pinned.is_some() { 0.0 } else { motion.speed };
         let life = motion.life * (1.0 - speed.abs()).max(0.0);
         let offset = f64::from(
@@ -254,27 +306,67 @@ impl Voice {
             self.at_beginning = self.place == 0.0;
         }
 
-        let semitones = timbre.transpose_semitones + lfo * vibrato_semitones + pinned[1];
+        let semitones = timbre.transpose_semitones
+            + lfo * vibrato_semitones
+            + pinned[1]
+            + self.glide.0 * self.glide.1
+            + 0.01 * self.controls.detune_cents * self.seat.side;
         let pitch_hz = self.gesture.expression.pitch_hz;
-        let [first_hz, second_hz] =
-            context.models.map(|model| model.map_or(pitch_hz, |model| model.about().root_hz));
-        let first_hz = settings.root_hz.unwrap_or(first_hz);
-        let roots_hz = match (self.gesture.pinned, settings.follows_keys) {
-            (None, true) => [first_hz, second_hz],
-            (None, false) => [note_to_hz(f32::from(self.gesture.key)); 2],
-            (Some(_), _) => [pitch_hz, pitch_hz * second_hz / first_hz],
-        };
-        let ratios = roots_hz.map(|root_hz| pitch_hz / root_hz * (semitones / 12.0).exp2());
-        let shimmer = (self.age as f32 * hop_s, life);
+        let lead_hz = parts[0].map_or(pitch_hz, |part| part.root_hz);
+        for (side, part) in parts.iter_mut().enumerate() {
+            let Some(part) = part else { continue };
+            let untransposed_hz = match (self.gesture.pinned, settings.follows_keys) {
+                (None, true) => part.root_hz,
+                (None, false) => note_to_hz(f32::from(self.gesture.key)),
+                (Some(_), _) => pitch_hz * part.root_hz / lead_hz,
+            };
+            part.ratio = pitch_hz / untransposed_hz * (semitones / 12.0).exp2();
+            let own_s = part.model.duration_s();
+            part.time_s = match side {
+                0 | SECOND => self.place * own_s,
+                _ => in_step(self.place, durations_s[0], own_s),
+            };
+        }
         Request {
-            models: context.models,
+            parts,
+            blend,
             edits: context.edits,
             timbre,
-            place: self.place,
-            ratios,
+            flatten: self.controls.flatten,
+            speed,
             partials: settings.partials,
-            shimmer,
+            shimmer: (self.age as f32 * hop_s, life),
         }
+    }
+
+    /// The models that it plays, as yet with no time or ratio, and the neighbour's share.
+    fn parts<'a>(&mut self, context: &VoiceContext<'a>) -> ([Option<Part<'a>>; 3], f32) {
+        let (settings, gesture) = (context.settings, &self.gesture);
+        let part = |model, root_hz, gain| Part { model, root_hz, gain, time_s: 0.0, ratio: 1.0 };
+        let [first, second] =
+            context.models.map(|model| Some(part(model?, model?.about().root_hz, 1.0)));
+        let rooted =
+            |part: Part<'a>| Part { root_hz: settings.root_hz.unwrap_or(part.root_hz), ..part };
+        let Some(multisample) = context.multisample else {
+            return ([first.map(rooted), None, second], 0.0);
+        };
+        let Choice { zones, gains, blend } = *self.choice.get_or_insert_with(|| {
+            let note =
+                hz_to_note(gesture.expression.pitch_hz) + settings.timbre.transpose_semitones;
+            match (gesture.pinned, settings.follows_keys) {
+                (None, true) => multisample.choose(note, gesture.velocity),
+                (None, false) => Choice {
+                    blend: 0.0,
+                    ..multisample.choose(gesture.key.into(), gesture.velocity)
+                },
+                (Some(_), _) => Choice::alone(multisample.typical()),
+            }
+        });
+        let all = multisample.zones();
+        let [lead, neighbour] = [0, 1].map(|side| {
+            all.get(zones[side]).map(|zone| part(&zone.model, zone.root_hz, gains[side]))
+        });
+        ([if all.len() == 1 { lead.map(rooted) } else { lead }, neighbour, second], blend)
     }
 
     fn follow_controls(&mut self, context: &VoiceContext, synthesizer: &Synthesizer) {
@@ -289,6 +381,8 @@ impl Voice {
             let hop_s = synthesizer.hop_frames as f64 / f64::from(synthesizer.rate_hz);
             self.lfo.advance(modulation.rate_hz, hop_s);
             self.roam.advance(ROAM_HZ, hop_s);
+            self.glide.1 =
+                (self.glide.1 - hop_s as f32 / context.manner.glide_s.max(1e-6)).max(0.0);
         }
         self.timbre.approach(&settings.timbre, share);
         let controls = &mut self.controls;
@@ -301,6 +395,8 @@ impl Voice {
         );
         approach(&mut controls.vibrato_semitones, modulation.pitch_semitones, share);
         approach(&mut controls.formant_sweep_semitones, modulation.formant_semitones, share);
+        approach(&mut controls.flatten, context.manner.flatten, share);
+        approach(&mut controls.detune_cents, context.manner.detune_cents, share);
         approach(&mut controls.tremolo, modulation.level, share);
         approach(&mut controls.pressure, expression.pressure, share);
         approach(&mut controls.slide, expression.timbre - 0.5, share);
@@ -311,9 +407,11 @@ impl Voice {
         }
         let gain = expression.gain
             * context.gain
+            * self.seat.gain
             * (1.0 - modulation.velocity_to_level * (1.0 - velocity * velocity))
             * (1.0 - modulation.pressure_to_level * (1.0 - expression.pressure));
-        for (value, side) in controls.gains.iter_mut().zip([-expression.pan, expression.pan]) {
+        let pan = expression.pan + UNISON_PAN * self.seat.side * (1.0 - expression.pan.abs());
+        for (value, side) in controls.gains.iter_mut().zip([-pan, pan]) {
             approach(value, gain * (1.0 + side).max(0.0).sqrt(), share);
         }
     }
@@ -350,4 +448,11 @@ impl Voice {
             }
         }
     }
+}
+
+/// The time in a neighbouring recording: at first the lead's own, and bent so that they end together.
+fn in_step(place: f64, lead_s: f64, own_s: f64) -> f64 {
+    // One that is much longer would have to race, so its end is not reached.
+    let own_s = own_s.min(1.5 * lead_s);
+    place * lead_s / (1.0 + place * (lead_s / own_s - 1.0))
 }

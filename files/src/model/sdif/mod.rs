@@ -4,6 +4,7 @@
 
 mod read;
 mod regrid;
+pub(super) mod spear;
 mod write;
 
 pub use read::decode;

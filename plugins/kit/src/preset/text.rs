@@ -42,6 +42,9 @@ pub fn apply(plugin: &Plugin, current: &Sound, text: &str) -> Result<Sound> {
         };
         apply_line().map_err(|error: Error| error.at_line(number))?;
     }
+    if plugin.param_index(param::LOCK.id).is_some_and(|lock| current.values.is_on(lock)) {
+        sound.documents[0].clone_from(&current.documents[0]);
+    }
     Ok(sound)
 }
 

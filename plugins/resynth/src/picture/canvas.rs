@@ -1,10 +1,10 @@
 //! The model and its image, both made in the background so that the editor never stalls.
 
 use crate::sonogram::{Sonogram, View};
-use crate::sounds;
+use crate::{instrument, sounds};
 use egui::{Color32, ColorImage, Rect, TextureHandle, TextureOptions, Ui, pos2};
 use std::sync::Arc;
-use windharp_core::sms::{Edits, Model};
+use windharp_core::sms::{Edits, Model, Multisample};
 use windharp_kit::Document;
 use windharp_kit::job::Job;
 use windharp_kit::picture::Plot;
@@ -12,41 +12,61 @@ use windharp_kit::picture::Plot;
 /// Every graphics card takes a texture of this size.
 const MOST_PIXELS: f32 = 2048.0;
 
+/// The first sound's recordings, and their names if it has several.
+pub(super) struct Shown {
+    pub sound: Multisample,
+    pub names: Vec<String>,
+}
+
+impl Shown {
+    fn of(text: &str) -> windharp_files::Result<Self> {
+        let takes = sounds::split(text).and_then(|(_, _, rest)| instrument::takes(rest).ok());
+        let names = takes.iter().flatten().map(|take| take.name.to_owned()).collect();
+        Ok(Self { sound: sounds::sound_of(text)?, names })
+    }
+}
+
 #[derive(Default)]
 pub(super) struct Canvas {
     /// The document that was last asked for.
     document: Option<Document>,
-    reading: Option<Job<Arc<Model>>>,
+    reading: Option<Job<Arc<Shown>>>,
+    pub shown: Option<Arc<Shown>>,
     model: Option<Arc<Model>>,
     drawing: Option<(Sonogram, Job<ColorImage>)>,
     drawn: Option<(Sonogram, TextureHandle)>,
 }
 
 impl Canvas {
-    pub fn model(&self) -> Option<Arc<Model>> {
-        self.model.clone()
+    /// Draws this model from now on, and tells whether it is another than before.
+    pub fn choose(&mut self, model: &Arc<Model>) -> bool {
+        let is_new = self.model.as_ref().is_none_or(|old| !Arc::ptr_eq(old, model));
+        if is_new {
+            (self.model, self.drawing, self.drawn) = (Some(model.clone()), None, None);
+        }
+        is_new
     }
 
-    /// Keeps up with the document, and tells when a new model has arrived.
-    pub fn follow(&mut self, ui: &Ui, document: Document) -> bool {
+    /// Keeps up with the document.
+    pub fn follow(&mut self, ui: &Ui, document: Document) {
         let address = |document: &Document| document.as_ref().map(|text| text.as_ptr());
         if self.reading.is_none() && self.document.as_ref().map(address) != Some(address(&document))
         {
             self.document = Some(document.clone());
             self.reading = Some(Job::start(move |_| {
-                sounds::model_of(document.as_deref().unwrap_or(sounds::USUAL))
+                Shown::of(document.as_deref().unwrap_or(sounds::USUAL)).map(Arc::new)
             }));
         }
-        let Some(reading) = &mut self.reading else { return false };
+        let Some(reading) = &mut self.reading else { return };
         ui.ctx().request_repaint();
-        let Some(model) = reading.poll() else { return false };
-        *self = Self { document: self.document.take(), model: model.ok(), ..Self::default() };
-        true
+        if let Some(shown) = reading.poll() {
+            (self.shown, self.reading) = (shown.ok(), None);
+        }
     }
 
     /// Paints the newest image. While a better one is drawn, the old one is stretched to fit.
     pub fn show(&mut self, ui: &Ui, plot: &Plot, view: View, edits: Edits, depth: f32) {
-        let Some(model) = self.model() else { return };
+        let Some(model) = self.model.clone() else { return };
         let scale = ui.pixels_per_point().min(MOST_PIXELS / plot.rect.size().max_elem());
         let size = [plot.rect.width(), plot.rect.height()]
             .map(|points| (points * scale).round().max(1.0) as usize);

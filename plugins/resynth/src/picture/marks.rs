@@ -2,8 +2,8 @@
 
 use crate::sonogram::{RANGE_DB, colour};
 use egui::{Align2, Rect, Stroke, Ui, pos2, vec2};
-use windharp_core::sms::View;
-use windharp_core::sms::params::{Id, loops};
+use windharp_core::sms::params::{Id, loops, loops_by_hand};
+use windharp_core::sms::{Model, View};
 use windharp_kit::editor::{Controls, theme};
 use windharp_kit::picture::{Plot, handle, label, ribbon};
 
@@ -23,7 +23,8 @@ pub(super) fn playheads(plot: &Plot, controls: &Controls, duration_s: f32) {
 }
 
 /// The start, on the bottom edge, and the ends of the loop, on the top edge.
-pub(super) fn handles(ui: &Ui, plot: &Plot, controls: &mut Controls, duration_s: f32) {
+pub(super) fn handles(ui: &Ui, plot: &Plot, controls: &mut Controls, model: &Model) {
+    let duration_s = model.duration_s() as f32;
     let (values, accent) = (controls.values().clone(), controls.plugin().accent);
     let across = |share: f32| plot.x_of(share * duration_s);
     let mut marker = |name: &str,
@@ -48,13 +49,18 @@ pub(super) fn handles(ui: &Ui, plot: &Plot, controls: &mut Controls, duration_s:
         }
     };
     if loops(&values) {
-        let ends =
-            [Id::LoopStart, Id::LoopEnd].map(|id| pos2(across(values.share(id)), plot.rect.top()));
+        let by_hand =
+            loops_by_hand(&values).then(|| [Id::LoopStart, Id::LoopEnd].map(|id| values.share(id)));
+        let ends = by_hand
+            .unwrap_or(model.sustain_loop())
+            .map(|share| pos2(across(share), plot.rect.top()));
         let band = Rect::from_two_pos(ends[0], ends[1] + vec2(0.0, plot.rect.height()));
         plot.painter.rect_filled(band, 0, accent.gamma_multiply(0.06));
         plot.painter.hline(band.x_range(), band.top() + 1.0, Stroke::new(2.0, accent));
-        marker("Loop start handle", Id::LoopStart, band.top(), &|share| share, &|place| place);
-        marker("Loop end handle", Id::LoopEnd, band.top(), &|share| share, &|place| place);
+        if by_hand.is_some() {
+            marker("Loop start handle", Id::LoopStart, band.top(), &|share| share, &|place| place);
+            marker("Loop end handle", Id::LoopEnd, band.top(), &|share| share, &|place| place);
+        }
     }
     // The handle stands where a note begins, which the position moves too.
     let position = values.share(Id::Position);

@@ -1,13 +1,15 @@
 //! The tracks of the first sound. The picture can be played like a tablet, and edited.
 
 mod canvas;
+mod curve;
 mod marks;
 mod regions;
 mod toolbar;
+mod zones;
 mod zoom;
 
 use crate::sonogram::View;
-use crate::{FIRST_SLOT, SECOND_SLOT, sounds};
+use crate::{FIRST_SLOT, SECOND_SLOT, learn, sounds};
 use canvas::Canvas;
 use egui::{CursorIcon, Response, Shape, Stroke, Ui};
 use regions::Regions;
@@ -18,12 +20,14 @@ use windharp_kit::Touch;
 use windharp_kit::editor::{Controls, theme};
 use windharp_kit::param::Unit;
 use windharp_kit::picture::{Picture, Plot, readout, split_toolbar, surface};
+use zones::Zones;
 
 #[derive(Default)]
 pub(crate) struct TrackPicture {
     canvas: Canvas,
     toolbar: Toolbar,
     regions: Regions,
+    zones: Zones,
     /// The part in sight, unless that is all of it.
     zoomed: Option<View>,
     pressed: bool,
@@ -31,23 +35,25 @@ pub(crate) struct TrackPicture {
 
 impl Picture for TrackPicture {
     fn show(&mut self, ui: &mut Ui, controls: &mut Controls) {
-        let (strip, area) = split_toolbar(ui.max_rect());
-        if self.canvas.follow(ui, controls.document(FIRST_SLOT)) {
+        let (strip, mut area) = split_toolbar(ui.max_rect());
+        self.canvas.follow(ui, controls.document(FIRST_SLOT));
+        self.regions.follow(controls);
+        let shown = self.canvas.shown.clone();
+        let zone = shown
+            .as_ref()
+            .map(|shown| &shown.sound.zones()[self.zones.follow(controls, &shown.sound)]);
+        self.toolbar.show(ui, strip, controls, zone, &mut self.regions, &mut self.zoomed);
+        let Some((shown, model)) = shown.as_ref().zip(zone.map(|zone| &zone.model)) else { return };
+        if self.canvas.choose(model) {
             self.zoomed = None;
         }
-        self.regions.follow(controls);
-        let model = self.canvas.model();
-        self.toolbar.show(
-            ui,
-            strip,
-            controls,
-            model.as_deref(),
-            &mut self.regions,
-            &mut self.zoomed,
-        );
-        let Some(model) = model else { return };
+        if shown.sound.zones().len() > 1 {
+            let below;
+            (area, below) = area.split_top_bottom_at_y(area.bottom() - zones::HEIGHT);
+            self.zones.show(ui, below, controls, &shown.sound, &shown.names);
+        }
 
-        let (whole, duration_s) = (View::of(&model), model.duration_s() as f32);
+        let (whole, duration_s) = (View::of(model), model.duration_s() as f32);
         let view = self.zoomed.unwrap_or(whole);
         let [times, frequencies] = view.axes();
         let plot = Plot::new(ui, area.with_min_y(area.top() - 8.0), times, frequencies);
@@ -68,11 +74,17 @@ impl Picture for TrackPicture {
             CursorIcon::PointingHand
         });
         marks::playheads(&plot, controls, duration_s);
-        marks::handles(ui, &plot, controls, duration_s);
+        marks::handles(ui, &plot, controls, model);
     }
 
     fn dropped(&mut self, paths: &[PathBuf], controls: &mut Controls) -> bool {
-        let Some(path) = controls.first_of(paths) else { return false };
+        let path = match paths {
+            [path] if !learn::is_collection(path) => path,
+            _ => {
+                controls.learn(&learn::LEARNER, paths.to_vec());
+                return true;
+            }
+        };
         let options = self.toolbar.options;
         controls.import_file_with(FIRST_SLOT, path, move |path, progress| {
             sounds::import(path, &options, progress)
@@ -83,6 +95,8 @@ impl Picture for TrackPicture {
     fn is_heard(&self, index: usize, controls: &Controls) -> bool {
         if [Id::Hybrid, Id::Morph].map(usize::from).contains(&index) {
             controls.document(SECOND_SLOT).is_some()
+        } else if index == usize::from(Id::Root) {
+            self.canvas.shown.as_ref().is_none_or(|shown| shown.sound.zones().len() == 1)
         } else {
             index != usize::from(Id::Converge) || self.regions.edits().iter().next().is_some()
         }

@@ -1,12 +1,13 @@
 //! Edits as rectangles: drawing, choosing, moving and changing them.
 
+use super::curve;
 use crate::EDITS_SLOT;
 use crate::edits::{self, HIGHEST_HZ, KINDS, TRACKS, kind_of};
 use egui::{
     Align2, Color32, DragValue, PointerButton, Pos2, Rect, Response, Stroke, StrokeKind, Ui,
     UiBuilder, vec2,
 };
-use windharp_core::sms::{Edit, Edits, LONGEST_S, MOST_EDITS, Tracks};
+use windharp_core::sms::{Contour, Edit, Edits, LONGEST_S, MOST_EDITS, Tracks};
 use windharp_files::Error;
 use windharp_kit::editor::widgets::{self, Look, Strip};
 use windharp_kit::editor::{Controls, theme};
@@ -22,6 +23,10 @@ pub(super) struct Regions {
     stored: Parsed<Edits>,
     /// The stored edits, with what the pointer has done to them in this frame.
     edits: Vec<Edit>,
+    /// The curve of each edit.
+    contours: Vec<Option<Contour>>,
+    /// Where the pointer last drew on the chosen edit's curve.
+    pen: Option<Pos2>,
     chosen: Option<usize>,
     /// The corner where a drag began, and the edit that it is drawing.
     drawing: Option<(Pos2, usize)>,
@@ -29,14 +34,15 @@ pub(super) struct Regions {
 
 impl Regions {
     pub fn edits(&self) -> Edits {
-        self.edits.iter().copied().collect()
+        Edits::with_contours(self.edits.iter().copied().zip(self.contours.iter().copied()))
     }
 
     /// Keeps up with undo, presets and the host.
     pub fn follow(&mut self, controls: &Controls) {
         self.stored.follow(controls, EDITS_SLOT, |text| edits::parse(text.unwrap_or_default()));
         if *self.stored != self.edits() {
-            self.edits = self.stored.iter().copied().collect();
+            (self.edits, self.contours) =
+                self.stored.contoured().map(|(edit, contour)| (*edit, contour.copied())).unzip();
             self.drawing = None;
             self.chosen = self.chosen.filter(|&chosen| chosen < self.edits.len());
         }
@@ -53,6 +59,9 @@ impl Regions {
                 outline,
                 StrokeKind::Inside,
             );
+            if let Some(contour) = &self.contours[index] {
+                curve::paint(plot, rect, contour, outline.color);
+            }
             let (kind, seen) = (kind_of(edit), rect.intersect(plot.rect));
             let text = format!("{} {:+}{}", kind.name, edit.amount, kind.unit);
             let label = plot.painter.layout_no_wrap(text, theme::small(), TINT);
@@ -69,13 +78,29 @@ impl Regions {
     }
 
     /// A drag draws a new edit, a click chooses one, and the chosen one has two corners to drag.
+    ///
+    /// Within a chosen edit that has a curve, a drag draws that.
     pub fn steer(&mut self, ui: &Ui, plot: &Plot, response: &Response, controls: &mut Controls) {
         let pointer = response.interact_pointer_pos();
         if let Some(pointer) = pointer.filter(|_| response.clicked()) {
             self.chosen = self.edits.iter().rposition(|edit| rect_of(edit, plot).contains(pointer));
         }
         if response.drag_started_by(PointerButton::Primary) {
-            self.begin(ui.input(|input| input.pointer.press_origin()), controls);
+            let origin = ui.input(|input| input.pointer.press_origin());
+            let curved = self.chosen.filter(|&chosen| self.contours[chosen].is_some());
+            self.pen = origin.filter(|&origin| {
+                curved.is_some_and(|chosen| rect_of(&self.edits[chosen], plot).contains(origin))
+            });
+            if self.pen.is_none() {
+                self.begin(origin, controls);
+            }
+        }
+        self.pen = self.pen.filter(|_| response.dragged_by(PointerButton::Primary));
+        if let (Some(chosen), Some(pen), Some(pointer)) = (self.chosen, &mut self.pen, pointer) {
+            let (rect, stroke) =
+                (rect_of(&self.edits[chosen], plot), [std::mem::replace(pen, pointer), pointer]);
+            self.contours[chosen] = self.contours[chosen]
+                .and_then(|contour| curve::drawn(&contour, plot, rect, stroke));
         }
         self.drawing = self.drawing.filter(|_| response.dragged_by(PointerButton::Primary));
         if let (Some((corner, index)), Some(pointer)) = (self.drawing, pointer) {
@@ -109,6 +134,17 @@ impl Regions {
             return strip.remark(ui, Align2::RIGHT_CENTER, hint);
         };
         let remove = widgets::button(ui, strip.right(62.0), "Remove edit", "Remove", Look::Plain);
+        let contour = &mut self.contours[chosen];
+        let curve = widgets::button(
+            ui,
+            strip.right(50.0),
+            "Curve",
+            "Curve",
+            Look::lit_if(contour.is_some()),
+        );
+        if curve.on_hover_text(curve::HELP).clicked() {
+            *contour = contour.xor(Contour::new(&[0.0, 1.0]));
+        }
         let edit = &mut self.edits[chosen];
         let tracks = widgets::opener(
             ui,
@@ -138,6 +174,7 @@ impl Regions {
         change.on_hover_text(KINDS_HELP);
         if remove.clicked() {
             self.edits.remove(chosen);
+            self.contours.remove(chosen);
             self.chosen = self.edits.len().checked_sub(1);
         }
         self.store(controls);
@@ -154,6 +191,7 @@ impl Regions {
         let usual =
             Edit { times_s: [0.0; 2], range_hz: [0.0; 2], tracks: Tracks::All, change, amount };
         self.edits.push(self.chosen.map_or(usual, |chosen| self.edits[chosen]));
+        self.contours.push(None);
         self.chosen = Some(self.edits.len() - 1);
         self.drawing = Some((corner, self.edits.len() - 1));
     }
@@ -161,7 +199,7 @@ impl Regions {
     /// Hands the edits to the engine and to undo, if they have changed.
     fn store(&self, controls: &mut Controls) {
         if *self.stored != self.edits() {
-            let text = (!self.edits.is_empty()).then(|| edits::write(self.edits.iter()));
+            let text = (!self.edits.is_empty()).then(|| edits::write(&self.edits()));
             controls.edit_document(EDITS_SLOT, text.map(Into::into));
         }
     }

@@ -3,10 +3,11 @@
 use super::regions::Regions;
 use crate::factory::RECIPES;
 use crate::sonogram::View;
-use crate::{FIRST_SLOT, SECOND_SLOT, sounds};
+use crate::{FIRST_SLOT, SECOND_SLOT, learn, sounds};
 use egui::{Align2, Rect, Ui, vec2};
 use std::sync::Arc;
-use windharp_core::sms::{Mode, Model, Options};
+use windharp_core::sms::params::Id;
+use windharp_core::sms::{Mode, Options, Zone};
 use windharp_files::model;
 use windharp_kit::editor::widgets::{self, Look, Strip};
 use windharp_kit::editor::{Controls, theme};
@@ -38,6 +39,7 @@ const PLAY_HELP: &str =
 #[derive(Clone, Copy)]
 enum Item<'a> {
     Open,
+    Learn,
     Export(&'a Arc<str>),
     Factory(&'static str),
     None,
@@ -57,12 +59,18 @@ impl Toolbar {
         ui: &mut Ui,
         mut strip: Strip,
         controls: &mut Controls,
-        model: Option<&Model>,
+        zone: Option<&Zone>,
         regions: &mut Regions,
         zoomed: &mut Option<View>,
     ) {
-        self.sound_menu(ui, strip.left(150.0), controls, FIRST_SLOT);
-        self.sound_menu(ui, strip.left(150.0), controls, SECOND_SLOT);
+        self.sound_menu(ui, strip.left(130.0), controls, FIRST_SLOT);
+        let locked = controls.values().is_on(Id::Lock);
+        let lock =
+            widgets::button(ui, strip.left(44.0), "Lock sound", "Lock", Look::lit_if(locked));
+        if lock.on_hover_text(controls.param(Id::Lock).help).clicked() {
+            controls.set(Id::Lock, f32::from(!locked));
+        }
+        self.sound_menu(ui, strip.left(130.0), controls, SECOND_SLOT);
         self.analysis_menu(ui, strip.left(84.0));
 
         let look = Look::enabled_if(zoomed.is_some());
@@ -81,7 +89,7 @@ impl Toolbar {
         if self.editing {
             regions.show_controls(ui, &mut strip, controls);
         } else {
-            strip.remark(ui, Align2::LEFT_CENTER, &model.map(summary).unwrap_or_default());
+            strip.remark(ui, Align2::LEFT_CENTER, &zone.map(summary).unwrap_or_default());
         }
     }
 
@@ -97,6 +105,7 @@ impl Toolbar {
         let response =
             widgets::opener(ui, rect, if first { "First sound" } else { "Second sound" }, &text);
         let mut items = vec![("Open a file\u{2026}", Item::Open)];
+        items.extend(first.then_some(("Open a folder of notes\u{2026}", Item::Learn)));
         items.extend(document.as_ref().map(|text| ("Export\u{2026}", Item::Export(text))));
         items.extend(RECIPES.iter().map(|recipe| (recipe.name, Item::Factory(recipe.name))));
         items.extend((!first).then_some(("None", Item::None)));
@@ -106,7 +115,7 @@ impl Toolbar {
             self.act_on(items[picked].1, controls, slot);
         }
         response.on_hover_text(if first {
-            "The sound that is played: a factory sound, or any recording, model or SDIF file."
+            "The sound that is played: a factory sound, any recording or model, or a folder or SFZ file of notes."
         } else {
             "The sound for Hybrid and Morph."
         });
@@ -122,6 +131,7 @@ impl Toolbar {
                     move |path, progress| sounds::import(path, &options, progress),
                 );
             }
+            Item::Learn => controls.ask_to_learn(&learn::LEARNER),
             Item::Export(text) => {
                 let (name, text) = (sounds::name_of(text), text.clone());
                 controls.save_file(
@@ -166,10 +176,10 @@ fn choices<T: Copy + PartialEq>(ui: &mut Ui, title: &str, current: &mut T, choic
     });
 }
 
-fn summary(model: &Model) -> String {
+fn summary(Zone { model, root_hz }: &Zone) -> String {
     format!(
         "Root {}   ·   {}   ·   {} tracks   ·   {}",
-        note_text(model.about().root_hz),
+        note_text(*root_hz),
         Unit::Seconds.text(model.duration_s() as f32, false),
         model.track_count(),
         if model.about().stereo { "stereo" } else { "mono" },

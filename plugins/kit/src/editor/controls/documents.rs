@@ -29,9 +29,14 @@ impl Controls {
         self.set_document(slot, document).inspect_err(|error| self.report(error)).is_ok()
     }
 
-    /// Moves the parameters that a slot's document needs in order to be heard.
+    /// Moves the parameters that a slot's document needs in order to be heard, and drops old edits.
     pub fn make_heard(&mut self, slot: usize) {
         let Some(text) = self.document(slot) else { return };
+        if let Some(outdated) =
+            self.plugin().slot_outdated_by(slot).filter(|&old| self.document(old).is_some())
+        {
+            self.edit_document(outdated, None);
+        }
         let mut values = self.values().clone();
         (self.plugin().slots[slot].loaded)(&text, &mut values);
         (0..self.plugin().params.len()).for_each(|index| self.set(index, values.get(index)));

@@ -7,6 +7,8 @@ const PROBE: f32 = 2e-3;
 /// A round that gains less than this share of the error is the last.
 const SETTLED: f64 = 1e-3;
 const MOST_RETRIES: usize = 8;
+/// Keeps a step finite where rounding has made the system singular.
+const SMALLEST_PIVOT: f64 = 1e-12;
 
 /// Moves `unknowns` within `bounds` to make what `residuals` appends small, and returns its RMS.
 pub(crate) fn minimise(
@@ -77,7 +79,7 @@ pub(crate) fn solve(mut lower: Vec<Vec<f64>>, mut right: Vec<f64>) -> Vec<f64> {
             let known: f64 = (0..column).map(|k| lower[row][k] * lower[column][k]).sum();
             let rest = lower[row][column] - known;
             lower[row][column] = match column == row {
-                true => rest.max(f64::MIN_POSITIVE).sqrt(),
+                true => rest.max(SMALLEST_PIVOT).sqrt(),
                 false => rest / lower[column][column],
             };
         }

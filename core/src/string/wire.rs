@@ -180,9 +180,8 @@ impl SmoothedWires {
         let mut excess = S::f32s::splat(simd, 0.0);
         for first in (0..GROUP).step_by(S::f32s::LEN) {
             let load = |row: &Row| S::f32s::load(simd, row, first);
-            for quality in 0..QUALITIES {
-                let moved = load(&self.now[quality]) - load(&self.designed[quality]);
-                excess = excess.max(moved.abs() - SLACK[quality]);
+            for ((now, designed), slack) in self.now.iter().zip(&self.designed).zip(SLACK) {
+                excess = excess.max((load(now) - load(designed)).abs() - slack);
             }
         }
         excess.simd_gt(0.0).any_true()

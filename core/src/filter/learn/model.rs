@@ -204,24 +204,9 @@ impl Model {
     }
 }
 
-/// Solves `(curvature + caution I) step = gradient`, by Cholesky's factors.
+/// Solves `(curvature + caution I) step = gradient`.
 fn solve(curvature: &[Vec<f64>], gradient: &[f64], caution: f64) -> Vec<f64> {
-    let dot = |a: &[f64], b: &[f64]| a.iter().zip(b).map(|(a, b)| a * b).sum::<f64>();
-    let (mut factor, mut step) = (Vec::<Vec<f64>>::new(), Vec::new());
-    for (row, given) in curvature.iter().zip(gradient) {
-        let mut new = Vec::with_capacity(row.len());
-        for (earlier, value) in factor.iter().zip(row) {
-            new.push((value - dot(&new, earlier)) / earlier[new.len()]);
-        }
-        let pivot = (row[new.len()] + caution - dot(&new, &new)).max(1e-12).sqrt();
-        step.push((given - dot(&new, &step)) / pivot);
-        new.push(pivot);
-        factor.push(new);
-    }
-    for (index, row) in factor.iter().enumerate().rev() {
-        step[index] /= row[index];
-        let found = step[index];
-        step[..index].iter_mut().zip(row).for_each(|(earlier, value)| *earlier -= value * found);
-    }
-    step
+    let mut restrained = curvature.to_vec();
+    restrained.iter_mut().enumerate().for_each(|(index, row)| row[index] += caution);
+    crate::least_squares::solve(restrained, gradient.to_vec())
 }

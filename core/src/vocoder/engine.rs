@@ -355,7 +355,9 @@ impl Vocoder {
                 (Some(shares), false) => Span::splat(1.0) - shares,
                 (Some(shares), true) => shares,
             };
-            let [left, right] = bank.process(simd, &mono, &carrier, frames.clone());
+            // A voice that a new bank heard start at once would splash into all of its bands.
+            let heard = if index == self.crossfade.current() { mono * share } else { mono };
+            let [left, right] = bank.process(simd, &heard, &carrier, frames.clone());
             output = [output[0] + left * share, output[1] + right * share];
         }
         self.consonants.process(&voice, &mono, &mut output, frames);

@@ -187,7 +187,8 @@ mod tests {
         let path = Path::new("/usr/share/sounds/alsa/Front_Center.wav");
         let text = import(path, &Options::default(), &Progress::default()).unwrap();
         let model = model_of(&text).unwrap();
-        assert_eq!((name_of(&text), model.about().length), ("Front_Center", 68_545));
+        // The file has 68,545 frames, of which the first 12 ms are lead-in.
+        assert_eq!((name_of(&text), model.about().length), ("Front_Center", 68_545 - 576));
         assert!(Arc::ptr_eq(&model, &model_of(&text).unwrap()));
         for (text, cause) in
             [(&text[..text.len() / 2], "damaged"), ("factory = Kazoo", "Kazoo"), ("", "first line")]

@@ -52,7 +52,7 @@ pub fn ids_and_ranges_stay(plugin: &'static Plugin) {
     }
 }
 
-/// The state and the preset of each version hold one sound, with every value off its default.
+/// The state and the preset of each version hold one sound, with every value of that time off its default.
 pub fn stored_work_opens_whole(subject: Subject) {
     let plugin = subject.plugin;
     let state_path = |format: u32| fixture(plugin, &format!("format-{format}.state"));
@@ -73,10 +73,9 @@ pub fn stored_work_opens_whole(subject: Subject) {
         preset::apply_file(plugin, &Sound::new(plugin), &preset_path(format)).unwrap()
     });
     let sounds: Vec<Sound> = presets.collect();
+    assert_eq!(STATE_FORMAT, preset::FORMAT, "each state is compared with its version's preset");
     assert_ne!(sounds[0].values, Sound::new(plugin).values);
-    for (format, sound) in
-        (1..=STATE_FORMAT).flat_map(|format| sounds.iter().map(move |sound| (format, sound)))
-    {
+    for (format, sound) in (1..=STATE_FORMAT).zip(&sounds) {
         let mut hosted = usual(subject);
         assert!(hosted.restore(&fs::read(state_path(format)).unwrap()));
         for (index, param) in plugin.params.iter().enumerate() {
@@ -100,8 +99,11 @@ pub fn stored_work_opens_whole(subject: Subject) {
 fn unusual_sound(plugin: &'static Plugin) -> Sound {
     let stored_bytes =
         |sound: &Sound| sound.documents.iter().flatten().map(|text| text.len()).sum::<usize>();
-    let with_documents = factory_sounds(plugin).into_iter().filter(|sound| stored_bytes(sound) > 0);
-    let mut sound = with_documents.min_by_key(stored_bytes).unwrap_or_else(|| Sound::new(plugin));
+    let empty_slots = |sound: &Sound| sound.documents.iter().filter(|it| it.is_none()).count();
+    let fullest = factory_sounds(plugin)
+        .into_iter()
+        .min_by_key(|sound| (empty_slots(sound), stored_bytes(sound)));
+    let mut sound = fullest.unwrap_or_else(|| Sound::new(plugin));
     sound.name = "Fixture".to_owned();
     for (index, param) in plugin.params.iter().enumerate().filter(|(_, param)| param.in_presets) {
         let position = if param.scale.position(param.default) < 0.5 { 0.81 } else { 0.23 };

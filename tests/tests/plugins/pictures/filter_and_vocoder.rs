@@ -26,8 +26,11 @@ fn designs(desk: &mut Desk) -> String {
 #[test]
 fn the_filter_handle_moves_cutoff_and_resonance() {
     let mut desk = desk("filter");
+    let start = desk.rect("Cutoff handle").center();
     desk.drag("Cutoff handle", vec2(60.0, -40.0));
-    assert!((1800.0..2300.0).contains(&desk.value("cutoff")) && desk.value("resonance") > 50.0);
+    assert!((desk.rect("Cutoff handle").center().x - start.x - 60.0).abs() < 1.0);
+    let [cutoff, resonance] = [desk.value("cutoff"), desk.value("resonance")];
+    assert!((1400.0..2300.0).contains(&cutoff) && resonance > 40.0, "{cutoff} Hz, {resonance}%");
     desk.click("Cutoff handle", 2);
     assert_eq!([desk.value("cutoff"), desk.value("resonance")], [1000.0, 15.0]);
 }

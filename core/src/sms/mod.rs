@@ -32,6 +32,7 @@ mod melody;
 mod model;
 mod multisample;
 mod numeric;
+mod peak_envelope;
 mod play;
 mod real_fft;
 mod refusal;

@@ -3,6 +3,7 @@
 use super::bands::{BANDS, CENTRES_HZ, Curve, Noise, Place, blend};
 use super::block::{Block, LANES, NO_TRACK};
 use super::envelope::{self, EnvelopeFitter};
+use super::peak_envelope::PeakFitter;
 use super::track::keep_strongest;
 use super::{Point, Refusal, Track, Transient, melody, sustain, transient};
 use crate::units::note_to_hz;
@@ -71,6 +72,7 @@ pub struct Model {
     /// Where each frame's blocks begin, and where the last end.
     starts: Vec<usize>,
     envelopes: Vec<Curve>,
+    has_peak_envelope: bool,
     /// The share of the whole sound's power that lies in each band, as partials and as noise.
     balance: [Curve; 2],
     track_count: usize,
@@ -110,6 +112,7 @@ impl Model {
             blocks: Vec::new(),
             starts: Vec::new(),
             envelopes: Vec::new(),
+            has_peak_envelope: false,
             balance: [[0.0; BANDS]; 2],
             track_count: tracks.len(),
             loudest_partial: tracks
@@ -158,6 +161,18 @@ impl Model {
     pub fn with_loop(self, [start, end]: [u32; 2]) -> Self {
         let end = end.min(self.about.length);
         Self { stated_loop: (start < end).then_some([start, end]), ..self }
+    }
+
+    /// The same model with the envelope of version 1, which rides on each frame's own peaks.
+    pub fn with_peak_envelope(self) -> Self {
+        let mut fitter = PeakFitter::default();
+        let envelopes = self.fit_envelopes(|index, frame| fitter.fit(frame, self.blocks(index)));
+        Self { envelopes, has_peak_envelope: true, ..self }
+    }
+
+    /// Whether it keeps its formants as version 1 did.
+    pub fn has_peak_envelope(&self) -> bool {
+        self.has_peak_envelope
     }
 
     /// Whether its root is a pitch that it has, and not the middle C that noise is given.
@@ -412,20 +427,26 @@ impl Model {
         self.melody_hz = melody::unbroken(&self.frames, &times_s);
         self.middle_hz = melody::middle_hz(&self.melody_hz, &powers).unwrap_or(self.middle_hz);
 
-        let (mut fitter, mut envelopes) = (EnvelopeFitter::default(), Vec::with_capacity(count));
-        for (index, frame) in self.frames.iter().enumerate() {
-            let pitch_hz = self.melody_hz.get(index).copied();
-            let fitted = fitter.fit(frame, self.blocks(index), pitch_hz);
-            // Silence borrows its neighbour's envelope, so that a hybrid keeps a colour through it.
-            if let Some(envelope) = fitted.or(envelopes.last().copied()) {
-                envelopes.resize(index + 1, envelope);
-            }
-        }
-        envelopes.resize(count, [0.0; BANDS]);
+        let mut fitter = EnvelopeFitter::default();
+        let envelopes = self.fit_envelopes(|index, frame| {
+            fitter.fit(frame, self.blocks(index), self.melody_hz.get(index).copied())
+        });
         let ends = sustain::find(&times_s, &powers, &envelopes, &self.melody_hz);
         self.found_loop = ends.map(|frame| self.times[frame]);
         let wandering = melody::wandering(&self.melody_hz, &times_s, envelope::REACH_S[1]);
         self.envelopes = envelope::steadied(&envelopes, &times_s, &wandering);
+    }
+
+    fn fit_envelopes(&self, mut fit: impl FnMut(usize, &Frame) -> Option<Curve>) -> Vec<Curve> {
+        let mut envelopes = Vec::with_capacity(self.frames.len());
+        for (index, frame) in self.frames.iter().enumerate() {
+            // Silence borrows its neighbour's envelope, so that a hybrid keeps a colour through it.
+            if let Some(envelope) = fit(index, frame).or(envelopes.last().copied()) {
+                envelopes.resize(index + 1, envelope);
+            }
+        }
+        envelopes.resize(self.frames.len(), [0.0; BANDS]);
+        envelopes
     }
 
     /// Measures the whole sound's balance and loudness, and returns each frame's mean square.

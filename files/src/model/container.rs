@@ -17,8 +17,10 @@ const FIELDS: usize = 8;
 pub fn encode(model: &Model) -> Vec<u8> {
     let About { rate_hz, source_rate_hz, length, stereo, root_hz } = model.about();
     let [frames, tracks] = [model.frames().len(), model.track_count()].map(|count| count as u32);
-    // What needs nothing of version 2 is written as version 1, which every release reads.
-    let has_extras = model.stated_loop().is_some() || !model.transients().is_empty();
+    // A model that came as version 1 stays so, since the version also decides its envelope.
+    let has_extras = !model.has_peak_envelope()
+        || model.stated_loop().is_some()
+        || !model.transients().is_empty();
     let fields: [u32; FIELDS] = [
         if has_extras { VERSION } else { 1 },
         rate_hz,
@@ -91,7 +93,7 @@ pub fn decode(bytes: &[u8]) -> Result<Model> {
     let tracks = (0..tracks).map(|_| track_coder.code(&mut unpacker, &Track::default(), &[]));
     let model = Model::new(about, frames, tracks.collect::<Result<_>>()?)?;
     if version < 2 {
-        return Ok(model);
+        return Ok(model.with_peak_envelope());
     }
     let extras = transients::code(&mut unpacker, about, [0; 2], &[])?;
     Ok(model.with_loop(extras.stated_loop).with_transients(extras.transients)?)

@@ -127,6 +127,17 @@ fn the_file_and_its_text_are_compact_and_keep_the_sound() {
 }
 
 #[test]
+fn a_model_keeps_the_envelope_of_its_version_through_a_save() {
+    let old = model::decode(VERSION_1).unwrap();
+    let new = Model::new(old.about(), old.frames().to_vec(), old.tracks().collect());
+    for (model, is_old) in [(old, true), (new.unwrap(), false)] {
+        let saved = model::decode(&model::encode(&model)).unwrap();
+        assert_eq!([model.has_peak_envelope(), saved.has_peak_envelope()], [is_old; 2]);
+        assert!((saved.envelope_db(0.1, 1000.0) - model.envelope_db(0.1, 1000.0)).abs() < 0.1);
+    }
+}
+
+#[test]
 fn a_file_of_the_first_version_still_plays() {
     let sides = play(&model::decode(VERSION_1).unwrap(), 1.0);
     for (hz, played) in [440.0, 660.0].into_iter().zip(sides) {

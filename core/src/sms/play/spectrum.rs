@@ -330,7 +330,7 @@ fn reshape<S: Simd>(
         layer.edit(request.edits, time_s as f32, 1.0 - timbre.converge);
     }
     let scale = moves.pitch / moves.formants;
-    if scale != 1.0 {
+    if scale != 1.0 && !model.has_peak_envelope() {
         let own = Colour { envelope: model.envelope(layer.at), scale, weight: 1.0 };
         layer.carry_noise(simd, &own, model.spacing_hz(layer.at));
     }

@@ -40,5 +40,5 @@ impl Write for Out {
 
 /// Writes a line to standard error. `eprintln!` would panic if nobody reads it.
 pub(crate) fn say(line: impl Display) {
-    _ = writeln!(io::stderr(), "{line}");
+    crate::progress::with_bars_hidden(|| _ = writeln!(io::stderr(), "{line}"));
 }

@@ -3,7 +3,7 @@
 use crate::warn;
 use anyhow::Result;
 use std::path::Path;
-use windharp_files::audio::{RawFormat, Reader};
+use windharp_files::audio::{Downmix, RawFormat, Reader};
 
 #[derive(clap::Args, Debug)]
 pub(crate) struct InputOptions {
@@ -13,6 +13,10 @@ pub(crate) struct InputOptions {
 }
 
 impl InputOptions {
+    pub fn is_raw(&self) -> bool {
+        self.raw.is_some()
+    }
+
     pub fn open(&self, path: &Path) -> Result<Reader> {
         Ok(match &self.raw {
             Some(raw) => Reader::open_raw(path, raw.parse::<RawFormat>()?)?,
@@ -22,35 +26,43 @@ impl InputOptions {
 }
 
 /// Any file as the two channels that a plugin takes.
-pub(crate) struct Stereo(Reader);
+pub(crate) struct Stereo {
+    reader: Reader,
+    downmix: Downmix,
+}
 
 impl Stereo {
-    pub fn new(reader: Reader, path: &Path) -> Self {
+    pub fn new(reader: Reader) -> Self {
         let channels = reader.format().channels;
-        if channels > 2 {
+        let downmix = Downmix::new(channels, reader.speakers());
+        if let Some(method) = downmix.method {
             warn(format!(
-                "{}: its {channels} channels are mixed to 2, odd ones left and even ones right",
-                path.display()
+                "{}: its {channels} channels are mixed to 2, {method}",
+                reader.name().display()
             ));
         }
-        Self(reader)
+        Self { reader, downmix }
     }
 
     pub fn reader(&self) -> &Reader {
-        &self.0
+        &self.reader
     }
 
     /// Fills both channels, with silence past the end, and returns the frames that the file gave.
     pub fn read(&mut self, [left, right]: [&mut [f32]; 2]) -> Result<usize> {
-        let (channels, samples) = (self.0.format().channels, self.0.read(left.len())?);
-        for (side, out) in [left, right].into_iter().enumerate() {
-            let first = side.min(channels - 1);
-            let gain = ((channels - first).div_ceil(2) as f32).recip();
-            out.fill(0.0);
-            for (out, frame) in out.iter_mut().zip(samples.chunks_exact(channels)) {
-                *out = gain * frame[first..].iter().step_by(2).sum::<f32>();
-            }
+        let (channels, samples) = (self.reader.format().channels, self.reader.read(left.len())?);
+        let mut frames = samples.chunks_exact(channels);
+        for (left, right) in left.iter_mut().zip(right) {
+            [*left, *right] = frames.next().map_or([0.0; 2], |frame| self.downmix.mix(frame));
         }
         Ok(samples.len() / channels)
+    }
+}
+
+/// Tells what was forgiven in a file that has been read, and what its result lacks.
+pub(crate) fn report(reader: &Reader) {
+    reader.warnings().for_each(warn);
+    if reader.has_loop() {
+        warn(format!("{}: its loop points are not carried over", reader.name().display()));
     }
 }

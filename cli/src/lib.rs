@@ -1,5 +1,6 @@
 //! The `windharp` command, and the list of plugins that it carries.
 
+mod batch;
 mod commands;
 mod console;
 mod input;
@@ -9,6 +10,7 @@ mod progress;
 mod render;
 mod signals;
 mod sound;
+mod values;
 
 pub use plugins::{find_plugin, plugins};
 

@@ -3,10 +3,15 @@
 use crate::progress::Bar;
 use crate::signals::{self, CtrlC};
 use crate::warn;
-use anyhow::Result;
+use anyhow::{Result, ensure};
+use std::io::IsTerminal;
 use std::path::{Path, PathBuf};
 use windharp_core::units::gain_to_db;
-use windharp_files::audio::{Container, Encoding, Format, Writer};
+use windharp_files::audio::{Encoding, Format, Kind, Speakers, Writer};
+use windharp_files::is_dash;
+
+pub(crate) const OUT_HELP: &str =
+    "Its ending picks the format: .wav, .aiff, .flac, .8svx, .slab or .raw. - is standard output";
 
 /// Prepares a command that writes files: it keeps a source that it replaces, and leaves no draft.
 pub(crate) fn protect_files(ctrl_c: CtrlC) -> Result<()> {
@@ -38,18 +43,47 @@ impl From<Bits> for Encoding {
     }
 }
 
+/// Where a sound goes.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Target<'a> {
+    /// A file, or `-` for standard output.
+    pub path: &'a Path,
+    /// Without one, the name's ending tells.
+    pub kind: Option<Kind>,
+    pub speakers: Option<Speakers>,
+}
+
+impl<'a> Target<'a> {
+    pub fn new(path: &'a Path) -> Self {
+        Self { path, kind: None, speakers: None }
+    }
+
+    fn kind(self) -> Result<Kind> {
+        let Some(asked) = self.kind else { return Ok(Kind::for_path(self.path)?) };
+        let agrees = Kind::named_by(self.path).is_none_or(|named| named == asked);
+        ensure!(
+            agrees,
+            "{}: its ending is not that of --format {}",
+            self.path.display(),
+            asked.ending()
+        );
+        Ok(asked)
+    }
+}
+
 /// A file that is being written. Whatever had its name stays until [`Self::finish`] succeeds.
 pub(crate) struct Output {
     path: PathBuf,
-    writer: Writer,
+    writer: Box<Writer>,
     channels: usize,
-    bar: Bar,
+    bar: Option<Bar>,
 }
 
 impl Output {
     /// Starts a file of about `frames`.
     ///
-    /// Without `bits` it has the container's nearest encoding to the format's, and 24 bits for none.
+    /// Without `bits` it has the kind's nearest encoding to the format's. For none, a file has
+    /// 24 bits, and a pipe has floats, so that nothing clips between two commands.
     /// `exact` says that the samples are still those that the format's encoding held.
     pub fn create(
         path: &Path,
@@ -58,38 +92,70 @@ impl Output {
         exact: bool,
         frames: Option<u64>,
     ) -> Result<Self> {
-        let container = Container::for_path(path)?;
-        let asked = bits.map(Encoding::from);
-        let encoding = container.nearest_encoding(asked.or(format.encoding));
+        Self::start(Target::new(path), format, bits, exact, frames)
+    }
+
+    /// The same for any target.
+    pub fn start(
+        target: Target,
+        format: Format,
+        bits: Option<Bits>,
+        exact: bool,
+        frames: Option<u64>,
+    ) -> Result<Self> {
+        let (kind, is_pipe) = (target.kind()?, is_dash(target.path));
+        let path = if is_pipe { Path::new(Writer::STANDARD_OUTPUT) } else { target.path };
+        let (asked, name) = (bits.map(Encoding::from), path.display());
+        let encoding =
+            kind.nearest_encoding(asked.or(format.encoding).or(is_pipe.then_some(Encoding::F32)));
         if asked.is_some_and(|asked| asked != encoding) {
-            warn(format!(
-                "{}: this kind of file has one depth, so --bits is ignored",
-                path.display()
-            ));
+            let depth = 8 * encoding.bytes();
+            warn(format!("{name}: this kind of file cannot have those --bits, so it has {depth}"));
         }
-        let mixed = container.is_mono() && format.channels > 1;
+        let mixed = kind.is_mono() && format.channels > 1;
         if mixed {
-            warn(format!(
-                "{}: this kind of file has one channel, so the channels are mixed",
-                path.display()
-            ));
+            warn(format!("{name}: this kind of file has one channel, so the channels are mixed"));
         }
         let fits = format
             .encoding
             .is_some_and(|held| !held.is_float() && precision(held) <= precision(encoding));
-        let writer =
-            Writer::create(path, container, Format { encoding: Some(encoding), ..format })?;
+        let stored = Format { encoding: Some(encoding), ..format };
+        let writer = if is_pipe {
+            ensure!(
+                !std::io::stdout().is_terminal(),
+                "{name} is a terminal; pipe the sound on, or name a file"
+            );
+            Writer::to_standard_output(kind, stored, target.speakers)?
+        } else {
+            Writer::create_kind(path, kind, stored, target.speakers)?
+        };
+        writer.check_room(frames.unwrap_or(0))?;
+        let doing = format!("Writing {}", path.file_name().unwrap_or_default().display());
         Ok(Self {
             path: path.to_owned(),
-            writer: if exact && fits && !mixed { writer.without_dither() } else { writer },
+            writer: Box::new(if exact && fits && !mixed {
+                writer.without_dither()
+            } else {
+                writer
+            }),
             channels: format.channels,
-            bar: Bar::new("Writing", frames),
+            // The commands of a chain would draw over each other.
+            bar: (!is_pipe).then(|| Bar::new(&doing, frames)),
         })
+    }
+
+    /// What messages call it.
+    pub fn name(&self) -> &Path {
+        &self.path
+    }
+
+    pub fn channels(&self) -> usize {
+        self.channels
     }
 
     /// Appends interleaved frames.
     pub fn write(&mut self, samples: &[f32]) -> Result<()> {
-        self.bar.advance((samples.len() / self.channels) as u64);
+        self.bar.iter().for_each(|bar| bar.advance((samples.len() / self.channels) as u64));
         Ok(self.writer.write(samples)?)
     }
 

@@ -1,22 +1,47 @@
 //! Showing how far slow work has come.
 
-use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
+use indicatif::{MultiProgress, ProgressBar, ProgressFinish, ProgressStyle};
+use std::sync::LazyLock;
 use std::time::Duration;
 use windharp_kit::job::Job;
 
 const SHARE_STEPS: u64 = 1000;
 
+/// The files of a batch have a line each.
+static BARS: LazyLock<MultiProgress> = LazyLock::new(MultiProgress::new);
+
+/// Lets `print` write a line above the bars.
+pub(crate) fn with_bars_hidden(print: impl FnOnce()) {
+    BARS.suspend(print);
+}
+
 /// A progress bar on standard error, if that is a terminal. It clears itself when it is dropped.
 pub(crate) struct Bar(ProgressBar);
 
 impl Bar {
-    pub fn new(doing: &'static str, steps: Option<u64>) -> Self {
-        let (bar, template) = match steps {
-            Some(steps) => (ProgressBar::new(steps), "{msg} {bar:40} {percent}%, {eta} left"),
-            None => (ProgressBar::new_spinner(), "{msg} {spinner} {elapsed}"),
+    pub fn new(doing: &str, steps: Option<u64>) -> Self {
+        let template = match steps {
+            Some(_) => "{msg} {bar:40} {percent}%, {eta} left",
+            None => "{msg} {spinner} {elapsed}",
         };
+        Self::styled(doing, steps, template)
+    }
+
+    /// A bar that counts the files of a batch.
+    pub fn of_files(count: usize) -> Self {
+        let bar = Self::styled("Files", Some(count as u64), "{msg} {bar:40} {pos} of {len}");
+        bar.0.tick();
+        bar
+    }
+
+    fn styled(doing: &str, steps: Option<u64>, template: &str) -> Self {
         let style = ProgressStyle::with_template(template).expect("the templates are fixed");
-        Self(bar.with_style(style).with_message(doing).with_finish(ProgressFinish::AndClear))
+        let bar = BARS.add(steps.map_or_else(ProgressBar::new_spinner, ProgressBar::new));
+        Self(
+            bar.with_style(style)
+                .with_message(doing.to_owned())
+                .with_finish(ProgressFinish::AndClear),
+        )
     }
 
     pub fn advance(&self, steps: u64) {

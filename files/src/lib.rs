@@ -10,9 +10,11 @@ pub mod model;
 pub mod names;
 pub mod patch;
 mod pending;
+mod pipe;
 pub mod scala;
 pub mod streson;
 pub mod text;
 
 pub use pending::{PendingFile, abandon_drafts, keep_originals, write_whole};
+pub use pipe::{accept_pipes, is_dash, is_pipe};
 pub use windharp_core::{Error, Result, refuse};

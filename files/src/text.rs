@@ -1,16 +1,23 @@
 //! Text files as any editor on any system saves them.
 
 use crate::pending::open_source;
-use crate::{Error, Result, refuse};
+use crate::{Error, Result, pipe, refuse};
 use std::io::Read;
 use std::path::Path;
 
 /// Reads a whole file, refusing one of more than `most_bytes` without reading past that.
 pub fn read_bytes(path: &Path, most_bytes: u64) -> Result<Vec<u8>> {
     let read = || {
-        let (file, mut bytes) = (open_source(path)?, Vec::new());
-        let fits = file.metadata()?.len() <= most_bytes
-            && file.take(most_bytes + 1).read_to_end(&mut bytes)? as u64 <= most_bytes;
+        let (source, stated_bytes): (Box<dyn Read>, _) = if pipe::is_pipe(path) {
+            (pipe::open(path)?, 0)
+        } else {
+            let file = open_source(path)?;
+            let stated_bytes = file.metadata()?.len();
+            (Box::new(file), stated_bytes)
+        };
+        let mut bytes = Vec::new();
+        let fits = stated_bytes <= most_bytes
+            && source.take(most_bytes + 1).read_to_end(&mut bytes)? as u64 <= most_bytes;
         if !fits {
             refuse!("the file is larger than the limit of {} kB", most_bytes / 1000);
         }

@@ -99,6 +99,47 @@ fn drums_and_tuning_messages_are_noticed() {
 }
 
 #[test]
+fn slips_that_players_forgive_give_the_clean_song() {
+    let clean = midi_file(1, &[CONDUCTOR, TUNE]);
+    let between_notes =
+        |event: &[u8]| midi_file(1, &[CONDUCTOR, &[&TUNE[..4], event, &TUNE[4..]].concat()]);
+    let with_byte = |at: usize, byte: u8| [&clean[..at], &[byte], &clean[at + 1..]].concat();
+    let second_track = 22 + CONDUCTOR.len();
+    let slips = [
+        ("running status after text", between_notes(&[0, 0xFF, 1, 1, 65])),
+        ("running status after sysex", between_notes(&[0, 0xF0, 2, 0x7D, 0xF7])),
+        ("a channel prefix of 16", between_notes(&[0, 0xFF, 0x20, 1, 16])),
+        ("a key of 9 sharps", between_notes(&[0, 0xFF, 0x59, 2, 9, 7])),
+        ("a clock and a song position", between_notes(&[0, 0xF8, 0, 0xF2, 1, 2])),
+        ("the last byte missing", clean[..clean.len() - 1].to_vec()),
+        ("padding", [&clean[..], &[0x1A; 50]].concat()),
+        ("too few tracks stated", with_byte(11, 1)),
+        ("a track stated too short", with_byte(21, 3)),
+        ("a track stated too long", with_byte(21, 200)),
+        ("the last track's length left at 0", with_byte(second_track + 7, 0)),
+        (
+            "an unknown chunk",
+            [&clean[..second_track], b"XFIH\0\0\0\x01a", &clean[second_track..]].concat(),
+        ),
+        ("an RMID wrapper", [b"RIFF\0\0\0\0RMIDdata\0\0\0\0", &clean[..]].concat()),
+    ];
+    for (slip, bytes) in slips {
+        assert_eq!(Song::parse(&bytes), Song::parse(&clean), "{slip}");
+    }
+    let pan = Song::parse(&midi_file(0, &[&[0, 0xB0, 10, 128]])).unwrap();
+    assert_eq!(pan.messages, [(0.0, Message::Channel([0xB0, 10, 127]))]);
+    let (song, oddities) = Song::parse_with_oddities(&clean[..clean.len() - 5]).unwrap();
+    assert_eq!((song.messages.len(), oddities), (2, vec![Oddity::CutShort(2, 2)]));
+}
+
+#[test]
+fn time_code_counts_frames_whatever_the_tempo() {
+    let mut bytes = midi_file(1, &[CONDUCTOR, TUNE]);
+    bytes[12..14].copy_from_slice(&[-25_i8 as u8, 40]);
+    assert!((Song::parse(&bytes).unwrap().length_s - 0.24).abs() < 1e-9);
+}
+
+#[test]
 fn a_malformed_midi_file_names_the_place_and_the_cause() {
     let whole = midi_file(1, &[CONDUCTOR, TUNE]);
     for (bytes, expected) in [

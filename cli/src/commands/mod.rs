@@ -37,6 +37,9 @@ const PLUGIN_HELP: &str = "filter, reverb, strings, pluck, vocoder, resynth, pat
 
 impl Arguments {
     pub fn run(self) -> Result<()> {
+        if !matches!(self, Self::Live(_)) {
+            windharp_files::accept_pipes();
+        }
         match &self {
             // Its editor asks before it replaces a preset, and the framework handles Ctrl-C.
             Self::Live(_) => {}

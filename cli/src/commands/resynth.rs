@@ -13,7 +13,6 @@ use windharp_core::notes::{Expression, Instrument, Note, NoteId};
 use windharp_core::sms::params::Id;
 use windharp_core::sms::{self, EDITS_SLOT, FIRST_SLOT, Model, SECOND_SLOT, SPEC};
 use windharp_files::audio::Format;
-use windharp_kit::RATES_HZ;
 use windharp_kit::param::{Unit, Values};
 
 const BLOCK_FRAMES: usize = 8192;
@@ -28,15 +27,13 @@ pub(crate) struct Arguments {
     /// A recording, a model or an SDIF file, known by its content
     #[arg(value_name = "IN|MODEL")]
     input: PathBuf,
-    /// Its ending picks the format: .wav, .aiff, .8svx, .slab or .raw
-    #[arg(short, long, value_name = "OUT")]
+    #[arg(short, long, value_name = "OUT", help = crate::output::OUT_HELP)]
     output: PathBuf,
     /// The depth [default: 24]
     #[arg(long)]
     bits: Option<Bits>,
     /// The sample rate [default: the recording's]
-    #[arg(long, value_name = "HZ")]
-    #[arg(value_parser = clap::value_parser!(u32).range(i64::from(*RATES_HZ.start())..=i64::from(*RATES_HZ.end())))]
+    #[arg(long, value_name = "HZ", value_parser = crate::values::plugin_rate_hz)]
     rate: Option<u32>,
     #[command(flatten)]
     changes: Changes,

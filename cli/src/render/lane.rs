@@ -1,13 +1,14 @@
 //! Automation from the command line.
 
 use crate::sound::param_and_rest;
+use crate::values;
 use anyhow::{Context, Result, bail};
 use windharp_kit::Plugin;
 
 const FORM: &str = "--automate takes ID=SECONDS:VALUE,SECONDS:VALUE";
 
 /// One parameter's points, in order of time. Two at one time make a jump.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Lane {
     pub index: usize,
     points: Vec<(f64, f32)>,
@@ -22,17 +23,19 @@ impl Lane {
         let point = |text: &str| {
             let (time, value) =
                 text.split_once(':').with_context(|| format!("{FORM}, not {text:?}"))?;
-            let time_s = time
-                .trim()
-                .parse::<f64>()
-                .ok()
-                .filter(|time_s| time_s.is_finite() && *time_s >= 0.0);
-            let time_s = time_s.with_context(|| {
+            let time_s = values::time_s(time).with_context(|| {
                 format!("{time:?} is no time in seconds, in the lane of {}", param.id)
             })?;
             Ok((time_s, param.parse(value)?))
         };
-        let points: Vec<(f64, f32)> = list.split(',').map(point).collect::<Result<_>>()?;
+        // Semicolons leave the comma free to be a decimal mark.
+        let separator = if list.contains(';') { ';' } else { ',' };
+        let points: Vec<(f64, f32)> = list
+            .trim_end()
+            .trim_end_matches(separator)
+            .split(separator)
+            .map(point)
+            .collect::<Result<_>>()?;
         if !points.is_sorted_by_key(|(time_s, _)| *time_s) {
             bail!("the times go backwards in the lane of {}", param.id);
         }

@@ -10,6 +10,7 @@ pub(crate) use tail::Tail;
 
 use crate::input::Stereo;
 use crate::output::Output;
+use crate::warn;
 use anyhow::Result;
 use tail::Ending;
 
@@ -64,12 +65,28 @@ pub(crate) fn render(
             .flat_map(|(left, right)| [*left, *right])
             .collect();
         let (body, tail) = samples.split_at(2 * given);
-        output.write(body)?;
+        write(output, body)?;
         if given < batch {
-            output.write(&ending.take(tail, player.processor()))?;
+            write(output, &ending.take(tail, player.processor()))?;
+            if let Some(cut_s) = ending.cut_s {
+                warn(format!(
+                    "{}: the sound does not die away, so it is cut after {cut_s} s; --tail sets another length",
+                    output.name().display()
+                ));
+            }
             if ending.is_over() {
                 return Ok(());
             }
         }
     }
+}
+
+/// A mono output takes the mean of the sides, as a mono track does.
+fn write(output: &mut Output, stereo: &[f32]) -> Result<()> {
+    if output.channels() == 2 {
+        return output.write(stereo);
+    }
+    let means: Vec<f32> =
+        stereo.as_chunks().0.iter().map(|[left, right]| 0.5 * (left + right)).collect();
+    output.write(&means)
 }

@@ -1,6 +1,5 @@
 //! Deciding where a render ends.
 
-use crate::warn;
 use std::str::FromStr;
 use windharp_kit::Processor;
 use windharp_kit::param::{Param, Unit};
@@ -19,6 +18,16 @@ const LONGEST_S: f64 = 900.0;
 pub(crate) enum Tail {
     UntilSilent,
     Seconds(f32),
+}
+
+impl Tail {
+    /// The frames that it is sure to have.
+    pub fn least_frames(self, rate_hz: f64) -> u64 {
+        match self {
+            Self::UntilSilent => 0,
+            Self::Seconds(seconds) => (f64::from(seconds) * rate_hz).round() as u64,
+        }
+    }
 }
 
 impl FromStr for Tail {
@@ -41,17 +50,19 @@ pub(super) struct Ending {
     frames: u64,
     silence: Vec<f32>,
     over: bool,
+    /// When it was cut, if it did not die away.
+    pub cut_s: Option<f64>,
 }
 
 impl Ending {
     pub fn new(tail: Tail, rate_hz: f64) -> Self {
-        Self { tail, rate_hz, frames: 0, silence: Vec::new(), over: false }
+        Self { tail, rate_hz, frames: 0, silence: Vec::new(), over: false, cut_s: None }
     }
 
     pub fn most_frames_left(&self) -> u64 {
         match self.tail {
             Tail::UntilSilent => u64::MAX,
-            Tail::Seconds(seconds) => self.frames_in(seconds.into()) - self.frames,
+            Tail::Seconds(_) => self.tail.least_frames(self.rate_hz) - self.frames,
         }
     }
 
@@ -84,9 +95,7 @@ impl Ending {
         let wait_s = processor.longest_gap_s().clamp(WAIT_S.0, WAIT_S.1);
         self.over = self.silence.len() as u64 / 2 > self.frames_in(wait_s.into());
         if !self.over && self.frames >= self.frames_in(longest_s) {
-            warn(format!(
-                "the sound does not die away, so it is cut after {longest_s} s; --tail sets another length"
-            ));
+            self.cut_s = Some(longest_s);
             self.over = true;
         }
         written

@@ -320,6 +320,9 @@ impl Param {
         let text = text.trim().to_lowercase();
         let Some(choices) = self.choices() else {
             let value = self.off.filter(|_| text == "off").or_else(|| self.unit.parse(&text));
+            // A level that falls to Off is silent there.
+            let silence = self.off.filter(|off| *off <= self.default);
+            let value = value.map(|value| silence.filter(|_| value.is_infinite()).unwrap_or(value));
             return value.ok_or_else(|| {
                 let (found, example) = (names::excerpt(&text), self.scale.value(0.5));
                 let example = self.unit.text(example, self.scale.is_stepped());

@@ -90,26 +90,47 @@ impl Unit {
         }
     }
 
-    /// Reads lower-case text. A bare number is in the unit itself.
+    /// Reads a finite value as people type it. A bare number is in the unit itself.
+    pub fn read(self, text: &str) -> Option<f32> {
+        self.parse(&text.to_lowercase()).filter(|value| value.is_finite())
+    }
+
+    /// The same for lower-case text, where a level may also be minus infinity.
     pub(super) fn parse(self, text: &str) -> Option<f32> {
-        let text = text.replace('\u{2212}', "-").replace(char::is_whitespace, "");
+        let text = text.replace(['\u{2212}', '\u{2013}'], "-").replace(char::is_whitespace, "");
         match (self, note_number(&text)) {
             (Self::Hertz, Some(note)) => return Some(note_to_hz(note)),
             (Self::Note, Some(note)) => return Some(note),
             _ => {}
         }
+        let text = match (self, text.trim_end_matches("db")) {
+            (Self::Decibels, "-inf" | "-infinity" | "-∞") => return Some(f32::NEG_INFINITY),
+            (Self::Times, _) => text.strip_prefix(['x', '×']).unwrap_or(&text),
+            _ => &text,
+        };
         let number = text.trim_end_matches(|c: char| !c.is_ascii_digit() && c != '.');
         let factor = match (self, &text[number.len()..]) {
-            (Self::Hertz, "k" | "khz") => 1e3,
-            (Self::Seconds, "ms") => 1e-3,
-            (Self::Seconds, "sec") | (Self::Times, "×") | (Self::Degrees, "°") => 1.0,
-            (Self::Cents, "cent" | "cents") | (_, "") => 1.0,
+            (Self::Hertz, "k" | "khz" | "kilohertz") => 1e3,
+            (Self::Seconds, "ms" | "msec" | "millisecond" | "milliseconds") => 1e-3,
+            (Self::Seconds, "min" | "minute" | "minutes") => 60.0,
+            (Self::Seconds, "sec" | "secs" | "second" | "seconds")
+            | (Self::Hertz, "hertz")
+            | (Self::Decibels, "dbfs")
+            | (Self::DecibelsPerOctave, "db" | "db/octave")
+            | (Self::Percent, "percent")
+            | (Self::Times, "×")
+            | (Self::Octaves, "octave" | "octaves")
+            | (Self::Semitones, "semi" | "semis" | "semitone" | "semitones")
+            | (Self::Cents, "c" | "cent" | "cents")
+            | (Self::Degrees, "°" | "degree" | "degrees")
+            | (_, "") => 1.0,
             (_, symbol) if symbol.eq_ignore_ascii_case(self.symbol()) => 1.0,
             _ => return None,
         };
         // A comma is a decimal mark, unless it could as well part thousands.
-        let ambiguous =
-            number.split_once(',').is_some_and(|(whole, rest)| whole != "0" && rest.len() == 3);
+        let ambiguous = number.split_once(',').is_some_and(|(whole, rest)| {
+            !matches!(whole.trim_start_matches(['-', '+']), "" | "0") && rest.len() == 3
+        });
         let number: f64 = number.replacen(',', ".", 1).parse().ok().filter(|_| !ambiguous)?;
         Some((number * factor) as f32).filter(|value| value.is_finite())
     }

@@ -1,4 +1,4 @@
-//! Finding the chunks of a RIFF or IFF file, whatever its length fields claim.
+//! Finding the chunks of a RIFF, IFF or CAF file, whatever its length fields claim.
 
 use super::ByteOrder;
 use crate::{Result, refuse};
@@ -11,7 +11,10 @@ const FORM_HEADER_BYTES: u64 = 12;
 const CHUNK_HEADER_BYTES: u64 = 8;
 const MOST_CHUNKS: usize = 4096;
 /// No header chunk that is read needs more than this.
-const MOST_FIELD_BYTES: u64 = 64;
+const MOST_FIELD_BYTES: u64 = 512;
+/// What a writer that cannot go back gives as the length.
+pub(super) const UNKNOWN_LENGTH: u32 = u32::MAX;
+const WRONG_LENGTH: &str = "the length in its header is wrong; read to the end";
 
 pub(super) struct Chunks {
     pub file: File,
@@ -38,13 +41,44 @@ impl Chunks {
             }
             let next = chunks.next_after(end, length % 2 == 1);
             if &id == samples_id && next.is_none() {
-                chunks.warnings.push("the length in its header is wrong; read to the end".into());
+                if length != u64::from(UNKNOWN_LENGTH) || chunks.has(b"ds64") {
+                    chunks.warnings.push(WRONG_LENGTH.into());
+                }
                 end = file_bytes;
             }
             chunks.found.push((id, start..end.min(file_bytes)));
             at = next.unwrap_or(file_bytes);
         }
         Ok(chunks)
+    }
+
+    /// The same for CAF, whose chunks have lengths of eight bytes and no pads.
+    pub fn scan_caf(mut file: File) -> Result<Self> {
+        let (file_bytes, order) = (file.metadata()?.len(), ByteOrder::Big);
+        let (mut found, mut warnings, mut at) =
+            (Vec::<([u8; 4], Range<u64>)>::new(), Vec::new(), 8);
+        let mut header = [[0; 4]; 3];
+        while found.len() < MOST_CHUNKS && at + 12 <= file_bytes {
+            file.seek(SeekFrom::Start(at))?;
+            file.read_exact(header.as_flattened_mut())?;
+            let (id, length) = (header[0], order.read(header[1..].as_flattened()));
+            let (start, end) = (at + 12, (at + 12).saturating_add(length));
+            let is_chunk = is_name(id) && end <= file_bytes;
+            if let Some((_, samples)) =
+                found.last_mut().filter(|(id, _)| id == b"data" && !is_chunk)
+            {
+                samples.end = file_bytes;
+                warnings.push(WRONG_LENGTH.into());
+                break;
+            }
+            // A recording that is still open gives its length as -1.
+            if &id == b"data" && !is_chunk && length != u64::MAX {
+                warnings.push(WRONG_LENGTH.into());
+            }
+            at = end.min(file_bytes);
+            found.push((id, start..at));
+        }
+        Ok(Self { file, warnings, order, file_bytes, found })
     }
 
     fn header_at(&mut self, at: u64) -> Option<([u8; 4], u64)> {
@@ -59,7 +93,6 @@ impl Chunks {
         if self.file_bytes.checked_sub(end)? < CHUNK_HEADER_BYTES {
             return Some(self.file_bytes);
         }
-        let is_name = |id: [u8; 4]| id.iter().all(|byte| (b' '..=b'~').contains(byte));
         // An odd chunk should be padded, and some writers forget.
         [end + u64::from(odd), end].into_iter().find_map(|at| match self.header_at(at)? {
             ([b'I', b'D', b'3', 2..=4], _) => Some(self.file_bytes),
@@ -92,6 +125,10 @@ impl Chunks {
         self.file.read_exact(&mut bytes)?;
         Ok(Fields { bytes, order: self.order })
     }
+}
+
+fn is_name(id: [u8; 4]) -> bool {
+    id.iter().all(|byte| (b' '..=b'~').contains(byte))
 }
 
 /// The content of a header chunk, being read or being written.

@@ -14,23 +14,33 @@
 //! ```
 
 mod aiff;
+mod caf;
 mod chunks;
 mod compressed;
 mod encoding;
+mod flac;
+mod ima4;
+mod kind;
 mod marks;
+mod mp4;
 mod pcm;
 mod reader;
 mod resample;
+mod sink;
 mod slab;
+mod speakers;
 mod svx;
+mod vorbis;
 mod wav;
 mod writer;
 
 pub use encoding::{ByteOrder, Encoding};
+pub use kind::{Container, Kind};
 pub(crate) use marks::Marks;
 pub use reader::{RawFormat, Reader};
 pub(crate) use resample::resample;
-pub use writer::{Container, Writer, Written};
+pub use speakers::{Downmix, Speakers};
+pub use writer::{Writer, Written};
 
 use crate::{Result, refuse};
 
@@ -38,6 +48,8 @@ use crate::{Result, refuse};
 pub const MOST_CHANNELS: usize = 1024;
 /// Files at other rates are refused.
 pub const RATES_HZ: std::ops::RangeInclusive<u32> = 1000..=768_000;
+
+const CUT_SHORT: &str = "it is damaged or cut short; read what could be decoded";
 
 /// What a stream of samples is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -74,7 +86,16 @@ struct Opened {
     format: Format,
     frames: Option<u64>,
     source: Box<dyn Source>,
+    speakers: Option<Speakers>,
+    has_loop: bool,
     warnings: Vec<String>,
+}
+
+impl Opened {
+    fn new(format: Format, frames: Option<u64>, source: impl Source + 'static) -> Self {
+        let source = Box::new(source);
+        Self { format, frames, source, speakers: None, has_loop: false, warnings: Vec::new() }
+    }
 }
 
 /// What a header needs to know about the samples after it.
@@ -82,6 +103,7 @@ struct Opened {
 struct Contents {
     rate_hz: u32,
     channels: u16,
+    speakers: Option<Speakers>,
     encoding: Encoding,
     frames: u64,
     peak: f32,

@@ -2,22 +2,19 @@
 
 use super::pcm::{self, Layout};
 use super::resample::Resampled;
-use super::{ByteOrder, Encoding, Format, Opened, Source, aiff, compressed, slab, svx, wav};
+use super::{ByteOrder, Encoding, Format, Opened, Source, Speakers};
+use super::{aiff, caf, compressed, flac, slab, svx, wav};
 use crate::pending::open_source;
-use crate::{Error, Result, names, refuse};
+use crate::{Error, Result, names, pipe, refuse};
 use std::fs::File;
-use std::io::{Read, Seek};
+use std::io::{Cursor, Read, Seek};
 use std::path::{Path, PathBuf};
 use std::str::FromStr;
+use windharp_core::param::Unit;
 
 /// The format of a file with no header, written `s16le,44100,2`: encoding, rate and channels.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct RawFormat {
-    encoding: Encoding,
-    order: ByteOrder,
-    rate_hz: u32,
-    channels: usize,
-}
+pub struct RawFormat(Layout);
 
 impl FromStr for RawFormat {
     type Err = Error;
@@ -31,12 +28,14 @@ impl FromStr for RawFormat {
             Some(name) => (name, ByteOrder::Big),
             None => (name.strip_suffix("le").unwrap_or(name), ByteOrder::Little),
         };
-        Ok(Self {
+        let rate_hz =
+            Unit::Hertz.read(rate_hz).filter(|hz| *hz == hz.round()).ok_or_else(malformed)?;
+        Ok(Self(Layout {
             encoding: names::pick("encoding", name, &Encoding::NAMES)?,
             order,
-            rate_hz: rate_hz.parse().map_err(|_| malformed())?,
+            rate_hz: rate_hz as u32,
             channels: channels.parse().map_err(|_| malformed())?,
-        })
+        }))
     }
 }
 
@@ -58,6 +57,31 @@ impl Source for Finite {
     }
 }
 
+fn open_file(path: &Path) -> Result<File> {
+    match std::fs::metadata(path)? {
+        about if !about.is_file() => refuse!("this is not a regular file"),
+        about if about.len() == 0 => refuse!("the file is empty"),
+        _ => Ok(open_source(path)?),
+    }
+}
+
+fn open_by_content(mut file: File) -> Result<Opened> {
+    let mut magic = [[0; 4]; 3];
+    file.read_exact(magic.as_flattened_mut())?;
+    file.rewind()?;
+    match (&magic[0], &magic[2]) {
+        (b"RIFF" | b"RF64" | b"BW64", b"WAVE") => wav::open(file, ByteOrder::Little),
+        (b"RIFX", b"WAVE") => wav::open(file, ByteOrder::Big),
+        (b"FORM", b"AIFF" | b"AIFC") => aiff::open(file, &magic[2] == b"AIFC"),
+        (b"FORM", b"8SVX") => svx::open(file, Encoding::S8),
+        (b"FORM", b"16SV") => svx::open(file, Encoding::S16),
+        (b"SLab", _) => slab::open(file),
+        (b"caff", _) => caf::open(file),
+        (b"fLaC", _) => flac::open(file),
+        _ => compressed::open(file),
+    }
+}
+
 /// An audio file that is being read. It holds one block in memory, however long the file is.
 pub struct Reader {
     path: PathBuf,
@@ -69,38 +93,34 @@ pub struct Reader {
 impl Reader {
     /// Opens a file in any format that has a header, whatever its name ends in.
     pub fn open(path: &Path) -> Result<Self> {
-        Self::open_with(path, |mut file| {
-            let mut magic = [[0; 4]; 3];
-            file.read_exact(magic.as_flattened_mut())?;
-            file.rewind()?;
-            match (&magic[0], &magic[2]) {
-                (b"RIFF" | b"RF64" | b"BW64", b"WAVE") => wav::open(file, ByteOrder::Little),
-                (b"RIFX", b"WAVE") => wav::open(file, ByteOrder::Big),
-                (b"FORM", b"AIFF" | b"AIFC") => aiff::open(file, &magic[2] == b"AIFC"),
-                (b"FORM", b"8SVX") => svx::open(file, Encoding::S8),
-                (b"FORM", b"16SV") => svx::open(file, Encoding::S16),
-                (b"SLab", _) => slab::open(file),
-                _ => compressed::open(file),
+        Self::open_with(path, || {
+            if !pipe::is_pipe(path) {
+                return open_by_content(open_file(path)?);
+            }
+            let (mut bytes, mut head) = (pipe::open(path)?, Vec::new());
+            match wav::read_endless_header(&mut bytes, &mut head)? {
+                Some((layout, speakers)) => Ok(Opened { speakers, ..pcm::stream(bytes, layout)? }),
+                None if head.is_empty() => refuse!("nothing came down the pipe"),
+                None => open_by_content(pipe::copy(path, Cursor::new(head).chain(bytes))?),
             }
         })
     }
 
     /// Opens a file that is nothing but samples.
     pub fn open_raw(path: &Path, raw: RawFormat) -> Result<Self> {
-        Self::open_with(path, |file| {
-            let RawFormat { encoding, order, rate_hz, channels } = raw;
+        Self::open_with(path, || {
+            if pipe::is_pipe(path) {
+                return pcm::stream(pipe::open(path)?, raw.0);
+            }
+            let file = open_file(path)?;
             let bytes = 0..file.metadata()?.len();
-            pcm::open(file, Layout { rate_hz, channels, encoding, order, bytes }, Vec::new())
+            pcm::open(file, raw.0, bytes)
         })
     }
 
-    fn open_with(path: &Path, open: impl FnOnce(File) -> Result<Opened>) -> Result<Self> {
-        let checked_open = || match std::fs::metadata(path)? {
-            about if !about.is_file() => refuse!("this is not a regular file"),
-            about if about.len() == 0 => refuse!("the file is empty"),
-            _ => open(open_source(path)?),
-        };
-        let mut opened = checked_open().map_err(|error| error.in_file(path))?;
+    fn open_with(path: &Path, open: impl FnOnce() -> Result<Opened>) -> Result<Self> {
+        let path = pipe::name(path);
+        let mut opened = open().map_err(|error| error.in_file(path))?;
         opened.source = Box::new(Finite(opened.source));
         Ok(Self { path: path.to_owned(), opened, pulled: Vec::new(), ended: false })
     }
@@ -125,6 +145,21 @@ impl Reader {
     /// The rate, the channel count and how the samples were stored.
     pub fn format(&self) -> Format {
         self.opened.format
+    }
+
+    /// What messages call the file.
+    pub fn name(&self) -> &Path {
+        &self.path
+    }
+
+    /// The speakers of a surround file, if it names them.
+    pub fn speakers(&self) -> Option<Speakers> {
+        self.opened.speakers
+    }
+
+    /// Whether it marks a loop for a sampler.
+    pub fn has_loop(&self) -> bool {
+        self.opened.has_loop
     }
 
     /// The length that the file states, if it states one.

@@ -24,9 +24,9 @@ pub(super) fn open(mut file: File) -> Result<Opened> {
         channels: 1,
         encoding: Encoding::F32,
         order: ByteOrder::Big,
-        bytes: HEADER_BYTES as u64..file.metadata()?.len(),
     };
-    pcm::open(file, layout, Vec::new())
+    let bytes = HEADER_BYTES as u64..file.metadata()?.len();
+    pcm::open(file, layout, bytes)
 }
 
 pub(super) fn header(contents: &Contents) -> Vec<u8> {

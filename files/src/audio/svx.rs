@@ -57,13 +57,9 @@ pub(super) fn open(file: File, encoding: Encoding) -> Result<Opened> {
     if voice.number(14, 1) > 1 {
         frames = frames.min(voice.number(0, 4) + voice.number(4, 4));
     }
-    let source = Box::new(Body {
-        file: chunks.file,
-        encoding,
-        planes,
-        bytes_left: frames * bits_a_frame / 8,
-    });
-    Ok(Opened { format, frames: Some(frames), source, warnings: chunks.warnings })
+    let source =
+        Body { file: chunks.file, encoding, planes, bytes_left: frames * bits_a_frame / 8 };
+    Ok(Opened { warnings: chunks.warnings, ..Opened::new(format, Some(frames), source) })
 }
 
 fn read_at(file: &mut File, position: u64, count: u64) -> Result<Vec<u8>> {

@@ -5,7 +5,7 @@ mod originals;
 
 pub use draft::abandon_drafts;
 pub use originals::keep_originals;
-pub(crate) use originals::open_source;
+pub(crate) use originals::{note_source, open_source};
 
 use crate::{Error, Result, refuse};
 use draft::Draft;

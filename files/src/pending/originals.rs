@@ -2,6 +2,7 @@
 //!
 //! Every reader opens its file here, so this also covers a sound that only a patch names.
 
+use crate::pipe;
 use std::ffi::OsString;
 use std::fs::{self, File};
 use std::io::{self, ErrorKind};
@@ -26,18 +27,29 @@ fn sources() -> MutexGuard<'static, Vec<PathBuf>> {
     SOURCES.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-/// Opens a file for reading.
+/// Opens a file for reading. A pipe is copied to one.
 pub(crate) fn open_source(path: &Path) -> io::Result<File> {
+    if pipe::is_pipe(path) {
+        return pipe::to_file(path);
+    }
     let file = File::open(path)?;
+    note_source(path);
+    Ok(file)
+}
+
+pub(crate) fn note_source(path: &Path) {
     // A pipe cannot be replaced, and opening it again to compare it could wait for ever.
     if REPORT.get().is_some() && path.is_file() {
         sources().push(path.to_owned());
     }
-    Ok(file)
 }
 
 /// Gives `target` a second name if it is a source, and returns that.
 pub(super) fn keep(target: &Path) -> io::Result<Option<PathBuf>> {
+    // A new file needs no comparing, which spares a batch of thousands.
+    if !target.exists() {
+        return Ok(None);
+    }
     let is_target = |source: &PathBuf| same_file::is_same_file(source, target).unwrap_or(false);
     let mut sources = sources();
     if !sources.iter().any(is_target) {

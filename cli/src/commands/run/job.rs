@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 use windharp_core::patch::{Fault, Graph, Place, Plan, Scope, Sink};
-use windharp_files::audio::Container;
+use windharp_files::audio::Kind;
 use windharp_files::patch::beside;
 
 /// A run that has been checked, and has not yet touched a file.
@@ -50,7 +50,7 @@ impl Job {
         let mut others = self.sinks.iter().filter_map(|(_, path)| path.as_deref());
         if sink.text("file").is_empty() {
             Some(format!("{} needs a file, as in file=\"out.wav\"", sink.name))
-        } else if let Err(error) = Container::for_path(path) {
+        } else if let Err(error) = Kind::for_path(path) {
             Some(error.to_string())
         } else if others.any(|other| resolved(other) == resolved(path)) {
             Some(format!("{} is written twice", path.display()))

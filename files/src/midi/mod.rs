@@ -1,10 +1,11 @@
 //! Standard MIDI files of types 0 and 1.
 
-use crate::{Error, Result, refuse, text};
-use midly::live::LiveEvent;
-use midly::{EventIter, Format, MetaMessage, Timing, TrackEventKind};
+mod tracks;
+
+use crate::{Result, refuse, text};
 use std::fmt;
 use std::path::Path;
+use tracks::Tracks;
 
 const MOST_BYTES: u64 = 16_000_000;
 /// One corrupt time can otherwise ask for years of silence.
@@ -28,11 +29,16 @@ pub enum Oddity {
     Drums,
     /// A message of the MIDI Tuning Standard, or one that sets the master tuning.
     Tuning,
+    /// The file ends before this track does, counted from 1, of this many.
+    CutShort(usize, usize),
 }
 
 impl fmt::Display for Oddity {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         f.write_str(match self {
+            Self::CutShort(number, stated) => {
+                return write!(f, "track {number} of {stated} is missing or cut short");
+            }
             Self::Drums => {
                 "channel 10 is General MIDI's drum channel, and its notes are played as pitches"
             }
@@ -51,9 +57,9 @@ pub struct Song {
 }
 
 impl Song {
-    /// Reads a file.
+    /// Reads a file, and refuses one that is cut short.
     pub fn read(path: &Path) -> Result<Self> {
-        Self::read_with_oddities(path).map(|(song, _)| song)
+        Self::parse(&text::read_bytes(path, MOST_BYTES)?).map_err(|error| error.in_file(path))
     }
 
     /// Reads a file, and tells what in it will not be played as it was meant.
@@ -62,32 +68,26 @@ impl Song {
         Self::parse_with_oddities(&bytes).map_err(|error| error.in_file(path))
     }
 
-    /// Reads the bytes of a file.
+    /// Reads the bytes of a file, and refuses one that is cut short.
     pub fn parse(bytes: &[u8]) -> Result<Self> {
-        Self::parse_with_oddities(bytes).map(|(song, _)| song)
+        let (song, oddities) = Self::parse_with_oddities(bytes)?;
+        match oddities.iter().find(|oddity| matches!(oddity, Oddity::CutShort(..))) {
+            Some(cut) => refuse!("{cut}"),
+            None => Ok(song),
+        }
     }
 
-    /// The same, with what will not be played as it was meant.
+    /// Reads as much as there is, and tells what will not be played as it was meant.
     pub fn parse_with_oddities(bytes: &[u8]) -> Result<(Self, Vec<Oddity>)> {
-        let (header, tracks) = midly::parse(bytes)
-            .map_err(|_| Error::new("this is not a MIDI file, or its header is damaged"))?;
-        if header.format == Format::Sequential {
-            refuse!("MIDI files of type 2 are not supported; save it as type 0 or 1");
-        }
-        let (stated, mut tracks, mut timed) = (tracks.size_hint().0, tracks, Vec::new());
-        let mut retunes = false;
-        for number in 1..=stated {
-            let Some(Ok(track)) = tracks.next() else {
-                refuse!("track {number} of {stated} is missing or cut short");
-            };
-            retunes |= read_track(number, track, &mut timed)?;
-        }
+        let Tracks { division, mut timed, retunes, cut } = Tracks::read(bytes)?;
         timed.sort_by_key(|(tick, _)| *tick);
 
-        let tick_s = |bpm: f64| match header.timing {
-            Timing::Metrical(ticks_a_beat) => 60.0 / (bpm * f64::from(ticks_a_beat.as_int())),
-            Timing::Timecode(fps, ticks_a_frame) => {
-                1.0 / (f64::from(fps.as_f32()) * f64::from(ticks_a_frame))
+        let tick_s = |bpm: f64| match division.to_be_bytes() {
+            [0..0x80, _] => 60.0 / (bpm * f64::from(division)),
+            // Time code has its frames a second negated, and 29 stands for drop-frame.
+            [fps, ticks_a_frame] => {
+                let fps = if fps as i8 == -29 { 30.0 / 1.001 } else { -f64::from(fps as i8) };
+                1.0 / (fps * f64::from(ticks_a_frame))
             }
         };
         if !tick_s(USUAL_BPM).is_finite() {
@@ -105,7 +105,7 @@ impl Song {
         if song.length_s > LONGEST_S {
             refuse!("it lasts {:.0} hours, and the limit is 24", song.length_s / 3600.0);
         }
-        let oddities = song.oddities(retunes);
+        let oddities = song.oddities(retunes).into_iter().chain(cut).collect();
         Ok((song, oddities))
     }
 
@@ -132,40 +132,4 @@ impl Song {
         let found = [(has_drums && !is_member, Oddity::Drums), (retunes, Oddity::Tuning)];
         found.into_iter().filter_map(|(is_there, oddity)| is_there.then_some(oddity)).collect()
     }
-}
-
-/// Appends a track's messages at their ticks, and an empty one at its end.
-///
-/// Tells whether it has a system-exclusive message that retunes.
-fn read_track(
-    number: usize,
-    track: EventIter,
-    timed: &mut Vec<(u64, Option<Message>)>,
-) -> Result<bool> {
-    let (mut tick, mut retunes) = (0, false);
-    for (index, event) in track.enumerate() {
-        let fault =
-            |cause: &str| Error::new(format!("track {number}, event {}: {cause}", index + 1));
-        let event = event.map_err(|_| fault("its bytes are not a MIDI event"))?;
-        tick += u64::from(event.delta.as_int());
-        match event.kind {
-            TrackEventKind::Midi { channel, message } => {
-                let mut bytes = [0; 3];
-                LiveEvent::Midi { channel, message }.write_std(&mut bytes[..])?;
-                timed.push((tick, Some(Message::Channel(bytes))));
-            }
-            TrackEventKind::Meta(MetaMessage::Tempo(beat_us)) => match beat_us.as_int() {
-                0 => return Err(fault("the tempo gives a beat no time")),
-                beat_us => timed.push((tick, Some(Message::Tempo(60e6 / f64::from(beat_us))))),
-            },
-            // The Tuning Standard, and then the master's fine and coarse tuning.
-            TrackEventKind::SysEx([0x7E | 0x7F, _, 8, ..] | [0x7F, _, 4, 3 | 4, ..]) => {
-                retunes = true
-            }
-            TrackEventKind::Meta(MetaMessage::EndOfTrack) => break,
-            _ => {}
-        }
-    }
-    timed.push((tick, None));
-    Ok(retunes)
 }

@@ -70,6 +70,17 @@ impl Ring {
         }
     }
 
+    /// The same for a tap that passes `step` frames in one. It reads on both sides of its age.
+    #[inline(always)]
+    pub(crate) fn read_passing(
+        &self,
+        age: Age,
+        step: f32,
+        interpolator: super::Interpolator,
+    ) -> f32 {
+        interpolator.read(|on| self.at(age.whole.saturating_add_signed(on)), age.fraction, step)
+    }
+
     /// Forgets the past.
     pub fn reset(&mut self) {
         self.frames.fill(0.0);

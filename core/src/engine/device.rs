@@ -14,7 +14,7 @@ pub const CHUNK: usize = 256;
 /// The tempo until a host gives one.
 pub const USUAL_BPM: f64 = 120.0;
 /// A song position further than this from where the tempo leads has jumped.
-const LARGEST_DRIFT_BEATS: f64 = 0.01;
+pub(crate) const LARGEST_DRIFT_BEATS: f64 = 0.01;
 
 /// Plays an engine by its table of parameters, with modulation, mix, level and bypass. Only its making allocates.
 ///
@@ -115,6 +115,9 @@ impl Device {
             self.beats.is_none_or(|old| (new - old).abs() > LARGEST_DRIFT_BEATS)
         });
         self.marked |= jumped || tempo_bpm != self.tempo_bpm;
+        if self.beats.is_some() && beats.is_none() {
+            self.engine.stop();
+        }
         self.tempo_bpm = tempo_bpm;
         self.beats = beats;
     }
@@ -148,6 +151,11 @@ impl Device {
     pub fn receive(&mut self, address: u64, value: f32) {
         self.begin_playing();
         self.engine.receive(address, value);
+    }
+
+    /// See [`Engine::set_live`].
+    pub fn set_live(&mut self, is_live: bool) {
+        self.engine.set_live(is_live);
     }
 
     /// See [`Engine::show`].
@@ -334,6 +342,10 @@ impl Instrument for Device {
         // What an early controller moves is there from the start.
         self.fresh &= action.only_modulates();
         self.engine.act(action);
+    }
+
+    fn learn_channel(&mut self, id: NoteId, channel: u8) {
+        self.engine.learn_channel(id, channel);
     }
 
     fn sounds(&self, id: NoteId, held: bool) -> bool {

@@ -6,6 +6,7 @@ mod device;
 mod mixer;
 mod readings;
 
+pub(crate) use device::LARGEST_DRIFT_BEATS;
 pub use device::{CHUNK, Device, USUAL_BPM};
 pub use readings::{Reading, Readings};
 
@@ -124,10 +125,16 @@ pub trait Engine: Send {
         }
     }
 
+    /// See [`crate::notes::Instrument::learn_channel`].
+    fn learn_channel(&mut self, _id: NoteId, _channel: u8) {}
+
     /// See [`crate::notes::Instrument::sounds`].
     fn sounds(&self, _id: NoteId, held: bool) -> bool {
         held
     }
+
+    /// Learns whether its sound is awaited in real time, which it is not until it is told.
+    fn set_live(&mut self, _is_live: bool) {}
 
     /// Takes a gesture from the picture.
     fn touch(&mut self, _touch: Touch) {}
@@ -137,6 +144,9 @@ pub trait Engine: Send {
 
     /// Learns the song position in quarter notes, when it jumps and after each change.
     fn locate(&mut self, _beats: f64) {}
+
+    /// Learns that the song has stopped.
+    fn stop(&mut self) {}
 
     /// Takes what a slot prepared, and leaves in its place anything that should be freed.
     ///

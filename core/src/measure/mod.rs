@@ -39,6 +39,21 @@ pub fn difference_db(first: &[f32], second: &[f32]) -> f32 {
     }
 }
 
+/// The power in the lower two thirds of `sound`'s band that the same stretch of it lacks at a
+/// higher rate, over all the power there: its aliasing.
+pub fn aliasing_db(sound: &[f32], at_higher_rate: &[f32]) -> f32 {
+    /// A bin is explained by any this near that is no more than 15 dB weaker, which allows for noise.
+    const NEAR: usize = 8;
+    const MARGIN: f32 = 5.6;
+    let [own, truth] = [sound, at_higher_rate]
+        .map(|samples| Spectrum::new(samples.len()).amplitudes(samples.iter().copied()).to_vec());
+    let stray = Vec::from_iter((0..sound.len() / 3).map(|bin| {
+        let near = crate::dynamics::peak(&truth[bin.saturating_sub(NEAR)..=bin + NEAR]);
+        if own[bin] > MARGIN * near { own[bin] } else { 0.0 }
+    }));
+    gain_to_db((energy(&stray) / energy(&truth).max(1e-12)).sqrt() as f32)
+}
+
 /// What lies above `corner_hz`, through a Butterworth filter of 72 dB an octave.
 pub fn above(samples: &[f32], corner_hz: f32, rate_hz: f32) -> Vec<f32> {
     steep_filter(samples, warp(corner_hz, rate_hz), |bands| bands.high)

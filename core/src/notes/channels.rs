@@ -12,7 +12,7 @@ const FULL: u8 = 127;
 pub(super) const MIDDLE: u8 = 64;
 
 /// The numbers of the controllers that are obeyed.
-pub(super) mod cc {
+pub(crate) mod cc {
     pub const MOD_WHEEL: u8 = 1;
     pub const DATA: u8 = 6;
     pub const VOLUME: u8 = 7;

@@ -63,6 +63,9 @@ pub trait Instrument {
     /// Takes one action.
     fn act(&mut self, action: Action);
 
+    /// Learns the MIDI channel, from 0, of a note that is about to start.
+    fn learn_channel(&mut self, _id: NoteId, _channel: u8) {}
+
     /// Whether a note sounds or yet may, given whether a key or a pedal holds it.
     ///
     /// With no voices to ask, a note ends at its release.

@@ -44,6 +44,11 @@ impl Keyboard {
         }
     }
 
+    /// One whose notes have other ids than those of [`Self::new`], so that both can play together.
+    pub(crate) fn second() -> Self {
+        Self { last_id: 1 << 31, ..Self::new() }
+    }
+
     /// Forgets notes and controllers, as an instrument does on its own reset.
     ///
     /// Zones, bend ranges, channel tunings and volumes stay, since nobody would send them again.
@@ -153,6 +158,7 @@ impl Keyboard {
             }
         }
         self.make_room(instrument);
+        instrument.learn_channel(new.id, name.1);
         new.start(&self.channels, instrument);
         self.notes.push(new);
     }

@@ -33,6 +33,7 @@ mod solo;
 mod tuning;
 mod voices;
 
+pub(crate) use channels::cc;
 pub use event::{Address, Controller, Event, Shade};
 pub(crate) use fadeout::Fadeout;
 pub use instrument::{Action, Instrument};

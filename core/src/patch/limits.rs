@@ -20,5 +20,7 @@ pub const MOST_LANES: usize = 256;
 pub const MOST_VOICES: usize = 64;
 /// Numbers in a list.
 pub const MOST_LIST: usize = 8192;
+/// Notes, controllers, settings and ramps in a score.
+pub const MOST_EVENTS: usize = 1_000_000;
 /// Bytes in delays, tables and engines.
 pub const MOST_MEMORY_BYTES: usize = 512_000_000;

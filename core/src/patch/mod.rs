@@ -26,11 +26,11 @@ mod samples;
 mod table;
 mod units;
 
-pub use compile::{Address, Environment, Plan, Sink, key_of};
+pub use compile::{Address, Environment, FindSong, Happening, Plan, Score, Sink, key_of};
 pub use fault::{Fault, Place, Unknown};
 pub use language::{
-    COMMANDS, Edit, End, Graph, Interpreter, Link, Node, Request, Scope, Setting, Statement, Token,
-    TokenKind, Type, Value, is_unfinished, statements, tokens,
+    COMMANDS, CUES, Edit, End, Graph, Interpreter, Link, Macro, Node, Request, Scope, Setting,
+    Statement, Token, TokenKind, Type, Value, is_unfinished, statements, tokens,
 };
 pub use play::{MACROS, Program, SCOPE_FRAMES};
 pub use preset::{FindPreset, Preset, Presets};

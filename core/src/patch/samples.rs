@@ -2,7 +2,14 @@
 
 use crate::sms::{self, Model};
 use std::hash::{DefaultHasher, Hash, Hasher};
-use std::sync::{Arc, OnceLock};
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
+
+/// A model, under the fingerprint and the rate of its sound.
+type Analysis = ((u64, u32), Arc<Model>);
+
+/// The latest analyses. A host drops a patch each time that it stops a plugin.
+static ANALYSED: Mutex<Vec<Analysis>> = Mutex::new(Vec::new());
+const MOST_ANALYSED: usize = 8;
 
 /// What a sound's file said of it.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -13,6 +20,13 @@ pub struct Origin {
     pub wants_normalising: bool,
 }
 
+/// A cycle with some of its harmonics left out.
+pub(super) struct Duller {
+    /// The highest harmonic of the copy before this one.
+    pub replaces: usize,
+    pub points: Vec<f32>,
+}
+
 /// Channels of equal length, at the rate of the patch that uses them.
 pub struct Samples {
     /// Where it came from.
@@ -20,6 +34,9 @@ pub struct Samples {
     channels: Vec<Vec<f32>>,
     fingerprint: u64,
     model: OnceLock<Option<Arc<Model>>>,
+    is_model: bool,
+    /// If it is one cycle of a wave: copies with ever fewer harmonics, for ever higher pitches.
+    pub(super) duller: Vec<Duller>,
 }
 
 impl std::fmt::Debug for Samples {
@@ -52,7 +69,19 @@ impl Samples {
             channels,
             fingerprint: hasher.finish(),
             model: OnceLock::new(),
+            is_model: false,
+            duller: Vec::new(),
         }
+    }
+
+    /// A model with no samples, which only `resynth` plays. `bytes` tell it from other models.
+    pub fn of_model(model: Model, bytes: &[u8]) -> Self {
+        let (fingerprint, model) = (super::compile::hash(bytes), Some(Arc::new(model)).into());
+        Self { fingerprint, model, is_model: true, ..Self::interleaved(&[], 1) }
+    }
+
+    pub(super) fn is_model(&self) -> bool {
+        self.is_model
     }
 
     /// How many channels there are.
@@ -78,7 +107,19 @@ impl Samples {
             let sound = sms::Sound { channels, rate_hz, source_rate_hz: rate_hz };
             sms::analyze(sound, &sms::Options::default(), |_| true).ok().map(Arc::new)
         };
-        self.model.get_or_init(analyse).clone()
+        let (key, latest) = ((self.fingerprint, rate_hz as u32), || {
+            ANALYSED.lock().unwrap_or_else(PoisonError::into_inner)
+        });
+        let recall = || {
+            let known = latest().iter().find(|known| known.0 == key).map(|known| known.1.clone());
+            known.or_else(|| {
+                let (model, mut latest) = (analyse()?, latest());
+                latest.truncate(MOST_ANALYSED - 1);
+                latest.insert(0, (key, model.clone()));
+                Some(model)
+            })
+        };
+        self.model.get_or_init(recall).clone()
     }
 
     pub(super) fn fingerprint(&self) -> u64 {

@@ -1,9 +1,14 @@
 //! Patches: their language, their engine and their units.
 
+mod bypass;
 mod editing;
 mod engine;
 mod language;
 mod live;
+mod memory;
+mod rhythm;
+mod scores;
+mod sweeps;
 mod units;
 
 use windharp_core::notes::{Expression, Note, NoteId};

@@ -7,23 +7,23 @@ use windharp_core::measure::{above, energy, level_db, reverb_time_s};
 use windharp_core::patch::{Kind, Role, Samples};
 use windharp_core::units::gain_to_db;
 
-fn unit(settings: &str, input: &[f32]) -> Vec<f32> {
+pub fn unit(settings: &str, input: &[f32]) -> Vec<f32> {
     let (kind, settings) = settings.split_once(' ').unwrap_or((settings, ""));
     through(&format!("new {kind} u {settings}|in.left -> u -> out"), input)
 }
 
-fn source(settings: &str, frames: usize) -> Vec<f32> {
+pub fn source(settings: &str, frames: usize) -> Vec<f32> {
     let (kind, settings) = settings.split_once(' ').unwrap_or((settings, ""));
     alone(&format!("new {kind} u {settings}|u -> out"), frames)
 }
 
-fn with_sound(samples: &[f32], rate_hz: f32) -> Environment {
+pub fn with_sound(samples: &[f32], rate_hz: f32) -> Environment {
     let sounds = [("s".to_owned(), Arc::new(Samples::interleaved(samples, 1)))].into();
     Environment { sounds, ..Environment::stereo(rate_hz) }
 }
 
 /// A patch in which every output of a unit is heard, and `driver` feeds each port that it picks.
-fn harness(kind: &Kind, driver: impl Fn(Role) -> Option<&'static str>) -> String {
+pub fn harness(kind: &Kind, driver: impl Fn(Role) -> Option<&'static str>) -> String {
     let mut commands = format!("new harmtable t shape=saw|new metro m freq=20|new {} u", kind.name);
     for port in kind.ports.iter().filter(|port| !["lowfreq", "highfreq"].contains(&port.name)) {
         let name = port.name.replace('#', "1");
@@ -38,7 +38,7 @@ fn harness(kind: &Kind, driver: impl Fn(Role) -> Option<&'static str>) -> String
         .fold(commands, |all, output| format!("{all}|u.{} -> out", output.name.replace('#', "1")))
 }
 
-fn sounding_kinds() -> impl Iterator<Item = &'static Kind> {
+pub fn sounding_kinds() -> impl Iterator<Item = &'static Kind> {
     Kind::all().filter(|kind| !kind.outputs.is_empty() && kind.name != "toparam")
 }
 
@@ -410,4 +410,13 @@ fn spectra_become_their_partials() {
     let mut resynth = Program::new(&plan.unwrap(), None);
     resynth.note(press(69));
     assert_near(amplitude(&play(&mut resynth, &[0.0; 14_400], 128)[0][4800..], 440.0), 0.5, 0.02);
+}
+
+#[test]
+fn pitch_follows_a_tone_and_stays_on_it() {
+    let input = [tone(196.0, 0.3, SECOND / 2), vec![0.0; SECOND / 2]].concat();
+    assert_near(unit("pitch", &input)[SECOND / 4], 196.0, 0.3);
+    assert_near(unit("pitch", &input)[SECOND - 1], 196.0, 20.0);
+    let gate = through("new pitch p|in -> p|p.gate -> out", &input);
+    assert_eq!([gate[0], gate[SECOND / 4], gate[SECOND - 1]], [0.0, 1.0, 0.0]);
 }

@@ -6,14 +6,15 @@
 use super::hash;
 use super::netlist::{Cell, Job, Netlist, Source};
 use crate::patch::table::Timing;
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 impl Netlist {
     /// This netlist's cells and knobs come first, in their own order.
     pub(crate) fn bridge_from(&self, old: &Self) -> Self {
         let mut bridge = self.clone();
-        let cells = merge(&mut bridge.cells, &old.cells, |cell| cell.key);
-        let knobs = merge(&mut bridge.knobs, &old.knobs, |knob| knob.key);
+        let namesakes = self.namesakes_in(old);
+        let cells = merge(&mut bridge.cells, &old.cells, |cell| cell.key, &namesakes);
+        let knobs = merge(&mut bridge.knobs, &old.knobs, |knob| knob.key, &namesakes);
         let renumbered = |sources: &Vec<Source>| -> Vec<Source> {
             let renumber = |source: &Source| match *source {
                 Source::Output(cell, output) => Source::Output(cells[cell], output),
@@ -45,6 +46,38 @@ impl Netlist {
         bridge
     }
 
+    /// The keys of the cells of `old` that share only a name with one of these, and of their knobs.
+    ///
+    /// Such a cell has other constants and no neighbour in common, as in an unrelated patch. Gliding
+    /// from the one's constants to the other's would drive both patches out of their ranges.
+    fn namesakes_in(&self, old: &Self) -> HashSet<u64> {
+        let values: HashMap<u64, f32> =
+            self.knobs.iter().map(|knob| (knob.key, knob.value)).collect();
+        let (links, old_links) = (self.links(), old.links());
+        let anchored: HashSet<u64> = links.intersection(&old_links).flatten().copied().collect();
+        let mut keys = HashSet::new();
+        for cell in old.cells.iter().filter(|cell| !anchored.contains(&cell.key)) {
+            let knobs = cell.inputs.iter().flatten().filter_map(|source| match *source {
+                Source::Knob(knob) => Some(old.knobs[knob]),
+                Source::Output(..) => None,
+            });
+            if knobs.clone().any(|knob| values.get(&knob.key).is_some_and(|new| *new != knob.value))
+            {
+                keys.extend(knobs.map(|knob| knob.key).chain([cell.key]));
+            }
+        }
+        keys
+    }
+
+    /// The keys at the ends of each link. An output channel has its number for a key.
+    fn links(&self) -> HashSet<[u64; 2]> {
+        let inputs = self.cells.iter().flat_map(|cell| cell.inputs.iter().map(|it| (it, cell.key)));
+        let links = inputs.chain(self.outputs.iter().zip(0..)).flat_map(|(sources, to)| {
+            sources.iter().filter_map(Source::cell).map(move |from| [self.cells[from].key, to])
+        });
+        links.collect()
+    }
+
     fn blend(&mut self, from: Vec<Source>, to: &[Source], voice: Option<usize>) -> Vec<Source> {
         if from == to {
             return from;
@@ -56,9 +89,15 @@ impl Netlist {
     }
 }
 
-/// Appends those of `old` that `all` lacks, and returns where each of `old` now stands.
-fn merge<T: Clone>(all: &mut Vec<T>, old: &[T], key: impl Fn(&T) -> u64) -> Vec<usize> {
-    let known: HashMap<u64, usize> = all.iter().map(&key).zip(0..).collect();
+/// Appends those of `old` that `all` lacks or that are kept `apart`, and returns where each of `old` now stands.
+fn merge<T: Clone>(
+    all: &mut Vec<T>,
+    old: &[T],
+    key: impl Fn(&T) -> u64,
+    apart: &HashSet<u64>,
+) -> Vec<usize> {
+    let known: HashMap<u64, usize> =
+        all.iter().map(&key).zip(0..).filter(|own| !apart.contains(&own.0)).collect();
     let place = |item: &T| {
         known.get(&key(item)).copied().unwrap_or_else(|| {
             all.push(item.clone());

@@ -7,11 +7,26 @@ use crate::patch::table::Role;
 impl Plan {
     /// Whether an oscillator or a constant reaches an output with no input or note to stop it.
     pub fn is_endless(&self) -> bool {
+        self.reaches_output(Self::goes_on)
+    }
+
+    /// The time by which its envelopes have ended, unless it sounds on after them.
+    ///
+    /// That holds while no constant changes, as in a script.
+    pub fn ends_after_s(&self) -> Option<f32> {
+        let courses = self.parts.iter().flat_map(|part| {
+            (0..part.lanes).filter_map(|lane| course_s(&Setup::new(part, &self.environment, lane)))
+        });
+        (!self.reaches_output(Self::outlasts_envelopes)).then(|| courses.fold(0.0, f32::max))
+    }
+
+    /// `goes_on` tells whether a cell is endless, given those that are known to be.
+    fn reaches_output(&self, goes_on: fn(&Self, &Cell, &[bool]) -> bool) -> bool {
         let (cells, readers) = (&self.netlist.cells, self.netlist.readers(Source::cell));
         let mut endless = vec![false; cells.len()];
         let mut waiting: Vec<usize> = (0..cells.len()).collect();
         while let Some(index) = waiting.pop() {
-            if !endless[index] && self.goes_on(&cells[index], &endless) {
+            if !endless[index] && goes_on(self, &cells[index], &endless) {
                 endless[index] = true;
                 waiting.extend(&readers[index]);
             }
@@ -19,7 +34,30 @@ impl Plan {
         self.netlist.outputs.iter().any(|channel| self.any_sounds(channel, &endless))
     }
 
-    /// Whether a cell is endless, given those that are known to be.
+    fn outlasts_envelopes(&self, cell: &Cell, endless: &[bool]) -> bool {
+        let (Job::Unit(lane), None) = (cell.job, cell.voice) else {
+            return self.goes_on(cell, endless);
+        };
+        let setup = Setup::new(&self.parts[cell.part], &self.environment, lane);
+        let sounds =
+            |port| cell.inputs[setup.inputs(port)].iter().any(|it| self.any_sounds(it, endless));
+        let repeats = |port| setup.is_linked(port) && sounds(port);
+        match setup.part.kind.name {
+            "unit" if setup.word("mode") == "impulse" => false,
+            "adsr" => {
+                let is_timed = course_s(&setup).is_some() && !setup.is_linked("gate");
+                sounds("main") && (sounds("end") || (sounds("gate") && !is_timed))
+            }
+            "envelope" => sounds("main") && (course_s(&setup).is_none() || repeats("trigger")),
+            "line" => sounds("to") || repeats("trigger"),
+            "amp" => (sounds("main") && sounds("gain")) || sounds("offset"),
+            // A pluck dies away, though its trigger stays up.
+            "string" => sounds("main") || repeats("trigger"),
+            _ if setup.is_linked("amplitude") => sounds("amplitude"),
+            _ => self.goes_on(cell, endless),
+        }
+    }
+
     fn goes_on(&self, cell: &Cell, endless: &[bool]) -> bool {
         if cell.voice.is_some() {
             return false;
@@ -33,6 +71,7 @@ impl Plan {
             .filter(|(_, role)| *role != Role::Number)
             .map(|(sources, _)| self.any_sounds(sources, endless));
         match part.kind.name {
+            "reverse" => sounding.next() == Some(true),
             "mul" => sounding.all(|sounds| sounds),
             _ => part.kind.generates || sounding.any(|sounds| sounds),
         }
@@ -43,5 +82,17 @@ impl Plan {
             Source::Output(cell, _) => endless[cell],
             Source::Knob(knob) => self.netlist.knobs[knob].value != 0.0,
         })
+    }
+}
+
+/// How long an envelope lasts, if it is one that comes to 0 by itself.
+fn course_s(setup: &Setup) -> Option<f32> {
+    let duration_s = Some(setup.number("duration")).filter(|time_s| *time_s > 0.0);
+    match (setup.part.kind.name, setup.list("points")) {
+        ("adsr", _) => duration_s,
+        ("envelope", []) => duration_s.or(Some(1.0)),
+        ("envelope", [.., last_s, 0.0]) => duration_s.or(Some(*last_s)),
+        ("line", _) if setup.number("to") == 0.0 => Some(setup.number("time")),
+        _ => None,
     }
 }

@@ -72,6 +72,7 @@ impl<'a> Flat<'a> {
             self.connections.add(1, node.place)?;
             let path = format!("{}/{}", site.prefix, node.name);
             let own = match node.of {
+                _ if node.is_left_out() => self.add_bypass(scope, node, &path, site.voice)?,
                 Type::Kind(kind) => self.add_unit(scope, node, kind, &path, site.voice)?,
                 Type::SubPatch(inner) => {
                     self.add_copies(scope, node, inner, Site { prefix: &path, ..site })?
@@ -86,22 +87,32 @@ impl<'a> Flat<'a> {
             scope.nodes.iter().map(|n| &n.name).zip(&pins).collect();
         let mut seen = HashSet::new();
         for link in &scope.links {
-            let (part, output) = named[&link.from.unit].outputs[&link.from.port];
+            // A bypassed unit lacks most of its pins.
+            let from = named[&link.from.unit].outputs.get(&link.from.port);
+            let to = named[&link.to.unit].inputs.get(&link.to.port);
+            let Some((&(part, output), &input)) = from.zip(to) else { continue };
             let feed = Feed { part, output, from_lane: link.from.lane, to_lane: link.to.lane };
-            let input = named[&link.to.unit].inputs[&link.to.port];
             if seen.insert((feed, input)) {
                 self.feed(input, feed, link.place)?;
             }
         }
         for (node, own) in scope.nodes.iter().zip(&pins).filter(|(node, _)| node.is("toparam")) {
-            let input = self.controlled_by(scope, node, &pins)?;
-            self.feed(input, Feed::whole(own.outputs["main"].0), node.place)?;
+            if let Some(input) =
+                self.controlled_by(scope, node, &pins)?.filter(|_| !node.is_left_out())
+            {
+                self.feed(input, Feed::whole(own.outputs["main"].0), node.place)?;
+            }
         }
         Ok(pins)
     }
 
-    /// The parameter that a `toparam` names.
-    fn controlled_by(&self, scope: &Scope, node: &Node, pins: &[Pins]) -> Result<(usize, usize)> {
+    /// The parameter that a `toparam` names, unless its unit is bypassed.
+    fn controlled_by(
+        &self,
+        scope: &Scope,
+        node: &Node,
+        pins: &[Pins],
+    ) -> Result<Option<(usize, usize)>> {
         let to = node.text("to").unwrap_or_default();
         let Some((unit, port)) =
             to.split_once(['.', ' ']).or(node.text("param").map(|port| (to, port)))
@@ -116,9 +127,35 @@ impl<'a> Flat<'a> {
         let is_meant = |(name, about): &&(String, Port)| {
             name.eq_ignore_ascii_case(port) || about.spelling(port).is_some_and(|own| own == *name)
         };
-        ports.iter().find(is_meant).map(|found| pins[target].inputs[&found.0]).ok_or_else(|| {
-            Fault::unknown(place, &format!("parameter of {unit}"), port, ports.iter().map(|p| &p.0))
-        })
+        ports
+            .iter()
+            .find(is_meant)
+            .map(|found| pins[target].inputs.get(&found.0).copied())
+            .ok_or_else(|| {
+                Fault::unknown(
+                    place,
+                    &format!("parameter of {unit}"),
+                    port,
+                    ports.iter().map(|p| &p.0),
+                )
+            })
+    }
+
+    /// A wire in place of a unit. With nothing to pass on, there is not even that, so the ports
+    /// that it drove go back to their constants.
+    fn add_bypass(
+        &mut self,
+        scope: &Scope,
+        node: &Node,
+        path: &str,
+        voice: Option<usize>,
+    ) -> Result<Pins> {
+        let Some([input, output]) = self.graph.way_through(scope, node) else {
+            return Ok(Pins::default());
+        };
+        let slots = vec![Slot::new("main".to_owned(), WIRE.ports[0], None)];
+        let pin = (self.push(unwritten(&WIRE, slots, path, voice, node.place))?, 0);
+        Ok(Pins { inputs: [(input, pin)].into(), outputs: [(output, pin)].into() })
     }
 
     fn add_unit(
@@ -159,6 +196,9 @@ impl<'a> Flat<'a> {
             let samples = match (port.role, node.text(&name).zip(node.setting(&name))) {
                 (Role::Table, Some((name, at))) => Some(self.find_table(scope, name, at.place)?),
                 (Role::Sound, Some((name, at))) => match self.environment.sounds.get(name) {
+                    Some(sound) if sound.is_model() && !node.is("resynth") => {
+                        fail!(at.place, "\"{name}\" is a model, which only resynth plays")
+                    }
                     Some(sound) => Some(sound.clone()),
                     None => fail!(at.place, "the patch holds no sound called \"{name}\""),
                 },

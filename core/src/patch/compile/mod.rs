@@ -9,6 +9,7 @@ mod netlist;
 mod part;
 mod plan;
 mod schedule;
+mod score;
 mod setup;
 mod volume;
 mod widths;
@@ -16,6 +17,8 @@ mod widths;
 pub(super) use netlist::{Job, Pool};
 pub use plan::{Address, Environment, Plan, Sink};
 pub(super) use schedule::{Op, Round, Schedule, Step};
+pub(super) use score::{Entry, Ramp};
+pub use score::{FindSong, Happening, Score};
 pub(super) use setup::Setup;
 
 use std::hash::{DefaultHasher, Hash, Hasher};

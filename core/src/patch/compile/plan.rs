@@ -3,7 +3,7 @@
 use super::flatten::Flat;
 use super::netlist::{Netlist, Pool, Source, Wiring};
 use super::part::{Part, Slot};
-use super::{Setup, key_of, widths};
+use super::{Score, Setup, key_of, widths};
 use crate::patch::fault::{Fault, Place, Result};
 use crate::patch::play::Unit;
 use crate::patch::table::{Build, Port, Role};
@@ -57,6 +57,17 @@ impl Address {
     pub fn key(&self) -> u64 {
         key_of(&self.path)
     }
+
+    /// A value for it as written, or what is wrong with that.
+    pub fn parse(&self, text: &str) -> std::result::Result<f32, String> {
+        let Self { path, port, .. } = self;
+        let number = port.parse(text)?;
+        if !(port.range[0]..=port.range[1]).contains(&number) {
+            let [lowest, highest] = port.range.map(|end| port.number_text(end));
+            return Err(format!("{} goes from {lowest} to {highest}", &path[1..]));
+        }
+        Ok(number)
+    }
 }
 
 /// A `write` or `print` unit. The program only hands its signal over, as further output channels.
@@ -70,6 +81,8 @@ pub struct Sink {
     pub channels: Range<usize>,
     /// Whether a `vox` feeds it, so that it starts with the first sound.
     pub follows_vox: bool,
+    /// Whether anything is linked to it or set on it.
+    pub is_fed: bool,
     /// The command that made it.
     pub place: Place,
     texts: HashMap<String, String>,
@@ -88,6 +101,7 @@ impl Sink {
             of: kind.name,
             channels,
             follows_vox,
+            is_fed: setup.is_given("main"),
             place: *place,
             texts,
         }
@@ -107,6 +121,7 @@ pub struct Plan {
     pub(crate) netlist: Netlist,
     pub(crate) pools: Vec<Pool>,
     pub(crate) taps: Vec<(u64, Source)>,
+    pub(crate) score: Arc<Score>,
     /// What a user may not have meant.
     pub notices: Vec<Fault>,
     /// Everything that can be changed while the patch plays.
@@ -155,12 +170,30 @@ impl Plan {
             notices.entry((place, own_name(to))).or_insert_with(|| Fault::new(place, cause));
         }
         let (notices, environment) = (notices.into_values().collect(), environment.clone());
-        Ok(Self { parts, environment, netlist, pools, taps, notices, addresses, sinks, presets })
+        let score = Arc::default();
+        Ok(Self {
+            parts,
+            environment,
+            netlist,
+            pools,
+            taps,
+            score,
+            notices,
+            addresses,
+            sinks,
+            presets,
+        })
     }
 
     /// How many channels the program gives: the host's, then each sink's.
     pub fn channels(&self) -> usize {
         self.netlist.outputs.len()
+    }
+
+    /// Whether it has a unit that is silent until a note is played.
+    pub fn awaits_notes(&self) -> bool {
+        let plays = |part: &Part| ["note", "pluck", "resynth"].contains(&part.kind.name);
+        !self.pools.is_empty() || self.parts.iter().any(plays)
     }
 
     /// The tail that an `output` states, if one does.

@@ -3,7 +3,7 @@
 use super::loops::{components, postorder, ranks};
 use super::netlist::{Job, Netlist, Source};
 use crate::patch::table::Timing;
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::ops::Range;
 
 /// More sections in one step would only keep more buffers in use.
@@ -186,7 +186,8 @@ impl Tasks {
 
     /// A loop in an order that works once the `cut` tasks have given their output, if there is one.
     fn round(&self, tasks: &[usize], cut: Timing, op: impl Fn(usize) -> Op) -> Option<Round> {
-        let is_inside = |source: &Source| source.cell().is_some_and(|task| tasks.contains(&task));
+        let members: HashSet<usize> = tasks.iter().copied().collect();
+        let is_inside = |source: &Source| source.cell().is_some_and(|task| members.contains(&task));
         // A delay whose length comes from inside the loop cannot know it ahead.
         let is_cut = |task: &usize| {
             self.all[*task].timing == cut && !self.all[*task].inputs[1..].iter().any(is_inside)

@@ -25,6 +25,11 @@ pub(super) fn settle(parts: &mut [Part], environment: &Environment) -> Result<()
             queue.extend(waking);
         }
     }
+    for part in parts {
+        if let Some(kind) = (part.kind.refit)(&Setup::new(part, environment, 0)) {
+            (part.kind, part.lanes) = (kind, if kind.is_bank() { part.lanes } else { 1 });
+        }
+    }
     Ok(())
 }
 

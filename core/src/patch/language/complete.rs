@@ -1,6 +1,6 @@
 //! What could come next in a command.
 
-use super::{COMMANDS, Interpreter};
+use super::{COMMANDS, CUES, Interpreter};
 use crate::patch::Kind;
 
 impl Interpreter {
@@ -24,7 +24,12 @@ impl Interpreter {
             _ if before.ends_with('.') => {
                 ports_of(lower.rsplit(|c| !is_in_word(c)).nth(1).unwrap_or_default())
             }
-            [] => COMMANDS.iter().map(|command| command[0].to_owned()).chain(units()).collect(),
+            [] => COMMANDS
+                .iter()
+                .chain(&CUES)
+                .map(|command| command[0].to_owned())
+                .chain(units())
+                .collect(),
             ["new" | "help"] => types().collect(),
             ["copy"] => own_types().collect(),
             ["new", _] => Vec::new(),

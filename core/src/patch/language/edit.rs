@@ -67,6 +67,12 @@ impl Graph {
         changes.iter().rev().for_each(|(place, new)| text.replace_range(place.range(), new));
         text
     }
+
+    /// `text` with one more command in its main patch, before a closing `run` or `quit`.
+    pub fn with_command(&self, text: &str, command: &str) -> String {
+        let (place, line) = appended(text, &self.scopes[0], true, command);
+        [&text[..place.start], &line, &text[place.end..]].concat()
+    }
 }
 
 fn line_start(text: &str, at: usize) -> usize {

@@ -1,6 +1,6 @@
 //! A patch as it is written: units, their settings, and links.
 
-use super::{Interpreter, Request, statements};
+use super::{Cue, Interpreter, Request, statements};
 use crate::patch::fault::{Place, Result};
 use crate::patch::limits::{MOST_LANES, MOST_VOICES};
 use crate::patch::table::{Kind, Measure, Output, PRESET_PORT, Port, Role, number_in};
@@ -67,6 +67,8 @@ pub struct Node {
     pub(super) position_place: Option<Place>,
     /// That of the patch, which decides the defaults of its ports.
     pub(super) revision: u32,
+    /// The name or alias under which a built-in type was written.
+    pub(super) alias: &'static str,
     /// Every later command that names it.
     pub(super) mentions: Vec<Place>,
 }
@@ -154,6 +156,8 @@ pub struct Scope {
     pub nodes: Vec<Node>,
     /// Its links. One that is written twice is here twice, and sounds once.
     pub links: Vec<Link>,
+    /// In the main patch, its score.
+    pub(crate) cues: Vec<Cue>,
     /// In the main patch, the revision that it states.
     pub(super) revision: Option<u32>,
     /// The command before which new ones belong: its `end`, or a closing `run` or `quit`.
@@ -223,7 +227,13 @@ impl Graph {
                     Some(Port { range, default, .. }) if port.name == "value" => {
                         Port { range, default, ..*port }
                     }
-                    _ => port.in_revision(node.revision),
+                    _ => {
+                        let port = port.in_revision(node.revision);
+                        Port {
+                            default: port.default_for(node.alias).unwrap_or(port.default),
+                            ..port
+                        }
+                    }
                 };
                 let numbered = kind.ports.iter().flat_map(|port| {
                     let names = numbered(scope, node, kind, port.name, port.counted_by);

@@ -1,9 +1,11 @@
 //! Carrying out commands.
 
-use super::{Graph, Node, Scope, Statement, Token, TokenKind, Type};
+use super::cue::unit_of;
+use super::{CUES, Deed, Graph, Node, Scope, Statement, Token, TokenKind, Type};
 use crate::patch::fault::{Fault, Place, Result, fail};
 use crate::patch::limits::{MOST_SUB_PATCHES, MOST_UNITS};
 use crate::patch::table::{Kind, same_name};
+use std::collections::HashMap;
 
 /// Each command, with how it is written and what it does.
 pub const COMMANDS: [[&str; 3]; 15] = [
@@ -47,6 +49,8 @@ pub struct Interpreter {
     /// The scope that commands act on.
     pub(super) open: usize,
     opened_at: Place,
+    /// Where each unit stands, by its scope and its name in small letters.
+    names: HashMap<(usize, String), usize>,
 }
 
 impl Interpreter {
@@ -70,8 +74,9 @@ impl Interpreter {
         let (place, first, rest) = (statement.place(), statement.0[0], &statement.0[1..]);
         let is_chain = rest.first().is_some_and(|second| second.kind == TokenKind::Arrow);
         let command = if is_chain { "link".to_owned() } else { first.text.to_ascii_lowercase() };
-        let Some([_, usage, _]) = COMMANDS.iter().find(|known| known[0] == command) else {
-            let names = COMMANDS.map(|known| known[0]);
+        let Some([_, usage, _]) = COMMANDS.iter().chain(&CUES).find(|known| known[0] == command)
+        else {
+            let names = COMMANDS.iter().chain(&CUES[..1]).map(|known| known[0]);
             return Err(Fault::unknown(first.place, "command", first.text, names));
         };
         let usage = Fault::new(place, format!("write this as: {usage}"));
@@ -83,6 +88,7 @@ impl Interpreter {
             ("set", [target, rest @ ..]) if !rest.is_empty() => self.set(place, target, rest),
             ("link", ends @ [_, _, ..]) => self.link(place, ends, usage),
             ("unlink", ends @ [_, _, ..]) => self.unlink(place, ends, usage),
+            ("at", words) => self.cue(place, words),
             ("delete", [name]) => self.delete(name),
             ("define", [name]) => self.define(place, name),
             ("end", []) => self.end(place),
@@ -108,9 +114,18 @@ impl Interpreter {
         &mut self.graph.scopes[self.open]
     }
 
+    /// As [`Scope::find`], in a time that does not grow with the patch.
+    pub(super) fn index_of(&self, name: &str) -> Option<usize> {
+        self.names.get(&self.key_of(name)).copied()
+    }
+
+    fn key_of(&self, name: &str) -> (usize, String) {
+        (self.open, name.chars().flat_map(char::to_lowercase).collect())
+    }
+
     pub(super) fn find_unit(&self, name: &str, place: Place) -> Result<usize> {
         let names = self.scope().nodes.iter().map(|node| &node.name);
-        self.scope().find(name).ok_or_else(|| Fault::unknown(place, "unit", name, names))
+        self.index_of(name).ok_or_else(|| Fault::unknown(place, "unit", name, names))
     }
 
     /// A sub-patch hides a type of the same name, so that a new type breaks no old patch.
@@ -136,8 +151,14 @@ impl Interpreter {
         copies: Option<&Token>,
         settings: &[Token],
     ) -> Result<Option<Request>> {
+        let found = self.find_type(of)?;
+        let alias = match found {
+            Type::Kind(kind) => kind.names().find(|name| same_name(name, of.text)),
+            Type::SubPatch(_) => None,
+        };
         let mut node = Node {
-            of: self.find_type(of)?,
+            of: found,
+            alias: alias.unwrap_or_default(),
             name: checked_name(name)?,
             settings: Vec::new(),
             position: None,
@@ -146,7 +167,7 @@ impl Interpreter {
             revision: self.graph.revision(),
             mentions: Vec::new(),
         };
-        if self.scope().find(name.text).is_some() {
+        if self.index_of(name.text).is_some() {
             fail!(name.place, "there is already a unit called \"{}\"", name.text);
         } else if self.scope().nodes.len() == MOST_UNITS {
             fail!(place, "this is past the limit of {MOST_UNITS} units");
@@ -161,6 +182,7 @@ impl Interpreter {
             self.assign(&mut node, ("copies", count.place), None, std::slice::from_ref(count))?;
         }
         self.assign_all(&mut node, None, settings)?;
+        self.names.insert(self.key_of(name.text), self.scope().nodes.len());
         self.scope_mut().nodes.push(node);
         Ok(None)
     }
@@ -168,6 +190,13 @@ impl Interpreter {
     fn delete(&mut self, name: &Token) -> Result<Option<Request>> {
         let index = self.find_unit(name.text, name.place)?;
         let gone = self.scope_mut().nodes.remove(index).name;
+        self.names.remove(&self.key_of(&gone));
+        let later = self.names.iter_mut().filter(|(key, at)| key.0 == self.open && **at > index);
+        later.for_each(|(_, at)| *at -= 1);
+        let is_gone = |path: &str| unit_of(path).to_lowercase() == gone.to_lowercase();
+        self.scope_mut()
+            .cues
+            .retain(|cue| !matches!(&cue.deed, Deed::Ramp { path, .. } if is_gone(path)));
         self.scope_mut().links.retain(|link| link.from.unit != gone && link.to.unit != gone);
         Ok(None)
     }

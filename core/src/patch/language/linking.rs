@@ -1,6 +1,7 @@
 //! Paths to ports, and the commands that link them.
 
-use super::{End, Interpreter, Link, Node, Request, Token, TokenKind, Type};
+use super::bypass::BYPASS;
+use super::{End, Interpreter, Link, Node, Request, Scope, Token, TokenKind, Type};
 use crate::patch::fault::{Fault, Place, Result, fail};
 use crate::patch::limits::{MOST_LANES, MOST_LINKS};
 use crate::patch::table::{Port, same_name};
@@ -49,7 +50,7 @@ impl<'a> Path<'a> {
 impl Interpreter {
     /// The input or parameter that `typed` names, with its own spelling.
     pub(super) fn find_port(&self, node: &Node, typed: (&str, Place)) -> Result<(String, Port)> {
-        let ports = self.graph.ports(self.scope(), node);
+        let ports = self.graph.ports(&unlinked(), node);
         let spelt = named_as(&ports, typed.0).cloned();
         let found = spelt.or_else(|| match node.of {
             Type::Kind(kind) => kind.ports.iter().find_map(|p| Some((p.spelling(typed.0)?, *p))),
@@ -58,6 +59,8 @@ impl Interpreter {
                 ports.iter().find(|port| is_frequency(&port.0) && is_frequency(typed.0)).cloned()
             }
         });
+        let is_bypass = || same_name(typed.0, BYPASS.name) && self.graph.can_bypass(node);
+        let found = found.or_else(|| is_bypass().then(|| (BYPASS.name.to_owned(), BYPASS)));
         found.ok_or_else(|| {
             let what = format!("input or parameter of {}", node.name);
             let sides = SIDES.iter().filter(|_| ports.iter().any(|port| port.0 == "main"));
@@ -77,7 +80,7 @@ impl Interpreter {
             Some((typed, Err(unknown))) => lane_of_main(typed.0, path.lane).ok_or(unknown)?,
             None => path.lane,
         };
-        let ports = self.graph.ports(self.scope(), node);
+        let ports = self.graph.ports(&unlinked(), node);
         let main = named_as(&ports, "main");
         match main.or_else(|| ports.iter().find(|port| port.1.is_live())) {
             Some((name, _)) => Ok(end(name.clone(), lane)),
@@ -88,7 +91,7 @@ impl Interpreter {
     fn output_end(&self, path: Path) -> Result<End> {
         let node = &self.scope().nodes[self.find_unit(path.unit.0, path.unit.1)?];
         let end = |port, lane| End { unit: node.name.clone(), port, lane };
-        let outputs = self.graph.outputs(self.scope(), node);
+        let outputs = self.graph.outputs(&unlinked(), node);
         let named = |typed: &str| match node.of {
             Type::Kind(kind) => kind.outputs.iter().find_map(|output| output.spelling(typed)),
             Type::SubPatch(_) => named_as(&outputs, typed).map(|(name, _)| name.clone()),
@@ -135,7 +138,7 @@ impl Interpreter {
                 (first.with(output), Path::of(to)?.with(input))
             }
             [middle, last] => {
-                let names_unit = self.scope().find(Path::of(middle)?.unit.0).is_some();
+                let names_unit = self.index_of(Path::of(middle)?.unit.0).is_some();
                 let names_output =
                     first.port.is_none() && self.output_end(first.with(middle)).is_ok();
                 if first.port.is_some() || (names_unit && !names_output) {
@@ -179,12 +182,16 @@ impl Interpreter {
 
     fn mention_ends(&mut self, links: &[Link]) {
         for link in links {
-            let named = |node: &&mut Node| node.name == link.from.unit || node.name == link.to.unit;
-            for node in self.scope_mut().nodes.iter_mut().filter(named) {
-                node.mentions.push(link.place);
+            for index in [&link.from, &link.to].map(|end| self.index_of(&end.unit)) {
+                index.inspect(|index| self.scope_mut().nodes[*index].mentions.push(link.place));
             }
         }
     }
+}
+
+/// A numbered port is found by its spelling, so no link need be searched for those in use.
+fn unlinked() -> Scope {
+    Scope::default()
 }
 
 /// The port that `typed` names. Those of a sub-patch are units, whose names may differ only in

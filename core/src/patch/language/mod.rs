@@ -1,15 +1,21 @@
 //! Patch text: reading it into a graph, and changing it from one.
 
+mod bypass;
 mod complete;
+mod cue;
 mod edit;
 mod graph;
 mod interpreter;
 mod linking;
+mod macros;
 mod print;
 mod setting;
 mod token;
 
+pub use cue::CUES;
+pub(super) use cue::{Cue, Deed, unit_of};
 pub use edit::Edit;
 pub use graph::{End, Graph, Link, Node, Scope, Setting, Type, Value};
 pub use interpreter::{COMMANDS, Interpreter, Request};
+pub use macros::Macro;
 pub use token::{Statement, Token, TokenKind, is_unfinished, statements, tokens};

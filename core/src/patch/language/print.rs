@@ -1,7 +1,9 @@
 //! From a graph to text, and the commands that print.
 
 use super::linking::{Path, SIDES};
-use super::{COMMANDS, End, Graph, Interpreter, Link, Node, Request, Scope, Token, Type, Value};
+use super::{
+    COMMANDS, CUES, End, Graph, Interpreter, Link, Node, Request, Scope, Token, Type, Value,
+};
 use crate::patch::fault::{Place, Result, fail};
 use crate::patch::table::{FAMILIES, Port, same_name};
 use std::fmt::{self, Display, Formatter, Write};
@@ -73,6 +75,11 @@ impl Graph {
             // A sub-patch that is defined later must not take the place of a built-in type.
             let hidden = |name: &&str| self.scopes.iter().any(|other| same_name(&other.name, name));
             let of = match node.of {
+                Type::Kind(kind)
+                    if kind.ports.iter().any(|it| it.default_for(node.alias).is_some()) =>
+                {
+                    node.alias
+                }
                 Type::Kind(kind) => kind.names().find(|name| !hidden(name)).unwrap_or(kind.name),
                 Type::SubPatch(_) => self.type_name(node),
             };
@@ -90,6 +97,7 @@ impl Graph {
             }
         }
         scope.links.iter().for_each(|link| _ = writeln!(text, "{indent}{link}"));
+        scope.cues.iter().for_each(|cue| _ = writeln!(text, "{cue}"));
         text
     }
 }
@@ -169,9 +177,10 @@ impl Interpreter {
         let of_unit = |word: &Token| self.scope().node(word.text).map(|node| node.of);
         let command = |[_, usage, help]: &[&str; 3]| format!("{usage:48}{help}\n");
         let Some(word) = what else {
-            return Ok(Some(Request::Print(COMMANDS.iter().map(command).collect())));
+            return Ok(Some(Request::Print(COMMANDS.iter().chain(&CUES).map(command).collect())));
         };
-        let known = COMMANDS.iter().find(|known| same_name(known[0], word.text)).map(command);
+        let known = COMMANDS.iter().chain(&CUES).filter(|known| same_name(known[0], word.text));
+        let known = known.map(command).reduce(|all, line| all + &line);
         let text = match (self.find_type(word).or_else(|fault| of_unit(word).ok_or(fault)), known) {
             (Ok(Type::Kind(kind)), known) => known.unwrap_or_default() + &kind.describe(),
             (Ok(Type::SubPatch(index)), _) => self.graph.scope_text(&self.graph.scopes[index], ""),

@@ -5,7 +5,7 @@ use super::{Interpreter, Node, Request, Setting, Token, TokenKind, Type, Value};
 use crate::names;
 use crate::patch::fault::{Fault, Place, Result, fail};
 use crate::patch::limits::{MOST_LANES, MOST_LIST};
-use crate::patch::table::{Measure, Port, Role, same_name};
+use crate::patch::table::{Measure, Port, Role, number_in, same_name};
 
 const RATE: Port =
     Port::new(Role::Count, "rate", "").spanning(Measure::Hz, [1000.0, 768_000.0], 0.0);
@@ -29,12 +29,15 @@ impl Interpreter {
         let index = self.find_unit(path.unit.0, path.unit.1)?;
         let mut node = self.scope().nodes[index].clone();
         match (path.port, rest) {
+            // SLab gives each source a rate of its own. Here they all share one.
+            (Some(port), _) if self.is_source_rate(&node, port) => {
+                return self.set_global("rate", rest, at).map(|()| None);
+            }
             (Some(port), _) => self.assign(&mut node, port, path.lane, after_equals(rest))?,
             (None, [_, equals, ..]) if equals.kind == TokenKind::Equals => {
                 self.assign_all(&mut node, path.lane, rest)?;
             }
-            // SLab gives each source a rate of its own. Here they all share one.
-            (None, [port, value @ ..]) if self.is_source_rate(&node, port) => {
+            (None, [port, value @ ..]) if self.is_source_rate(&node, (port.text, port.place)) => {
                 return self.set_global("rate", value, at).map(|()| None);
             }
             (None, [port, value @ ..]) if self.names_port(&node, port, value) => {
@@ -42,15 +45,43 @@ impl Interpreter {
             }
             (None, _) => self.assign(&mut node, ("value", target.place), path.lane, rest)?,
         }
+        self.drop_uncounted(index, &mut node, at);
         node.mentions.push(at);
         self.scope_mut().nodes[index] = node;
         Ok(None)
     }
 
-    fn is_source_rate(&self, node: &Node, port: &Token) -> bool {
-        matches!(node.of, Type::Kind(kind) if kind.generates)
-            && same_name(port.text, "rate")
-            && self.find_port(node, (port.text, port.place)).is_err()
+    fn is_source_rate(&self, node: &Node, port: (&str, Place)) -> bool {
+        (node.is("constant") || matches!(node.of, Type::Kind(kind) if kind.generates))
+            && same_name(port.0, "rate")
+            && self.find_port(node, port).is_err()
+    }
+
+    /// Takes away the constants and links of numbered ports whose count has just been lowered.
+    fn drop_uncounted(&mut self, index: usize, node: &mut Node, at: Place) {
+        let Type::Kind(kind) = node.of else { return };
+        for counter in kind.ports.iter().filter(|port| port.role == Role::Count) {
+            let is_new = node.setting(counter.name).is_some_and(|it| it.place.start >= at.start);
+            // Where there are some by default, using more adds them, whatever a first count says.
+            let before = self.scope().nodes[index].number(counter.name);
+            let before = before.unwrap_or(if counter.default == 0.0 { f32::MAX } else { 0.0 });
+            let Some(count) = node.number(counter.name).filter(|now| is_new && *now < before)
+            else {
+                continue;
+            };
+            let ports = kind.ports.iter().map(|port| (port.name, port.counted_by));
+            let family = ports.chain(kind.outputs.iter().map(|it| (it.name, it.counted_by)));
+            let is_gone = |name: &str| {
+                let mut family = family.clone().filter(|port| port.1 == counter.name);
+                family.any(|port| number_in(port.0, name).is_some_and(|it| it > count as usize))
+            };
+            node.settings.retain(|setting| !is_gone(&setting.port));
+            self.scope_mut().links.retain(|link| {
+                ![&link.from, &link.to]
+                    .iter()
+                    .any(|end| end.unit == node.name && is_gone(&end.port))
+            });
+        }
     }
 
     /// `set NAME VALUE` is short for `set NAME.value VALUE`, on the units that have one.
@@ -74,7 +105,7 @@ impl Interpreter {
             (name.text.trim_start_matches('.'), [RATE.name, RUNTIME.name, REVISION.name]);
         let is_dotted = target.text.starts_with('.');
         match names.into_iter().find(|name| same_name(name, typed)) {
-            Some(name) if is_dotted || self.scope().find(typed).is_none() => Ok(Some((name, rest))),
+            Some(name) if is_dotted || self.index_of(typed).is_none() => Ok(Some((name, rest))),
             None if is_dotted => Err(Fault::unknown(name.place, "global", typed, names)),
             _ => Ok(None),
         }
@@ -149,7 +180,14 @@ impl Interpreter {
             return Ok(());
         }
         let (name, port) = self.find_port(node, typed)?;
-        let (value, place) = value(&name, &port, words, typed.1)?;
+        let (value, place) = match words {
+            // SLab names the unit and its parameter as two words.
+            [unit, port] if node.is("toparam") && name == "to" => (
+                Value::Text(format!("{}.{}", unit.text, port.text)),
+                unit.place.through(port.place),
+            ),
+            _ => value(&name, &port, words, typed.1)?,
+        };
         if lane.is_some()
             && !(port.is_live() && matches!(&value, Value::Numbers(n) if n.len() == 1))
         {
@@ -208,6 +246,14 @@ fn value(name: &str, port: &Port, words: &[Token], named_at: Place) -> Result<(V
     Ok((value, place))
 }
 
+/// The one number that `words` spell for a port.
+pub(super) fn number(port: &Port, words: &[Token], named_at: Place) -> Result<f32> {
+    match value(port.name, port, words, named_at)? {
+        (Value::Numbers(numbers), _) => Ok(numbers[0]),
+        (Value::Text(_), place) => fail!(place, "{} takes a number", port.name),
+    }
+}
+
 fn choice(
     name: &str,
     port: &Port,
@@ -232,8 +278,7 @@ fn numbers(name: &str, port: &Port, words: &[Token]) -> Result<Vec<f32>> {
         let unit = words.next_if(|unit| Measure::is_unit(unit.text));
         let place = word.place.through(unit.unwrap_or(word).place);
         let text = [word.text, unit.map_or("", |unit| unit.text)].concat().replace('−', "-");
-        let number = port.named_value(&text).map_or_else(|| port.measure.parse(&text), Ok);
-        let number = number.map_err(|cause| Fault::new(place, cause))?;
+        let number = port.parse(&text).map_err(|cause| Fault::new(place, cause))?;
         if !(port.range[0]..=port.range[1]).contains(&number) {
             let [lowest, highest] = port.range.map(|end| port.number_text(end));
             fail!(place, "{name} goes from {lowest} to {highest}");

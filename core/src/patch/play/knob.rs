@@ -111,6 +111,27 @@ impl Knob {
         }
     }
 
+    pub fn ramp(&mut self, value: f32, frames: u32) {
+        if self.is_trigger {
+            return self.set(value);
+        }
+        let step = (value - self.slide.value()) / frames.max(1) as f32;
+        self.slide = LinearRamp { target: value, step, frames_left: frames, ..self.slide };
+    }
+
+    /// Jumps into the middle of a ramp. A trigger that is past stays unheard.
+    pub fn resume(&mut self, from: f32, to: f32, frames: u32) {
+        if !self.is_trigger {
+            self.slide.jump(from);
+            self.ramp(to, frames);
+        }
+    }
+
+    /// Jumps to what the text says.
+    pub fn restore(&mut self) {
+        self.slide.jump(self.written);
+    }
+
     /// Goes on from where the same knob of an earlier patch is.
     pub fn succeed(&mut self, old: &Self) {
         self.slide = old.slide;

@@ -1,19 +1,22 @@
 //! Running a schedule. Nothing here allocates once it is built.
 
+mod controllers;
 mod frames;
 mod knob;
 mod machine;
 mod note_router;
 mod program;
+mod recital;
 mod section;
 mod unit;
 mod voices;
 
+pub(super) use controllers::Controllers;
 pub(super) use frames::{Frames, Watch, per_frame, pure, stateful};
 pub(super) use knob::{Knob, LinearRamp};
 pub use program::{Program, SCOPE_FRAMES};
 pub(super) use section::{Section, Tuning};
-pub(super) use unit::{Host, Inputs, Io, Unit, add_up};
+pub(super) use unit::{Host, Inputs, Io, RECENT_NOTES, Unit, add_up, recent};
 pub(super) use voices::VoiceOutlet;
 
 /// The most frames that a unit is given at once.

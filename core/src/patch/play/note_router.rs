@@ -67,7 +67,13 @@ impl NoteRouter {
             self.volume.jump(self.volume_of(&first));
         }
         self.solo.act(action);
-        self.listeners.iter().for_each(|cell| machine.units[*cell].act(action));
+        let channel = Press::started_by(action).map(|press| machine.host.channel_of(press.id));
+        for cell in &self.listeners {
+            let unit = &mut machine.units[*cell];
+            if channel.is_none_or(|channel| unit.takes_channel(channel)) {
+                unit.act(action);
+            }
+        }
         self.pools.iter_mut().for_each(|voices| voices.act(action, machine));
     }
 

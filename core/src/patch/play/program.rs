@@ -2,10 +2,11 @@
 
 use super::machine::Machine;
 use super::note_router::NoteRouter;
-use super::unit::{Block, Host};
-use super::{BLOCK, CHANGE_S, Knob, LinearRamp, MACROS, Unit};
+use super::recital::Recital;
+use super::unit::{Block, Host, RECENT_NOTES, recent};
+use super::{BLOCK, CHANGE_S, Controllers, Knob, LinearRamp, MACROS, Unit};
 use crate::denormal::FlushDenormals;
-use crate::engine::USUAL_BPM;
+use crate::engine::{LARGEST_DRIFT_BEATS, USUAL_BPM};
 use crate::notes::{Action, Fadeout, Instrument, Note, NoteId, Tuning};
 use crate::patch::Plan;
 use crate::patch::compile::{Job, Schedule, Step};
@@ -26,12 +27,13 @@ struct Bridge {
 
 /// A compiled patch. Only [`Self::new`] allocates.
 pub struct Program {
-    machine: Machine,
+    pub(super) machine: Machine,
     schedule: Schedule,
     bridge: Option<Bridge>,
     fingerprint: u64,
     rate_hz: f32,
     is_endless: bool,
+    has_loop: bool,
     /// None where the units' own tails add up to it.
     tail_s: Option<f32>,
     /// How many cells are the patch's own. The rest serve the bridge.
@@ -42,6 +44,9 @@ pub struct Program {
     knobs: Vec<Knob>,
     any_knob_moves: bool,
     notes: NoteRouter,
+    recital: Option<Box<Recital>>,
+    /// Where the score is, while it plays.
+    score_frame: Option<i64>,
     fadeout: Fadeout,
     /// The cells outside every voice.
     shared_cells: Vec<usize>,
@@ -85,6 +90,8 @@ impl Program {
             macros: [0.0; MACROS],
             tempo_bpm: USUAL_BPM as f32,
             beats: None,
+            controllers: Controllers::at_rest(),
+            channels: [0; RECENT_NOTES],
             tuning: Tuning::default(),
             retunings: 0,
             knob_moves: 0,
@@ -116,6 +123,7 @@ impl Program {
             fingerprint,
             rate_hz,
             is_endless,
+            has_loop,
             tail_s: plan.stated_tail_s().or((is_endless || has_loop).then_some(f32::INFINITY)),
             own_cells: own.cells.len(),
             cell_keys: sorted(stateful.map(|(cell, index)| (cell.key, index))),
@@ -126,6 +134,8 @@ impl Program {
                 .map(|knob| Knob::new(knob.value, knob.is_trigger, rate_hz))
                 .collect(),
             any_knob_moves: true,
+            recital: Recital::of(&plan.score),
+            score_frame: None,
             fadeout: Fadeout::new(plan.environment.outputs, rate_hz),
             shared_cells: own.cells_of(None),
             level: LinearRamp::new(1.0, 0.5 * CHANGE_S, rate_hz),
@@ -154,20 +164,24 @@ impl Program {
             return false;
         }
         std::mem::swap(self, next);
-        self.succeed(next, has_played);
+        self.succeed(next, has_played, is_bridged);
         if let Some(bridge) = self.bridge.as_mut().filter(|_| has_played && is_bridged) {
             bridge.frames_left = seconds_to_frames(CHANGE_S, self.rate_hz).max(1);
         }
         true
     }
 
-    fn succeed(&mut self, old: &mut Self, has_played: bool) {
-        for &(key, cell) in &self.cell_keys {
+    fn succeed(&mut self, old: &mut Self, has_played: bool, is_bridged: bool) {
+        // Where a key stands twice, the second is a namesake that the bridge plays out.
+        let heir = |same: &[(u64, usize)]| same[if is_bridged { same.len() - 1 } else { 0 }];
+        for (key, cell) in self.cell_keys.chunk_by(|a, b| a.0 == b.0).map(heir) {
             if let Some(kept) = find(&old.cell_keys, key).filter(|kept| *kept < old.own_cells) {
                 std::mem::swap(&mut self.machine.units[cell], &mut old.machine.units[kept]);
             }
         }
-        for &(key, knob) in self.knob_keys.iter().filter(|_| has_played) {
+        for (key, knob) in
+            self.knob_keys.chunk_by(|a, b| a.0 == b.0).map(heir).filter(|_| has_played)
+        {
             find(&old.knob_keys, key).inspect(|kept| self.knobs[knob].succeed(&old.knobs[*kept]));
         }
         self.notes.succeed(&old.notes, &mut self.machine);
@@ -178,6 +192,13 @@ impl Program {
         self.level = old.level;
         self.level.set(1.0);
         std::mem::swap(&mut self.scope, &mut old.scope);
+        self.score_frame = old.score_frame;
+        if let Some(before) = &mut old.recital
+            && !self.recital.as_mut().is_some_and(|recital| recital.succeed(before))
+        {
+            before.let_go(self);
+            before.rewind(self);
+        }
     }
 
     /// Takes the host's parameters, each from 0 to 1, and its tempo.
@@ -196,25 +217,53 @@ impl Program {
     }
 
     /// Takes the song position in quarter notes. It runs on from there at the tempo.
+    ///
+    /// After a jump, the score plays from the time that so many beats take at this tempo.
     pub fn locate(&mut self, beats: f64) {
-        self.machine.host.beats = Some(beats);
+        let host = &mut self.machine.host;
+        let known = host.beats.replace(beats).filter(|_| self.score_frame.is_some());
+        if known.is_none_or(|known| (beats - known).abs() > LARGEST_DRIFT_BEATS) {
+            let time_s = (beats * 60.0 / f64::from(host.tempo_bpm)).clamp(-1e9, 1e9);
+            self.score_frame = Some((time_s * f64::from(self.rate_hz)).round() as i64);
+        }
+    }
+
+    /// Starts afresh at the top of the score, where there is no song to follow.
+    pub fn begin_score(&mut self) {
+        // A `note` has to have seen its links before it can tell whether a channel is its own.
+        if self.recital.is_some() {
+            self.reset_primed();
+        }
+        self.cue(Some(0));
+    }
+
+    /// Plays the score from this frame on, or stops it, whatever the song position is.
+    pub fn cue(&mut self, frame: Option<i64>) {
+        self.score_frame = frame;
+    }
+
+    /// How far the score has come, while it plays.
+    pub fn score_frame(&self) -> Option<i64> {
+        self.score_frame
     }
 
     /// Sets the [`crate::patch::Address`] with this key.
     ///
     /// Any other key chooses what the scope shows: that of `/unit.output/lane`, or nothing.
     pub fn receive(&mut self, key: u64, value: f32) {
-        match find(&self.knob_keys, key) {
-            Some(knob) if value.is_finite() => {
-                self.knobs[knob].set(value);
-                self.machine.resting[knob] = false;
-                self.any_knob_moves = true;
-            }
-            Some(_) => {}
-            None => {
-                self.watched = Some(key);
-                self.scope.fill(0.0);
-            }
+        if find(&self.knob_keys, key).is_none() {
+            self.watched = Some(key);
+            self.scope.fill(0.0);
+        } else if value.is_finite() {
+            self.turn(key, |knob| knob.set(value));
+        }
+    }
+
+    pub(super) fn turn(&mut self, key: u64, turn: impl FnOnce(&mut Knob)) {
+        if let Some(knob) = find(&self.knob_keys, key) {
+            turn(&mut self.knobs[knob]);
+            self.machine.resting[knob] = false;
+            self.any_knob_moves = true;
         }
     }
 
@@ -231,6 +280,10 @@ impl Program {
 
     /// Falls silent, forgets its notes, and ends every glide.
     pub fn reset(&mut self) {
+        // A controller that came before the first frame is there from the start.
+        if self.machine.host.clock > 0 {
+            self.machine.host.controllers = Controllers::at_rest();
+        }
         self.clear();
         self.fadeout.reset();
     }
@@ -238,7 +291,8 @@ impl Program {
     /// The same as [`Self::reset`], after which [`Self::tail_s`] knows what macros and links have set.
     pub fn reset_primed(&mut self) {
         if self.machine.host.clock == 0 {
-            self.process(&[], &[], &mut [&mut [0.0]]);
+            self.run_aside(&mut [[0.0]]);
+            self.machine.host.clock = 0;
         }
         self.reset();
     }
@@ -248,7 +302,7 @@ impl Program {
         let has_run = self.machine.host.clock > 0;
         if has_run {
             let mut ahead = self.fadeout.lend();
-            self.run(Some(&[]), &[], &mut ahead);
+            self.run_aside(&mut ahead);
             self.fadeout.start(ahead);
         }
         // A host sends this on all sixteen channels at once.
@@ -257,7 +311,15 @@ impl Program {
         }
     }
 
+    /// Plays frames in which neither the song nor the score moves on.
+    fn run_aside(&mut self, outputs: &mut [impl AsRef<[f32]> + AsMut<[f32]>]) {
+        let kept = (self.recital.take(), self.score_frame, self.machine.host.beats);
+        self.run(Some(&[]), &[], outputs);
+        (self.recital, self.score_frame, self.machine.host.beats) = kept;
+    }
+
     fn clear(&mut self) {
+        self.recital.iter_mut().for_each(|recital| recital.reset());
         self.machine.units[..self.own_cells].iter_mut().for_each(|unit| unit.reset());
         self.knobs.iter_mut().for_each(Knob::settle);
         self.notes.reset();
@@ -289,7 +351,7 @@ impl Program {
             let bridge_frames = self.bridge.as_ref().map_or(0, |bridge| bridge.frames_left);
             let frames = (total - done).min(BLOCK - self.machine.host.clock as usize % BLOCK);
             let frames = if bridge_frames > 0 { frames.min(bridge_frames) } else { frames };
-            let frames = self.notes.prepare(frames, &mut self.machine);
+            let frames = self.prepare(frames);
             let Host { inputs: main, sidechain: side, .. } = &mut self.machine.host;
             match inputs {
                 Some(inputs) => take_input(main, inputs, done..done + frames),
@@ -300,6 +362,15 @@ impl Program {
             done += frames;
         }
         self.fadeout.add_to(outputs);
+    }
+
+    /// Plays what is due, and tells how many of `frames` can pass before more is.
+    fn prepare(&mut self, mut frames: usize) -> usize {
+        if let Some(mut recital) = self.recital.take() {
+            frames = recital.play(self.score_frame, frames, self);
+            self.recital = Some(recital);
+        }
+        self.notes.prepare(frames, &mut self.machine)
     }
 
     fn run_block(&mut self, outputs: &mut [impl AsMut<[f32]>], start: usize, frames: usize) {
@@ -343,12 +414,20 @@ impl Program {
         machine.host.clock += frames as u64;
         machine.host.beats = machine.host.beats_at(frames, self.rate_hz);
         self.notes.advance(frames, machine);
+        self.score_frame = self.score_frame.map(|frame| frame + frames as i64);
+        self.recital.iter_mut().for_each(|recital| recital.advance(frames));
     }
 
     /// The longest silence that more sound can follow. It is infinite for a patch that sounds alone.
     pub fn longest_gap_s(&self) -> f32 {
         let sounds_alone = self.is_endless || self.machine.awake.contains(&true);
-        if sounds_alone { f32::INFINITY } else { self.pending_s() }
+        let playing = self.recital.as_ref().zip(self.score_frame);
+        let rest_frames = playing.map_or(0, |(recital, frame)| recital.gap_frames(frame));
+        if sounds_alone {
+            f32::INFINITY
+        } else {
+            self.pending_s() + rest_frames as f32 / self.rate_hz
+        }
     }
 
     /// The same for the sound that units hold or have yet to read, leaving out the generators.
@@ -370,6 +449,11 @@ impl Program {
         self.tail_s.unwrap_or_else(|| units.map(|unit| unit.tail_s()).sum())
     }
 
+    /// Whether any of its links lead round in a loop.
+    pub fn has_loop(&self) -> bool {
+        self.has_loop
+    }
+
     /// How often coefficients have been computed.
     pub fn refreshes(&self) -> u64 {
         self.machine.refreshes
@@ -383,10 +467,17 @@ impl Program {
 
 impl Instrument for Program {
     fn act(&mut self, action: Action) {
+        if let Action::Control(controller, value) = action {
+            self.machine.host.controllers.set(controller, value);
+        }
         match action {
             Action::Note(Note::ChokeAll) => self.choke_all(),
             _ => self.notes.act(action, &mut self.machine),
         }
+    }
+
+    fn learn_channel(&mut self, id: NoteId, channel: u8) {
+        self.machine.host.channels[recent(id)] = channel;
     }
 
     fn sounds(&self, id: NoteId, held: bool) -> bool {
@@ -421,5 +512,6 @@ fn sorted(keys: impl Iterator<Item = (u64, usize)>) -> Vec<(u64, usize)> {
 }
 
 fn find(keys: &[(u64, usize)], key: u64) -> Option<usize> {
-    keys.binary_search_by_key(&key, |entry| entry.0).ok().map(|at| keys[at].1)
+    let first = keys.get(keys.partition_point(|entry| entry.0 < key))?;
+    (first.0 == key).then_some(first.1)
 }

@@ -1,7 +1,7 @@
 //! What every running unit can do, and what it is given.
 
-use super::{BLOCK, MACROS, Section};
-use crate::notes::{Action, NoteId, Tuning};
+use super::{BLOCK, Controllers, MACROS, Section};
+use crate::notes::{Action, MOST_NOTES, NoteId, Tuning};
 use fearless_simd::{Level, dispatch};
 use std::ops::Range;
 
@@ -14,6 +14,14 @@ impl Block {
     pub const ZERO: Self = Self([0.0; BLOCK]);
 }
 
+/// Ids count up, so this many tell apart all the notes that can still sound.
+pub(crate) const RECENT_NOTES: usize = 8 * MOST_NOTES;
+
+/// A note's place among those. A score's notes differ from the player's in the top bit.
+pub(crate) fn recent(id: NoteId) -> usize {
+    id.0.rotate_left(1) as usize % RECENT_NOTES
+}
+
 /// What comes from outside the patch.
 #[derive(Debug)]
 pub(crate) struct Host {
@@ -23,6 +31,9 @@ pub(crate) struct Host {
     pub tempo_bpm: f32,
     /// The song position at the start of this block, while the song plays.
     pub beats: Option<f64>,
+    pub controllers: Controllers,
+    /// That of each recent note, from 0.
+    pub channels: [u8; RECENT_NOTES],
     pub tuning: Tuning,
     /// Counts the changes of the tuning.
     pub retunings: u64,
@@ -39,10 +50,17 @@ impl Host {
         self.macros = old.macros;
         self.tempo_bpm = old.tempo_bpm;
         self.beats = old.beats;
+        self.controllers = old.controllers;
+        self.channels = old.channels;
         self.tuning = old.tuning;
         self.retunings = old.retunings;
         self.knob_moves = old.knob_moves;
         self.clock = old.clock;
+    }
+
+    /// A note's MIDI channel, from 1.
+    pub fn channel_of(&self, id: NoteId) -> u8 {
+        self.channels[recent(id)].saturating_add(1)
     }
 
     /// The song position some frames into this block.
@@ -157,6 +175,11 @@ pub(crate) trait Unit: Send {
     /// Whether it has use for [`Self::act`].
     fn takes_notes(&self) -> bool {
         false
+    }
+
+    /// Whether notes on this channel, counted from 1, are to start on it.
+    fn takes_channel(&self, _channel: u8) -> bool {
+        true
     }
 
     fn act(&mut self, _action: Action) {}

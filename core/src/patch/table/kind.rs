@@ -60,6 +60,8 @@ pub struct Kind {
     pub(crate) bytes: fn(&Setup) -> usize,
     /// What is wrong with its settings, beyond their ranges.
     pub(crate) check: fn(&Setup) -> Option<&'static str>,
+    /// The type that does its work once its widths are known, if that is another with the same ports.
+    pub(crate) refit: fn(&Setup) -> Option<&'static Self>,
 }
 
 impl Kind {
@@ -76,6 +78,7 @@ impl Kind {
             generates: false,
             bytes: |_| 0,
             check: |_| None,
+            refit: |_| None,
         }
     }
 
@@ -101,6 +104,10 @@ impl Kind {
 
     pub(crate) const fn check(self, check: fn(&Setup) -> Option<&'static str>) -> Self {
         Self { check, ..self }
+    }
+
+    pub(crate) const fn refit(self, refit: fn(&Setup) -> Option<&'static Self>) -> Self {
+        Self { refit, ..self }
     }
 
     pub(crate) const fn unit(self, build: fn(&Setup) -> Box<dyn Unit>) -> Self {

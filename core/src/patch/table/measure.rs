@@ -26,16 +26,20 @@ pub enum Measure {
 }
 
 /// Each unit, with its measure and its size.
-const UNITS: [(&str, Measure, f64); 9] = [
+const UNITS: [(&str, Measure, f64); 13] = [
+    ("k", Measure::Plain, 1e3),
     ("hz", Measure::Hz, 1.0),
     ("khz", Measure::Hz, 1e3),
     ("s", Measure::Seconds, 1.0),
+    ("sec", Measure::Seconds, 1.0),
     ("ms", Measure::Seconds, 1e-3),
     ("db", Measure::Db, 1.0),
     ("%", Measure::Share, 1e-2),
     ("deg", Measure::Degrees, 1.0),
     ("st", Measure::Semitones, 1.0),
     ("ct", Measure::Semitones, 1e-2),
+    ("cent", Measure::Semitones, 1e-2),
+    ("cents", Measure::Semitones, 1e-2),
 ];
 
 impl Measure {
@@ -55,12 +59,17 @@ impl Measure {
         UNITS.iter().any(|unit| unit.0.eq_ignore_ascii_case(word))
     }
 
-    /// The value of a number as written, or what is wrong with it.
+    /// The value of a number or of arithmetic as written, or what is wrong with it.
     pub fn parse(self, word: &str) -> Result<f32, String> {
+        super::arithmetic::evaluate(word, &|number| self.parse_number(number))
+    }
+
+    fn parse_number(self, word: &str) -> Result<f32, String> {
         let Some((value, written)) = quantity(&word.to_ascii_lowercase()) else {
             return Err(format!("expected a number, not \"{word}\""));
         };
         let value = match (self, written) {
+            (Self::Gain | Self::Plain, Self::Db) if value == f32::NEG_INFINITY => 0.0,
             (Self::Gain | Self::Plain, Self::Db) => db_to_gain(value),
             (Self::Hz | Self::Plain | Self::Gain, Self::Note) => note_to_hz(value),
             (Self::Note, Self::Hz) => hz_to_note(value),
@@ -99,6 +108,9 @@ impl Measure {
 fn quantity(word: &str) -> Option<(f32, Measure)> {
     if let Some(note) = note(word) {
         return Some((note, Measure::Note));
+    }
+    if word == "-inf" || word == "-infdb" {
+        return Some((f32::NEG_INFINITY, Measure::Db));
     }
     let digits = word.trim_end_matches(|c: char| c.is_ascii_alphabetic() || c == '%');
     match &word[digits.len()..] {

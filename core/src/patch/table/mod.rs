@@ -1,5 +1,6 @@
 //! The one description of every unit, from which the language, menus, help and addresses come.
 
+mod arithmetic;
 mod generated;
 mod kind;
 mod measure;

@@ -64,6 +64,8 @@ pub struct Port {
     pub(crate) optional: bool,
     /// Its defaults in earlier revisions, as in [`Param::former`].
     pub(crate) former: &'static [(u32, f32)],
+    /// Its defaults under other names of its unit's type.
+    pub(crate) by_alias: &'static [(&'static str, f32)],
     /// For an engine's port: the parameter that it sets, with its index.
     pub(crate) param: Option<(usize, &'static Param)>,
     /// The range that it was released with, if it is older than its parameter's port would be.
@@ -87,6 +89,7 @@ impl Port {
             counted_by: "",
             optional: false,
             former: &[],
+            by_alias: &[],
             param: None,
             released_range: None,
         }
@@ -124,6 +127,19 @@ impl Port {
         Self { counted_by, ..self }
     }
 
+    pub(crate) const fn was(self, former: &'static [(u32, f32)]) -> Self {
+        Self { former, ..self }
+    }
+
+    pub(crate) const fn by_alias(self, by_alias: &'static [(&'static str, f32)]) -> Self {
+        Self { by_alias, ..self }
+    }
+
+    /// The default that it has on a unit whose type was written as `alias`, if that gives one.
+    pub(crate) fn default_for(&self, alias: &str) -> Option<f32> {
+        self.by_alias.iter().find(|own| own.0 == alias).map(|own| own.1)
+    }
+
     pub(crate) const fn optional(self) -> Self {
         Self { optional: true, ..self }
     }
@@ -137,6 +153,11 @@ impl Port {
             _ => crate::revision::default_in(revision, self.former).unwrap_or(self.default),
         };
         Self { default, released_range: self.released_range.filter(|_| revision == 1), ..*self }
+    }
+
+    /// The number that a word spells for it, which may be out of its range.
+    pub(crate) fn parse(&self, word: &str) -> Result<f32, String> {
+        self.named_value(word).map_or_else(|| self.measure.parse(word), Ok)
     }
 
     /// Whether it takes links.

@@ -29,6 +29,7 @@ pub(super) const KINDS: &[Kind] = &[
             |meter, [input]| [meter.level(input)],
         )
     }),
+    super::tracking::PITCH,
     Kind::new("compand", "Compresses or expands what lies above a threshold.")
         .ports(&[
             MAIN,
@@ -91,12 +92,17 @@ pub(super) const KINDS: &[Kind] = &[
             let rate_hz = setup.rate_hz;
             stateful(
                 setup,
-                [Meter::default(); 2],
+                [RisingMeter::default(); 2],
                 move |meters, [time_s]| {
                     meters.iter_mut().for_each(|meter| meter.set(time_s, rate_hz))
                 },
                 |[own, other], [input, wanted]| {
-                    [input * (other.level(wanted) / (own.level(input) + 1e-20)).min(MOST_GAIN)]
+                    let ([level, lag], [wanted, wanted_lag]) =
+                        (own.read(input), other.read(wanted));
+                    // A meter that lags behind an onset would let it through far too loud. The root
+                    // of the lag would only hold it level, and the bands of a vocoder start in phase.
+                    let level = level * (lag / wanted_lag).max(1.0);
+                    [input * (wanted / (level + 1e-20)).min(MOST_GAIN)]
                 },
             )
         }),
@@ -131,6 +137,25 @@ impl Meter {
     #[inline(always)]
     fn level(&mut self, sample: f32) -> f32 {
         self.0.follow(sample * sample).sqrt()
+    }
+}
+
+/// An RMS level that knows when it is behind.
+#[derive(Clone, Copy, Default)]
+struct RisingMeter([Meter; 2]);
+
+impl RisingMeter {
+    fn set(&mut self, time_s: f32, rate_hz: f32) {
+        self.0.iter_mut().for_each(|meter| meter.set(time_s, rate_hz));
+    }
+
+    /// The level, and by what factor its power lags behind a sound that has just begun.
+    ///
+    /// A share `t` of a time constant after an onset, one lag has come to `t` and two to `t² / 2`.
+    #[inline(always)]
+    fn read(&mut self, sample: f32) -> [f32; 2] {
+        let power = self.0[0].0.follow(sample * sample);
+        [power.sqrt(), (power / (2.0 * self.0[1].0.follow(power) + 1e-30)).max(1.0)]
     }
 }
 

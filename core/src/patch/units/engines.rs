@@ -29,11 +29,11 @@ pub(super) const KINDS: &[Kind] = &[
     engine_kind!(filter::SPEC, FILTER_PORTS, "Windharp Filter.")
         .bytes(|setup| seconds_of_memory(setup, 1.0)),
     engine_kind!(reverb::SPEC, REVERB_PORTS, "Windharp Reverb.")
-        .bytes(|setup| seconds_of_memory(setup, 30.0)),
+        .bytes(|setup| seconds_of_memory(setup, 30.0) + 500_000),
     engine_kind!(strings::SPEC, STRINGS_PORTS, "Windharp Strings: a box of sympathetic strings.")
-        .bytes(|setup| seconds_of_memory(setup, 10.0)),
+        .bytes(|setup| seconds_of_memory(setup, 10.0) + 500_000),
     engine_kind!(pluck::SPEC, PLUCK_PORTS, "Windharp Pluck, which plays the notes by itself.")
-        .bytes(|setup| seconds_of_memory(setup, 15.0)),
+        .bytes(|setup| seconds_of_memory(setup, 28.0) + 1_500_000),
     engine_kind!(
         vocoder::SPEC,
         VOCODER_PORTS,
@@ -46,7 +46,7 @@ pub(super) const KINDS: &[Kind] = &[
 pub(super) const RESYNTH: Kind = engine_kind!(
     sms::SPEC,
     RESYNTH_PORTS,
-    "Windharp Resynth: the notes play a sound of up to 30 s as sinusoids plus noise."
+    "Windharp Resynth: the notes play a model, an SDIF file, or a sound of up to 30 s as sinusoids plus noise."
 )
 .bytes(|setup| seconds_of_memory(setup, LONGEST_ANALYSED_S) + 10_000_000)
 .check(|setup| {

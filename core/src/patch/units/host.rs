@@ -3,7 +3,8 @@
 use super::maths::{CURVE, between, is_exponential};
 use super::{count, number, ranged, seconds, signal};
 use crate::control::Pace;
-use crate::patch::play::{CHANGE_S, Io, LinearRamp, MACROS, Unit};
+use crate::patch::compile::Setup;
+use crate::patch::play::{CHANGE_S, Host, Io, LinearRamp, MACROS, Unit};
 use crate::patch::table::{Build, Kind, LaneCount, Output, Port};
 
 const TAIL: Port = seconds(
@@ -38,17 +39,16 @@ pub(super) const KINDS: &[Kind] = &[
             number("max", 1.0, "The value at 100%"),
             CURVE,
         ])
-        .unit(|setup| {
-            let slide = LinearRamp::new(0.0, CHANGE_S, setup.rate_hz);
-            let is_exponential = is_exponential(setup);
-            Box::new(Macro {
-                index: setup.count("number") - 1,
-                is_exponential,
-                slide,
-                pace: Pace::STILL,
-                is_fresh: true,
-            })
-        }),
+        .unit(|setup| Macro::boxed(setup, setup.count("number") - 1, |host| &host.macros)),
+    Kind::new("controller", "A MIDI controller, on any channel.")
+        .also(&["cc"])
+        .ports(&[
+            count("number", [0.0, 119.0], 1.0, "Which one. 1 is the modulation wheel"),
+            number("min", 0.0, "The value at 0"),
+            number("max", 1.0, "The value at 127"),
+            CURVE,
+        ])
+        .unit(|setup| Macro::boxed(setup, setup.count("number"), |host| &host.controllers.values)),
     Kind::new("tempo", "A note length at the host's tempo, which is 120 without a host.")
         .ports(&[ranged("beats", [FEWEST_BEATS, 256.0], 1.0, "The length, in quarter notes")])
         .outputs(&[
@@ -74,7 +74,9 @@ impl Unit for Input {
     fn reset(&mut self) {}
 }
 
+/// Follows one of the host's controls.
 struct Macro {
+    controls: fn(&Host) -> &[f32],
     index: usize,
     is_exponential: bool,
     slide: LinearRamp,
@@ -82,9 +84,22 @@ struct Macro {
     is_fresh: bool,
 }
 
+impl Macro {
+    fn boxed(setup: &Setup, index: usize, controls: fn(&Host) -> &[f32]) -> Box<dyn Unit> {
+        Box::new(Self {
+            controls,
+            index,
+            is_exponential: is_exponential(setup),
+            slide: LinearRamp::new(0.0, CHANGE_S, setup.rate_hz),
+            pace: Pace::STILL,
+            is_fresh: true,
+        })
+    }
+}
+
 impl Unit for Macro {
     fn process(&mut self, io: &mut Io) {
-        let target = io.host.macros[self.index];
+        let target = (self.controls)(io.host)[self.index];
         if std::mem::take(&mut self.is_fresh) {
             self.slide.jump(target);
             self.pace = Pace::STILL;

@@ -7,7 +7,7 @@ use crate::engine::{Device, Spec};
 use crate::notes::{Action, Instrument, MOST_NOTES, NoteId};
 use crate::param::{self, Values};
 use crate::patch::compile::Setup;
-use crate::patch::play::{BLOCK, Io, Unit};
+use crate::patch::play::{BLOCK, Controllers, Io, Unit};
 use crate::patch::{Port, Role, Samples};
 use std::sync::Arc;
 
@@ -29,6 +29,8 @@ pub(super) struct Hosted {
     moving: Vec<usize>,
     knob_moves_seen: u64,
     retuning: Retuning,
+    /// Those that the engine knows of.
+    controllers: Controllers,
     a4: Option<usize>,
     /// While the unit's sound lives, the next edit of the patch finds its analysis done.
     _sound: Option<Arc<Samples>>,
@@ -70,6 +72,7 @@ impl Hosted {
             controls,
             knob_moves_seen: 0,
             retuning: Retuning::new(preset.and_then(|preset| preset.tuning)),
+            controllers: Controllers::at_rest(),
             a4: spec.params.iter().position(|param| param.id == param::A4.id),
             _sound: setup.samples().cloned(),
             pairs: ["main", "sidechain"].map(|name| setup.inputs(name).next()),
@@ -132,9 +135,12 @@ impl Unit for Hosted {
             }
             if std::mem::take(&mut self.is_fresh) {
                 self.device.reset();
-                for action in self.early.drain(..) {
-                    self.device.act(self.retuning.applied_to(action));
-                }
+                self.controllers = Controllers::at_rest();
+            }
+            // A unit that is new, or whose voice has slept, has missed their moves.
+            self.controllers.follow(&io.host.controllers, |action| self.device.act(action));
+            for action in self.early.drain(..) {
+                self.device.act(self.retuning.applied_to(action));
             }
             let mut main = io.outputs::<2>().map(|output| &mut output[part.clone()]);
             self.device.process_chunk(
@@ -158,8 +164,12 @@ impl Unit for Hosted {
 
     fn act(&mut self, action: Action) {
         if !self.is_fresh {
+            if let Action::Control(controller, value) = action {
+                self.controllers.set(controller, value);
+            }
             self.device.act(self.retuning.applied_to(action));
-        } else if self.early.len() < self.early.capacity() {
+        } else if !matches!(action, Action::Control(..)) && self.early.len() < self.early.capacity()
+        {
             self.early.push(action);
         }
     }

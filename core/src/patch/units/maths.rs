@@ -1,5 +1,6 @@
 //! Arithmetic on signals.
 
+use super::shaping::{OVERSAMPLE, shaper};
 use super::structure::SOME;
 use super::{Edge, MAIN, choice, count, gain, number, seconds, semitones, share, signal, trigger};
 use crate::dynamics::lag_share;
@@ -34,24 +35,22 @@ pub(super) const KINDS: &[Kind] = &[
         .ports(&[MAIN])
         .unit(|setup| pure(setup, |[input]| -input)),
     Kind::new("rectify", "The magnitude of its input.")
-        .ports(&[MAIN])
-        .unit(|setup| pure(setup, |[input]| input.abs())),
+        .ports(&[MAIN, OVERSAMPLE])
+        .unit(|setup| shaper(setup, |[input]| input.abs())),
     Kind::new("halfrectify", "The part of its input above zero.")
-        .ports(&[MAIN])
-        .unit(|setup| pure(setup, |[input]| input.max(0.0))),
+        .ports(&[MAIN, OVERSAMPLE])
+        .unit(|setup| shaper(setup, |[input]| input.max(0.0))),
     Kind::new("clip", "Its input, held between two levels.")
         .ports(&[
             MAIN,
             number("min", -1.0, "The lowest output"),
             number("max", 1.0, "The highest output"),
+            OVERSAMPLE,
         ])
-        .unit(|setup| pure(setup, |[input, min, max]| input.max(min).min(max))),
-    Kind::new(
-        "saturate",
-        "The hyperbolic tangent: a soft limit at -1 and 1. It is not oversampled.",
-    )
-    .ports(&[MAIN, gain("drive", 1.0, "The gain before the curve")])
-    .unit(|setup| pure(setup, |[input, drive]| tanh(input * drive))),
+        .unit(|setup| shaper(setup, |[input, min, max]| input.max(min).min(max))),
+    Kind::new("saturate", "The hyperbolic tangent: a soft limit at -1 and 1.")
+        .ports(&[MAIN, gain("drive", 1.0, "The gain before the curve"), OVERSAMPLE])
+        .unit(|setup| shaper(setup, |[input, drive]| tanh(input * drive))),
     Kind::new("scale", "Maps one range onto another, and goes on past its ends.")
         .ports(&[
             MAIN,
@@ -115,7 +114,7 @@ pub(super) fn is_exponential(setup: &Setup) -> bool {
 }
 
 /// The value `share` of the way between two ends. Equal ratios need ends of one sign.
-pub(super) fn between([from, to]: [f32; 2], share: f32, is_exponential: bool) -> f32 {
+pub(crate) fn between([from, to]: [f32; 2], share: f32, is_exponential: bool) -> f32 {
     if is_exponential && from * to > 0.0 {
         from * (to / from).powf(share)
     } else {

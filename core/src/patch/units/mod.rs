@@ -1,11 +1,13 @@
 //! Every type of unit: its row of the table, and what it does.
 
+mod convolution;
 mod delays;
 mod dynamics;
 mod echoes;
 mod engines;
 mod envelopes;
 mod filters;
+mod grains;
 mod host;
 mod hosting;
 mod maths;
@@ -15,17 +17,23 @@ mod oscillators;
 mod phase;
 mod responses;
 mod retuning;
+mod reverser;
+mod rhythm;
+mod shaping;
+mod shifter;
 mod sounds;
 mod space;
 mod spectra;
 mod strings;
 mod structure;
 mod tables;
+mod tracking;
 mod vbap;
 mod vectors;
 mod zfilter;
 
 pub(super) use delays::Feedback;
+pub(super) use maths::between;
 pub(super) use structure::{Blend, JOIN, VOICE_OUTLET, WIRE};
 
 use super::table::{Family, Measure, Port, Role};
@@ -36,12 +44,14 @@ pub static FAMILIES: &[Family] = &[
     Family { name: "Files", kinds: sounds::KINDS },
     Family { name: "Oscillators", kinds: oscillators::KINDS },
     Family { name: "Noise and clocks", kinds: noises::KINDS },
+    Family { name: "Rhythm", kinds: rhythm::KINDS },
     Family { name: "Envelopes", kinds: envelopes::KINDS },
     Family { name: "Arithmetic", kinds: maths::KINDS },
     Family { name: "Filters", kinds: filters::KINDS },
     Family { name: "Responses", kinds: responses::KINDS },
     Family { name: "Delays", kinds: delays::KINDS },
     Family { name: "Echoes", kinds: echoes::KINDS },
+    Family { name: "Grains", kinds: grains::KINDS },
     Family { name: "Strings", kinds: strings::KINDS },
     Family { name: "Dynamics", kinds: dynamics::KINDS },
     Family { name: "Space", kinds: space::KINDS },
@@ -58,6 +68,8 @@ const SEED: Port = count("seed", [0.0, 1e6], 0.0, "Chooses another random sequen
 const TABLE: Port = Port::new(Role::Table, "table", "The name of a table");
 const FILE: Port = Port::new(Role::Sound, "file", "A sound file in any format that Windharp reads");
 const NO_OR_YES: &[&str] = &["no", "yes"];
+/// Levels that would follow the rate are held to what they are at this one.
+const REFERENCE_RATE_HZ: f32 = 48_000.0;
 /// Frequencies above what the rate can carry are held just under it.
 const AUDIO_HZ: [f32; 2] = [0.01, 100_000.0];
 

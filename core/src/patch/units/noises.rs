@@ -1,7 +1,7 @@
 //! Sources with no steady pitch.
 
 use super::phase::Phase;
-use super::{AMPLITUDE, SEED, choice, freq, measured, ranged, share};
+use super::{AMPLITUDE, REFERENCE_RATE_HZ, SEED, choice, freq, measured, ranged, share};
 use crate::oscillator::{Colour, Noise};
 use crate::patch::compile::Setup;
 use crate::patch::play::{Frames, Unit, per_frame, stateful};
@@ -11,14 +11,25 @@ use crate::random::Random;
 pub(super) const KINDS: &[Kind] = &[
     Kind::new("whitenoise", "Noise with a flat spectrum, uniform from -1 to 1.")
         .also(&["rand", "noise"])
-        .ports(&[AMPLITUDE, SEED])
+        .ports(&[
+            AMPLITUDE,
+            SEED,
+            choice(
+                "keep",
+                &["peak", "loudness"],
+                "What stays as at 48 kHz when a higher rate spreads the noise over more frequencies",
+            )
+            .or(1.0)
+            .was(&[(1, 0.0)]),
+        ])
         .generator(|setup| {
-            per_frame(setup, Hiss(Noise::new(setup.seed(), setup.rate_hz), Colour::White))
+            let gain = setup.pick("keep", &[1.0, (setup.rate_hz / REFERENCE_RATE_HZ).sqrt()]);
+            per_frame(setup, Hiss(Noise::new(setup.seed(), setup.rate_hz), Colour::White, gain))
         }),
     Kind::new("pinknoise", "Noise that falls 3 dB an octave, at about -15 dBFS.")
         .ports(&[AMPLITUDE, SEED])
         .generator(|setup| {
-            per_frame(setup, Hiss(Noise::new(setup.seed(), setup.rate_hz), Colour::Pink))
+            per_frame(setup, Hiss(Noise::new(setup.seed(), setup.rate_hz), Colour::Pink, 1.0))
         }),
     Kind::new("randh", "A random level from -1 to 1, held until the next.")
         .ports(&[AMPLITUDE, freq(10.0, "Levels a second"), SEED])
@@ -76,14 +87,15 @@ pub(super) const KINDS: &[Kind] = &[
         }),
 ];
 
-struct Hiss(Noise, Colour);
+/// A noise, its colour and its gain.
+struct Hiss(Noise, Colour, f32);
 
 impl Frames<1, 0, 1> for Hiss {
     fn refresh(&mut self, []: [f32; 0]) {}
 
     #[inline(always)]
     fn next(&mut self, [amplitude]: [f32; 1]) -> [f32; 1] {
-        [amplitude * self.0.next(self.1)]
+        [amplitude * self.2 * self.0.next(self.1)]
     }
 
     fn reset(&mut self) {

@@ -1,6 +1,6 @@
 //! Notes as signals.
 
-use super::seconds;
+use super::{ranged, seconds};
 use crate::dynamics::lag_share;
 use crate::notes::{Action, Expression, Press, Solo};
 use crate::patch::compile::Setup;
@@ -9,7 +9,15 @@ use crate::patch::table::{Kind, Output};
 
 pub(super) const NOTE: Kind =
     Kind::new("note", "The note of this voice. Outside a voice, the latest note that is held.")
-        .ports(&[seconds("glide", [0.0, 10.0], 0.0, "The time constant of a change of pitch")])
+        .ports(&[
+            seconds("glide", [0.0, 10.0], 0.0, "The time constant of a change of pitch"),
+            ranged(
+                "only",
+                [0.0, 16.0],
+                0.0,
+                "Above 0, and outside a voice, the one MIDI channel that it hears",
+            ),
+        ])
         .outputs(&[
             Output::new("freq", "The pitch in Hz, with tuning and bend"),
             Output::new("gate", "1 while the note is held. It drops for one sample between notes"),
@@ -23,6 +31,7 @@ pub(super) const NOTE: Kind =
             ),
             Output::new("pan", "From -1 to 1"),
             Output::new("sustain", "How far the key or a pedal lifts the damper, from 0 to 1"),
+            Output::new("channel", "The MIDI channel, from 1 to 16"),
         ])
         .unit(|setup| Box::new(Notes::new(setup)));
 
@@ -33,6 +42,7 @@ const VELOCITY: usize = 2;
 const KEY: usize = 3;
 const FIRST_EXPRESSION: usize = 4;
 const SUSTAIN: usize = 8;
+const CHANNEL: usize = 9;
 
 /// Short enough to be unheard as a glide, and long enough to take the click from a step.
 const EXPRESSION_S: f32 = 0.004;
@@ -41,6 +51,8 @@ struct Notes {
     rate_hz: f32,
     watch: Watch<1>,
     glide_share: f32,
+    /// The channel that it hears, or 0 for all.
+    only: u8,
     keys: Solo,
     hz: f32,
     velocity: LinearRamp,
@@ -60,6 +72,7 @@ impl Notes {
             rate_hz: setup.rate_hz,
             watch: Watch::new(setup, 0),
             glide_share: 1.0,
+            only: setup.number("only").round() as u8,
             keys: Solo::SILENT,
             hz: 0.0,
             velocity: slide,
@@ -117,9 +130,12 @@ impl Unit for Notes {
         self.glide(io);
         self.gate(io.output(GATE));
         self.velocity.fill(io.output(VELOCITY));
-        let Press { key, lift, .. } = *self.keys.note().unwrap_or(&Press::NONE);
+        let Press { id, key, lift, .. } = *self.keys.note().unwrap_or(&Press::NONE);
         io.output(KEY).fill(key.into());
         io.output(SUSTAIN).fill(lift);
+        let channel = io.host.channel_of(id);
+        io.output(CHANNEL).fill(channel.into());
+        self.only = io.inputs.get(1)[io.frames() - 1].round() as u8;
         for (slide, output) in self.expressions.iter_mut().zip(FIRST_EXPRESSION..) {
             slide.fill(io.output(output));
         }
@@ -135,6 +151,10 @@ impl Unit for Notes {
 
     fn takes_notes(&self) -> bool {
         true
+    }
+
+    fn takes_channel(&self, channel: u8) -> bool {
+        self.only == 0 || self.only == channel
     }
 
     fn act(&mut self, action: Action) {

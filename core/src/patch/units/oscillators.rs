@@ -43,7 +43,7 @@ pub(super) const KINDS: &[Kind] = &[
     Kind::new("buzz", "Equal harmonics in phase. Those above the Nyquist frequency are left out.")
         .ports(&[AMPLITUDE, FREQ, ranged("harmonics", [1.0, 4096.0], 10.0, "How many there are")])
         .generator(buzz),
-    Kind::new("oscili", "Cycles through a table, on straight lines between its points.")
+    Kind::new("oscili", "Cycles through a table, on straight lines between its points. A table of harmonics loses those that would alias.")
         .also(&["wavetable"])
         .ports(TABLE_WAVE)
         .check(needs_table)
@@ -61,12 +61,34 @@ struct Wave {
     start_cycles: f32,
     rate_hz: f32,
     watch: Watch<1>,
+    /// The highest peak that it may have at its frequency.
+    ceiling: f32,
 }
 
 impl Wave {
     fn boxed(setup: &Setup, waveform: Waveform, start_cycles: f32) -> Box<dyn Unit> {
         let (oscillator, watch) = (Oscillator::new(start_cycles), Watch::new(setup, 1));
-        Box::new(Self { oscillator, waveform, start_cycles, rate_hz: setup.rate_hz, watch })
+        Box::new(Self {
+            oscillator,
+            waveform,
+            start_cycles,
+            rate_hz: setup.rate_hz,
+            watch,
+            ceiling: 1.0,
+        })
+    }
+
+    /// A band limit makes an edge overshoot. A wave that is too slow to be heard is a control,
+    /// which has to stay in its range instead.
+    #[inline(always)]
+    fn tune(&mut self, hz: f32) {
+        const CONTROL_HZ: f32 = 16.0;
+        self.oscillator.set(hz, self.rate_hz);
+        self.ceiling = if self.waveform == Waveform::Sine {
+            f32::MAX
+        } else {
+            (hz.abs() / CONTROL_HZ).max(1.0)
+        };
     }
 
     #[inline(always)]
@@ -74,20 +96,20 @@ impl Wave {
         let (inputs, signals) = (io.inputs, self.watch.signals(io));
         let widths = matches!(self.waveform, Waveform::Pulse(_)).then(|| inputs.get(3));
         if widths.is_none() && self.watch.steady(io).is_some() && inputs.steady(2) == Some(0.0) {
-            self.watch
-                .change(&signals, 0, io)
-                .inspect(|[hz]| self.oscillator.set(*hz, self.rate_hz));
+            self.watch.change(&signals, 0, io).inspect(|[hz]| self.tune(*hz));
             let mut oscillator = self.oscillator;
             oscillator.fill(self.waveform, io.output(0));
             self.oscillator = oscillator;
+            if self.ceiling < 2.0 {
+                io.output(0).iter_mut().for_each(|x| *x = x.clamp(-self.ceiling, self.ceiling));
+            }
         } else {
             for (frame, phase) in inputs.get(2).iter().enumerate() {
-                self.watch
-                    .change(&signals, frame, io)
-                    .inspect(|[hz]| self.oscillator.set(*hz, self.rate_hz));
+                self.watch.change(&signals, frame, io).inspect(|[hz]| self.tune(*hz));
                 let waveform =
                     widths.map_or(self.waveform, |widths| Waveform::Pulse(widths[frame]));
-                io.output(0)[frame] = self.oscillator.ahead(*phase).next(waveform);
+                let sample = self.oscillator.ahead(*phase).next(waveform);
+                io.output(0)[frame] = sample.max(-self.ceiling).min(self.ceiling);
                 self.oscillator.skip(1);
             }
         }
@@ -149,13 +171,23 @@ struct TableWave {
     rate_hz: f32,
     phase: Phase,
     shift: f32,
+    /// Which copy it reads, from 0 for the table itself, and its share of the next.
+    dullness: (usize, f32),
 }
 
 fn table_wave(setup: &Setup, interpolates: bool) -> Box<dyn Unit> {
     let (table, lane, rate_hz) = (setup.samples_or_silence(), setup.lane, setup.rate_hz);
     per_frame(
         setup,
-        TableWave { table, lane, interpolates, rate_hz, phase: Phase::default(), shift: 0.0 },
+        TableWave {
+            table,
+            lane,
+            interpolates,
+            rate_hz,
+            phase: Phase::default(),
+            shift: 0.0,
+            dullness: (0, 0.0),
+        },
     )
 }
 
@@ -163,13 +195,28 @@ impl Frames<1, 2, 1> for TableWave {
     fn refresh(&mut self, [hz, shift]: [f32; 2]) {
         self.phase.set(hz, self.rate_hz);
         self.shift = shift;
+        if self.interpolates {
+            // A copy fades out while its top harmonic rises from here to half the rate.
+            const FADES_FROM: f32 = 0.42;
+            let (copies, cycles) = (&self.table.duller, hz.abs() / self.rate_hz);
+            let tops = copies.iter().map(|next| next.replaces as f32 * cycles);
+            let fitting = tops.enumerate().find(|(_, top)| *top < 0.5);
+            self.dullness = fitting.map_or((copies.len(), 0.0), |(copy, top)| {
+                (copy, (top - FADES_FROM) / (0.5 - FADES_FROM))
+            });
+        }
     }
 
     #[inline(always)]
     fn next(&mut self, [amplitude]: [f32; 1]) -> [f32; 1] {
-        let points = self.table.channel(self.lane);
-        let place = self.phase.next(self.shift) * points.len() as f64;
-        [amplitude * point_at(points, place, self.interpolates)]
+        let (cycles, (copy, share)) = (self.phase.next(self.shift), self.dullness);
+        let read = |copy: usize| {
+            let duller = self.table.duller.get(copy.wrapping_sub(1));
+            let points = duller.map_or_else(|| self.table.channel(self.lane), |it| &it.points);
+            point_at(points, cycles * points.len() as f64, self.interpolates)
+        };
+        let sample = read(copy);
+        [amplitude * if share > 0.0 { sample + (read(copy + 1) - sample) * share } else { sample }]
     }
 
     fn reset(&mut self) {

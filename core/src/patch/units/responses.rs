@@ -2,14 +2,11 @@
 
 use super::vectors::{Vectors, parts};
 use super::zfilter::ZFilter;
-use super::{FILE, MAIN, TABLE, count, freq, gain, hz, measured, number};
+use super::{MAIN, count, freq, gain, hz, measured};
 use crate::control::TICK;
-use crate::delay::Convolver;
 use crate::filter::{MOST_RESONATORS, Resonator, ResonatorBank};
-use crate::patch::compile::Setup;
 use crate::patch::play::{CHANGE_S, Io, Unit};
 use crate::patch::table::{Kind, LaneCount, Measure, Output};
-use fearless_simd::dispatch;
 
 const ROOTS: [f32; 2] = [0.0, 32.0];
 const ROOT_HZ: [f32; 2] = [-1e5, 1e5];
@@ -29,25 +26,18 @@ pub(super) const KINDS: &[Kind] = &[
         measured("zero#f", Measure::Hz, ROOT_HZ, 0.0, "Its frequency").counted_by("zeros"),
         count("poles", ROOTS, 0.0, "How many poles there are"),
         count("zeros", ROOTS, 0.0, "How many zeros there are"),
+        measured(
+            "rate",
+            Measure::Hz,
+            [0.0, 768_000.0],
+            0.0,
+            "Above 0, the rate that the radii are meant for. The widths then stay in Hz",
+        )
+        .fixed(),
     ])
     .unit(|setup| Box::new(ZFilter::new(setup))),
-    Kind::new("fir", "A weighted sum of the latest samples.")
-        .ports(&[
-            MAIN,
-            number("taps", 0.0, "The weights, from the newest sample back").list(),
-            TABLE,
-        ])
-        .check(|setup| (response(setup).is_empty()).then_some("needs taps=[...] or table=NAME"))
-        .bytes(|setup| Convolver::bytes(response(setup).len()))
-        .unit(convolution),
-    Kind::new(
-        "convolve",
-        "Convolution with an impulse response, at no latency. Each lane takes the next channel.",
-    )
-    .ports(&[MAIN, FILE, TABLE])
-    .check(|setup| (response(setup).is_empty()).then_some("needs file=NAME or table=NAME"))
-    .bytes(|setup| Convolver::bytes(response(setup).len()))
-    .unit(convolution),
+    super::convolution::FIR,
+    super::convolution::CONVOLVE,
     Kind::new(
         "resonbank",
         "Up to 64 resonances on one input, added up. It is cheaper than a bank of `reson`.",
@@ -69,38 +59,6 @@ pub(super) const KINDS: &[Kind] = &[
         Box::new(Resonances { bank, ports, frame: 0, is_fresh: true, tail_s: 0.0 })
     }),
 ];
-
-fn response<'a>(setup: &Setup<'a>) -> &'a [f32] {
-    setup.samples().map_or(setup.list("taps"), |samples| samples.channel(setup.lane))
-}
-
-struct Convolution {
-    convolver: Convolver,
-    length_s: f32,
-}
-
-fn convolution(setup: &Setup) -> Box<dyn Unit> {
-    let response = response(setup);
-    Box::new(Convolution {
-        convolver: Convolver::new(response),
-        length_s: response.len() as f32 / setup.rate_hz,
-    })
-}
-
-impl Unit for Convolution {
-    fn process(&mut self, io: &mut Io) {
-        let input = io.inputs.get(0);
-        dispatch!(io.host.level, _simd => self.convolver.process(input, io.output(0)));
-    }
-
-    fn reset(&mut self) {
-        self.convolver.reset();
-    }
-
-    fn gap_s(&self) -> f32 {
-        self.length_s
-    }
-}
 
 /// A resonance 1 Hz wide falls 60 dB in this many seconds.
 const DECAY_TIMES_BANDWIDTH: f32 = 2.2;

@@ -1,11 +1,8 @@
 //! An engine's own tuning and A4, laid over those of the patch around it.
 
-use crate::notes::{Action, KEYS, MOST_NOTES, Note, Tuning};
-use crate::patch::play::Host;
+use crate::notes::{Action, KEYS, Note, Tuning};
+use crate::patch::play::{Host, RECENT_NOTES, recent};
 use crate::units::CONCERT_A_HZ;
-
-/// Ids count up, so this many tell apart all the notes that can still sound.
-const RECENT_NOTES: usize = 4 * MOST_NOTES;
 
 pub(super) struct Retuning {
     /// The one that a preset brought.
@@ -44,13 +41,12 @@ impl Retuning {
 
     pub fn applied_to(&mut self, mut action: Action) -> Action {
         if let Action::Note(Note::Start { id, key, .. }) = action {
-            self.keys[id.0 as usize % RECENT_NOTES] = key;
+            self.keys[recent(id)] = key;
         }
         if let Action::Note(Note::Start { id, expression, .. } | Note::Change(id, expression)) =
             &mut action
         {
-            expression.pitch_hz *=
-                self.ratios[usize::from(self.keys[id.0 as usize % RECENT_NOTES]) % KEYS];
+            expression.pitch_hz *= self.ratios[usize::from(self.keys[recent(*id)]) % KEYS];
         }
         action
     }

@@ -1,7 +1,7 @@
 //! Playing sounds, and handing signals over to be written or printed.
 
 use super::{Edge, FILE, NO_OR_YES, choice, count, ranged, seconds, signal, trigger};
-use crate::delay::cubic;
+use crate::delay::Interpolator;
 use crate::dynamics::peak;
 use crate::patch::Samples;
 use crate::patch::compile::Setup;
@@ -39,6 +39,13 @@ pub(super) const KINDS: &[Kind] = &[
             .also(&["normalize"]),
             Port::new(Role::Count, "rate", "Above 0, the rate that the file is taken to have")
                 .spanning(Measure::Hz, [0.0, 768_000.0], 0.0),
+            choice(
+                "interpolation",
+                &["cubic", "sinc"],
+                "Sinc costs more, and keeps a high speed from aliasing",
+            )
+            .or(1.0)
+            .was(&[(1, 0.0)]),
         ])
         .outputs(&[Output::new("main", "A lane for each channel")
             .lanes(LaneCount::Rule(|setup| setup.samples().map_or(1, |sound| sound.channels())))])
@@ -57,6 +64,17 @@ pub(super) const KINDS: &[Kind] = &[
             "Auto is 32f, or the most that the format holds",
         ),
         choice("overwrite", NO_OR_YES, "Whether it may replace a file"),
+        choice(
+            "format",
+            &["auto", "wav", "8svx", "slab"],
+            "For a name whose ending picks none. `write8svx` and the like choose their own",
+        )
+        .by_alias(&[
+            ("writewav", 1.0),
+            ("writewave", 1.0),
+            ("write8svx", 2.0),
+            ("writeslab", 3.0),
+        ]),
     ])
     .ending(Build::Sink),
     Kind::new("print", "Prints its input in a script. A plugin ignores it.")
@@ -72,6 +90,8 @@ struct Player {
     rate_hz: f64,
     /// The frames of the sound that pass in one frame at a speed of 1.
     pace: f64,
+    interpolator: Interpolator,
+    is_band_limited: bool,
     gain: f32,
     loops: bool,
     edge: Edge,
@@ -97,6 +117,8 @@ impl Player {
             } else {
                 1.0
             },
+            interpolator: Interpolator::new(),
+            is_band_limited: setup.word("interpolation") == "sinc",
             gain: if normalises { top().recip() } else { 1.0 },
             loops: setup.word("loop") == "yes",
             edge: Edge::default(),
@@ -127,7 +149,9 @@ impl Player {
             let frame = if wraps { first + (frame - first).rem_euclid(end - first) } else { frame };
             samples.get(frame as usize).copied().unwrap_or(0.0)
         };
-        self.gain * cubic([-1, 0, 1, 2].map(|step| at(whole + step)), (place - whole as f64) as f32)
+        let fraction = (place - whole as f64) as f32;
+        let step = if self.is_band_limited { self.step as f32 } else { 1.0 };
+        self.gain * self.interpolator.read(|on| at(whole + on), fraction, step)
     }
 
     fn advanced(&self, place: f64) -> Option<f64> {

@@ -1,11 +1,16 @@
 //! Function tables, and looking values up in them.
 
 use super::maths::{CURVE, between, is_exponential};
-use super::{FILE, MAIN, SEED, TABLE, choice, count, hz, number, ranged, seconds};
+use super::shaping::{OVERSAMPLE, shaper};
+use super::{
+    FILE, MAIN, REFERENCE_RATE_HZ, SEED, TABLE, choice, count, hz, number, ranged, seconds,
+};
+use crate::delay::cubic;
 use crate::dynamics::{lag_share, peak};
 use crate::patch::Samples;
 use crate::patch::compile::Setup;
-use crate::patch::play::{Unit, pure};
+use crate::patch::play::Unit;
+use crate::patch::samples::Duller;
 use crate::patch::table::{Kind, Port};
 use crate::random::Random;
 use crate::units::{decay_gain, seconds_to_frames};
@@ -20,6 +25,7 @@ const LOOKUP: &[Port] = &[
     number("high", 1.0, "The input that reads the last point"),
     TABLE,
     choice("mode", &["limit", "wrap"], "What an input beyond those does"),
+    OVERSAMPLE,
 ];
 
 pub(super) const KINDS: &[Kind] = &[
@@ -38,7 +44,7 @@ pub(super) const KINDS: &[Kind] = &[
             count("harmonics", [1.0, 4096.0], 16.0, "The highest harmonic"),
             SIZE,
         ])
-        .bytes(point_bytes)
+        .bytes(cycle_bytes)
         .table(|setup| {
             let strength = |harmonic: usize| match setup.word("shape") {
                 "buzz" => Complex32::ONE,
@@ -54,7 +60,7 @@ pub(super) const KINDS: &[Kind] = &[
             number("amplitudes", 0.0, "One for each harmonic, from the first up").list(),
             SIZE,
         ])
-        .bytes(point_bytes)
+        .bytes(cycle_bytes)
         .table(|setup| {
             cycle(setup, setup.list("amplitudes").iter().map(|level| -Complex32::I * level))
         }),
@@ -109,13 +115,14 @@ pub(super) const KINDS: &[Kind] = &[
         .bytes(|setup| setup.samples_or_silence().bytes())
         .table(|setup| {
             let sound = setup.samples_or_silence();
-            Samples::new(
-                (0..sound.channels()).map(|channel| sound.channel(channel).to_vec()).collect(),
-            )
+            let channels = (0..sound.channels()).map(|channel| sound.channel(channel).to_vec());
+            let mut table = Samples::new(channels.collect());
+            table.origin = sound.origin;
+            table
         }),
     Kind::new(
         "noisetable",
-        "Two channels of dying noise with an energy of 1: a room for `convolve`.",
+        "Two channels of dying noise with an energy of 1 at 48 kHz: a room for `convolve`.",
     )
     .ports(&[
         seconds("decay", [0.01, 30.0], 2.0, "The time to fall 60 dB, and the length").fixed(),
@@ -141,7 +148,7 @@ pub(super) fn point_at(points: &[f32], place: f64, interpolates: bool) -> f32 {
 fn lookup(setup: &Setup, interpolates: bool) -> Box<dyn Unit> {
     let (table, lane, wraps) =
         (setup.samples_or_silence(), setup.lane, setup.word("mode") == "wrap");
-    pure(setup, move |[input, low, high]| {
+    shaper(setup, move |[input, low, high]| {
         let (points, along) = (table.channel(lane), f64::from(input - low) / f64::from(high - low));
         let share = if along.is_finite() { along } else { 0.0 };
         let place = match wraps {
@@ -162,15 +169,56 @@ fn drawn(setup: &Setup, mut function: impl FnMut(f32) -> f32) -> Samples {
     Samples::new(vec![(0..=last).map(|point| function(point as f32 / last as f32)).collect()])
 }
 
+/// With this many points in a period of the top harmonic, a cubic is right to -110 dB and a
+/// straight line to -70 dB.
+const POINTS_A_PERIOD: usize = 64;
+const FEWEST_POINTS: usize = 4096;
+
+/// A cycle with its duller copies, each of which has 0.84 of the harmonics before it.
+fn cycle_bytes(setup: &Setup) -> usize {
+    let harmonics = setup.count("harmonics").max(setup.list("amplitudes").len());
+    let copies =
+        (12 * POINTS_A_PERIOD * harmonics).min(100 * setup.count("size")) + 5 * FEWEST_POINTS;
+    point_bytes(setup) + size_of::<f32>() * copies
+}
+
 /// Harmonics that the table is too short for are left out.
 fn cycle(setup: &Setup, harmonics: impl Iterator<Item = Complex32>) -> Samples {
     let size = setup.count("size");
-    let inverse = RealFftPlanner::new().plan_fft_inverse(size);
-    let (mut bins, mut points) = (inverse.make_input_vec(), inverse.make_output_vec());
-    bins[1..size.div_ceil(2)].iter_mut().zip(harmonics).for_each(|(bin, harmonic)| *bin = harmonic);
-    _ = inverse.process(&mut bins, &mut points);
-    let top = peak(&points).max(f32::MIN_POSITIVE);
-    Samples::new(vec![points.iter().map(|point| point / top).collect()])
+    let mut harmonics: Vec<Complex32> = harmonics.take(size.div_ceil(2) - 1).collect();
+    let mut planner = RealFftPlanner::new();
+    let mut transform = |harmonics: &[Complex32], size: usize| {
+        let inverse = planner.plan_fft_inverse(size);
+        let (mut bins, mut points) = (inverse.make_input_vec(), inverse.make_output_vec());
+        bins[1..][..harmonics.len()].copy_from_slice(harmonics);
+        _ = inverse.process(&mut bins, &mut points);
+        points
+    };
+    let enough = |top: usize| (POINTS_A_PERIOD * top).next_power_of_two();
+    // A long transform of a prime size is very slow, so a long table is drawn from a short one.
+    let short_size = enough(harmonics.len()).max(FEWEST_POINTS);
+    let points = if size <= FEWEST_POINTS.max(short_size / 8) {
+        transform(&harmonics, size)
+    } else {
+        let (short, step) = (transform(&harmonics, short_size), short_size as f64 / size as f64);
+        let point = |index: usize| {
+            let place = index as f64 * step;
+            let at = |on| short[(place as usize + on) & (short_size - 1)];
+            cubic([short_size - 1, 0, 1, 2].map(at), (place - place as usize as f64) as f32)
+        };
+        (0..size).map(point).collect()
+    };
+    let highest = peak(&points).max(f32::MIN_POSITIVE);
+    let scaled = |points: Vec<f32>| points.iter().map(|point| point / highest).collect();
+    let mut table = Samples::new(vec![scaled(points)]);
+    while let Some(last) = harmonics.iter().rposition(|harmonic| *harmonic != Complex32::ZERO) {
+        harmonics.truncate((last + 1) * 21 / 25);
+        let size = enough(harmonics.len().max(16)).min(size.next_power_of_two());
+        table
+            .duller
+            .push(Duller { replaces: last + 1, points: scaled(transform(&harmonics, size)) });
+    }
+    table
 }
 
 fn segments(setup: &Setup) -> Samples {
@@ -192,7 +240,12 @@ fn segments(setup: &Setup) -> Samples {
 fn room(setup: &Setup) -> Samples {
     let (decay_s, rate_hz, mut random) =
         (setup.number("decay"), setup.rate_hz, Random::new(setup.seed()));
-    let share = lag_share((TAU * setup.number("damping")).recip(), rate_hz);
+    let share_at = |rate_hz| lag_share((TAU * setup.number("damping")).recip(), rate_hz);
+    // The energy of the samples below, over that of their noise. A higher rate adds only treble,
+    // which dies early, and must not make the rest louder.
+    let kept = |share: f32| (1.0 + share + share / (2.0 - share)) / 6.0;
+    let share = share_at(rate_hz);
+    let energy = f64::from(kept(share) / kept(share_at(REFERENCE_RATE_HZ)));
     let channel = |_| {
         let mut low = 0.0;
         let sample = |frame: usize| {
@@ -201,7 +254,7 @@ fn room(setup: &Setup) -> Samples {
             level * (low + (white - low) * level * level)
         };
         let samples: Vec<f32> = (0..seconds_to_frames(decay_s, rate_hz)).map(sample).collect();
-        let scale = crate::measure::energy(&samples).sqrt().recip() as f32;
+        let scale = (energy / crate::measure::energy(&samples)).sqrt() as f32;
         samples.iter().map(|sample| sample * scale).collect()
     };
     Samples::new((0..2).map(channel).collect())

@@ -14,12 +14,29 @@ struct Root {
     watches: [Watch<1>; 2],
     polar: [f64; 2],
     place: Complex64,
+    /// Keeps its gain at its own frequency as at the rate that it is meant for.
+    gain: f64,
     last: Complex64,
+}
+
+impl Root {
+    fn tune(&mut self, rate_hz: f64, pace: f64) {
+        let [meant, hz] = self.polar;
+        let mut radius = meant;
+        if pace != 1.0 {
+            radius = meant.powf(pace);
+            let nearer = if meant == 1.0 { pace } else { (1.0 - radius) / (1.0 - meant) };
+            self.gain = if self.is_pole { nearer } else { nearer.recip() };
+        }
+        self.place = Complex64::from_polar(radius, TAU * hz / rate_hz);
+    }
 }
 
 pub(super) struct ZFilter {
     roots: Vec<Root>,
     rate_hz: f64,
+    /// The frames at the rate that the radii are meant for that last as long as one here.
+    pace: f64,
 }
 
 impl ZFilter {
@@ -37,12 +54,14 @@ impl ZFilter {
                         watches,
                         polar: [0.0; 2],
                         place,
+                        gain: 1.0,
                         last,
                     });
                 }
             }
         }
-        Self { roots, rate_hz: setup.rate_hz.into() }
+        let meant_hz = Some(setup.number("rate")).filter(|hz| *hz > 0.0).unwrap_or(setup.rate_hz);
+        Self { roots, rate_hz: setup.rate_hz.into(), pace: (meant_hz / setup.rate_hz).into() }
     }
 }
 
@@ -61,14 +80,13 @@ impl Unit for ZFilter {
                 if changes != [None; 2] {
                     root.polar =
                         [0, 1].map(|at| changes[at].map_or(root.polar[at], |[new]| new.into()));
-                    root.place =
-                        Complex64::from_polar(root.polar[0], TAU * root.polar[1] / self.rate_hz);
+                    root.tune(self.rate_hz, self.pace);
                 }
                 let echo = root.place * root.last;
                 (root.last, *value) = if root.is_pole {
-                    (*value + echo, *value + echo)
+                    (*value + echo, (*value + echo) * root.gain)
                 } else {
-                    (*value, *value - echo)
+                    (*value, (*value - echo) * root.gain)
                 };
             }
         }
@@ -87,7 +105,9 @@ impl Unit for ZFilter {
     fn tail_s(&self) -> f32 {
         let poles = self.roots.iter().filter(|root| root.is_pole);
         poles
-            .map(|pole| TIME_CONSTANTS_IN_60_DB / ((1.0 - pole.polar[0]) * self.rate_hz))
+            .map(|pole| {
+                TIME_CONSTANTS_IN_60_DB / ((1.0 - pole.polar[0].powf(self.pace)) * self.rate_hz)
+            })
             .fold(0.0, f64::max) as f32
     }
 }

@@ -41,6 +41,25 @@ const FORMATS: [&str; 16] = [
     "aiff",
     "recording",
 ];
+/// What no factory patch has: a score, a bypass, arithmetic, and some of SLab's spellings.
+const SCORE: &str = "\
+at 1/800 note [C4 E4+3] length=2*(1-0.5) velocity=50% channel=2
+new reson r freq=[-(1-3)*220 A4*3/2]
+at 2 ms set r/2/freq 1e3/2
+at 0.01 ramp r.bw 2*50Hz time=1s+20ms
+at 0 midi \"a.mid\"
+new zfilter z pole2r=0.5
+set z poles 1
+new toparam hand
+set hand to r amp
+new lfo l freq=0.1k bypass=yes
+l -> r.bw
+new steps s values=[1 2] gates=[1 0]
+new output out
+s.gate -> r -> z -> out
+--- sounds, format 1 ---
+\"a.mid\" midi TVRoZAAAAAYAAAABAGBNVHJrAAAACwCQRWRgRQAA/y8A
+";
 const EDGE_NUMBERS: [&str; 12] = [
     "0",
     "-1",
@@ -216,6 +235,7 @@ fn slot_target(plugin: &'static Plugin, slot: usize) -> Option<Target> {
         "scale" => Some(b"! a.scl\nA scale\n 3\n203.91 D\n5/4\n2\n".to_vec()),
         "keymap" => Some(b"! a.kbm\n3\n0\n127\n60\n69\n440.0\n12\n0\nx\n7\n".to_vec()),
         "modulation" => Some(ROUTES.into()),
+        "patch" => Some(SCORE.into()),
         _ => None,
     });
     (!seeds.is_empty()).then(|| (seeds, slot_parser(plugin, slot)))
@@ -237,6 +257,7 @@ fn slot_parser(plugin: &'static Plugin, slot: usize) -> Parser {
 
 fn plays(plugin: &'static Plugin, sound: &Sound) -> bool {
     let Ok(mut processor) = Processor::new(plugin, sound, RATE_HZ) else { return false };
+    processor.set_transport(120.0, Some(0.0));
     Event::from_midi(0, &[0x90, 60, 100]).into_iter().for_each(|event| processor.play(event));
     let [mut left, mut right] = [[0.25; 1024]; 2];
     processor.process([&mut left, &mut right], [&[], &[]], None);

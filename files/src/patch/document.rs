@@ -3,6 +3,8 @@
 //! ```text
 //! --- sounds, format 1 ---
 //! "door.wav" RATE CHANNELS s16|f32 plain|normalise BASE64
+//! "bell.whmodel" model BASE64
+//! "song.mid" midi BASE64
 //! "Cathedral" preset reverb BASE64
 //! ```
 
@@ -17,6 +19,7 @@ const MOST_HELD_BYTES: usize = MOST_HELD_SAMPLES * size_of::<f32>() * 4 / 3 + 10
 const MARK: &str = "--- sounds, format ";
 const HEADING: &str = "--- sounds, format 1 ---";
 const PRESET: &str = "preset ";
+const MIDI: &str = "midi ";
 
 /// The commands of a patch, and the sounds after them with their heading.
 pub fn split(document: &str) -> (&str, &str) {
@@ -31,7 +34,7 @@ fn records(document: &str) -> impl Iterator<Item = (&str, &str)> {
 }
 
 fn is_sound_called(name: &str, record: &(&str, &str)) -> bool {
-    record.0 == name && !record.1.starts_with(PRESET)
+    record.0 == name && !record.1.starts_with(PRESET) && !record.1.starts_with(MIDI)
 }
 
 pub(super) fn holds(document: &str, name: &str) -> bool {
@@ -80,14 +83,30 @@ pub fn with_sound(document: &str, name: &str, sound: &Sound) -> Result<String> {
 
 /// The text of the preset that `document` holds for a type of unit under a name, if it holds one.
 pub fn held_preset(document: &str, kind: &str, name: &str) -> Result<Option<String>> {
-    let heading = format!("{PRESET}{kind} ");
-    let mut named = records(document).filter(|record| record.0 == name);
-    let decoded = named.find_map(|record| record.1.strip_prefix(&heading)).map(|digits| {
-        let text =
-            BASE64_STANDARD.decode(digits.trim()).ok().and_then(|it| String::from_utf8(it).ok());
+    let text = held_bytes(document, &format!("{PRESET}{kind} "), name).map(|bytes| {
+        let text = bytes.and_then(|bytes| String::from_utf8(bytes).ok());
         text.ok_or_else(|| Error::new("the preset in the patch is damaged"))
     });
-    decoded.transpose()
+    text.transpose()
+}
+
+/// The MIDI file that `document` holds under a name, if it holds one.
+pub fn held_song(document: &str, name: &str) -> Result<Option<Vec<u8>>> {
+    let damaged = || Error::new("the MIDI file in the patch is damaged");
+    held_bytes(document, MIDI, name).map(|bytes| bytes.ok_or_else(damaged)).transpose()
+}
+
+/// What follows a name and a heading, if any line has them, unless that is damaged.
+fn held_bytes(document: &str, heading: &str, name: &str) -> Option<Option<Vec<u8>>> {
+    let mut named = records(document).filter(|record| record.0 == name);
+    let digits = named.find_map(|record| record.1.strip_prefix(heading))?;
+    Some(BASE64_STANDARD.decode(digits.trim()).ok())
+}
+
+/// `document` with one more MIDI file in it.
+pub(super) fn with_song(document: &str, name: &str, bytes: &[u8]) -> String {
+    let new = format!("{MIDI}{}", BASE64_STANDARD.encode(bytes));
+    joined(split(document).0, records(document).chain([(name, new.as_str())]))
 }
 
 /// `document` with one more preset in it.

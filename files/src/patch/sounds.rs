@@ -59,7 +59,7 @@ pub fn load_sounds(document: &str, graph: &Graph, script: &Path) -> Result<(Soun
         }
         let stated_hz = node.number("rate").map(|hz| hz as u32);
         let stated_hz = stated_hz.filter(|hz| hz >= crate::audio::RATES_HZ.start());
-        highest_hz = highest_hz.max(stated_hz.or(Some(loaded[name].0.rate_hz())));
+        highest_hz = highest_hz.max(stated_hz.or(loaded[name].0.rate_hz()));
     }
     let rate_hz = graph.rate_hz.map(|hz| hz as u32).or(highest_hz).unwrap_or(USUAL_RATE_HZ);
     let (mut sounds, mut room) = (Sounds::new(), MOST_SAMPLES);

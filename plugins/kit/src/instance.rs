@@ -90,6 +90,8 @@ pub struct Instance {
     pub(crate) plugin: &'static Plugin,
     pub(crate) monitor: Monitor,
     pub(crate) rate_hz: AtomicF32,
+    /// Whether the host renders at its own pace, as in a bounce.
+    pub(crate) is_offline: AtomicBool,
     bindings: Bindings,
     saved: Mutex<Saved>,
     /// Whether any document is unplayable, for the audio thread.
@@ -121,6 +123,7 @@ impl Instance {
             plugin,
             monitor: Monitor::default(),
             rate_hz: AtomicF32::new(48_000.0),
+            is_offline: AtomicBool::new(false),
             bindings: Bindings::new(plugin),
             saved: Mutex::new(saved),
             stalled: AtomicBool::new(false),
@@ -259,6 +262,7 @@ impl Instance {
 impl Running {
     /// Takes what has arrived from other threads.
     pub fn receive(&mut self, instance: &Instance) {
+        self.processor.set_live(!instance.is_offline.load(Relaxed));
         for (slot, (mailbox, waiting)) in
             instance.mailboxes.iter().zip(&mut self.waiting).enumerate()
         {

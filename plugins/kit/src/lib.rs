@@ -20,7 +20,7 @@ mod sound;
 mod upgrade;
 
 pub use instance::{Command, Instance, Running};
-pub use notes::{Event, KEYMAP, SCALE};
+pub use notes::{Event, KEYMAP, SCALE, translate};
 pub use plugin::{EDITS_ID, Listed, Notes, Plugin, Slot};
 pub use process::{Monitor, Processor, Signal};
 pub use sound::{Document, Sound};

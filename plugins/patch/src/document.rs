@@ -1,6 +1,6 @@
 //! The patch as the kit's document.
 
-use crate::presets;
+use crate::{presets, song};
 use windharp_core::patch::{Environment, Fault, Graph, Plan, Program};
 use windharp_files::{Result, patch};
 use windharp_kit::{Asset, Document, Plugin, Role, Slot};
@@ -15,9 +15,9 @@ pub(crate) const fn slot<const SYNTH: bool>() -> Slot {
         id: "patch",
         outlives_presets: false,
         prepare: prepare::<SYNTH>,
-        import: |path, _| {
-            presets::hold_all(&patch::import(path)?, Some(path))
-                .map_err(|error| error.in_file(path))
+        import: |path, progress| {
+            let text = patch::import_with_warnings(path, |warning| progress.warn(warning))?;
+            presets::hold_all(&text, Some(path)).map_err(|error| error.in_file(path))
         },
         loaded: |_, _| (),
     }
@@ -44,7 +44,9 @@ pub fn plan(text: &str, rate_hz: f32) -> std::result::Result<(Graph, Plan), Faul
 
 /// The same on any channels.
 pub fn plan_in(text: &str, environment: Environment) -> std::result::Result<(Graph, Plan), Fault> {
-    patch::plan_with_presets(text, environment, &presets::finder(text, None))
+    let finder = presets::finder(text, None);
+    let (graph, mut plan) = patch::plan_with_presets(text, environment, &finder)?;
+    plan.add_score(&graph, &|name| song::held(text, name)).map(|()| (graph, plan))
 }
 
 fn prepare<const SYNTH: bool>(

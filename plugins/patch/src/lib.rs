@@ -2,9 +2,11 @@
 
 mod document;
 mod engine;
+mod guard;
 mod params;
 mod picture;
 pub mod presets;
+pub mod song;
 
 pub use document::{SLOT, plan, plan_in, text};
 pub use params::macros;
@@ -32,7 +34,8 @@ impl Listed for Patch {
         params: params::effect::PARAMS,
         slots: &[document::slot::<false>(), windharp_kit::modulation::slot::<Self>()],
         presets: windharp_kit::presets!("patch":
-            "tape-echo", "thru", "flanger", "schroeder", "streson", "cvoc", "cvoc2",
+            "warm-echo", "thru", "tape-echo", "ping-pong-delay", "chorus", "distortion", "compressor",
+            "granular-cloud", "harmoniser", "flanger", "schroeder", "streson", "cvoc", "cvoc2",
             "convolution-reverb", "vector-fdn", "slab-echo", "slab-own-echo", "slab-moving-filter",
             "shimmer", "auto-wah", "sidechain-pump", "backwards",
         ),

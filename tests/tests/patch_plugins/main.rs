@@ -5,6 +5,7 @@
 mod desk;
 mod engines;
 mod presets;
+mod sweeps;
 mod workbench;
 
 mod support {

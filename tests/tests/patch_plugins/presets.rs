@@ -55,7 +55,7 @@ fn note(name: &str, time_s: f32) -> Vec<f32> {
     left(&mut synth, &vec![0.0; frames(time_s)], &[])
 }
 
-fn tone(hz: f64, amplitude: f32, time_s: f32) -> Vec<f32> {
+pub fn tone(hz: f64, amplitude: f32, time_s: f32) -> Vec<f32> {
     (0..frames(time_s))
         .map(|frame| amplitude * (TAU * hz * frame as f64 / f64::from(RATE_HZ)).sin() as f32)
         .collect()
@@ -166,6 +166,37 @@ fn moving_filters_move() {
         level_db(&left(&mut program("patch", "Sidechain Pump"), &steady, &tone(50.0, 0.9, 1.0))),
         8.0,
     );
+}
+
+#[test]
+fn the_everyday_effects_do_their_work() {
+    let [mut left, mut right] = [(); 2].map(|()| vec![0.0; frames(0.9)]);
+    left[0] = 1.0;
+    program("patch", "Ping-Pong Delay").process_in_place(&mut [&mut left, &mut right], &[]);
+    for (at_s, heard, silent) in
+        [(0.25, &left, &right), (0.5, &right, &left), (0.75, &left, &right)]
+    {
+        let level = |side| level_db(during(side, at_s - 0.01, at_s + 0.01));
+        assert_exceeds(level(heard), level(silent), 60.0);
+    }
+    assert_exceeds(swing_db(&effect("Chorus", &tone(1000.0, 0.2, 3.0)), 1000.0, 0.02), 6.0, 0.0);
+    // The ninth harmonic would fold down to 3 kHz.
+    let driven = |hz| effect("Distortion", &tone(hz, 0.25, 0.5));
+    assert_exceeds(partial_db(&driven(300.0), 900.0), partial_db(&driven(300.0), 300.0), -20.0);
+    assert_exceeds(partial_db(&driven(5000.0), 5000.0), partial_db(&driven(5000.0), 3000.0), 50.0);
+    let squeezed_db =
+        |level| level_db(during(&effect("Compressor", &tone(500.0, level, 1.0)), 0.5, 1.0));
+    assert_near(squeezed_db(1.0) - squeezed_db(0.25), 12.04 / 4.0, 0.1);
+    let chord = effect("Harmoniser", &tone(440.0, 0.2, 1.0));
+    for key in [76.0, 64.0] {
+        assert_exceeds(
+            partial_db(&chord, note_to_hz(key)),
+            partial_db(&chord, note_to_hz(key + 0.2)),
+            20.0,
+        );
+    }
+    let cloud = effect("Granular Cloud", &[tone(500.0, 0.2, 0.1), vec![0.0; frames(0.9)]].concat());
+    assert_exceeds(level_db(during(&cloud, 0.2, 0.4)), -40.0, 0.0);
 }
 
 #[test]

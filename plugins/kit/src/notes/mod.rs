@@ -3,7 +3,7 @@
 mod translate;
 mod tuner;
 
-pub(crate) use translate::translate;
+pub use translate::translate;
 pub(crate) use tuner::Tuner;
 pub use tuner::{KEYMAP, SCALE};
 

@@ -7,8 +7,8 @@ use windharp_core::notes::{self, Address, Shade};
 /// A centred wheel sends 8192 of 16383.
 const WHEEL_CENTRE: f32 = 8192.0 / 16383.0;
 
-/// None for an event that no instrument obeys.
-pub(crate) fn translate(event: Event) -> Option<notes::Event> {
+/// A host's event as a keyboard takes it, or none for one that no instrument obeys.
+pub fn translate(event: Event) -> Option<notes::Event> {
     let address = |id: VoiceID, channel: Channel, key: Key| Address {
         host_id: id.id(),
         channel: channel.number(),

@@ -94,6 +94,11 @@ impl Processor {
         self.device.set_transport(tempo_bpm, beats);
     }
 
+    /// See [`crate::Engine::set_live`].
+    pub fn set_live(&mut self, is_live: bool) {
+        self.device.set_live(is_live);
+    }
+
     /// Offers an asset, as [`crate::Engine::adopt`] describes.
     pub fn adopt(&mut self, slot: usize, asset: &mut dyn Any) -> bool {
         self.tuner.adopt(asset) || self.device.adopt(slot, asset)
@@ -199,6 +204,14 @@ impl Processor {
         self.device.engine().refreshes()
     }
 
+    /// Whether bypass holds an engine still. One that sounds for ever would never fall asleep.
+    #[inline(always)]
+    fn is_parked(&self) -> bool {
+        self.device.is_bypassed()
+            && self.longest_gap_s().is_infinite()
+            && self.tail_s().is_infinite()
+    }
+
     fn wake_for_event(&mut self) {
         self.apply_changes();
         self.wake();
@@ -251,6 +264,7 @@ impl Processor {
             let mut parts: [_; N] = std::array::from_fn(|_| parts.next().unwrap_or_default());
             let main = &mut parts[..width];
             let loudest = self.take_input(main, sidechain.map(|side| side.get(span.clone())));
+            self.asleep |= self.is_parked();
             let idle = if self.asleep { self.frames_before_sound(main, loudest) } else { 0 };
             let count = if idle > 0 { idle } else { span.len() };
             main.iter_mut().for_each(|channel| *channel = &mut std::mem::take(channel)[..count]);

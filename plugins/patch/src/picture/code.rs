@@ -6,7 +6,7 @@ use egui::{
     Align2, Color32, FontId, Frame, ScrollArea, Stroke, TextBuffer, TextEdit, Ui, ViewportCommand,
     pos2,
 };
-use windharp_core::patch::{COMMANDS, Measure, Place, Token, TokenKind, tokens};
+use windharp_core::patch::{COMMANDS, CUES, Measure, Place, Token, TokenKind, tokens};
 use windharp_kit::editor::theme;
 
 const GUTTER: i8 = 44;
@@ -77,7 +77,7 @@ fn coloured(text: &str, marks: &[(Place, Color32)], accent: Color32) -> LayoutJo
             (TokenKind::Arrow, _) => accent,
             (TokenKind::Word, [])
                 if next != Some(TokenKind::Arrow)
-                    && COMMANDS.iter().any(|known| is_command(token, known[0])) =>
+                    && COMMANDS.iter().chain(&CUES).any(|known| is_command(token, known[0])) =>
             {
                 accent
             }

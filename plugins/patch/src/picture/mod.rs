@@ -102,7 +102,7 @@ impl Picture for Workbench {
         }
         ui.painter().hline(bar.x_range(), bar.bottom(), rule);
         self.bar(ui, bar.shrink2(vec2(8.0, 0.0)), board, controls);
-        self.message(ui, if self.mode == Mode::Graph { board } else { text });
+        self.message(ui, if self.mode == Mode::Graph { board } else { text }, controls);
         self.draft.commit(controls, ui.ctx());
     }
 
@@ -211,10 +211,16 @@ impl Workbench {
     }
 
     /// The error or the first notice, along the bottom of `over`.
-    fn message(&mut self, ui: &Ui, over: Rect) {
-        let Some((text, is_error)) = self.draft.message() else { return };
+    fn message(&mut self, ui: &Ui, over: Rect, controls: &Controls) {
+        let trouble = controls.monitor().read::<crate::engine::View>().trouble();
+        let (text, is_error) = match (self.draft.message(), trouble) {
+            (Some((text, true)), _) => (text, true),
+            (_, Some(trouble)) => (trouble.into(), false),
+            (Some(notice), None) => notice,
+            (None, None) => return,
+        };
         let area = over.with_min_y(over.bottom() - MESSAGE_HEIGHT);
-        let colour = if is_error { theme::ALERT } else { theme::MUTED };
+        let colour = if is_error || trouble.is_some() { theme::ALERT } else { theme::MUTED };
         ui.painter().rect_filled(area, 0.0, theme::WELL.lerp_to_gamma(colour, 0.1));
         let mut strip = Strip::new(area.shrink2(vec2(8.0, 0.0)));
         if is_error {

@@ -10,6 +10,7 @@ use crate::host::state;
 use clap_sys::events::{clap_input_events, clap_output_events};
 use clap_sys::ext::gui::{CLAP_EXT_GUI, clap_plugin_gui};
 use clap_sys::ext::params::*;
+use clap_sys::ext::render::*;
 use clap_sys::ext::state::{CLAP_EXT_STATE, clap_plugin_state};
 use clap_sys::ext::tail::{CLAP_EXT_TAIL, clap_plugin_tail};
 use clap_sys::ext::voice_info::*;
@@ -23,6 +24,10 @@ use windharp_core::notes::MOST_NOTES;
 /// The parameter that limits an instrument's notes, where it has one.
 const VOICES_ID: &str = "voices";
 
+static RENDER: clap_plugin_render = clap_plugin_render {
+    has_hard_realtime_requirement: Some(needs_real_time),
+    set: Some(set_render_mode),
+};
 static STATE: clap_plugin_state = clap_plugin_state { save: Some(save), load: Some(load) };
 static TAIL: clap_plugin_tail = clap_plugin_tail { get: Some(tail) };
 static VOICE_INFO: clap_plugin_voice_info = clap_plugin_voice_info { get: Some(voice_info) };
@@ -34,9 +39,10 @@ pub(super) unsafe extern "C" fn find(
     // SAFETY: here and below, the host passes a living instance of ours. The id is a string.
     let (plugin, name) = unsafe { (Plugin::of(table), text(id)) };
     let has_voices = plugin.hosted.params.instance.plugin.notes != Notes::Ignored;
-    let own: [(_, *const c_void); 5] = [
+    let own: [(_, *const c_void); 6] = [
         (CLAP_EXT_PARAMS, from_ref(&plugin.params).cast()),
         (CLAP_EXT_GUI, from_ref(&plugin.gui).cast()),
+        (CLAP_EXT_RENDER, from_ref(&RENDER).cast()),
         (CLAP_EXT_STATE, from_ref(&STATE).cast()),
         (CLAP_EXT_TAIL, from_ref(&TAIL).cast()),
         (CLAP_EXT_VOICE_INFO, if has_voices { from_ref(&VOICE_INFO).cast() } else { null() }),
@@ -135,6 +141,20 @@ unsafe extern "C" fn load(table: *const clap_plugin, stream: *const clap_istream
         unsafe { call!(params.rescan, plugin.host, CLAP_PARAM_RESCAN_VALUES) };
     }
     loaded
+}
+
+extern "C" fn needs_real_time(_: *const clap_plugin) -> bool {
+    false
+}
+
+unsafe extern "C" fn set_render_mode(
+    table: *const clap_plugin,
+    mode: clap_plugin_render_mode,
+) -> bool {
+    // SAFETY: see `find`.
+    let hosted = &unsafe { Plugin::of(table) }.hosted;
+    hosted.params.instance.is_offline.store(mode == CLAP_RENDER_OFFLINE, Relaxed);
+    true
 }
 
 unsafe extern "C" fn tail(table: *const clap_plugin) -> u32 {

@@ -95,6 +95,8 @@ impl IAudioProcessorTrait for Component {
                 ComRef::from_raw(data.inputEvents),
             )
         };
+        let is_offline = data.processMode == ProcessModes_::kOffline as int32;
+        self.hosted.params.instance.is_offline.store(is_offline, Relaxed);
         // A flush says nothing of the song, but a block with no context has none.
         let transport = if buses.frames > 0 { Some(transport.unwrap_or_default()) } else { None };
         let Ok(mut schedule) = self.schedule.try_lock() else { return kResultFalse };

@@ -4,6 +4,7 @@ mod batch;
 mod commands;
 mod console;
 mod input;
+mod named;
 mod output;
 mod plugins;
 mod progress;

@@ -1,5 +1,6 @@
 //! The options that choose a plugin's sound.
 
+use crate::named::Control;
 use crate::progress::wait_for;
 use anyhow::{Context, Result, bail};
 use std::path::{Path, PathBuf};
@@ -53,8 +54,9 @@ impl SoundOptions {
             (plugin.slots[slot].loaded)(&text, &mut sound.values);
         }
         for argument in &self.set {
-            let (index, value) = param_and_rest(plugin, argument, "--set takes ID=VALUE")?;
-            sound.values.set(index, plugin.params[index].parse(value)?);
+            let (control, value) =
+                control_and_rest(plugin, &sound, argument, "--set takes ID=VALUE")?;
+            control.set(plugin, &mut sound, control.parse(plugin, value)?)?;
         }
         for argument in &self.modulate {
             modulate(plugin, &mut sound, argument)
@@ -79,14 +81,15 @@ fn modulate(plugin: &Plugin, sound: &mut Sound, argument: &str) -> Result<()> {
 }
 
 /// Splits `id=rest`, and finds the parameter.
-pub(crate) fn param_and_rest<'a>(
+pub(crate) fn control_and_rest<'a>(
     plugin: &Plugin,
+    sound: &Sound,
     argument: &'a str,
     form: &str,
-) -> Result<(usize, &'a str)> {
+) -> Result<(Control, &'a str)> {
     let (id, rest) =
         argument.split_once('=').with_context(|| format!("{form}, not {argument:?}"))?;
-    Ok((plugin.find_param(id.trim())?, rest))
+    Ok((Control::find(plugin, sound, id.trim())?, rest))
 }
 
 fn slot_and_path<'a>(plugin: &Plugin, argument: &'a Path) -> Result<(usize, &'a Path)> {

@@ -201,6 +201,99 @@ fn a_script_saves_the_sounds_that_it_holds_and_refuses_damaged_ones() {
     assert!(refusal(&folder, &script.replace("format 1", "format 2")).contains("newer"));
 }
 
+/// The amplitude of one frequency in a sound at 48 kHz.
+fn amplitude(sound: &[f32], hz: f32) -> f32 {
+    let step = std::f32::consts::TAU * hz / 48_000.0;
+    let part = |wave: fn(f32) -> f32| {
+        sound.iter().zip(0..).map(|(x, n)| x * wave(step * n as f32)).sum::<f32>()
+    };
+    2.0 * part(f32::cos).hypot(part(f32::sin)) / sound.len() as f32
+}
+
+#[test]
+fn the_guitar_plays_its_tune() {
+    let folder = tempfile::tempdir().unwrap();
+    succeed(&folder, "run", include_str!("../../examples/guitar.whp"));
+    let left = Vec::from_iter(read(folder.path().join("guitar.wav")).0.into_iter().step_by(2));
+    assert!((0.1..0.99).contains(&peak(&left)) && (11..15).contains(&(left.len() / 48_000)));
+    for (eighth, hz) in
+        [(0, 220.0), (1, 261.63), (3, 293.66), (4, 329.63), (9, 246.94), (16, 207.65)]
+    {
+        let note = &left[eighth * 19_200..][..19_200];
+        assert!(amplitude(note, hz) > 4.0 * amplitude(note, hz * 1.03), "{hz} Hz");
+    }
+}
+
+#[test]
+fn a_midi_file_plays_from_its_cue() {
+    let folder = tempfile::tempdir().unwrap();
+    let song = b"MThd\0\0\0\x06\0\0\0\x01\0\x60MTrk\0\0\0\x0B\0\x90\x45\x64\x60\x45\0\0\xFF\x2F\0";
+    fs::write(folder.path().join("a.mid"), song).unwrap();
+    let script = "new note n\nnew sine s\nnew write w file=a.wav\nn -> s.freq\nn.gate -> s.amp\ns -> w\nat 1 midi a.mid\nrun";
+    succeed(&folder, "run", script);
+    let (sound, ..) = read(folder.path().join("a.wav"));
+    assert_eq!((sound.len(), peak(&sound[..48_000])), (72_000, 0.0));
+    assert!((amplitude(&sound[48_000..], 440.0) - 1.0).abs() < 0.01);
+    // A plugin holds the file, and the score sets the length of a render.
+    fs::write(folder.path().join("a.whp"), script.replace("write w file=a.wav", "output w"))
+        .unwrap();
+    succeed(&folder, "render patch-synth --load a.whp --bits 32f -o b.wav", "");
+    assert_eq!(Vec::from_iter(read(folder.path().join("b.wav")).0.into_iter().step_by(2)), sound);
+}
+
+#[test]
+fn a_script_writes_what_was_meant_or_says_why_not() {
+    let (folder, (voice, ..)) = (with_voice(), read(VOICE));
+    let twice = "set runtime 0.25\nnew read r file=input.wav\nnew write w file=a.wav bits=16\nr -> w\nrun\nrun";
+    succeed(&folder, "run", twice);
+    assert_eq!(read(folder.path().join("a.wav")).0, voice[..24_000]);
+    succeed(
+        &folder,
+        "run",
+        "new unit u\nnew write8svx w file=b\nnew writeslab x file=c.ctl\nu -> w\nu -> x\nrun",
+    );
+    for (name, magic) in [("b", b"FORM"), ("c.ctl", b"SLab")] {
+        assert!(fs::read(folder.path().join(name)).unwrap().starts_with(magic));
+    }
+    for (more, cause) in [("", "nothing is linked"), ("new pluck p\np -> w\n", "needs notes")] {
+        let script = format!("set runtime 0.1\nnew write w file=d.wav\n{more}run");
+        assert!(windharp(folder.path(), "run -f", script.as_bytes()).2.contains(cause));
+    }
+}
+
+#[test]
+fn a_patch_holds_a_model_and_owns_up_to_a_sound_from_elsewhere() {
+    let folder = with_voice();
+    fs::create_dir(folder.path().join("in")).unwrap();
+    succeed(&folder, "analyze input.wav -o a.whmodel", "");
+    let script =
+        "new resynth r file=../a.whmodel\nnew write w file=a.wav\nr -> w\nat 0 note C4\nrun\n";
+    fs::write(folder.path().join("in/p.whp"), script).unwrap();
+    let (_, _, said) =
+        windharp(folder.path(), "render patch --load in/p.whp --tail 0.1 -o b.wav", b"");
+    assert!(said.contains("a.whmodel, from outside its folder"), "{said}");
+    let whole = windharp_files::patch::import(&folder.path().join("in/p.whp")).unwrap();
+    succeed(&folder, "run", &whole);
+    assert!(peak(&read(folder.path().join("a.wav")).0) > 0.02);
+    assert!(refusal(&folder, &whole.replace("new resynth", "new read")).contains("only resynth"));
+}
+
+#[test]
+fn set_and_automate_reach_a_patchs_names() {
+    let folder = tempfile::tempdir().unwrap();
+    let patch = "new param lift max=0.5\nnew macro tilt number=3\nnew output out\nlift -> out.left\ntilt -> out.right";
+    fs::write(folder.path().join("p.whp"), patch).unwrap();
+    let render = |options: &str| {
+        let command = format!("render patch --load p.whp --tail 1 --bits 32f -o a.wav {options}");
+        windharp(folder.path(), &command, b"").0.then(|| read(folder.path().join("a.wav")).0)
+    };
+    assert_eq!(render("--set lift=1/4 --set tilt=12.5%").unwrap()[..2], [0.25, 0.125]);
+    let moved = render("--automate lift=0:0.1,1:0.5").unwrap();
+    assert!((moved[0] - 0.1).abs() < 1e-3 && (moved[48_000] - 0.3).abs() < 0.01);
+    assert_eq!(render("--set lift=2"), None);
+    assert_eq!(render("--set tilt.max=0.5 --set tilt=0.125").unwrap()[..2], [0.0, 0.125]);
+}
+
 #[cfg(target_os = "linux")]
 mod live {
     use super::*;

@@ -3,6 +3,7 @@
 use crate::batch::{BatchOptions, is_batch};
 use crate::console::{Out, say};
 use crate::input::{self, InputOptions, Stereo};
+use crate::named::score_s;
 use crate::output::{Bits, OUT_HELP, Output, Target};
 use crate::render::{Lane, Player, Sources, Tail, render};
 use crate::sound::SoundOptions;
@@ -82,6 +83,8 @@ struct Setup {
     sound: Sound,
     lanes: Vec<Lane>,
     song: Option<Song>,
+    /// How long the score of a patch lasts.
+    score_s: f64,
     tail: Tail,
 }
 
@@ -98,20 +101,25 @@ impl Arguments {
 
     fn setup(&self) -> Result<Setup> {
         let (plugin, tail) = (find_plugin(&self.plugin)?, self.tail.parse::<Tail>()?);
-        self.check(plugin, tail)?;
+        self.check(plugin)?;
+        let mut sound = self.sound.sound(plugin)?;
+        let score_s = score_s(plugin, &sound);
+        let has_length = !self.input.is_empty() || self.midi.is_some() || score_s.is_some();
+        if !has_length && matches!(tail, Tail::UntilSilent) {
+            bail!("nothing sets the length: give -i, --midi, or --tail with a time");
+        }
         let lanes = self
             .automate
             .iter()
-            .map(|lane| Lane::parse(plugin, lane))
+            .map(|lane| Lane::parse(plugin, &sound, lane))
             .collect::<Result<Vec<_>>>()?;
         let (mut song, oddities) =
             self.midi.as_deref().map(Song::read_with_oddities).transpose()?.unzip();
         if let (Some(song), Some(_)) = (&mut song, self.tempo) {
             song.messages.retain(|(_, message)| !matches!(message, Message::Tempo(_)));
         }
-        let mut sound = self.sound.sound(plugin)?;
         for lane in &lanes {
-            sound.values.set(lane.index, lane.value_at(0.0));
+            lane.control.set(plugin, &mut sound, lane.value_at(0.0))?;
         }
         // Under MPE, channel 10 is a finger like any other.
         let mpe = plugin.param_index(MPE.id).is_some_and(|index| sound.values.get(index) != 0.0);
@@ -120,12 +128,13 @@ impl Arguments {
                 warn(format!("{}: {oddity}", path.display()));
             }
         }
-        Ok(Setup { plugin, sound, lanes, song, tail })
+        Ok(Setup { plugin, sound, lanes, song, score_s: score_s.unwrap_or(0.0), tail })
     }
 
     fn render(&self, setup: &Setup, input: Option<&Path>, target: Target) -> Result<()> {
-        let Setup { plugin, sound, lanes, song, tail } = setup;
+        let Setup { plugin, sound, lanes, song, score_s, tail } = setup;
         let (mut sources, rate_hz) = self.sources(input, song.as_ref())?;
+        sources.frames = sources.frames.max((score_s * f64::from(rate_hz)).round() as u64);
         let processor = Processor::new(plugin, sound, rate_hz as f32)?;
         let tempo_bpm = self.tempo.unwrap_or(USUAL_BPM);
         let mut player =
@@ -162,7 +171,7 @@ impl Arguments {
         Ok(())
     }
 
-    fn check(&self, plugin: &Plugin, tail: Tail) -> Result<()> {
+    fn check(&self, plugin: &Plugin) -> Result<()> {
         ensure!((1..=LARGEST_BLOCK).contains(&self.block), "--block is from 1 to {LARGEST_BLOCK}");
         ensure!(
             self.tempo.is_none_or(|bpm| (1.0..=1000.0).contains(&bpm)),
@@ -173,9 +182,6 @@ impl Arguments {
         ensure!(files.filter(|path| is_dash(path)).count() < 2, "only one input can be -");
         if self.sidechain.as_deref().is_some_and(is_pipe) && is_batch(&self.input, &self.output) {
             bail!("each file reads the sidechain afresh, so it cannot be a pipe");
-        }
-        if self.input.is_empty() && self.midi.is_none() && matches!(tail, Tail::UntilSilent) {
-            bail!("nothing sets the length: give -i, --midi, or --tail with a time");
         }
         if !self.input.is_empty() && plugin.role == Role::Instrument {
             warn(format!(

@@ -1,32 +1,32 @@
 //! Automation from the command line.
 
-use crate::sound::param_and_rest;
+use crate::named::Control;
+use crate::sound::control_and_rest;
 use crate::values;
 use anyhow::{Context, Result, bail};
-use windharp_kit::Plugin;
+use windharp_kit::{Plugin, Sound};
 
 const FORM: &str = "--automate takes ID=SECONDS:VALUE,SECONDS:VALUE";
 
 /// One parameter's points, in order of time. Two at one time make a jump.
 #[derive(Clone, Debug)]
 pub(crate) struct Lane {
-    pub index: usize,
+    pub control: Control,
     points: Vec<(f64, f32)>,
     /// A line between two choices would pass through others, so each holds until the next.
     holds: bool,
 }
 
 impl Lane {
-    pub fn parse(plugin: &Plugin, argument: &str) -> Result<Self> {
-        let (index, list) = param_and_rest(plugin, argument, FORM)?;
-        let param = &plugin.params[index];
+    pub fn parse(plugin: &Plugin, sound: &Sound, argument: &str) -> Result<Self> {
+        let (control, list) = control_and_rest(plugin, sound, argument, FORM)?;
+        let id = argument.split('=').next().unwrap_or_default();
         let point = |text: &str| {
             let (time, value) =
                 text.split_once(':').with_context(|| format!("{FORM}, not {text:?}"))?;
-            let time_s = values::time_s(time).with_context(|| {
-                format!("{time:?} is no time in seconds, in the lane of {}", param.id)
-            })?;
-            Ok((time_s, param.parse(value)?))
+            let time_s = values::time_s(time)
+                .with_context(|| format!("{time:?} is no time in seconds, in the lane of {id}"))?;
+            Ok((time_s, control.parse(plugin, value)?))
         };
         // Semicolons leave the comma free to be a decimal mark.
         let separator = if list.contains(';') { ';' } else { ',' };
@@ -37,9 +37,11 @@ impl Lane {
             .map(point)
             .collect::<Result<_>>()?;
         if !points.is_sorted_by_key(|(time_s, _)| *time_s) {
-            bail!("the times go backwards in the lane of {}", param.id);
+            bail!("the times go backwards in the lane of {id}");
         }
-        Ok(Self { index, points, holds: param.choices().is_some() })
+        let holds =
+            matches!(control, Control::Param(index) if plugin.params[index].choices().is_some());
+        Ok(Self { control, points, holds })
     }
 
     pub fn value_at(&self, time_s: f64) -> f32 {

@@ -91,7 +91,8 @@ impl Player {
     fn deliver(&mut self) -> u64 {
         if self.frame.is_multiple_of(GRID) {
             for lane in &self.lanes {
-                self.processor.set(lane.index, lane.value_at(self.frame as f64 / self.rate_hz));
+                lane.control
+                    .send(&mut self.processor, lane.value_at(self.frame as f64 / self.rate_hz));
             }
         }
         while let Some((_, message)) = self.messages.pop_front_if(|(frame, _)| *frame <= self.frame)

@@ -1,5 +1,6 @@
 //! What a `run` will write, and the reasons to refuse one.
 
+use super::drain::Tapes;
 use std::path::{Path, PathBuf};
 use windharp_core::patch::{Fault, Graph, Place, Plan, Scope, Sink};
 use windharp_files::audio::Kind;
@@ -13,6 +14,20 @@ pub(super) struct Job {
     pub rate_hz: u32,
     /// None for a run that ends when its sound does.
     pub frames: Option<u64>,
+    /// When the score ends, counted from the first run.
+    pub score_frames: u64,
+    /// No silence ends it before its envelopes have run.
+    pub envelopes_s: f32,
+    /// Whether it has an instrument and plays no note.
+    pub lacks_notes: bool,
+}
+
+/// Where a run writes, and what it may do to files that exist.
+pub(super) struct Destination<'a> {
+    pub script: &'a Path,
+    pub force: bool,
+    /// What earlier runs wrote, which this one goes on from.
+    pub tapes: &'a Tapes,
 }
 
 impl Job {
@@ -20,24 +35,34 @@ impl Job {
         graph: &Graph,
         plan: &Plan,
         rate_hz: u32,
-        script: &Path,
-        force: bool,
+        destination: &Destination,
         at: Place,
     ) -> Result<Self, Fault> {
+        let score = plan.score();
         if plan.sinks.is_empty() {
             let cause =
                 "there is no write or print unit; `windharp render patch` plays input and output";
             return Err(Fault::new(at, cause));
-        } else if graph.runtime_s.is_none() && never_ends(graph, plan) {
+        } else if graph.runtime_s.is_none() && score.is_empty() && never_ends(graph, plan) {
             let cause = "this patch never ends by itself; give it a length, as in: set runtime 5";
             return Err(Fault::new(at, cause));
         }
         let frames =
             graph.runtime_s.map(|time_s| (f64::from(time_s) * f64::from(rate_hz)).round() as u64);
-        let mut job = Self { sinks: Vec::new(), channels: plan.channels(), rate_hz, frames };
+        let mut job = Self {
+            sinks: Vec::new(),
+            channels: plan.channels(),
+            rate_hz,
+            frames,
+            envelopes_s: plan.ends_after_s().unwrap_or(0.0),
+            lacks_notes: plan.awaits_notes() && !score.has_notes(),
+            score_frames: score.frames(),
+        };
         for sink in &plan.sinks {
-            let path = (sink.of == "write").then(|| beside(script, sink.text("file")));
-            if let Some(cause) = path.as_deref().and_then(|path| job.objection(sink, path, force)) {
+            let path = (sink.of == "write").then(|| beside(destination.script, sink.text("file")));
+            if let Some(cause) =
+                path.as_deref().and_then(|path| job.objection(sink, path, destination))
+            {
                 return Err(Fault::new(sink.place, cause));
             }
             job.sinks.push((sink.clone(), path));
@@ -46,20 +71,33 @@ impl Job {
     }
 
     /// Why `sink` may not write to `path`.
-    fn objection(&self, sink: &Sink, path: &Path, force: bool) -> Option<String> {
+    fn objection(&self, sink: &Sink, path: &Path, destination: &Destination) -> Option<String> {
         let mut others = self.sinks.iter().filter_map(|(_, path)| path.as_deref());
+        let tape = destination.tapes.get(path);
         if sink.text("file").is_empty() {
             Some(format!("{} needs a file, as in file=\"out.wav\"", sink.name))
-        } else if let Err(error) = Kind::for_path(path) {
+        } else if let Err(error) = kind(sink, path) {
             Some(error.to_string())
         } else if others.any(|other| resolved(other) == resolved(path)) {
             Some(format!("{} is written twice", path.display()))
-        } else if path.exists() && !force && sink.text("overwrite") != "yes" {
+        } else if let Some(tape) = tape {
+            let cause = tape.objection(sink.channels.len())?;
+            Some(format!(
+                "{} cannot be continued, as {cause}; reset starts it afresh",
+                path.display()
+            ))
+        } else if path.exists() && !destination.force && sink.text("overwrite") != "yes" {
             Some(format!("{} exists; overwrite=yes or --force replaces it", path.display()))
         } else {
             None
         }
     }
+}
+
+/// The format that a file's name asks for, or else its writer's own.
+pub(super) fn kind(sink: &Sink, path: &Path) -> windharp_files::Result<Kind> {
+    let own = Kind::named_by(&Path::new("own").with_extension(sink.text("format")));
+    Kind::named_by(path).or(own).map_or_else(|| Kind::for_path(path), Ok)
 }
 
 /// The same for every way of writing the path of a file, which need not exist yet.
@@ -74,7 +112,7 @@ fn never_ends(graph: &Graph, plan: &Plan) -> bool {
     let nodes = graph.scopes.iter().flat_map(|scope| &scope.nodes);
     let mut readers = nodes.filter(|node| node.is("read")).peekable();
     if readers.peek().is_none() {
-        return plan.is_endless();
+        return plan.ends_after_s().is_none();
     }
     let retriggers = |scope: &Scope| {
         let triggers = scope.links.iter().filter(|link| link.to.port == "trigger");

@@ -1,6 +1,7 @@
 //! One script or conversation: its commands so far, and the patch that they have built.
 
-use super::job::Job;
+use super::drain::Tapes;
+use super::job::{Destination, Job};
 use super::process;
 use crate::console::{Out, say};
 use crate::warn;
@@ -9,10 +10,12 @@ use std::io::Write;
 use std::ops::ControlFlow;
 use std::path::PathBuf;
 use windharp_core::patch::{
-    Environment, Fault, Graph, Interpreter, Place, Plan, Program, Request, statements,
+    Environment, Fault, Graph, Happening, Interpreter, Place, Plan, Program, Request, statements,
+    tokens,
 };
+use windharp_files::midi::Song;
 use windharp_files::patch::{self, snippet};
-use windharp_patch::presets;
+use windharp_patch::{presets, song};
 
 pub(super) struct Session {
     /// Paths are relative to it, and errors name it.
@@ -21,14 +24,31 @@ pub(super) struct Session {
     text: String,
     pub interpreter: Interpreter,
     /// Where the last `run` stopped at its `runtime`.
-    paused: Option<(Plan, Program, u32)>,
+    paused: Option<Paused>,
     has_run: bool,
+    /// Where a script's last `run` starts. At a prompt there may always be another.
+    last_run: usize,
+}
+
+struct Paused {
+    plan: Plan,
+    program: Program,
+    rate_hz: u32,
+    tapes: Tapes,
 }
 
 impl Session {
     pub fn new(script: PathBuf, force: bool) -> Self {
         let (text, interpreter) = Default::default();
-        Self { script, force, text, interpreter, paused: None, has_run: false }
+        Self {
+            script,
+            force,
+            text,
+            interpreter,
+            paused: None,
+            has_run: false,
+            last_run: usize::MAX,
+        }
     }
 
     /// A slip anywhere in the script is found before any of it runs.
@@ -36,6 +56,9 @@ impl Session {
         let graph = Graph::parse(patch::split(text).0);
         let graph = graph
             .map_err(|fault| anyhow!(snippet(&fault, text, &self.script.to_string_lossy())))?;
+        let runs =
+            tokens(patch::split(text).0, 0).filter(|word| word.text.eq_ignore_ascii_case("run"));
+        self.last_run = runs.last().map_or(0, |word| word.place.start);
         _ = self.take(text)?;
         if !self.has_run && graph.scopes[0].nodes.iter().any(|node| node.is("write")) {
             warn("the script has no \"run\", so nothing was written");
@@ -80,6 +103,16 @@ impl Session {
         Ok(windharp_files::write_whole(&path, document.as_bytes())?)
     }
 
+    /// A MIDI file, from the text or from beside it.
+    fn song(&self, name: &str) -> windharp_files::Result<Vec<(f64, Happening)>> {
+        let (song, oddities) = match patch::held_song(&self.text, name)? {
+            Some(bytes) => Song::parse_with_oddities(&bytes)?,
+            None => Song::read_with_oddities(&patch::beside(&self.script, name))?,
+        };
+        oddities.iter().for_each(|oddity| warn(format!("{name}: {oddity}")));
+        Ok(song::happenings(&song))
+    }
+
     fn run(&mut self, place: Place) -> Result<()> {
         self.has_run = true;
         let graph = self.interpreter.graph();
@@ -91,22 +124,34 @@ impl Session {
             &environment,
             &presets::finder(&self.text, Some(&self.script)),
         );
-        let plan = plan.map_err(|fault| self.error(&fault))?;
+        let mut plan = plan.map_err(|fault| self.error(&fault))?;
+        plan.add_score(graph, &|name| self.song(name)).map_err(|fault| self.error(&fault))?;
         for notice in &plan.notices {
             say(format!("notice: {}", self.error(notice)));
         }
-        let job = Job::new(graph, &plan, rate_hz, &self.script, self.force, place);
+        let (goes_on, none) = (|paused: &Paused| paused.rate_hz == rate_hz, Tapes::new());
+        let tapes =
+            self.paused.as_ref().filter(|it| goes_on(it)).map_or(&none, |paused| &paused.tapes);
+        let destination = Destination { script: &self.script, force: self.force, tapes };
+        let job = Job::new(graph, &plan, rate_hz, &destination, place);
         let job = job.map_err(|fault| self.error(&fault))?;
 
-        let paused = self.paused.take().filter(|paused| paused.2 == rate_hz);
-        let mut program = Program::new(&plan, paused.as_ref().map(|paused| &paused.0));
-        if let Some((_, mut before, _)) = paused
-            && before.adopt(&mut program)
-        {
-            program = before;
+        let paused = self.paused.take().filter(goes_on);
+        let mut program = Program::new(&plan, paused.as_ref().map(|paused| &paused.plan));
+        let mut tapes = Tapes::new();
+        match paused {
+            Some(mut before) => {
+                program.cue(before.program.score_frame());
+                if before.program.adopt(&mut program) {
+                    program = before.program;
+                }
+                tapes = before.tapes;
+            }
+            None => program.begin_score(),
         }
-        process::run(&job, &mut program)?;
-        self.paused = graph.runtime_s.map(|_| (plan, program, rate_hz));
+        let may_go_on = graph.runtime_s.is_some() && place.start < self.last_run;
+        process::run(&job, &mut program, &mut tapes, may_go_on)?;
+        self.paused = may_go_on.then_some(Paused { plan, program, rate_hz, tapes });
         Ok(())
     }
 }

@@ -102,3 +102,12 @@ pub fn damaged_presets_get_a_message(plugin: &'static Plugin) {
     let error = preset::apply(plugin, &Sound::new(plugin), &misspelt).unwrap_err().to_string();
     assert!(error.starts_with("line 4") && error.contains("level"), "{error}");
 }
+
+#[test]
+fn a_category_is_part_of_the_heading() {
+    let plugin = windharp::find_plugin("reverb").unwrap();
+    let text = "format = 2\nplugin = reverb\nabout = For a snare.\ncategory = Drums\nmix = 12\n";
+    let sound = preset::apply(plugin, &Sound::new(plugin), text).unwrap();
+    assert_eq!(sound.values.get(plugin.param_index("mix").unwrap()), 12.0);
+    assert!(Library::new(plugin).factory().iter().all(|entry| !entry.category.is_empty()));
+}

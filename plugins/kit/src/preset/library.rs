@@ -8,6 +8,8 @@ use windharp_files::{Error, Result, names, refuse, write_whole};
 /// What a preset file's name ends in.
 pub const ENDING: &str = "whpreset";
 const LONGEST_NAME: usize = 60;
+/// The category of a factory preset that names none.
+const OTHER: &str = "Other";
 
 /// One preset in a list.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -16,6 +18,8 @@ pub struct Entry {
     pub name: String,
     /// What a factory preset is for.
     pub about: String,
+    /// A factory preset's category.
+    pub category: String,
     source: Source,
 }
 
@@ -69,6 +73,7 @@ impl Library {
         let entry = |text: &&'static str| Entry {
             name: heading(text, "name").unwrap_or_default(),
             about: heading(text, "about").unwrap_or_default(),
+            category: heading(text, "category").unwrap_or_else(|| OTHER.to_owned()),
             source: Source::Factory(text),
         };
         self.plugin.presets.iter().map(entry).collect()
@@ -85,6 +90,7 @@ impl Library {
             .map(|path| Entry {
                 name: path.file_stem().unwrap_or_default().to_string_lossy().into_owned(),
                 about: String::new(),
+                category: String::new(),
                 source: Source::User(path),
             })
             .collect();

@@ -10,7 +10,7 @@ use windharp_files::{Error, Result, names, refuse, text};
 
 /// Room for two of the longest models.
 const MOST_BYTES: u64 = 200_000_000;
-const HEADINGS: [&str; 5] = ["format", "revision", "plugin", "name", "about"];
+const HEADINGS: [&str; 6] = ["format", "revision", "plugin", "name", "about", "category"];
 
 /// `current` with a preset loaded over it. What the preset leaves out returns to its revision's default.
 pub fn apply(plugin: &Plugin, current: &Sound, text: &str) -> Result<Sound> {

@@ -54,6 +54,18 @@ pub(super) const SYNC_BEATS: [f32; SYNC_NAMES.len() - 1] = [
     1.0, 4.0 / 3.0, 1.5, 2.0, 3.0, 4.0, 8.0, 16.0, 32.0,
 ];
 
+/// Each note length that a time can be synced to, by its name and in quarter notes, shortest first.
+pub fn note_lengths() -> impl Iterator<Item = (&'static str, f32)> {
+    SYNC_NAMES.into_iter().skip(1).zip(SYNC_BEATS)
+}
+
+/// The one of those that is nearest to `beats` by their ratio.
+pub fn nearest_note_length(beats: f32) -> (&'static str, f32) {
+    let passed =
+        SYNC_BEATS.windows(2).filter(|pair| beats.max(0.0).powi(2) > pair[0] * pair[1]).count();
+    (SYNC_NAMES[1 + passed], SYNC_BEATS[passed])
+}
+
 /// A note length, triplet (T) or dotted (D), of at most `most_beats`. See [`super::Values::beats`].
 pub const fn sync(id: &'static str, name: &'static str, most_beats: f32) -> Param {
     let mut lengths = 0;

@@ -27,7 +27,9 @@ mod typed;
 mod unit;
 mod values;
 
-pub use common::{A4, BEND_RANGE, BYPASS, LEVEL, LOCK, MIX_ID, MPE, mix, sync};
+pub use common::{
+    A4, BEND_RANGE, BYPASS, LEVEL, LOCK, MIX_ID, MPE, mix, nearest_note_length, note_lengths, sync,
+};
 pub use scale::Scale;
 pub use taper::Taper;
 pub use typed::with_shown_unit;

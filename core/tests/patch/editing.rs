@@ -8,7 +8,7 @@ use windharp_core::patch::{Edit, End, TokenKind, tokens};
 const TYPES: [&str; 5] = ["lowpass", "Delay", "add", "voice", "AMP"];
 
 /// A script in mixed spellings, with a comment at every place that can hold one.
-fn script(choices: &[[usize; 4]]) -> String {
+pub fn script(choices: &[[usize; 4]]) -> String {
     let mut text = "// top\ndefine voice\n  new inlet main ; in\n  new outlet o\n  main -> o\nend\nnew amp u0\n".to_owned();
     let mut units = 1;
     for (line, &[command, a, b, style]) in choices.iter().enumerate() {
@@ -34,7 +34,7 @@ fn script(choices: &[[usize; 4]]) -> String {
     text + ["", "run // go\n", "/* */ run\nquit\nnot read", "// no line end"][choices.len() % 4]
 }
 
-fn comments(text: &str) -> Vec<&str> {
+pub fn comments(text: &str) -> Vec<&str> {
     tokens(text, 0)
         .filter(|token| token.kind == TokenKind::Comment)
         .map(|token| token.text)
@@ -77,7 +77,7 @@ fn edit(graph: &Graph, scope: usize, [kind, a, b, value]: [usize; 4]) -> Option<
     })
 }
 
-fn choices(most: usize) -> impl Strategy<Value = Vec<[usize; 4]>> {
+pub fn choices(most: usize) -> impl Strategy<Value = Vec<[usize; 4]>> {
     prop::collection::vec(prop::array::uniform4(0..1000_usize), 0..most)
 }
 

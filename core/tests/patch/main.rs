@@ -6,6 +6,7 @@ mod engine;
 mod language;
 mod live;
 mod memory;
+mod regrouping;
 mod rhythm;
 mod scores;
 mod sweeps;

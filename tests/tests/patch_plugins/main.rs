@@ -1,5 +1,6 @@
 //! What is particular to Windharp Patch and Patch Synth: their presets and their editor.
 
+mod building;
 #[allow(dead_code)]
 #[path = "../plugins/desk.rs"]
 mod desk;

@@ -14,7 +14,7 @@ use windharp_kit::{Sound, preset};
 const PATCH: &str =
     "// my patch\nnew input in\nnew amp trim gain=0.5 ; quiet\nnew output out\nin -> trim -> out\n";
 
-fn desk() -> Desk {
+pub fn desk() -> Desk {
     let mut desk = Desk::new(windharp::find_plugin("patch").unwrap());
     desk.controls().set_document(0, Some(PATCH.into())).unwrap();
     desk.pause();
@@ -22,7 +22,7 @@ fn desk() -> Desk {
 }
 
 /// The patch that is playing, once the editor's own clock has let it compile.
-fn playing(desk: &mut Desk) -> String {
+pub fn playing(desk: &mut Desk) -> String {
     std::thread::sleep(std::time::Duration::from_millis(450));
     desk.pause();
     desk.controls().document(0).unwrap().to_string()

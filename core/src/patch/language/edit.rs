@@ -1,6 +1,6 @@
 //! Changes to a graph, made in its text, so that everything else stays as it was written.
 
-use super::{End, Graph, Link, Node, Scope, TokenKind, tokens};
+use super::{End, Graph, Link, Node, Scope, TokenKind, statements, tokens};
 use crate::patch::Place;
 
 /// One change. Units are given by name, and values as they are to be written.
@@ -37,7 +37,7 @@ impl Graph {
     pub fn edited(&self, text: &str, scope: usize, edit: &Edit) -> String {
         let (is_main, scope) = (scope == 0, &self.scopes[scope]);
         let append = |command: String| vec![appended(text, scope, is_main, &command)];
-        let mut changes = match edit {
+        let changes = match edit {
             Edit::Add { of, name } => append(format!("new {of} {name}")),
             Edit::Link(from, to) => append(format!("{from} -> {to}")),
             Edit::Unlink(from, to) => {
@@ -45,12 +45,7 @@ impl Graph {
                 let commands = scope.links.iter().filter(|link| is_gone(link));
                 commands.map(|link| rewritten(text, scope, link.place, is_gone)).collect()
             }
-            Edit::Delete(name) => scope.node(name).map_or(Vec::new(), |node| {
-                let is_gone =
-                    |link: &Link| link.from.unit == node.name || link.to.unit == node.name;
-                let commands = node.mentions.iter().chain([&node.place]);
-                commands.map(|place| rewritten(text, scope, *place, is_gone)).collect()
-            }),
+            Edit::Delete(name) => removals(text, scope, scope.node(name).as_slice()),
             Edit::Set { unit, port, value } => Vec::from_iter(scope.node(unit).map(|node| {
                 assigned(text, node, node.setting(port).map(|setting| setting.place), port, value)
             })),
@@ -61,11 +56,7 @@ impl Graph {
                 Some(assigned(text, node, node.position_place, "at", &value))
             })),
         };
-        changes.sort();
-        changes.dedup_by_key(|change| change.0);
-        let mut text = text.to_owned();
-        changes.iter().rev().for_each(|(place, new)| text.replace_range(place.range(), new));
-        text
+        applied(text, changes)
     }
 
     /// `text` with one more command in its main patch, before a closing `run` or `quit`.
@@ -75,11 +66,44 @@ impl Graph {
     }
 }
 
+/// `text` with new words in some places, which do not overlap.
+pub(super) fn applied(text: &str, mut changes: Vec<(Place, String)>) -> String {
+    changes.sort();
+    changes.dedup_by_key(|change| change.0);
+    let mut text = text.to_owned();
+    changes.iter().rev().for_each(|(place, new)| text.replace_range(place.range(), new));
+    text
+}
+
+/// The changes that take units away, with their links.
+pub(super) fn removals(text: &str, scope: &Scope, nodes: &[&Node]) -> Vec<(Place, String)> {
+    let is_gone = |link: &Link| {
+        nodes.iter().any(|node| link.from.unit == node.name || link.to.unit == node.name)
+    };
+    let commands = nodes.iter().flat_map(|node| node.mentions.iter().chain([&node.place]));
+    commands.map(|place| rewritten(text, scope, *place, is_gone)).collect()
+}
+
+/// Where one word of a command stands, counted from 0.
+pub(super) fn word_of(text: &str, command: Place, index: usize) -> Place {
+    let words = tokens(&text[..command.end], command.start);
+    let word = words.filter(|token| token.kind != TokenKind::Comment).nth(index);
+    word.map_or(command, |word| word.place)
+}
+
+/// The `define` of a scope. The main patch has none.
+pub(super) fn opening_of(text: &str, scope: usize) -> Option<Place> {
+    let mut openings = statements(text, 0).ok()?.into_iter().filter(|statement| {
+        matches!(&statement.0[..], [first, _] if first.text.eq_ignore_ascii_case("define"))
+    });
+    Some(openings.nth(scope.checked_sub(1)?)?.place())
+}
+
 fn line_start(text: &str, at: usize) -> usize {
     text[..at].rfind('\n').map_or(0, |end| end + 1)
 }
 
-fn appended(text: &str, scope: &Scope, is_main: bool, command: &str) -> (Place, String) {
+pub(super) fn appended(text: &str, scope: &Scope, is_main: bool, command: &str) -> (Place, String) {
     let at = |start| Place { start, end: start };
     let indent = if is_main { "" } else { "  " };
     match scope.closing {

@@ -106,6 +106,11 @@ impl Node {
         matches!(self.of, Type::Kind(kind) if kind.name == name)
     }
 
+    /// Whether it is a function table.
+    pub(super) fn is_table(&self) -> bool {
+        matches!(self.of, Type::Kind(kind) if kind.is_table())
+    }
+
     /// The port that an `inlet` or a `param` gives to its sub-patch.
     pub(crate) fn exposed(&self) -> Option<Port> {
         if self.is("inlet") {

@@ -231,7 +231,7 @@ impl Interpreter {
     }
 }
 
-fn checked_name(word: &Token) -> Result<String> {
+pub(super) fn checked_name(word: &Token) -> Result<String> {
     let starts_well = word.text.starts_with(|c: char| c.is_alphabetic() || c == '_');
     let goes_on_well = word.text.chars().all(|c| c.is_alphanumeric() || c == '_');
     if word.kind != TokenKind::Word || !starts_well || !goes_on_well {

@@ -1,9 +1,10 @@
 //! What a patch makes of the host's macros.
 
-use super::{Graph, Node, Scope};
+use super::{Graph, Node, Scope, Type};
+use crate::param::nearest_note_length;
 use crate::patch::MACROS;
 use crate::patch::table::{Measure, Port};
-use crate::patch::units::between;
+use crate::patch::units::{between, share_between};
 
 /// A `macro` unit, as a knob shows it.
 #[derive(Clone, Debug, PartialEq)]
@@ -18,23 +19,20 @@ pub struct Macro {
     /// Its values at 0% and at 100%.
     pub ends: [f32; 2],
     is_exponential: bool,
+    snaps: bool,
     is_beats: bool,
 }
 
 impl Macro {
     /// Its value at a share of the knob's travel.
     pub fn value_at(&self, share: f32) -> f32 {
-        between(self.ends, share, self.is_exponential)
+        let value = between(self.ends, share, self.is_exponential);
+        if self.snaps { nearest_note_length(value).1 } else { value }
     }
 
     /// The share of the travel that gives a value. It lies outside 0 to 1 if none does.
     pub fn share_of(&self, value: f32) -> f32 {
-        let [from, to] = self.ends;
-        match self.is_exponential && from * to > 0.0 {
-            _ if value == from => 0.0,
-            true => (value / from).max(0.0).ln() / (to / from).ln(),
-            false => (value - from) / (to - from),
-        }
+        share_between(self.ends, value, self.is_exponential)
     }
 
     /// Whether its values are note lengths, in quarter notes.
@@ -50,13 +48,15 @@ impl Graph {
             let nodes = scope.nodes.iter().filter(|node| node.is("macro"));
             nodes.map(move |node| {
                 let driven = self.driven_by(scope, node);
+                let snaps = node.text("curve") == Some("notes");
                 Macro {
                     name: node.name.clone(),
                     number: node.number("number").map_or(1, |number| number as usize),
                     measure: driven.map_or(Measure::Plain, |port| port.measure),
                     ends: [node.number("min").unwrap_or(0.0), node.number("max").unwrap_or(1.0)],
-                    is_exponential: node.text("curve") == Some("exp"),
-                    is_beats: driven.is_some_and(|port| port.name == "beats"),
+                    is_exponential: snaps || node.text("curve") == Some("exp"),
+                    snaps,
+                    is_beats: snaps || driven.is_some_and(|port| port.name == "beats"),
                 }
             })
         });
@@ -71,7 +71,11 @@ impl Graph {
 
     fn driven_by(&self, scope: &Scope, node: &Node) -> Option<Port> {
         let to = &scope.links.iter().find(|link| link.from.unit == node.name)?.to;
-        let ports = self.ports(scope, scope.node(&to.unit)?);
+        let target = scope.node(&to.unit)?;
+        if let Type::SubPatch(inner) = target.of {
+            return self.driven_by(&self.scopes[inner], self.scopes[inner].node(&to.port)?);
+        }
+        let ports = self.ports(scope, target);
         ports.into_iter().find(|port| port.0 == to.port).map(|port| port.1)
     }
 }

@@ -5,10 +5,12 @@ mod complete;
 mod cue;
 mod edit;
 mod graph;
+mod groups;
 mod interpreter;
 mod linking;
 mod macros;
 mod print;
+mod rename;
 mod setting;
 mod token;
 

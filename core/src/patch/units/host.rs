@@ -1,8 +1,9 @@
 //! Sound and controls from the host, and sound to it.
 
-use super::maths::{CURVE, between, is_exponential};
-use super::{count, number, ranged, seconds, signal};
+use super::maths::{CURVE, between, is_exponential, share_between};
+use super::{choice, count, number, ranged, seconds, signal};
 use crate::control::Pace;
+use crate::param::nearest_note_length;
 use crate::patch::compile::Setup;
 use crate::patch::play::{CHANGE_S, Host, Io, LinearRamp, MACROS, Unit};
 use crate::patch::table::{Build, Kind, LaneCount, Output, Port};
@@ -37,7 +38,12 @@ pub(super) const KINDS: &[Kind] = &[
             count("number", [1.0, MACROS as f32], 1.0, "Which one"),
             number("min", 0.0, "The value at 0%"),
             number("max", 1.0, "The value at 100%"),
-            CURVE,
+            choice(
+                CURVE.name,
+                &["lin", "exp", "notes"],
+                "Equal differences, equal ratios as pitches need, or steps from one note length to \
+                 the next for a `beats` port",
+            ),
         ])
         .unit(|setup| Macro::boxed(setup, setup.count("number") - 1, |host| &host.macros)),
     Kind::new("controller", "A MIDI controller, on any channel.")
@@ -79,6 +85,8 @@ struct Macro {
     controls: fn(&Host) -> &[f32],
     index: usize,
     is_exponential: bool,
+    /// Whether it rests only on note lengths.
+    snaps: bool,
     slide: LinearRamp,
     pace: Pace,
     is_fresh: bool,
@@ -86,10 +94,12 @@ struct Macro {
 
 impl Macro {
     fn boxed(setup: &Setup, index: usize, controls: fn(&Host) -> &[f32]) -> Box<dyn Unit> {
+        let snaps = setup.word(CURVE.name) == "notes";
         Box::new(Self {
             controls,
             index,
-            is_exponential: is_exponential(setup),
+            is_exponential: snaps || is_exponential(setup),
+            snaps,
             slide: LinearRamp::new(0.0, CHANGE_S, setup.rate_hz),
             pace: Pace::STILL,
             is_fresh: true,
@@ -99,7 +109,13 @@ impl Macro {
 
 impl Unit for Macro {
     fn process(&mut self, io: &mut Io) {
-        let target = (self.controls)(io.host)[self.index];
+        let mut target = (self.controls)(io.host)[self.index];
+        if self.snaps {
+            // It snaps before it slides, so that a delay's time does not jump.
+            let ends = [0, 1].map(|end| io.inputs.get(end).first().copied().unwrap_or(1.0));
+            let (_, beats) = nearest_note_length(between(ends, target, true));
+            target = share_between(ends, beats, true);
+        }
         if std::mem::take(&mut self.is_fresh) {
             self.slide.jump(target);
             self.pace = Pace::STILL;
@@ -110,7 +126,10 @@ impl Unit for Macro {
         let (inputs, output) = (io.inputs, io.output(0));
         let value = |share, ends| between(ends, share, self.is_exponential);
         match (inputs.steady(0), inputs.steady(1), self.slide.is_moving()) {
-            (Some(min), Some(max), false) => output.fill(value(self.slide.value(), [min, max])),
+            (Some(min), Some(max), false) => {
+                let value = value(self.slide.value(), [min, max]);
+                output.fill(if self.snaps { nearest_note_length(value).1 } else { value });
+            }
             _ => {
                 for ((sample, min), max) in output.iter_mut().zip(inputs.get(0)).zip(inputs.get(1))
                 {

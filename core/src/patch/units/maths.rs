@@ -122,6 +122,15 @@ pub(crate) fn between([from, to]: [f32; 2], share: f32, is_exponential: bool) ->
     }
 }
 
+/// The share at which [`between`] gives a value. It lies outside 0 to 1 if the value is past an end.
+pub(crate) fn share_between([from, to]: [f32; 2], value: f32, is_exponential: bool) -> f32 {
+    match is_exponential && from * to > 0.0 {
+        _ if value == from || from == to => 0.0,
+        true => (value / from).max(0.0).ln() / (to / from).ln(),
+        false => (value - from) / (to - from),
+    }
+}
+
 /// The hyperbolic tangent, in a form that vectorises and stays exact for the quietest sound.
 #[inline(always)]
 fn tanh(x: f32) -> f32 {

@@ -33,7 +33,7 @@ mod vectors;
 mod zfilter;
 
 pub(super) use delays::Feedback;
-pub(super) use maths::between;
+pub(super) use maths::{between, share_between};
 pub(super) use structure::{Blend, JOIN, VOICE_OUTLET, WIRE};
 
 use super::table::{Family, Measure, Port, Role};

@@ -217,9 +217,10 @@ pub(crate) fn wheel(ui: &Ui, response: &Response, controls: &mut Controls, index
 fn value_field(ui: &mut Ui, rect: Rect, controls: &mut Controls, index: usize) {
     let (param, value) = (controls.param(index), controls.values().get(index));
     let counted = param.counting.map(|counting| counting(controls.values()));
-    let shown = match counted {
-        Some((step, unit)) => format!("{} {unit}", value as i32 * step),
-        None => param.text(value),
+    let shown = match (controls.readout(index), counted) {
+        (Some(readout), _) => readout.text(value),
+        (None, Some((step, unit))) => format!("{} {unit}", value as i32 * step),
+        (None, None) => param.text(value),
     };
     let id = ui.scope_id().with((param.id, "typed"));
     let typing = ui.data_mut(|data| data.remove_temp::<String>(id));
@@ -255,7 +256,11 @@ fn value_field(ui: &mut Ui, rect: Rect, controls: &mut Controls, index: usize) {
         ui.data_mut(|data| data.insert_temp(id, typed));
     } else if typed != shown && !ui.input(|input| input.key_pressed(Key::Escape)) {
         let count = counted.and_then(|(step, _)| Some(leading_number(&typed)? / step as f32));
-        match count.map_or_else(|| param.parse_typed_over(&typed, value), Ok) {
+        let read = match controls.readout(index) {
+            Some(readout) => readout.parse(&typed, value),
+            None => count.map_or_else(|| param.parse_typed_over(&typed, value), Ok),
+        };
+        match read {
             Ok(value) => controls.set(index, value),
             Err(error) => controls.report(&error),
         }

@@ -156,6 +156,7 @@ impl Editor {
         }
         self.picture.show(&mut canvas, &mut self.controls);
         self.controls.macros = self.picture.macros();
+        self.controls.readouts = self.picture.readouts();
         if self.modulation.is_open {
             self.modulation.show(ui, picture, &mut self.controls);
         }

@@ -84,6 +84,8 @@ pub(super) struct Player {
     pickup: Pickup,
     bypass: Option<usize>,
     was_stalled: bool,
+    /// Why the last activation failed, as the editor shows it.
+    refusal: Option<String>,
     tail_frames: u32,
     frames_to_tail_poll: usize,
     scratch: Box<[[f32; SCRATCH_FRAMES]; 4]>,
@@ -102,6 +104,7 @@ impl Player {
             pickup: Pickup::new(plugin.params.len()),
             bypass: plugin.param_index(BYPASS.id),
             was_stalled: false,
+            refusal: None,
             tail_frames: 0,
             frames_to_tail_poll: 0,
             scratch: Box::new([[0.0; SCRATCH_FRAMES]; 4]),
@@ -111,6 +114,9 @@ impl Player {
     /// Builds the processor for a rate, and tells whether there is one.
     pub fn activate(&mut self, rate_hz: f32) -> bool {
         let instance = &self.params.instance;
+        if let Some(refusal) = self.refusal.take() {
+            instance.notice().take_if(|notice| *notice == refusal);
+        }
         self.is_active = match instance.start(self.params.values(), rate_hz) {
             Ok(mut running) => {
                 if let Some(earlier) = &self.running {
@@ -122,7 +128,8 @@ impl Player {
                 true
             }
             Err(error) => {
-                *instance.notice() = Some(error.to_string());
+                self.refusal = Some(error.to_string());
+                instance.notice().clone_from(&self.refusal);
                 false
             }
         };

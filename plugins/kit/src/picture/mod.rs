@@ -43,6 +43,20 @@ pub trait Picture: Send {
     fn macros(&self) -> Option<Vec<(usize, String)>> {
         None
     }
+
+    /// Where a document gives knobs another meaning: their parameters, each with how it reads.
+    fn readouts(&self) -> Vec<(usize, Box<dyn Readout>)> {
+        Vec::new()
+    }
+}
+
+/// The text under a knob, in place of its parameter's own.
+pub trait Readout: Send {
+    /// What a value of the parameter stands for.
+    fn text(&self, value: f32) -> String;
+
+    /// The parameter's value for text that is typed over that of `value`.
+    fn parse(&self, typed: &str, value: f32) -> windharp_files::Result<f32>;
 }
 
 /// Parts an area into a strip for buttons along its top, and the rest.

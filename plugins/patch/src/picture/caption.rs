@@ -5,6 +5,7 @@ use windharp_kit::editor::theme;
 use windharp_kit::editor::widgets::fitted_text;
 
 const TITLE_WIDTH: f32 = 170.0;
+const LEAST_HINT_WIDTH: f32 = 150.0;
 
 /// The room for the selection's title, and that for its knobs or its signal.
 pub(super) fn title_and_rest(strip: Rect) -> (Rect, Rect) {
@@ -15,14 +16,16 @@ pub(super) fn title_and_rest(strip: Rect) -> (Rect, Rect) {
 /// What the strip says while nothing is selected.
 pub(super) fn hints(ui: &Ui) {
     let hints = [
-        ("Add", "Double-click the board and type a name."),
+        ("Add", "Double-click the board, and pick a unit."),
         ("Link", "Drag from a pin to a pin, or onto a unit."),
-        ("Change", "Click a unit for its knobs. Double-click a sub-patch."),
+        ("Select", "Click a unit for its knobs, or drag a box round several."),
+        ("Move about", "Drag with the right button. The wheel zooms."),
         ("Look", "Click a link to see what it carries."),
     ];
     let area = ui.max_rect().shrink2(vec2(4.0, 18.0));
-    for (index, (title, hint)) in hints.into_iter().enumerate() {
-        let width = area.width() / hints.len() as f32;
+    let count = hints.len().min((area.width() / LEAST_HINT_WIDTH) as usize);
+    for (index, (title, hint)) in hints.into_iter().take(count).enumerate() {
+        let width = area.width() / count as f32;
         titled(
             ui,
             Rect::from_min_size(

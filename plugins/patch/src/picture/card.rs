@@ -1,8 +1,9 @@
 //! One unit as it is drawn: a title, and a row for each port that is in use.
 
+use super::beats;
 use super::draft::Draft;
 use egui::{Align2, Color32, FontId, Pos2, Rect, Stroke, StrokeKind, Ui, Vec2, pos2, vec2};
-use windharp_core::patch::{End, Node, Role, Scope, Value};
+use windharp_core::patch::{End, Graph, Node, Role, Scope, Type, Value};
 use windharp_kit::editor::theme;
 use windharp_kit::editor::widgets::fitted_text;
 
@@ -29,10 +30,21 @@ struct Row {
 pub(super) struct Card {
     pub name: String,
     subtitle: String,
+    is_bypassed: bool,
     rows: Vec<Row>,
     pub pins: Vec<Pin>,
+    /// The ports that take sound, and not a control.
+    pub sound_inputs: Vec<String>,
     /// In the graph's own coordinates.
     pub corner: Pos2,
+}
+
+/// A sub-patch that has the name of its unit is not named twice.
+pub(super) fn type_name<'a>(graph: &'a Graph, node: &Node) -> &'a str {
+    match (node.of, graph.type_name(node)) {
+        (Type::SubPatch(_), name) if name == node.name => "sub-patch",
+        (_, name) => name,
+    }
 }
 
 impl Card {
@@ -43,12 +55,14 @@ impl Card {
             .find_map(|port| node.number(port).filter(|_| !node.is("pluck")));
         let subtitle = multiple
             .iter()
-            .fold(graph.type_name(node).to_owned(), |name, count| format!("{name} × {count}"));
+            .fold(type_name(graph, node).to_owned(), |name, count| format!("{name} × {count}"));
         let mut card = Self {
             name: node.name.clone(),
             subtitle,
+            is_bypassed: node.is_bypassed(),
             rows: Vec::new(),
             pins: Vec::new(),
+            sound_inputs: Vec::new(),
             corner: Pos2::ZERO,
         };
         let (inputs, outputs): (Vec<&End>, Vec<&End>) =
@@ -59,12 +73,17 @@ impl Card {
             .filter(|port| !["voices", "copies"].contains(&port.0.as_str()))
         {
             let value = node.setting(&name).map(|setting| match &setting.value {
-                Value::Numbers(numbers) if numbers.len() == 1 => draft.written(setting),
+                Value::Numbers(numbers) if numbers.len() == 1 => beats::name(numbers[0])
+                    .filter(|_| beats::counts_beats(node, &name))
+                    .unwrap_or_else(|| draft.written(setting)),
                 Value::Numbers(numbers) => format!("[{}]", numbers.len()),
                 Value::Text(text) => text.clone(),
             });
             let is_always_shown =
                 matches!(port.role, Role::Signal | Role::Trigger) && name != "offset";
+            if is_always_shown && port.role == Role::Signal {
+                card.sound_inputs.push(name.clone());
+            }
             match port.is_live() {
                 true => card.add_port(
                     &name,
@@ -139,12 +158,22 @@ impl Card {
     /// Draws it in `area`, which is its size times `zoom`.
     pub fn paint(&self, ui: &Ui, area: Rect, zoom: f32, outline: Color32) {
         let (painter, accent) = (ui.painter(), ui.visuals().selection.stroke.color);
-        painter.rect(area, 6.0 * zoom, theme::PANEL, Stroke::new(1.0, outline), StrokeKind::Inside);
+        let dimmed = |colour| if self.is_bypassed { theme::FAINT } else { colour };
+        let fill = if self.is_bypassed { theme::WELL } else { theme::PANEL };
+        painter.rect(area, 6.0 * zoom, fill, Stroke::new(1.0, outline), StrokeKind::Inside);
         // Each size of type takes room in the font's atlas, so there are few of them.
         let size = |points: f32| (2.0 * points * zoom).round() / 2.0;
         let (left, right) = (area.left() + 9.0 * zoom, area.right() - 9.0 * zoom);
         let text = |x: f32, y: f32, anchor, text: &str, font, colour, width| {
-            fitted_text(ui, pos2(x, area.top() + y * zoom), anchor, text, font, colour, width);
+            fitted_text(
+                ui,
+                pos2(x, area.top() + y * zoom),
+                anchor,
+                text,
+                font,
+                dimmed(colour),
+                width,
+            );
         };
         let small = FontId::proportional(size(10.5));
         text(
@@ -160,16 +189,18 @@ impl Card {
             left,
             26.0,
             Align2::LEFT_CENTER,
-            &self.subtitle,
+            if self.is_bypassed { "bypassed" } else { &self.subtitle },
             small.clone(),
             accent.lerp_to_gamma(theme::MUTED, 0.35),
             right - left,
         );
         for (index, row) in self.rows.iter().enumerate() {
             let y = TITLE_HEIGHT + (index as f32 + 0.5) * ROW_HEIGHT;
-            let value_width =
-                painter.layout_no_wrap(row.value.clone(), small.clone(), theme::TEXT).size().x;
-            let value_width = value_width.min(0.62 * (right - left)) + 1.0;
+            let [label_width, value_width] = [&row.label, &row.value].map(|text| {
+                painter.layout_no_wrap(text.clone(), small.clone(), theme::TEXT).size().x
+            });
+            let room = (right - left - label_width - 4.0 * zoom).max(0.62 * (right - left));
+            let value_width = value_width.min(room) + 1.0;
             let (x, anchor) = if row.is_output {
                 (right, Align2::RIGHT_CENTER)
             } else {

@@ -3,7 +3,7 @@
 use super::unfinished;
 use crate::SLOT;
 use std::time::{Duration, Instant};
-use windharp_core::patch::{Edit, Fault, Graph, Node, Preset, Presets, Setting};
+use windharp_core::patch::{Edit, Fault, Graph, Node, Port, Presets, Scope, Setting};
 use windharp_files::patch::{explain, prune, split};
 use windharp_kit::Document;
 use windharp_kit::editor::Controls;
@@ -97,10 +97,12 @@ impl Draft {
         text.map_or_else(|| setting.value.to_string(), str::to_owned)
     }
 
-    /// The preset that a unit plays.
-    pub fn preset_of(&self, node: &Node) -> Option<&Preset> {
-        let (kind, name, _) = node.preset()?;
-        self.presets.get(&(kind, name.to_owned())).map(|preset| &**preset)
+    /// A unit's ports, with the defaults of the preset that it plays.
+    pub fn ports(&self, scope: &Scope, node: &Node) -> Vec<(String, Port)> {
+        let preset =
+            node.preset().and_then(|(kind, name, _)| self.presets.get(&(kind, name.to_owned())));
+        let own = |port: Port| preset.map_or(port, |preset| port.with_preset(preset));
+        self.graph.ports(scope, node).into_iter().map(|(name, port)| (name, own(port))).collect()
     }
 
     pub fn note_typing(&mut self) {
@@ -130,6 +132,20 @@ impl Draft {
             self.read();
             self.schedule();
         }
+    }
+
+    /// Takes a rearranged script, unless that would stop a patch that plays.
+    pub fn rewrite(&mut self, script: String, controls: &Controls) -> Result<(), Fault> {
+        let graph = Graph::parse(&script)?;
+        let plan = |script| crate::plan(&self.with_sounds(script), controls.rate_hz());
+        if let Some(fault) = plan(&script).err().filter(|_| plan(&self.script).is_ok()) {
+            return Err(fault);
+        }
+        if self.is_drawn {
+            (self.graph, self.script) = (graph, script);
+            self.schedule();
+        }
+        Ok(())
     }
 
     /// Stores the script, and has it play if it is due and has no fault.

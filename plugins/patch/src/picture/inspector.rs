@@ -1,13 +1,15 @@
 //! The selected unit's parameters, as knobs, lists and fields.
 
+use super::beats;
 use super::caption::{hints, title_and_rest, titled};
+use super::card::type_name;
 use super::draft::Draft;
 use super::travel::Travel;
 use super::typed::with_shown_units;
 use egui::{
     Align2, Frame, Key, Rect, ScrollArea, Sense, TextEdit, Ui, UiBuilder, Vec2, WidgetInfo, vec2,
 };
-use windharp_core::patch::{Edit, Kind, Measure, Node, PRESET_PORT, Port, Role, Type, Value};
+use windharp_core::patch::{Edit, End, Kind, Measure, Node, PRESET_PORT, Port, Role, Type, Value};
 use windharp_files::{Error, patch::explain};
 use windharp_kit::editor::widgets::{self, fitted_text};
 use windharp_kit::editor::{Controls, Turn, dial, theme};
@@ -48,6 +50,8 @@ struct Cell<'a> {
 pub(super) struct Inspector {
     /// That of the knob in hand, which must not change while it turns.
     travel: Option<Travel>,
+    /// The port for which a macro has just been asked.
+    pub wants_knob: Option<End>,
 }
 
 impl Inspector {
@@ -68,7 +72,7 @@ impl Inspector {
             "A sub-patch. Double-click it to look inside."
         };
         let (title, rest) = title_and_rest(area);
-        titled(ui, title, &format!("{name} · {}", graph.type_name(node)), help);
+        titled(ui, title, &format!("{name} · {}", type_name(graph, node)), help);
 
         let mut change = None;
         let mut cells = ui.new_child(UiBuilder::new().id_salt(name).max_rect(rest));
@@ -78,10 +82,8 @@ impl Inspector {
         ScrollArea::horizontal().show(&mut cells, |ui| {
             ui.horizontal_top(|ui| {
                 for (port_name, port) in
-                    graph.ports(own, node).into_iter().filter(|port| port.0 != "main")
+                    draft.ports(own, node).into_iter().filter(|port| port.0 != "main")
                 {
-                    let port =
-                        draft.preset_of(node).map_or(port, |preset| port.with_preset(preset));
                     let source = own.links.iter().find(|link| {
                         link.to.unit == name && link.to.port == port_name && link.to.lane.is_none()
                     });
@@ -170,10 +172,19 @@ impl Inspector {
             return field(ui, area.shrink2(vec2(6.0, 4.0)), port, written.unwrap_or_default());
         };
         face.widget_info(|| WidgetInfo::slider(true, number.into(), name));
+        if port.role == Role::Number {
+            face.context_menu(|ui| {
+                if ui.button("Give it a macro knob").clicked() {
+                    let (unit, port) = (node.name.clone(), name.to_owned());
+                    self.wants_knob = Some(End { unit, port, lane: None });
+                }
+            });
+        }
+        let is_beats = beats::counts_beats(node, name);
         let travel = self
             .travel
             .filter(|_| face.dragged() && !face.drag_started())
-            .unwrap_or(Travel::of(port, number));
+            .unwrap_or(if is_beats { Travel::of_notes(port) } else { Travel::of(port, number) });
         if face.dragged() {
             self.travel = Some(travel);
         }
@@ -183,16 +194,22 @@ impl Inspector {
         let step = if port.role == Role::Count {
             (travel.ends[1] - travel.ends[0]).recip()
         } else {
-            WHEEL_STEP
+            travel.note_step().unwrap_or(WHEEL_STEP)
         };
         let wheeled = Some(wheel_clicks(ui, &face)).filter(|clicks| *clicks != 0.0);
         let turned = turned
             .or(wheeled.map(|clicks| (position + step * clicks).clamp(0.0, 1.0)))
             .map(|position| travel.value(position))
             .or(face.double_clicked().then_some(port.default));
-        let shown = written.unwrap_or_else(|| port.number_text(number));
+        let (shown, area) =
+            (written.unwrap_or_else(|| port.number_text(number)), at(VALUE_Y, vec2(width, 16.0)));
+        if is_beats {
+            let typed = field(ui, area, port, beats::name(number).unwrap_or(shown));
+            let typed = typed.map(|text| beats::parse(&text).map_or(text, beats::written));
+            return typed.or(turned.filter(|value| *value != number).map(beats::written));
+        }
         let turned = turned.map(|value| port.number_text(value)).filter(|text| *text != shown);
-        field(ui, at(VALUE_Y, vec2(width, 16.0)), port, shown).or(turned)
+        field(ui, area, port, shown).or(turned)
     }
 }
 

@@ -58,6 +58,21 @@ pub(super) fn place(cards: &mut [Card], scope: &Scope, ignores_written: bool) {
         card.corner = at
             .map_or(card.corner + vec2(0.0, lowest.map_or(0.0, |y| y + GAP) - highest), Into::into);
     }
+    pull_apart(cards);
+}
+
+/// A card grows with its links, and then pushes down those that it would cover.
+fn pull_apart(cards: &mut [Card]) {
+    let mut order: Vec<usize> = (0..cards.len()).collect();
+    order.sort_by(|a, b| cards[*a].corner.y.total_cmp(&cards[*b].corner.y));
+    for (rank, &lower) in order.iter().enumerate() {
+        while let Some(bottom) = order[..rank].iter().find_map(|upper| {
+            let upper = cards[*upper].rect();
+            upper.shrink(1.0).intersects(cards[lower].rect()).then_some(upper.bottom())
+        }) {
+            cards[lower].corner.y = bottom + GAP;
+        }
+    }
 }
 
 /// The links that close no loop, in an order in which each follows those that lead to it.

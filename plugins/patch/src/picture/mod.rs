@@ -1,5 +1,6 @@
 //! The editor's picture: one patch, as a graph and as text.
 
+mod beats;
 mod canvas;
 mod caption;
 mod card;
@@ -7,8 +8,10 @@ mod code;
 mod draft;
 mod inspector;
 mod layout;
+mod macros;
 mod scope;
 mod search;
+mod selection;
 mod travel;
 mod typed;
 mod unfinished;
@@ -16,20 +19,25 @@ mod view;
 mod wires;
 
 use crate::SLOT;
-use canvas::{Canvas, Selection};
+use canvas::Canvas;
 use draft::Draft;
-use egui::{Align2, Rect, Stroke, Ui, UiBuilder, vec2};
+use egui::{Align2, Rect, Stroke, Ui, UiBuilder, pos2, vec2};
+use macros::Knob;
+use selection::{BUTTONS_WIDTH, Selection};
 use std::ffi::OsStr;
 use std::path::PathBuf;
-use windharp_core::patch::MACROS;
 use windharp_files::{Error, patch};
 use windharp_kit::editor::widgets::{self, Look, Strip};
 use windharp_kit::editor::{Controls, theme};
-use windharp_kit::picture::Picture;
+use windharp_kit::picture::{Picture, Readout};
 
 const BAR_HEIGHT: f32 = 40.0;
 const INSPECTOR_HEIGHT: f32 = 92.0;
 const MESSAGE_HEIGHT: f32 = 28.0;
+/// A narrower strip leaves its room to the knobs. A unit's menu has what the buttons have.
+const LEAST_STRIP_FOR_BUTTONS: f32 = 700.0;
+/// From this share of real time on, the load is shown as a warning.
+const HEAVY_LOAD: f32 = 0.7;
 
 #[derive(Clone, Copy, Default, PartialEq)]
 enum Mode {
@@ -71,25 +79,8 @@ impl Picture for Workbench {
         let rule = Stroke::new(1.0, theme::PANEL);
 
         if self.mode != Mode::Text {
-            self.canvas.show(&mut part(ui, "board", board), &mut self.draft);
-            let mut strip_ui = part(ui, "strip", strip.shrink2(vec2(12.0, 1.0)));
-            match &self.canvas.selection {
-                Selection::Link(from, to) => self.scope.show(
-                    &strip_ui,
-                    controls,
-                    &self.draft.graph,
-                    self.canvas.scope,
-                    [from, to],
-                ),
-                Selection::Unit(name) => self.inspector.show(
-                    &mut strip_ui,
-                    controls,
-                    &mut self.draft,
-                    self.canvas.scope,
-                    name,
-                ),
-                Selection::Nothing => caption::hints(&strip_ui),
-            }
+            self.canvas.show(&mut part(ui, "board", board), &mut self.draft, controls);
+            self.strip(&mut part(ui, "strip", strip.shrink2(vec2(12.0, 1.0))), controls);
             ui.painter().hline(strip.x_range(), strip.top(), rule);
         }
         if self.mode != Mode::Graph {
@@ -124,14 +115,11 @@ impl Picture for Workbench {
     }
 
     fn macros(&self) -> Option<Vec<(usize, String)>> {
-        let nodes = || self.draft.graph.scopes.iter().flat_map(|scope| &scope.nodes);
-        let named = (0..MACROS).filter_map(|index| {
-            let mut units = nodes().filter(|node| node.is("macro"));
-            let unit =
-                units.find(|node| node.number("number").unwrap_or(1.0) as usize == index + 1)?;
-            Some((index, format!("{} {}", index + 1, unit.name)))
-        });
-        Some(named.collect())
+        Some(Knob::all(&self.draft).iter().map(|knob| (knob.index(), knob.label())).collect())
+    }
+
+    fn readouts(&self) -> Vec<(usize, Box<dyn Readout>)> {
+        Knob::all(&self.draft).into_iter().map(|knob| (knob.index(), Box::new(knob) as _)).collect()
     }
 }
 
@@ -141,7 +129,58 @@ fn part(ui: &mut Ui, name: &str, area: Rect) -> Ui {
     part
 }
 
+/// The share of real time that the patch takes, at the right of what is left of the bar.
+fn show_load(ui: &Ui, mut strip: Strip, controls: &Controls) {
+    let view: crate::engine::View = controls.monitor().read();
+    let (text, colour) = match 100.0 * view.load {
+        _ if view.is_stopped => ("Stopped".to_owned(), theme::ALERT),
+        _ if !controls.is_live() => ("CPU –".to_owned(), theme::FAINT),
+        percent @ ..9.95 => (format!("CPU {percent:.1}%"), theme::MUTED),
+        percent if view.load < HEAVY_LOAD => (format!("CPU {percent:.0}%"), theme::MUTED),
+        percent => (format!("CPU {percent:.0}%"), theme::ALERT),
+    };
+    let area = strip.right(72.0);
+    ui.painter().text(area.left_center(), Align2::LEFT_CENTER, &text, theme::small(), colour);
+    let response = ui.interact(area, ui.scope_id().with("load"), egui::Sense::hover());
+    response.widget_info(|| egui::WidgetInfo::labeled(egui::Role::Button, true, &text));
+    response.on_hover_text("How much of one core the patch takes. At 100% it cannot keep up.");
+}
+
 impl Workbench {
+    /// What is known of the selection, under the board.
+    fn strip(&mut self, ui: &mut Ui, controls: &mut Controls) {
+        let (canvas, draft, area) = (&mut self.canvas, &mut self.draft, ui.max_rect());
+        let names = match &canvas.selection {
+            Selection::Nothing => return caption::hints(ui),
+            Selection::Link(from, to) => {
+                return self.scope.show(ui, controls, &draft.graph, canvas.scope, [from, to]);
+            }
+            Selection::Units(names) => names,
+        };
+        let has_buttons = names.len() > 1 || area.width() >= LEAST_STRIP_FOR_BUTTONS;
+        let rest = area.with_max_x(area.right() - if has_buttons { BUTTONS_WIDTH } else { 0.0 });
+        match &names[..] {
+            [name] => {
+                let mut ui = part(ui, "unit", rest);
+                self.inspector.show(&mut ui, controls, draft, canvas.scope, name);
+            }
+            _ => {
+                let title = format!("{} units", names.len());
+                caption::titled(ui, rest.shrink2(vec2(4.0, 8.0)), &title, &names.join(", "));
+            }
+        }
+        if let Some(port) = self.inspector.wants_knob.take() {
+            canvas.give_knob(draft, controls, port);
+        }
+        if !draft.is_drawn() {
+            ui.disable();
+        }
+        let buttons = || canvas.selection.buttons(ui, area, &draft.graph, canvas.scope);
+        if let Some(action) = has_buttons.then(buttons).flatten() {
+            canvas.perform(action, draft, controls);
+        }
+    }
+
     fn bar(&mut self, ui: &Ui, area: Rect, board: Rect, controls: &mut Controls) {
         let mut strip = Strip::new(area);
         for (mode, name) in [(Mode::Graph, "Graph"), (Mode::Both, "Both"), (Mode::Text, "Text")] {
@@ -167,14 +206,16 @@ impl Workbench {
             controls.pick_file("sound");
         }
         if let Some(path) = controls.picked_file().or_else(|| self.dropped.take()) {
-            self.add_sound(path, board, controls);
+            self.add_sound(path, controls);
         }
         if self.mode == Mode::Text {
-            return;
+            return show_load(ui, strip, controls);
         }
         let add = widgets::button(ui, strip.right(76.0), "Add unit", "Add unit", usable);
         if add.clicked() {
-            self.canvas.search_at(board.center_top() + vec2(-140.0, 12.0));
+            let corner = pos2(board.center().x - 0.5 * search::WIDTH, board.top() + 4.0);
+            let place = board.center() - vec2(0.5 * card::WIDTH, 40.0);
+            self.canvas.ask_for_unit(&self.draft, corner, place);
         }
         strip.left(8.0);
         let names = self.draft.graph.scopes.iter().map(|scope| scope.name.as_str());
@@ -189,15 +230,16 @@ impl Workbench {
         if widgets::button(ui, strip.left(68.0), "Arrange", "Arrange", usable).clicked() {
             self.canvas.arrange(&mut self.draft);
         }
+        show_load(ui, strip, controls);
     }
 
     /// The draft stays as it is until the sound has been read, which may fail.
-    fn add_sound(&mut self, path: PathBuf, board: Rect, controls: &mut Controls) {
+    fn add_sound(&mut self, path: PathBuf, controls: &mut Controls) {
         let file_name = path.file_name().unwrap_or_default().to_string_lossy();
         let quotable = file_name.replace(['"', '“', '”', '\n'], "_");
         let name = patch::unused_name(&patch::prune(&self.draft.playable_document()), &quotable);
         let mut wanted = self.draft.clone();
-        self.canvas.use_sound(&mut wanted, &name, board);
+        self.canvas.use_sound(&mut wanted, &name);
         let rate_hz = controls.rate_hz();
         controls.make_document(SLOT, "Reading the sound", move |_| {
             let sound = patch::Sound::read(&path, patch::MOST_HELD_SAMPLES)?;

@@ -1,5 +1,6 @@
 //! How a knob's turn becomes a port's value.
 
+use windharp_core::param::note_lengths;
 use windharp_core::patch::{Measure, Port, Role};
 
 /// The part of a port's range that a knob covers. Any value can still be typed.
@@ -15,6 +16,8 @@ enum Curve {
     Ratios,
     /// Fine near zero, which ratios cannot reach.
     Cubic,
+    /// One step for each note value, after one for 0 if that is the low end.
+    Notes,
 }
 
 impl Travel {
@@ -45,12 +48,34 @@ impl Travel {
         Self { ends, curve }
     }
 
+    /// For a port that counts beats. Where it starts at 0, that means free running.
+    pub fn of_notes(port: &Port) -> Self {
+        Self { ends: port.range, curve: Curve::Notes }
+    }
+
+    pub fn has_equal_ratios(self) -> bool {
+        matches!(self.curve, Curve::Ratios)
+    }
+
+    /// The turn from one note value to the next, if it has such steps.
+    pub fn note_step(self) -> Option<f32> {
+        matches!(self.curve, Curve::Notes).then(|| ((self.notes().count() - 1) as f32).recip())
+    }
+
+    fn notes(self) -> impl Iterator<Item = f32> {
+        (self.ends[0] == 0.0).then_some(0.0).into_iter().chain(note_lengths().map(|note| note.1))
+    }
+
     pub fn value(self, position: f32) -> f32 {
         let [low, high] = self.ends;
         match self.curve {
             Curve::Ratios => low * (high / low).powf(position),
             Curve::Cubic => low + (high - low) * position.powi(3),
             Curve::Straight => low + (high - low) * position,
+            Curve::Notes => {
+                let index = position / self.note_step().unwrap_or(1.0);
+                self.notes().nth(index.round() as usize).unwrap_or(low)
+            }
         }
     }
 
@@ -60,6 +85,10 @@ impl Travel {
             Curve::Ratios => (value / low).ln() / (high / low).ln(),
             Curve::Cubic => ((value - low) / (high - low)).cbrt(),
             Curve::Straight => (value - low) / (high - low),
+            Curve::Notes => {
+                let shorter = self.notes().filter(|beats| *beats < 0.99 * value).count();
+                shorter as f32 * self.note_step().unwrap_or(1.0)
+            }
         };
         if position.is_nan() { 0.0 } else { position.clamp(0.0, 1.0) }
     }

@@ -1,7 +1,7 @@
 //! Which part of the graph is on the board.
 
 use egui::emath::TSTransform;
-use egui::{Rect, Response, Stroke, Ui};
+use egui::{Rect, Response, Stroke, Ui, Vec2};
 use windharp_kit::editor::theme;
 
 const ZOOMS: [f32; 2] = [0.3, 1.5];
@@ -13,6 +13,7 @@ pub(super) struct View {
     pub shown: TSTransform,
     /// The same, to the board's own corner.
     on_board: TSTransform,
+    board_size: Vec2,
     is_held: bool,
 }
 
@@ -27,8 +28,14 @@ impl View {
         self.is_held = true;
     }
 
+    /// What the board shows, in the graph's coordinates.
+    pub fn in_sight(&self) -> Rect {
+        self.on_board.inverse() * Rect::from_min_size(Default::default(), self.board_size)
+    }
+
     /// Pans and zooms as the pointer says, and draws the grid.
-    pub fn steer(&mut self, ui: &Ui, board: &Response, graph: Option<Rect>) {
+    pub fn steer(&mut self, ui: &Ui, board: &Response, graph: Option<Rect>, pans: bool) {
+        self.board_size = board.rect.size();
         let (area, view) = (board.rect, &mut self.on_board);
         if !self.is_held {
             let all = graph.unwrap_or(Rect::ZERO).expand(24.0);
@@ -46,7 +53,9 @@ impl View {
                 view.scaling * factor,
             );
         }
-        view.translation += board.drag_delta();
+        if pans {
+            view.translation += board.drag_delta();
+        }
         self.is_held |= *view != before;
         self.shown = TSTransform::from_translation(area.min.to_vec2()) * *view;
 

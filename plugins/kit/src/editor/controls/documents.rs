@@ -20,7 +20,7 @@ impl Controls {
     pub fn set_document(&mut self, slot: usize, document: Document) -> Result<()> {
         let before = Part::Document(slot, self.document(slot));
         self.changed_unseen |= self.instance.set_document(slot, &document)?;
-        self.history.record(before, Part::Document(slot, document));
+        self.record(before, Part::Document(slot, document));
         Ok(())
     }
 
@@ -143,7 +143,7 @@ impl Controls {
         if imported {
             self.make_heard(slot);
         }
-        self.history.record(before, Part::Document(slot, document));
+        self.record(before, Part::Document(slot, document));
         Ok(())
     }
 }

@@ -5,6 +5,7 @@ mod controllers;
 mod documents;
 mod dropped;
 mod playing;
+mod reports;
 mod routes;
 mod sounds;
 
@@ -14,11 +15,11 @@ use super::history::{History, Part};
 use super::loader::Loader;
 use crate::instance::Saved;
 use crate::param::{Param, Values};
+use crate::picture::Readout;
 use crate::{Instance, Monitor, Plugin};
 use automation::Knobs;
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
-use windharp_files::Error;
 
 /// A host that has sent no audio for this long has stopped.
 const STALE_S: f64 = 0.3;
@@ -46,6 +47,8 @@ pub struct Controls {
     routes: routes::Read,
     /// What the picture last gave as [`crate::picture::Picture::macros`].
     pub(super) macros: Option<Vec<(usize, String)>>,
+    pub(super) readouts: Vec<(usize, Box<dyn Readout>)>,
+    reported: reports::Reported,
     pub(super) loader: Loader,
 }
 
@@ -66,6 +69,8 @@ impl Controls {
             routes: routes::Read::new(instance.plugin.params, None),
             armed: None,
             macros: None,
+            readouts: Vec::new(),
+            reported: reports::Reported::default(),
             loader: Loader::default(),
             instance,
         }
@@ -111,7 +116,7 @@ impl Controls {
         let index = id.into();
         let before = Part::Param(index, self.values().get(index));
         self.knobs.set(index, value, self.now_s);
-        self.history.record(before, Part::Param(index, self.knobs.values().get(index)));
+        self.record(before, Part::Param(index, self.knobs.values().get(index)));
     }
 
     /// Sets a parameter to its default.
@@ -130,16 +135,16 @@ impl Controls {
         self.gesture_open_until_s = self.now_s + seconds;
     }
 
-    /// Shows a failure in the banner.
-    pub fn report(&self, error: &Error) {
-        self.report_all(std::slice::from_ref(error));
+    /// Notes a change that has succeeded.
+    fn record(&mut self, before: Part, after: Part) {
+        if before != after {
+            self.withdraw_report();
+        }
+        self.history.record(before, after);
     }
 
-    fn report_all(&self, errors: &[Error]) {
-        if !errors.is_empty() {
-            let lines: Vec<String> = errors.iter().map(Error::to_string).collect();
-            *self.instance.notice() = Some(lines.join("\n"));
-        }
+    pub(super) fn readout(&self, index: usize) -> Option<&dyn Readout> {
+        self.readouts.iter().find(|(own, _)| *own == index).map(|(_, readout)| &**readout)
     }
 
     pub(super) fn instance(&self) -> &Instance {
@@ -174,6 +179,7 @@ impl Controls {
 
     pub(super) fn end_frame(&mut self, context: &egui::Context) {
         self.follow_loader(context);
+        self.age_report();
         let pointer_is_down = context.input(|input| input.pointer.any_down());
         if !pointer_is_down && self.now_s >= self.gesture_open_until_s {
             self.end_gesture();
@@ -192,6 +198,7 @@ impl Controls {
 impl Drop for Controls {
     fn drop(&mut self) {
         self.end_gesture();
+        self.withdraw_report();
         self.stop_playing();
         self.bindings().arm(None);
         self.instance.monitor.watch(false);

@@ -26,6 +26,7 @@ impl Controls {
 
     /// The same within the step that is open.
     pub(super) fn change_to(&mut self, sound: &Sound) {
+        self.withdraw_report();
         for (before, after) in self.parts(&self.sound()).into_iter().zip(self.parts(sound)) {
             self.write(&after);
             self.history.record(before, after);
@@ -39,6 +40,7 @@ impl Controls {
     /// Takes one of [`History::undo`] and [`History::redo`].
     pub(in crate::editor) fn step(&mut self, direction: fn(&mut History) -> Vec<Part>) {
         self.end_gesture();
+        self.withdraw_report();
         direction(&mut self.history).iter().for_each(|part| self.write(part));
     }
 

@@ -79,6 +79,8 @@ impl Inspector {
         if !draft.is_drawn() {
             cells.disable();
         }
+        // Nothing else says that there are more knobs to the right.
+        cells.spacing_mut().scroll.dormant_handle_opacity = 0.5;
         ScrollArea::horizontal().show(&mut cells, |ui| {
             ui.horizontal_top(|ui| {
                 for (port_name, port) in
@@ -122,6 +124,8 @@ impl Inspector {
             _ => is_numeric.then(|| node.number(name).unwrap_or(port.default)),
         };
         let width = match port.role {
+            Role::Choice(words) if words.iter().all(|word| word.len() <= 4) => 66.0,
+            Role::Choice(words) if words.iter().all(|word| word.len() <= 8) => 90.0,
             Role::Choice(_) => 100.0,
             _ if number.is_some() || source.is_some() => 66.0,
             _ => 150.0,

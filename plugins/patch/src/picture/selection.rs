@@ -4,7 +4,7 @@ use egui::{Rect, Ui, vec2};
 use windharp_core::patch::{End, Graph, Node};
 use windharp_kit::editor::widgets::{self, BUTTON_HEIGHT, Look};
 
-const BUTTON_WIDTH: f32 = 78.0;
+const BUTTON_WIDTH: f32 = 72.0;
 const GAP: f32 = 4.0;
 /// The room for the buttons in the strip.
 pub(super) const BUTTONS_WIDTH: f32 = 2.0 * BUTTON_WIDTH + 3.0 * GAP;

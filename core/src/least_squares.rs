@@ -4,11 +4,51 @@ use std::ops::RangeInclusive;
 
 /// The step for derivatives. Unknowns are scaled so that 1 is a large change.
 const PROBE: f32 = 2e-3;
-/// A round that gains less than this share of the error is the last.
-const SETTLED: f64 = 1e-3;
-const MOST_RETRIES: usize = 8;
+/// The range of the restraint, which turns a step from Newton's towards a short one downhill.
+const RESTRAINTS: RangeInclusive<f64> = 1e-7..=1e6;
 /// Keeps a step finite where rounding has made the system singular.
 const SMALLEST_PIVOT: f64 = 1e-12;
+
+/// Unknowns whose squared errors are to be made small.
+pub(crate) trait Problem: Sized {
+    /// A round that gains less than this share of the cost is the last.
+    const SETTLED: f64;
+
+    /// The sum of the squared errors.
+    fn cost(&self) -> f64;
+    /// The lower triangle of JᵀJ, and the direction downhill: the two sides of the normal equations.
+    fn linearised(&self) -> (Vec<Vec<f64>>, Vec<f64>);
+    /// How much of the restraint goes to an unknown with this curvature.
+    fn stiffness(curvature: f64) -> f64;
+    /// After a step, and back within the bounds.
+    fn stepped(&self, step: &[f64]) -> Self;
+}
+
+/// Takes up to `rounds` steps downhill, and returns the cost.
+pub(crate) fn descend<P: Problem>(problem: &mut P, rounds: usize) -> f64 {
+    let (mut cost, mut restraint) = (problem.cost(), 1e-2);
+    for _ in 0..rounds {
+        let ((curvature, downhill), before) = (problem.linearised(), cost);
+        while cost == before && restraint < *RESTRAINTS.end() {
+            let mut restrained = curvature.clone();
+            for (index, row) in restrained.iter_mut().enumerate() {
+                row[index] += restraint * P::stiffness(row[index]);
+            }
+            let trial = problem.stepped(&solve(restrained, downhill.clone()));
+            let trial_cost = trial.cost();
+            if trial_cost < cost {
+                (*problem, cost) = (trial, trial_cost);
+                restraint = (restraint / 4.0).max(*RESTRAINTS.start());
+            } else {
+                restraint *= 5.0;
+            }
+        }
+        if before - cost <= P::SETTLED * before {
+            break;
+        }
+    }
+    cost
+}
 
 /// Moves `unknowns` within `bounds` to make what `residuals` appends small, and returns its RMS.
 pub(crate) fn minimise(
@@ -17,55 +57,69 @@ pub(crate) fn minimise(
     rounds: usize,
     residuals: impl Fn(&[f32], &mut Vec<f32>),
 ) -> f32 {
-    let evaluate = |unknowns: &[f32]| {
-        let mut values = Vec::new();
-        residuals(unknowns, &mut values);
-        values
-    };
-    let (mut errors, mut restraint) = (evaluate(unknowns), 1e-2);
-    for _ in 0..rounds {
-        let slope_of = |index: usize| {
-            let mut probed = unknowns.to_vec();
-            probed[index] += PROBE;
-            let mut slope = evaluate(&probed);
-            slope.iter_mut().zip(&errors).for_each(|(new, old)| *new = (*new - old) / PROBE);
-            // An unknown that presses against its bound stays there.
-            let (rise, bound) = (dot(&slope, &errors), &bounds[index]);
-            if unknowns[index] == if rise > 0.0 { *bound.start() } else { *bound.end() } {
-                slope.fill(0.0);
-            }
-            slope
-        };
-        let slopes: Vec<Vec<f32>> = (0..unknowns.len()).map(slope_of).collect();
+    let mut problem = Probed::at(unknowns.to_vec(), bounds, &residuals);
+    let cost = descend(&mut problem, rounds);
+    unknowns.copy_from_slice(&problem.unknowns);
+    (cost / problem.errors.len().max(1) as f64).sqrt() as f32
+}
+
+/// A problem whose slopes are found by trying.
+struct Probed<'a, F> {
+    unknowns: Vec<f32>,
+    errors: Vec<f32>,
+    bounds: &'a [RangeInclusive<f32>],
+    residuals: &'a F,
+}
+
+impl<'a, F: Fn(&[f32], &mut Vec<f32>)> Probed<'a, F> {
+    fn at(unknowns: Vec<f32>, bounds: &'a [RangeInclusive<f32>], residuals: &'a F) -> Self {
+        let mut errors = Vec::new();
+        residuals(&unknowns, &mut errors);
+        Self { unknowns, errors, bounds, residuals }
+    }
+
+    fn slope(&self, index: usize) -> Vec<f32> {
+        let mut probed = self.unknowns.clone();
+        probed[index] += PROBE;
+        let mut slope = Self::at(probed, self.bounds, self.residuals).errors;
+        slope.iter_mut().zip(&self.errors).for_each(|(new, old)| *new = (*new - old) / PROBE);
+        // An unknown that presses against its bound stays there.
+        let (rise, bound) = (dot(&slope, &self.errors), &self.bounds[index]);
+        if self.unknowns[index] == if rise > 0.0 { *bound.start() } else { *bound.end() } {
+            slope.fill(0.0);
+        }
+        slope
+    }
+}
+
+impl<F: Fn(&[f32], &mut Vec<f32>)> Problem for Probed<'_, F> {
+    const SETTLED: f64 = 1e-3;
+
+    fn cost(&self) -> f64 {
+        dot(&self.errors, &self.errors)
+    }
+
+    fn linearised(&self) -> (Vec<Vec<f64>>, Vec<f64>) {
+        let slopes: Vec<Vec<f32>> = (0..self.unknowns.len()).map(|it| self.slope(it)).collect();
         let lower_row =
             |row: usize| slopes[..=row].iter().map(|it| dot(it, &slopes[row])).collect();
-        let normal: Vec<Vec<f64>> = (0..slopes.len()).map(lower_row).collect();
-        let gradient: Vec<f64> = slopes.iter().map(|slope| dot(slope, &errors)).collect();
-        let before = dot(&errors, &errors);
-        for _ in 0..MOST_RETRIES {
-            let mut restrained = normal.clone();
-            for (index, row) in restrained.iter_mut().enumerate() {
-                row[index] += restraint * (row[index] + 1e-3);
-            }
-            let steps = solve(restrained, gradient.clone()).into_iter().zip(bounds);
-            let moved = steps.zip(&*unknowns).map(|((step, bound), unknown)| {
-                (unknown - step as f32).clamp(*bound.start(), *bound.end())
-            });
-            let tried: Vec<f32> = moved.collect();
-            let tried_errors = evaluate(&tried);
-            if dot(&tried_errors, &tried_errors) < before {
-                unknowns.copy_from_slice(&tried);
-                errors = tried_errors;
-                restraint *= 0.3;
-                break;
-            }
-            restraint *= 6.0;
-        }
-        if dot(&errors, &errors) >= before * (1.0 - SETTLED) {
-            break;
-        }
+        let downhill = slopes.iter().map(|slope| -dot(slope, &self.errors));
+        ((0..slopes.len()).map(lower_row).collect(), downhill.collect())
     }
-    (dot(&errors, &errors) / errors.len().max(1) as f64).sqrt() as f32
+
+    fn stiffness(curvature: f64) -> f64 {
+        curvature + 1e-3
+    }
+
+    fn stepped(&self, step: &[f64]) -> Self {
+        let moved = self
+            .unknowns
+            .iter()
+            .zip(step)
+            .zip(self.bounds)
+            .map(|((at, step), bound)| (at + *step as f32).clamp(*bound.start(), *bound.end()));
+        Self::at(moved.collect(), self.bounds, self.residuals)
+    }
 }
 
 fn dot(first: &[f32], second: &[f32]) -> f64 {
@@ -73,7 +127,7 @@ fn dot(first: &[f32], second: &[f32]) -> f64 {
 }
 
 /// Solves a positive definite system, given as its lower triangle, by Cholesky's method.
-pub(crate) fn solve(mut lower: Vec<Vec<f64>>, mut right: Vec<f64>) -> Vec<f64> {
+fn solve(mut lower: Vec<Vec<f64>>, mut right: Vec<f64>) -> Vec<f64> {
     for row in 0..right.len() {
         for column in 0..=row {
             let known: f64 = (0..column).map(|k| lower[row][k] * lower[column][k]).sum();

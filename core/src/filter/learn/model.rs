@@ -1,11 +1,12 @@
 //! Poles and zeros as a few numbers, and the descent that brings them to a target.
 //!
-//! The descent is that of Levenberg (1944) and Marquardt (1963), on the log of the power. The
+//! The descent is by least squares on the log of the power. The
 //! numbers are logs too, so no step can make a section unstable or take a zero out of the circle.
 
 use super::target::Point;
 use crate::filter::design::least_damping;
 use crate::filter::{Design, Pair, warp};
+use crate::least_squares::{Problem, descend};
 
 pub(super) const LOWEST_POLE_HZ: f32 = 10.0;
 const LOWEST_ZERO_HZ: f32 = 0.5;
@@ -14,9 +15,6 @@ pub(super) const HIGHEST_CORNER: f64 = 16.0;
 const HIGHEST_ROOT: f64 = 30.0;
 /// A sharper pole could hide between two points of the target. A zero may be a true null.
 const LEAST_DAMPINGS: [f64; 2] = [0.015, 0.001];
-/// The descent ends when a step takes less than this share off the cost.
-const LEAST_GAIN: f64 = 2e-4;
-const MOST_CAUTION: f64 = 1e6;
 const LONGEST_STEP: f64 = 1.0;
 
 /// The log of a pair's warped frequency, and that of its damping.
@@ -117,24 +115,9 @@ impl Model {
     /// Takes up to `steps` steps downhill, and returns the cost.
     pub fn descend(&mut self, points: &[Point], steps: usize) -> f64 {
         self.confine();
-        let (mut cost, mut caution) = (self.cost(points), 1e-2);
-        for _ in 0..steps {
-            let (curvature, gradient) = self.normal_equations(points);
-            let before = cost;
-            while cost == before && caution < MOST_CAUTION {
-                let trial = self.stepped(&solve(&curvature, &gradient, caution));
-                let trial_cost = trial.cost(points);
-                if trial_cost < cost {
-                    (*self, cost) = (trial, trial_cost);
-                    caution = (caution / 4.0).max(1e-7);
-                } else {
-                    caution *= 5.0;
-                }
-            }
-            if before - cost <= LEAST_GAIN * before {
-                break;
-            }
-        }
+        let mut fit = Fit { model: self.clone(), points };
+        let cost = descend(&mut fit, steps);
+        *self = fit.model;
         cost
     }
 
@@ -204,9 +187,29 @@ impl Model {
     }
 }
 
-/// Solves `(curvature + caution I) step = gradient`.
-fn solve(curvature: &[Vec<f64>], gradient: &[f64], caution: f64) -> Vec<f64> {
-    let mut restrained = curvature.to_vec();
-    restrained.iter_mut().enumerate().for_each(|(index, row)| row[index] += caution);
-    crate::least_squares::solve(restrained, gradient.to_vec())
+/// A model on its way to a target.
+struct Fit<'a> {
+    model: Model,
+    points: &'a [Point],
+}
+
+impl Problem for Fit<'_> {
+    const SETTLED: f64 = 2e-4;
+
+    fn cost(&self) -> f64 {
+        self.model.cost(self.points)
+    }
+
+    fn linearised(&self) -> (Vec<Vec<f64>>, Vec<f64>) {
+        self.model.normal_equations(self.points)
+    }
+
+    /// All the numbers are on one scale.
+    fn stiffness(_: f64) -> f64 {
+        1.0
+    }
+
+    fn stepped(&self, step: &[f64]) -> Self {
+        Self { model: self.model.stepped(step), points: self.points }
+    }
 }

@@ -33,3 +33,13 @@ impl Random {
         2.0 * self.unipolar() - 1.0
     }
 }
+
+/// Uniform from -1 to 1: the noise at a place in an endless table. No draw waits on another.
+///
+/// The hash is the last step of Appleby's MurmurHash3.
+#[inline(always)]
+pub(crate) fn bipolar_at(place: u32) -> f32 {
+    let mixed = (place ^ place >> 16).wrapping_mul(0x85EB_CA6B);
+    let mixed = (mixed ^ mixed >> 13).wrapping_mul(0xC2B2_AE35);
+    mixed as i32 as f32 / -(i32::MIN as f32)
+}

@@ -13,6 +13,18 @@ pub(crate) const MOST_LANES: usize = 16;
 /// Frames in a cache line.
 pub(crate) const CACHE_LINE: usize = 16;
 
+/// Asks the cache for the line that holds `values[index]`. An index past the end does no harm.
+#[inline(always)]
+pub(crate) fn prefetch(_values: &[f32], _index: usize) {
+    #[cfg(target_arch = "x86_64")]
+    // SAFETY: every x86-64 has the instruction, and it is a hint that accepts any address.
+    #[allow(unsafe_code)]
+    unsafe {
+        use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
+        _mm_prefetch::<_MM_HINT_T0>(_values.as_ptr().wrapping_add(_index).cast());
+    }
+}
+
 /// A vector of `f32` of any width.
 pub(crate) trait Lanes<S: Simd>: SimdFloat<S, Element = f32> {
     /// The vector that starts at `values[first]`.

@@ -453,3 +453,24 @@ fn drive_cuts_no_hole_at_any_mix_and_leaves_a_dry_sound_alone() {
         }
     }
 }
+
+#[test]
+fn a_slow_sweep_sounds_alike_with_fewer_refreshes() {
+    let settings = Settings { order: 8, resonance: 0.5, cutoff_hz: 500.0, ..Settings::default() };
+    let tone: Vec<f32> = (0..48_000).map(|n| (TAU * f64::from(n) / 48.0).sin() as f32).collect();
+    let [(every_tick, most), (aimed_ahead, fewer)] = [false, true].map(|is_alone| {
+        let (mut filter, mut output) = (filter(&settings, RATE), Vec::new());
+        for (step, block) in tone.chunks(128).enumerate() {
+            let cutoff_hz = 500.0 * (step as f32 / 200.0).exp2();
+            match is_alone {
+                true => filter.set_cutoff(cutoff_hz),
+                false => filter.set(&Settings { cutoff_hz, ..settings }),
+            }
+            output.extend(through(&mut filter, block));
+        }
+        (output, filter.refreshes())
+    });
+    assert!(3 * fewer < most, "{fewer} of {most}");
+    let error_db = difference_db(&aimed_ahead, &every_tick);
+    assert!(error_db < -70.0, "{error_db} dB");
+}

@@ -94,3 +94,16 @@ fn retuning_is_quiet_and_independent_of_blocks() {
     assert!(level_db(&output[4 * 4800 - 2000..4 * 4800]) < -200.0);
     assert!(difference_db(&above(&output, 6000.0, RATE), &vec![0.0; output.len()]) < -65.0);
 }
+
+#[test]
+fn a_resonator_that_keeps_moving_is_followed_closely() {
+    let (mut bank, step) = (ResonatorBank::new(0.04, RATE), 384);
+    let mut heard = 0.0;
+    // A wide resonator passes a tone at its centre with its gain, which rises by 1 in each step.
+    let tone: Vec<f32> = (0..step).map(|n| (TAU * f64::from(n) / 12.0).sin() as f32).collect();
+    for gain in 1..=40 {
+        bank.set(&[Resonator { hz: 4000.0, bandwidth_hz: 4000.0, gains: [gain as f32; 2] }]);
+        heard = through(&mut bank, &tone, 256)[0][step as usize - 9];
+    }
+    assert!((39.0..40.0).contains(&heard), "{heard}");
+}

@@ -143,3 +143,24 @@ fn a_bow_holds_a_level_that_follows_velocity_and_pressure() {
         );
     }
 }
+
+#[test]
+fn keys_that_reach_one_string_together_strike_it_once() {
+    let string = Ring::default();
+    let alone = play(&mut started(one_string(string), &[]), &[start(60, 0.9)], 0.1);
+    let chord = [start(48, 0.4), start(60, 0.9), start(72, 0.5)];
+    assert!(level_db(&alone) > -40.0);
+    assert_eq!(play(&mut started(one_string(string), &[]), &chord, 0.1), alone);
+}
+
+#[test]
+fn a_tone_with_its_octave_builds_no_offset() {
+    let sample = |frame: usize| {
+        let phase = TAU * (220.0 * frame as f32 / RATE).fract();
+        0.2 * (phase.sin() + (2.0 * phase).sin())
+    };
+    let input = (0..frames(3.0)).map(sample).collect();
+    let last = &through(&mut started(None, &[]), &[], input, 256)[frames(2.0)..];
+    let offset = last.iter().sum::<f32>() / last.len() as f32;
+    assert!(level_db(&[offset]) < level_db(last) - 50.0, "{offset}");
+}

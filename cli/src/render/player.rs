@@ -3,6 +3,7 @@
 use super::Lane;
 use std::collections::VecDeque;
 use std::time::{Duration, Instant};
+use windharp_core::denormal::FlushDenormals;
 use windharp_files::midi::{Message, Song};
 use windharp_kit::{Event, Processor};
 
@@ -16,6 +17,8 @@ pub(crate) struct Player {
     processor: Processor,
     rate_hz: f64,
     lanes: Vec<Lane>,
+    /// Their values at each line of the grid in this block, which a host has ready before its call.
+    steps: VecDeque<f32>,
     /// What is still to come, each with its frame.
     messages: VecDeque<(u64, Message)>,
     frame: u64,
@@ -48,6 +51,7 @@ impl Player {
             processor,
             rate_hz,
             lanes,
+            steps: VecDeque::new(),
             messages,
             frame: 0,
             tempo: (tempo_bpm, 0, 0.0),
@@ -73,7 +77,13 @@ impl Player {
 
     /// Does what a plugin does in one call from a host.
     pub fn play_block(&mut self, [left, right]: [&mut [f32]; 2], sidechain: [&[f32]; 2]) {
+        let end = self.frame + left.len() as u64;
+        for frame in (self.frame.next_multiple_of(GRID)..end).step_by(GRID as usize) {
+            let time_s = frame as f64 / self.rate_hz;
+            self.steps.extend(self.lanes.iter().map(|lane| lane.value_at(time_s)));
+        }
         let (started, mut done) = (Instant::now(), 0);
+        let _flush = FlushDenormals::enable();
         while done < left.len() {
             let undisturbed = self.deliver().min((left.len() - done) as u64);
             let span = done..done + undisturbed as usize;
@@ -91,8 +101,9 @@ impl Player {
     fn deliver(&mut self) -> u64 {
         if self.frame.is_multiple_of(GRID) {
             for lane in &self.lanes {
-                lane.control
-                    .send(&mut self.processor, lane.value_at(self.frame as f64 / self.rate_hz));
+                if let Some(value) = self.steps.pop_front() {
+                    lane.control.send(&mut self.processor, value);
+                }
             }
         }
         while let Some((_, message)) = self.messages.pop_front_if(|(frame, _)| *frame <= self.frame)

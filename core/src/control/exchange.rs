@@ -33,6 +33,12 @@ impl Exchange {
         (count > 0 && self.traded == 0).then_some(&mut self.held)
     }
 
+    /// Replaces the tick that [`Self::trade`] has just returned, for a caller that cannot keep the borrow.
+    #[inline(always)]
+    pub(crate) fn hold(&mut self, output: [Span; 2]) {
+        self.held = output;
+    }
+
     /// How many frames of the present tick have been traded.
     pub fn frames_in(&self) -> usize {
         self.traded

@@ -1,6 +1,8 @@
 //! Values that move without clicks, and say when they have stopped.
 
 use super::{Pace, Span, seconds_to_ticks};
+use crate::simd::Lanes;
+use fearless_simd::Simd;
 
 /// A value given once a tick and joined up with straight lines.
 #[derive(Clone, Copy, Debug)]
@@ -28,10 +30,22 @@ impl Ramp {
         self.to
     }
 
+    /// Whether the value is `value` all through this tick.
+    #[inline]
+    pub fn rests_at(&self, value: f32) -> bool {
+        self.from == value && self.to == value
+    }
+
     /// The value at each frame of this tick.
     #[inline(always)]
     pub fn span(&self) -> Span {
         Span::ramp(self.from, self.to)
+    }
+
+    /// The value after each of some shares of this tick.
+    #[inline(always)]
+    pub(crate) fn at_shares<S: Simd, V: Lanes<S>>(&self, shares: V) -> V {
+        shares.mul_add(self.to - self.from, self.from)
     }
 }
 
@@ -45,6 +59,8 @@ pub struct Glide {
     pace: Pace,
     ticks_left: u32,
     ticks: u32,
+    /// Whether it has rested for so long that a tick has nothing to do, not even to count.
+    is_asleep: bool,
 }
 
 impl Glide {
@@ -58,12 +74,14 @@ impl Glide {
             pace: Pace::STILL,
             ticks_left: 0,
             ticks,
+            is_asleep: true,
         }
     }
 
     /// Heads for `target`. Repeating a target changes nothing.
     #[inline]
     pub fn set(&mut self, target: f32) {
+        self.is_asleep &= target == self.target;
         self.target = target;
     }
 
@@ -74,11 +92,17 @@ impl Glide {
         self.planned = self.target;
         self.pace = Pace::STILL;
         self.ticks_left = 0;
+        self.is_asleep = true;
     }
 
     /// Starts the next tick, and tells whether the value moves in it.
-    #[inline]
+    #[inline(always)]
     pub fn tick(&mut self) -> bool {
+        !self.is_asleep && self.step()
+    }
+
+    #[inline]
+    fn step(&mut self) -> bool {
         if self.target != self.planned {
             let change = self.target - std::mem::replace(&mut self.planned, self.target);
             self.ticks_left = self.pace.plan(change, self.target - self.value(), self.ticks);
@@ -86,6 +110,7 @@ impl Glide {
         self.pace.wait(1);
         let Some(ticks_after) = self.ticks_left.checked_sub(1) else {
             self.ramp = Ramp::at(self.target);
+            self.is_asleep = self.pace.has_forgotten(self.ticks);
             return false;
         };
         let share_left = ticks_after as f32 / self.ticks_left as f32;
@@ -95,15 +120,27 @@ impl Glide {
     }
 
     /// Ticks each of `glides`, and tells whether any moves.
-    #[inline]
+    #[inline(always)]
     pub fn tick_all<const N: usize>(glides: [&mut Self; N]) -> bool {
-        glides.into_iter().fold(false, |moved, glide| glide.tick() | moved)
+        let mut moved = false;
+        for glide in glides {
+            moved |= glide.tick();
+        }
+        moved
     }
 
     /// The value at the end of this tick.
     #[inline]
     pub fn value(&self) -> f32 {
         self.ramp.value()
+    }
+
+    /// The value `ticks` after the end of this one, if it is still on its way by then.
+    #[inline]
+    pub(crate) fn ahead(&self, ticks: u32) -> Option<f32> {
+        let share_left = self.ticks_left.checked_sub(ticks).filter(|left| *left > 0)? as f32
+            / self.ticks_left as f32;
+        Some(self.target + (self.value() - self.target) * share_left)
     }
 
     /// Where the value is heading.
@@ -115,12 +152,55 @@ impl Glide {
     /// Whether the value is `value` all through this tick.
     #[inline]
     pub fn rests_at(&self, value: f32) -> bool {
-        self.ramp.from == value && self.ramp.to == value
+        self.ramp.rests_at(value)
     }
 
     /// The value at each frame of this tick.
     #[inline(always)]
     pub fn span(&self) -> Span {
         self.ramp.span()
+    }
+}
+
+/// A glide that is taken up in steps too small to hear, for coefficients that cost much to compute.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct CoarseGlide {
+    glide: Glide,
+    value: f32,
+    slack: f32,
+}
+
+impl CoarseGlide {
+    /// Stays within `slack` of `glide`.
+    pub fn new(glide: Glide, slack: f32) -> Self {
+        Self { glide, value: glide.value(), slack }
+    }
+
+    pub fn set(&mut self, target: f32) {
+        self.glide.set(target);
+    }
+
+    pub fn settle(&mut self) {
+        self.glide.settle();
+        self.value = self.glide.value();
+    }
+
+    /// Starts the next tick, and tells whether the value takes a step in it.
+    #[inline(always)]
+    pub fn tick(&mut self) -> bool {
+        let steps = self.glide.tick()
+            && (self.glide.ticks_left == 0 || (self.glide.value() - self.value).abs() > self.slack);
+        if steps {
+            self.value = self.glide.value();
+        }
+        steps
+    }
+
+    pub fn value(&self) -> f32 {
+        self.value
+    }
+
+    pub fn target(&self) -> f32 {
+        self.glide.target()
     }
 }

@@ -21,11 +21,11 @@ mod span;
 
 pub use envelope::{Adsr, Envelope};
 pub use exchange::Exchange;
+pub(crate) use glide::CoarseGlide;
 pub use glide::{Glide, Ramp};
 pub use lfo::{Lfo, Wave};
 pub(crate) use pace::Pace;
-pub use span::Span;
-pub(crate) use span::copy_frames;
+pub use span::{Span, copy_frames};
 
 /// Frames in a control tick, at every rate.
 pub const TICK: usize = 32;

@@ -26,6 +26,12 @@ impl Pace {
         self.waited = self.waited.saturating_add(time);
     }
 
+    /// Whether waiting longer would change no plan.
+    #[inline]
+    pub fn has_forgotten(&self, longest: u32) -> bool {
+        self.waited >= longest
+    }
+
     /// The time in which to cover `distance`, now that the target has moved by `change`.
     #[inline]
     pub fn plan(&mut self, change: f32, distance: f32, longest: u32) -> u32 {

@@ -32,7 +32,10 @@ impl Span {
     /// A straight line that leaves `from` and reaches `to` on the last frame.
     #[inline(always)]
     pub fn ramp(from: f32, to: f32) -> Self {
-        Self::RISE * (to - from) + Self::splat(from)
+        // Counted from half a frame earlier: a weight of exactly 1 breaks up the compiler's vector.
+        const HALF_FRAME: f32 = 0.5 / TICK as f32;
+        let change = to - from;
+        (Self::RISE + Self::splat(HALF_FRAME)) * change + Self::splat(from - change * HALF_FRAME)
     }
 
     /// `self` where `share` is 0, and `other` where it is 1.
@@ -58,7 +61,7 @@ impl Span {
 
 /// Copies frames. A whole tick, which is the usual case, takes a few moves and no call.
 #[inline(always)]
-pub(crate) fn copy_frames(to: &mut [f32], from: &[f32]) {
+pub fn copy_frames(to: &mut [f32], from: &[f32]) {
     match (<&mut [f32; TICK]>::try_from(&mut *to), <&[f32; TICK]>::try_from(from)) {
         (Ok(to), Ok(from)) => *to = *from,
         _ => to.copy_from_slice(from),

@@ -12,18 +12,21 @@ pub struct Tap {
     target: usize,
     ticks_faded: u32,
     fade_ticks: u32,
+    /// Whether it is at its target, with no fade under way.
+    rests: bool,
 }
 
 impl Tap {
     /// A tap at the shortest delay, which takes `fade_s` for each move.
     pub fn new(fade_s: f32, rate_hz: f32) -> Self {
         let fade_ticks = seconds_to_ticks(fade_s, rate_hz);
-        Self { delay: TICK, fading_to: TICK, target: TICK, ticks_faded: 0, fade_ticks }
+        Self { delay: TICK, fading_to: TICK, target: TICK, ticks_faded: 0, fade_ticks, rests: true }
     }
 
     /// Moves to `frames`, once any fade under way has ended.
     #[inline]
     pub fn set_delay(&mut self, frames: usize) {
+        self.rests &= frames == self.target;
         self.target = frames;
     }
 
@@ -32,19 +35,27 @@ impl Tap {
         self.delay = self.target;
         self.fading_to = self.target;
         self.ticks_faded = 0;
+        self.rests = true;
     }
 
     /// The delay that it is at or moving to, and whether it has arrived.
     #[inline(always)]
     pub(crate) fn destination(&self) -> (usize, bool) {
-        (self.target, self.ticks_faded == 0 && self.target == self.delay)
+        (self.target, self.rests)
     }
 
     /// Reads one tick. Call it once a tick, as it also advances the fade.
     #[inline(always)]
     pub fn read(&mut self, line: &DelayLine) -> Span {
+        if self.rests { line.read(self.delay) } else { self.fade(line) }
+    }
+
+    #[inline(always)]
+    fn fade(&mut self, line: &DelayLine) -> Span {
+        std::hint::cold_path();
         if self.ticks_faded == 0 {
             if self.target == self.delay {
+                self.rests = true;
                 return line.read(self.delay);
             }
             self.fading_to = self.target;
@@ -80,13 +91,17 @@ impl Delay {
     /// Sets the length, which is at least one tick.
     #[inline]
     pub fn set_delay(&mut self, frames: usize) {
-        self.tap.set_delay(frames);
+        self.tap.set_delay(self.line.legal(frames));
     }
 
     /// The tick that comes out of the delay.
     #[inline(always)]
     pub fn read(&mut self) -> Span {
-        self.tap.read(&self.line)
+        if self.tap.rests {
+            self.line.read_legal(self.tap.delay)
+        } else {
+            self.tap.fade(&self.line)
+        }
     }
 
     /// The tick that goes into the delay.

@@ -24,11 +24,16 @@ impl Crossfade {
 
     /// Swaps the copies, and makes this tick the first of a fade.
     pub fn start(&mut self) {
+        self.swap();
+        self.progress.tick();
+    }
+
+    /// The same between ticks: the next one is the first.
+    pub fn swap(&mut self) {
         self.current = self.previous();
         self.progress.set(0.0);
         self.progress.settle();
         self.progress.set(1.0);
-        self.progress.tick();
     }
 
     /// Starts the next tick, and tells whether both copies sound in it.
@@ -45,6 +50,12 @@ impl Crossfade {
     #[inline]
     pub fn previous(&self) -> usize {
         self.current() ^ 1
+    }
+
+    /// From 0 to 1, in a straight line.
+    #[inline]
+    pub fn progress(&self) -> &Glide {
+        &self.progress
     }
 
     /// The current copy's share at each frame of this tick, unless it is alone.

@@ -37,6 +37,28 @@ pub fn peak(samples: &[f32]) -> f32 {
     f32::from_bits(top as u32)
 }
 
+/// The same over channels of one length.
+#[inline(always)]
+pub fn peak_of_all(channels: &[&mut [f32]]) -> f32 {
+    let bits = |sample: f32| sample.abs().to_bits() as i32;
+    let mut top = 0;
+    // A pair shares the last steps, from a vector to one number.
+    for pair in channels.chunks(2) {
+        let (left, right) = (&*pair[0], &*pair[pair.len() - 1]);
+        if let (Ok(left), Ok(right)) = (<&[_; TICK]>::try_from(left), <&[_; TICK]>::try_from(right))
+        {
+            for frame in 0..TICK {
+                top = top.max(bits(left[frame]).max(bits(right[frame])));
+            }
+        } else {
+            for (&left, &right) in left.iter().zip(right) {
+                top = top.max(bits(left).max(bits(right)));
+            }
+        }
+    }
+    f32::from_bits(top as u32)
+}
+
 /// The mean of the squares over a tick.
 #[inline(always)]
 pub(crate) fn mean_power(span: &Span) -> f32 {

@@ -1,6 +1,7 @@
 //! An engine with its parameters, their modulation, its place in the song, and its mix.
 
 use super::mixer::Mixer;
+use super::thinning::Thinning;
 use super::{Context, Engine, Readings, Role, Spec, Touch};
 use crate::denormal::FlushDenormals;
 use crate::modulation::{Modulator, Routes, View};
@@ -19,11 +20,13 @@ pub(crate) const LARGEST_DRIFT_BEATS: f64 = 0.01;
 /// Plays an engine by its table of parameters, with modulation, mix, level and bypass. Only its making allocates.
 ///
 /// A change takes effect on the next frame. Until the first frame or note, it does so with no ramp.
+/// For an engine that [glides](Engine::glides), the steps of a slow lane may wait 3 ms.
 pub struct Device {
     engine: Box<dyn Engine>,
     rate_hz: f32,
     values: Values,
     modulator: Modulator,
+    thinning: Option<Thinning>,
     /// Where mix, level and bypass stand in the table.
     outer: [Option<usize>; 3],
     /// Their values, as the mixer has them.
@@ -54,6 +57,7 @@ impl Device {
         let index_of = |id| values.params().iter().position(|param| param.id == id);
         Self {
             modulator: Modulator::new(&values, &*engine, rate_hz),
+            thinning: engine.glides().then(|| Thinning::new(values.params().len(), rate_hz)),
             engine,
             rate_hz,
             outer: [param::MIX_ID, param::LEVEL.id, param::BYPASS.id].map(index_of),
@@ -92,12 +96,27 @@ impl Device {
 
     /// Sets a parameter to the nearest legal value, in its own unit.
     pub fn set(&mut self, id: impl Into<usize>, value: f32) {
-        self.marked |= self.values.set(id, value);
+        self.change(id.into(), |values, index| values.set(index, value));
     }
 
     /// See [`Values::set_unbounded`].
     pub fn set_unbounded(&mut self, id: impl Into<usize>, value: f32) {
-        self.marked |= self.values.set_unbounded(id, value);
+        self.change(id.into(), |values, index| values.set_unbounded(index, value));
+    }
+
+    #[inline]
+    fn change(&mut self, index: usize, set: impl FnOnce(&mut Values, usize) -> bool) {
+        let from = self.values.get(index);
+        if set(&mut self.values, index) {
+            let (scale, step) = (self.values.params()[index].scale, [from, self.values.get(index)]);
+            self.marked |= !self.thinning.as_mut().is_some_and(|it| it.holds(index, scale, step));
+        }
+    }
+
+    /// Marks the steps of lanes that are waiting, so that a note gets the values of its own frame.
+    #[inline]
+    pub fn catch_up(&mut self) {
+        self.marked |= self.thinning.as_mut().is_some_and(Thinning::release);
     }
 
     /// Sets the pitch of each key, for what the engine tunes by itself. Notes bring their own.
@@ -171,12 +190,14 @@ impl Device {
     /// Falls silent and forgets every note.
     pub fn reset(&mut self) {
         self.modulator.reset();
+        self.thinning.iter_mut().for_each(Thinning::reset);
         self.marked = true;
         self.fresh = true;
         self.refresh();
     }
 
     /// Whether a change waits for [`Self::refresh`].
+    #[inline(always)]
     pub fn is_marked(&self) -> bool {
         self.marked
     }
@@ -202,10 +223,14 @@ impl Device {
         self.mixer.is_bypassed()
     }
 
-    /// The frames until modulation next moves by itself, if it does. A chunk should end there.
+    /// The frames until a value next moves by itself, if one does. A chunk should end there.
     #[inline(always)]
     pub fn frames_to_tick(&self) -> Option<usize> {
-        self.modulator.is_restless().then(|| self.modulator.frames_to_tick())
+        // The lines of the lanes' grid lie on ticks.
+        match self.modulator.is_restless() {
+            true => Some(self.modulator.frames_to_tick()),
+            false => self.thinning.as_ref()?.frames_left(),
+        }
     }
 
     /// Replaces any number of frames of input with the output.
@@ -214,7 +239,7 @@ impl Device {
         let (mut done, all) = (0, left.len().min(right.len()));
         while done < all {
             self.refresh();
-            let frames = self.frames_to_tick().unwrap_or(CHUNK).min(all - done);
+            let frames = self.frames_to_tick().unwrap_or(CHUNK).min(CHUNK).min(all - done);
             let main = &mut [&mut left[done..][..frames], &mut right[done..][..frames]];
             self.process_chunk(main, [&[0.0; CHUNK][..frames]; 2], |_, _| ());
             done += frames;
@@ -267,12 +292,14 @@ impl Device {
             *beats += frames as f64 * self.tempo_bpm / (60.0 * f64::from(self.rate_hz));
         }
         self.fresh = false;
+        self.marked |= self.thinning.as_mut().is_some_and(|it| it.advance(frames));
         if self.modulator.advance(frames) {
             self.modulate();
         }
     }
 
     fn begin_playing(&mut self) {
+        self.catch_up();
         self.refresh();
         self.fresh = false;
     }
@@ -327,6 +354,7 @@ impl Device {
 
 impl Instrument for Device {
     fn act(&mut self, action: Action) {
+        self.catch_up();
         self.refresh();
         let was_idle = self.modulator.is_idle();
         if matches!(action, Action::Note(Note::Start { .. })) {

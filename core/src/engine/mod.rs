@@ -5,6 +5,7 @@
 mod device;
 mod mixer;
 mod readings;
+mod thinning;
 
 pub(crate) use device::LARGEST_DRIFT_BEATS;
 pub use device::{CHUNK, Device, USUAL_BPM};
@@ -77,6 +78,11 @@ pub trait Engine: Send {
     /// The same where the tuning and the assets are as they were, as on each step of a lane.
     fn adjust(&mut self, values: &Values, context: Context) {
         self.set(values, context);
+    }
+
+    /// Whether it glides between values, so that a step every few milliseconds is enough of a slow lane.
+    fn glides(&self) -> bool {
+        false
     }
 
     /// Whether [`Self::set_note`] can give each note its own value of a parameter.

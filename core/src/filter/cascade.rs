@@ -40,7 +40,7 @@ struct Group {
 impl Group {
     /// Takes up to [`DEPTH`] sections for each channel, and works out all their lanes at once.
     #[inline(always)]
-    fn aim(&mut self, channels: [&[Section]; 2], [left, right]: [&[f32]; 2]) {
+    fn aim(&mut self, channels: [&[Section]; 2], [left, right]: [&[f32]; 2], frames: usize) {
         // Spelt out, since a loop here is compiled to slow gathers.
         let at =
             |section, channel: usize| *channels[channel].get(section).unwrap_or(&Section::THROUGH);
@@ -50,7 +50,6 @@ impl Group {
         let (corners, dampings) = (row(|it| it.corner), row(|it| it.damping));
         let (highs, bands, lows) = (row(|it| it.mix[0]), row(|it| it.mix[1]), row(|it| it.mix[2]));
         let inlets = [left[3], right[3], left[2], right[2], left[1], right[1], left[0], right[0]];
-        self.now = self.target;
         for lane in 0..LANES {
             let mix = [highs[lane], bands[lane], lows[lane]];
             let section = Section { corner: corners[lane], damping: dampings[lane], mix };
@@ -58,10 +57,10 @@ impl Group {
                 row[lane] = value;
             }
         }
+        let per_frame = (frames as f32).recip();
         for row in 0..COEFFICIENTS {
             for lane in 0..LANES {
-                self.slope[row][lane] =
-                    (self.target[row][lane] - self.now[row][lane]) / TICK as f32;
+                self.slope[row][lane] = (self.target[row][lane] - self.now[row][lane]) * per_frame;
             }
         }
     }
@@ -90,6 +89,8 @@ pub(crate) struct Cascade<const GROUPS: usize> {
     running: usize,
     /// Frames since the last change, which stops counting at [`PATIENCE_FRAMES`].
     age: usize,
+    /// The age at which the ramp ends.
+    ramp_frames: usize,
     channels_agree: bool,
     is_in_blocks: bool,
 }
@@ -105,20 +106,29 @@ impl<const GROUPS: usize> Cascade<GROUPS> {
             block: BlockStateSpace::ZERO,
         };
         let groups = std::array::from_fn(|_| group.clone());
-        Self { instructions, groups, running: 0, age: 0, channels_agree: true, is_in_blocks: false }
+        Self {
+            instructions,
+            groups,
+            running: 0,
+            age: 0,
+            ramp_frames: 0,
+            channels_agree: true,
+            is_in_blocks: false,
+        }
     }
 
     /// Ramps to new sections over the tick that starts now. Their number changes only with a reset.
     pub fn set_targets(&mut self, left: &[Section], right: Option<&[Section]>) {
-        self.aim(left, right, [&Chain::EMPTY.inlets; 2]);
+        self.aim(left, right, [&Chain::EMPTY.inlets; 2], 1);
     }
 
-    /// The same with the chains' inlets.
-    pub fn set_chains(&mut self, left: &Chain, right: Option<&Chain>) {
+    /// The same with the chains' inlets, over a few ticks.
+    pub fn set_chains(&mut self, left: &Chain, right: Option<&Chain>, ticks: usize) {
         self.aim(
             left.sections(),
             right.map(Chain::sections),
             [&left.inlets, &right.unwrap_or(left).inlets],
+            ticks,
         );
     }
 
@@ -127,12 +137,14 @@ impl<const GROUPS: usize> Cascade<GROUPS> {
         left: &[Section],
         right: Option<&[Section]>,
         inlets: [&[f32; MOST_SECTIONS]; 2],
+        ticks: usize,
     ) {
         if self.is_in_blocks {
             self.groups[..self.running].iter_mut().for_each(Group::trade_states);
         }
         self.running = left.len().div_ceil(DEPTH).min(GROUPS);
-        self.age = 0;
+        let has_arrived = self.age >= self.ramp_frames;
+        (self.age, self.ramp_frames) = (0, ticks * TICK);
         self.channels_agree = right.is_none();
         self.is_in_blocks = false;
         let right = right.unwrap_or(left);
@@ -141,9 +153,13 @@ impl<const GROUPS: usize> Cascade<GROUPS> {
             || {
                 for (index, group) in self.groups[..self.running].iter_mut().enumerate() {
                     let first = index * DEPTH;
+                    if has_arrived {
+                        group.now = group.target;
+                    }
                     group.aim(
                         [&left[first..], &right[first..]],
                         [&inlets[0][first..], &inlets[1][first..]],
+                        self.ramp_frames,
                     );
                 }
             },
@@ -210,7 +226,7 @@ impl<const GROUPS: usize> Cascade<GROUPS> {
             late.save(&mut pairs, 2 * first + LANES);
         }
         for group in &mut self.groups[..self.running] {
-            let mut pipeline = Pipeline::new(simd, group, self.age, frames);
+            let mut pipeline = Pipeline::new(simd, group, self.age < self.ramp_frames, frames);
             for step in 0..DELAY {
                 pipeline.step::<true>(&mut pairs, step);
             }
@@ -221,7 +237,7 @@ impl<const GROUPS: usize> Cascade<GROUPS> {
                 pipeline.step::<true>(&mut pairs, step);
             }
             group.state = [pipeline.state[0].to_array(), pipeline.state[1].to_array()];
-            if self.age + frames < TICK {
+            if self.age + frames < self.ramp_frames {
                 for (row, now) in group.now.iter_mut().zip(pipeline.now) {
                     *row = now.to_array();
                 }
@@ -248,10 +264,10 @@ struct Pipeline<S: Simd> {
 
 impl<S: Simd> Pipeline<S> {
     #[inline(always)]
-    fn new(simd: S, group: &Group, age: usize, frames: usize) -> Self {
+    fn new(simd: S, group: &Group, is_ramping: bool, frames: usize) -> Self {
         let zero = f32x8::splat(simd, 0.0);
         let (mut now, mut slope) = ([zero; COEFFICIENTS], [zero; COEFFICIENTS]);
-        let (start, step) = match age < TICK {
+        let (start, step) = match is_ramping {
             true => (&group.now, &group.slope),
             false => (&group.target, &[[0.0; LANES]; COEFFICIENTS]),
         };

@@ -73,6 +73,10 @@ impl Engine for ByTable {
         self.filter.set_mixed(values.is_on(Id::Mix));
     }
 
+    fn glides(&self) -> bool {
+        true
+    }
+
     fn process(&mut self, left: &mut [f32], right: &mut [f32], sidechain: [&[f32]; 2]) {
         self.filter.process(left, right, Some(sidechain));
     }

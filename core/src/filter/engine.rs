@@ -35,6 +35,8 @@ pub struct Filter {
     /// Frames that have been done of this tick.
     frame: usize,
     plan_ticks_left: u32,
+    /// Ticks for which the ramp of a sweep is already aimed.
+    aimed_ticks: usize,
     refreshes: u64,
     /// Worked out when it is first asked for after a change.
     tail_s: std::cell::Cell<Option<f32>>,
@@ -63,6 +65,7 @@ impl Filter {
             resting: false,
             frame: 0,
             plan_ticks_left: 0,
+            aimed_ticks: 0,
             refreshes: 0,
             tail_s: None.into(),
             modulation: Modulation::new(rate_hz),
@@ -89,6 +92,7 @@ impl Filter {
     pub fn set_cutoff(&mut self, hz: f32) {
         if std::mem::replace(&mut self.settings.cutoff_hz, hz) != hz {
             self.modulation.set_cutoff(hz);
+            self.aimed_ticks = 0;
             self.resting = false;
             self.tail_s.set(None);
         }
@@ -218,7 +222,7 @@ impl Filter {
     fn start_path(&mut self) {
         let structure = Structure::new(&self.settings, &self.plan);
         self.paths[self.crossfade.current()].start(structure, &self.plan, &self.points);
-        self.plan_ticks_left = 0;
+        (self.plan_ticks_left, self.aimed_ticks) = (0, 0);
         self.refreshes += 1;
     }
 
@@ -227,9 +231,7 @@ impl Filter {
             self.set_targets();
         }
         self.refreshes += u64::from(self.drive.is_moving());
-        let (points, driven) = (self.modulation.tick(), self.drive.tick());
-        let mut moved =
-            points.is_some_and(|points| points != std::mem::replace(&mut self.points, points));
+        let (moving, driven) = (self.modulation.tick(), self.drive.tick());
         let (fading, jumped) = (self.crossfade.tick(), self.modulation.has_jumped());
         let path = &mut self.paths[self.crossfade.current()];
         let outdated = path.structure != Structure::new(&self.settings, &self.plan)
@@ -242,17 +244,23 @@ impl Filter {
             self.points = self.modulation.settle();
             return self.start_path();
         }
-        moved |= path.damped;
+        let mut moved = path.damped;
+        self.aimed_ticks = self.aimed_ticks.saturating_sub(1);
+        if moving && (self.aimed_ticks == 0 || !self.modulation.only_sweeps()) {
+            let points;
+            (points, self.aimed_ticks) = self.modulation.points_ahead(path.longest_ramp());
+            moved |= points != std::mem::replace(&mut self.points, points);
+        }
         if self.plan_ticks_left > 0 && !outdated {
             path.plan.approach(&self.plan, 1.0 / self.plan_ticks_left as f32);
             self.plan_ticks_left -= 1;
             moved = true;
         }
         if moved {
-            path.set_targets(&self.points);
+            path.set_targets(&self.points, self.aimed_ticks.max(1));
             self.refreshes += 1;
         }
-        self.resting = !(points.is_some() || moved || driven || fading || outdated);
+        self.resting = !(moving || moved || driven || fading || outdated);
     }
 
     /// Runs frames that all lie in this tick, and start at `first` in the block.

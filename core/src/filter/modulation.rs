@@ -10,6 +10,8 @@ pub(super) const GLIDE_S: f32 = 0.03;
 /// A longer step is a jump: of a frequency, and of a control that runs from 0 to 1.
 const LONGEST_GLIDE_OCTAVES: f32 = 0.5;
 const LONGEST_GLIDE_SHARE: f32 = 0.2;
+/// Over a stretch of a sweep this short, the coefficients move in straight lines.
+const STRAIGHT_OCTAVES: f32 = 0.1;
 const KEY_GLIDE_S: f32 = 0.008;
 /// Two lags of this time constant round off a modulator's steps.
 const LAG_S: f32 = 0.0015;
@@ -20,8 +22,8 @@ const MIDDLE_C: f32 = 60.0;
 struct Lag([Follower; 2]);
 
 impl Lag {
-    fn follow(&mut self, value: f32) -> f32 {
-        self.0.iter_mut().fold(value, |value, stage| stage.follow(value))
+    fn follow(&mut self, value: f32) {
+        self.0.iter_mut().fold(value, |value, stage| stage.follow(value));
     }
 
     fn level(&self) -> f32 {
@@ -157,7 +159,7 @@ impl Modulation {
         self.envelope_lag.0.iter_mut().chain([&mut self.follower]).for_each(Follower::reset);
         self.heard = 0.0;
         self.keys = Solo::SILENT;
-        self.points(swings, 0.0)
+        self.points(self.cutoff_log2_hz.value())
     }
 
     /// Ends every glide, and returns where the modulators then have each channel.
@@ -166,7 +168,7 @@ impl Modulation {
         self.cutoff_log2_hz.settle();
         (self.cutoff_jumps, self.jumps) =
             (Jumps::at(self.cutoff_place()), Jumps::at(self.places()));
-        self.points(self.lfo_lags.map(|lag| lag.level()), self.envelope_lag.level())
+        self.points(self.cutoff_log2_hz.value())
     }
 
     /// Tells, once a tick, whether a control has jumped.
@@ -192,8 +194,8 @@ impl Modulation {
         self.lfo.tick();
     }
 
-    /// Starts a tick, and returns where each channel ends it, unless everything is at rest.
-    pub fn tick(&mut self) -> Option<[Point; 2]> {
+    /// Starts a tick, and tells whether anything moves in it.
+    pub fn tick(&mut self) -> bool {
         self.lfo.tick();
         if let Some(note) = self.keys.settle() {
             self.key_octaves.set((note.expression.pitch_hz / note_to_hz(MIDDLE_C)).log2());
@@ -204,17 +206,32 @@ impl Modulation {
             self.awake_ticks -= 1;
             glided |= Glide::tick_all(self.glides());
         }
-        let (mut swings, mut envelope) = ([0.0; 2], 0.0);
         if self.lfo_route.is_open() {
             let [left, right] = self.swings();
-            swings = [self.lfo_lags[0].follow(left), self.lfo_lags[1].follow(right)];
+            self.lfo_lags[0].follow(left);
+            self.lfo_lags[1].follow(right);
         }
         if self.envelope_route.is_open() {
             let level = self.follower.follow(std::mem::take(&mut self.heard) * self.follower_gain);
-            envelope = self.envelope_lag.follow(Follower::travel(level));
+            self.envelope_lag.follow(Follower::travel(level));
         }
-        let moving = glided || self.lfo_route.is_open() || self.envelope_route.is_open();
-        moving.then(|| self.points(swings, envelope))
+        glided || self.lfo_route.is_open() || self.envelope_route.is_open()
+    }
+
+    /// Whether nothing but the cutoff's own glide can be moving.
+    pub fn only_sweeps(&self) -> bool {
+        self.awake_ticks == 0 && !self.lfo_route.is_open() && !self.envelope_route.is_open()
+    }
+
+    /// Where each channel ends this tick, or in a slow sweep `most_ticks` ticks, and their number.
+    pub fn points_ahead(&self, most_ticks: usize) -> ([Point; 2], usize) {
+        let now = self.cutoff_log2_hz.value();
+        match self.cutoff_log2_hz.ahead(most_ticks as u32 - 1) {
+            Some(ahead) if self.only_sweeps() && (ahead - now).abs() < STRAIGHT_OCTAVES => {
+                (self.points(ahead), most_ticks)
+            }
+            _ => (self.points(now), 1),
+        }
     }
 
     fn wake(&mut self) {
@@ -244,8 +261,9 @@ impl Modulation {
         [left, if ahead == 0.0 { left } else { self.lfo.value(self.wave, ahead) }]
     }
 
-    fn points(&self, swings: [f32; 2], envelope: f32) -> [Point; 2] {
-        let log2_hz = self.cutoff_log2_hz.value()
+    fn points(&self, cutoff_log2_hz: f32) -> [Point; 2] {
+        let (swings, envelope) = (self.lfo_lags.map(|lag| lag.level()), self.envelope_lag.level());
+        let log2_hz = cutoff_log2_hz
             + self.key_tracking.value() * self.key_octaves.value()
             + self.envelope_route.octaves.value() * envelope;
         let morph = self.morph.value() + self.envelope_route.morph.value() * envelope;

@@ -10,6 +10,8 @@ use super::{ResonatorBank, classic, vowel};
 use crate::control::TICK;
 use crate::simd::InstructionSet;
 
+const LONGEST_RAMP_TICKS: usize = 4;
+
 /// What cannot glide, and so changes by a crossfade to another path.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) struct Structure {
@@ -61,7 +63,7 @@ impl Path {
         self.structure = structure;
         self.plan = *plan;
         (self.ringings, self.damped) = Default::default();
-        self.set_targets(points);
+        self.set_targets(points, 1);
         match structure.shape {
             Shape::Comb | Shape::NegativeComb => self.combs.iter_mut().for_each(SweptComb::reset),
             Shape::Vowel => self.formants.iter_mut().for_each(ResonatorBank::reset),
@@ -69,8 +71,16 @@ impl Path {
         }
     }
 
-    /// Ramps to `points` over the next tick.
-    pub fn set_targets(&mut self, points: &[Point; 2]) {
+    /// The most ticks that a ramp can take.
+    pub fn longest_ramp(&self) -> usize {
+        match self.structure.shape {
+            Shape::Comb | Shape::NegativeComb | Shape::Vowel | Shape::ZPlane => 1,
+            _ => LONGEST_RAMP_TICKS,
+        }
+    }
+
+    /// Ramps to `points` over the next `ticks`.
+    pub fn set_targets(&mut self, points: &[Point; 2], ticks: usize) {
         let (shape, rate_hz) = (self.structure.shape, self.rate_hz);
         match shape {
             Shape::Comb | Shape::NegativeComb => {
@@ -93,7 +103,7 @@ impl Path {
                     self.ringings[1] = self.ringings[0];
                 }
                 let [left, right] = &self.chains;
-                self.cascade.set_chains(left, is_stereo.then_some(right));
+                self.cascade.set_chains(left, is_stereo.then_some(right), ticks);
             }
         }
     }

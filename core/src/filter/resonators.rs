@@ -13,6 +13,8 @@ use std::f32::consts::{LN_2, PI};
 /// The size of a [`ResonatorBank`].
 pub const MOST_RESONATORS: usize = 64;
 const NARROWEST_HZ: f32 = 0.05;
+/// A change that comes during a glide is part of a movement, and is followed this many times as fast.
+const FOLLOW_RATIO: usize = 3;
 /// Vectors that run side by side, since each waits on its own last frame.
 const ABREAST: usize = 2;
 /// A section's three steps, then the left and right gains.
@@ -104,7 +106,11 @@ impl ResonatorBank {
     /// It computes coefficients at once, so call it only for a change.
     pub fn set(&mut self, resonators: &[Resonator]) {
         self.count = resonators.len().min(MOST_RESONATORS);
-        let (frames_left, per_frame) = (self.frames_left as f32, 1.0 / self.glide_frames as f32);
+        let frames = match self.frames_left {
+            0 => self.glide_frames,
+            left => left.max(self.glide_frames.div_ceil(FOLLOW_RATIO)),
+        };
+        let (frames_left, per_frame) = (self.frames_left as f32, 1.0 / frames as f32);
         for lane in 0..self.count.max(self.running) {
             let mut target = self.target.each_ref().map(|row| row.0[lane]);
             target[3..].fill(0.0);
@@ -122,7 +128,7 @@ impl ResonatorBank {
             }
         }
         self.running = self.running.max(self.count);
-        self.frames_left = self.glide_frames;
+        self.frames_left = frames;
     }
 
     /// Falls silent and jumps to the resonators last set.

@@ -26,6 +26,8 @@ pub(super) struct BlockStateSpace {
     /// The input of a step that a block ended in, and how much of it has come.
     pending: [[f32; LEAP]; 2],
     filled: usize,
+    /// Those that keep any state.
+    sections: usize,
 }
 
 impl BlockStateSpace {
@@ -35,12 +37,17 @@ impl BlockStateSpace {
         states: [[0.0; STATES]; 2],
         pending: [[0.0; LEAP]; 2],
         filled: 0,
+        sections: 0,
     };
 
     /// Finds the weights by running the sections on each cause alone.
     pub fn prepare(&mut self, sections: [[f32; COEFFICIENTS]; DEPTH]) {
         self.pending = Self::ZERO.pending;
         self.filled = 0;
+        self.sections = sections
+            .iter()
+            .rposition(|[_, coupling, ..]| *coupling != 0.0)
+            .map_or(0, |last| last + 1);
         let alone =
             |cause: usize| -> [f64; CAUSES] { std::array::from_fn(|i| f64::from(i == cause)) };
         let mut signal: [_; LEAP] = std::array::from_fn(alone);
@@ -104,38 +111,51 @@ impl BlockStateSpace {
     /// Filters one step in place, and returns the states after it.
     #[inline(always)]
     fn step<S: Simd>(&self, simd: S, blocks: [&mut [f32; LEAP]; 2]) -> [[f32; STATES]; 2] {
-        let mut outputs = [f32x16::splat(simd, 0.0); 2];
-        // The inputs' part is summed apart, since it need not wait for the step before.
-        let of_inputs = self.weigh(simd, 0, [&*blocks[0], &*blocks[1]], &mut outputs);
-        let of_states = self.weigh(simd, LEAP, self.states.each_ref(), &mut outputs);
+        // Even and odd causes are summed apart, so that an addition seldom waits for the one before.
+        let zero = Effect { output: f32x16::splat(simd, 0.0), change: f32x8::splat(simd, 0.0) };
+        let mut sums = [[zero; 2]; 2];
+        for pair in 0..LEAP / 2 {
+            self.weigh(simd, 0, 2 * pair, [&*blocks[0], &*blocks[1]], &mut sums);
+        }
+        // These come last, since only they wait for the step before.
+        for section in 0..self.sections.min(DEPTH) {
+            self.weigh(simd, LEAP, 2 * section, [&self.states[0], &self.states[1]], &mut sums);
+        }
         let mut states = self.states;
-        for side in 0..2 {
-            let change = of_inputs[side] + of_states[side];
-            outputs[side].store_array(blocks[side]);
-            (f32x8::load_array_ref(simd, &states[side]) + change).store_array(&mut states[side]);
+        for (side, [even, odd]) in sums.into_iter().enumerate() {
+            (even.output + odd.output).store_array(blocks[side]);
+            let state = f32x8::load_array_ref(simd, &states[side]);
+            (state + (even.change + odd.change)).store_array(&mut states[side]);
         }
         states
     }
 
-    /// Adds what the causes from `first` on do to the outputs, and returns what they do to the states.
+    /// Adds the effects of two of each side's `values`, from `index` on. Their weights start at `first`.
     #[inline(always)]
     fn weigh<S: Simd, const N: usize>(
         &self,
         simd: S,
         first: usize,
-        [left, right]: [&[f32; N]; 2],
-        outputs: &mut [f32x16<S>; 2],
-    ) -> [f32x8<S>; 2] {
-        let mut changes = [f32x8::splat(simd, 0.0); 2];
-        for cause in 0..N {
-            let to_output = f32x16::load_array_ref(simd, &self.to_output[first + cause].0);
-            let to_change = f32x8::load_array_ref(simd, &self.to_change[first + cause]);
-            for (side, value) in [(0, left[cause]), (1, right[cause])] {
-                let value = f32x16::splat(simd, value);
-                outputs[side] = to_output.mul_add(value, outputs[side]);
-                changes[side] = to_change.mul_add(value.split().0, changes[side]);
+        index: usize,
+        values: [&[f32; N]; 2],
+        sums: &mut [[Effect<S>; 2]; 2],
+    ) {
+        for parity in 0..2 {
+            let to_output = f32x16::load_array_ref(simd, &self.to_output[first + index + parity].0);
+            let to_change = f32x8::load_array_ref(simd, &self.to_change[first + index + parity]);
+            for side in 0..2 {
+                let value = f32x16::splat(simd, values[side][index + parity]);
+                let sum = &mut sums[side][parity];
+                sum.output = to_output.mul_add(value, sum.output);
+                sum.change = to_change.mul_add(value.split().0, sum.change);
             }
         }
-        changes
     }
+}
+
+/// What causes do to a step's output, and to the states.
+#[derive(Clone, Copy)]
+struct Effect<S: Simd> {
+    output: f32x16<S>,
+    change: f32x8<S>,
 }

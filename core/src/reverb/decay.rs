@@ -3,11 +3,13 @@
 use super::bands::Bands;
 use super::settings::scale_of;
 use super::{Extras, Settings, Voicing};
-use crate::control::Glide;
+use crate::control::{CoarseGlide, Glide};
 use crate::filter::warp;
 use crate::units::{DOUBLINGS_PER_DB, HALVINGS_IN_60_DB};
 
 const GLIDE_S: f32 = 0.05;
+/// A step of this many octaves in a time or a crossover, or of this share of the air, is not heard.
+const SLACK: f32 = 0.02;
 /// A typical line at the middle size. The shelves' shape depends a little on the length.
 const TYPICAL_LINE_S: f32 = 0.07;
 /// The most that a shelf lifts or cuts in one pass (36 dB). A deeper one would itself ring.
@@ -62,17 +64,17 @@ impl Losses {
 pub(super) struct Decay {
     rate_hz: f32,
     /// Decay, low ratio, high ratio, low crossover and high crossover.
-    log2_settings: [Glide; 5],
+    log2_settings: [CoarseGlide; 5],
     /// Their targets and their present values, kept so that only one that moves costs anything.
     targets: [f32; 5],
     values: [f32; 5],
-    air: Glide,
+    air: CoarseGlide,
     air_corner: f32,
 }
 
 impl Decay {
     pub fn new(rate_hz: f32) -> Self {
-        let glide = Glide::new(0.0, GLIDE_S, rate_hz);
+        let glide = CoarseGlide::new(Glide::new(0.0, GLIDE_S, rate_hz), SLACK);
         Self {
             rate_hz,
             log2_settings: [glide; 5],
@@ -102,12 +104,12 @@ impl Decay {
     }
 
     pub fn settle(&mut self) {
-        self.log2_settings.iter_mut().for_each(Glide::settle);
+        self.log2_settings.iter_mut().for_each(CoarseGlide::settle);
         self.air.settle();
         self.values = self.log2_settings.map(|glide| glide.value().exp2());
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn tick(&mut self) -> bool {
         let mut moved = self.air.tick();
         for (glide, value) in self.log2_settings.iter_mut().zip(&mut self.values) {

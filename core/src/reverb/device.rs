@@ -24,6 +24,10 @@ impl Engine for ByTable {
         self.0.set_extras(&extras(values));
     }
 
+    fn glides(&self) -> bool {
+        true
+    }
+
     fn adopt(&mut self, _slot: usize, asset: &mut dyn Any) -> bool {
         asset.downcast_ref::<Voicing>().is_none_or(|voicing| self.0.set_voicing(voicing))
     }

@@ -108,7 +108,7 @@ impl Walls {
         for (ear, taps) in self.taps.iter_mut().enumerate() {
             for (tap, echo) in taps.iter_mut().zip(self.pattern.ear(ear)) {
                 let time_s = (echo.time_s * scale).min(LONGEST_ECHO_S);
-                tap.set_delay(seconds_to_frames(time_s, rate_hz) + lead);
+                tap.set_delay((seconds_to_frames(time_s, rate_hz) + lead).max(TICK));
             }
         }
     }

@@ -14,15 +14,17 @@ use super::settings::scale_of;
 use super::shimmer::Shimmer;
 use super::tank::{AnyTank, Scene, Tank, tail_energy};
 use super::{Algorithm, Character, Extras, LONGEST_PRE_DELAY_S, Lines, Settings, Voicing};
-use crate::control::{Exchange, Glide, Ramp, Span, TICK};
+use crate::control::{CoarseGlide, Exchange, Glide, Ramp, Span, TICK};
 use crate::denormal::FlushDenormals;
-use crate::simd::{InstructionSet, Lanes};
+use crate::dynamics::peak_of_all;
+use crate::simd::InstructionSet;
 use crate::units::HALVINGS_IN_60_DB;
-use fearless_simd::{dispatch, prelude::*};
 
 const GLIDE_S: f32 = 0.04;
 /// About as long as the lines take to retune in turn.
 const SIZE_GLIDE_S: f32 = 0.12;
+/// The losses follow the lines' lengths to within about 1%.
+const SIZE_SLACK: f32 = 0.005;
 /// The longest line and the diffuser together, at the largest size.
 const LONGEST_PATH_S: f32 = 0.6;
 /// The longer of the allpasses in Schroeder's network.
@@ -30,6 +32,7 @@ const SCHROEDER_ALLPASS_S: f32 = 0.005;
 /// Each octave of a shimmer starts the decay again, a little lower.
 const SHIMMER_STRETCH: f32 = 2.5;
 const FASTEST_MODULATION_HZ: f32 = 20.0;
+const TANKS: usize = 5;
 
 /// A stereo reverb. Its output is wet only, and does not depend on how the input is divided.
 pub struct Reverb {
@@ -41,7 +44,7 @@ pub struct Reverb {
     marked: bool,
 
     decay: Decay,
-    size: Glide,
+    size: CoarseGlide,
     /// The scale of the size's target.
     target_scale: f32,
     thaw: Glide,
@@ -58,7 +61,9 @@ pub struct Reverb {
 
     early: Early,
     diffuser: Diffuser,
-    tanks: [Box<dyn AnyTank>; 5],
+    tanks: [Box<dyn AnyTank>; TANKS],
+    /// Which of them are chosen, or may still ring.
+    running: [bool; TANKS],
     shimmer: Shimmer,
     output: Output,
     exchange: Exchange,
@@ -80,7 +85,7 @@ impl Reverb {
             extras: Extras::default(),
             marked: false,
             decay: Decay::new(rate_hz),
-            size: Glide::new(0.0, SIZE_GLIDE_S, rate_hz),
+            size: CoarseGlide::new(Glide::new(0.0, SIZE_GLIDE_S, rate_hz), SIZE_SLACK),
             target_scale: scale_of(0.0),
             thaw: glide,
             diffusion: glide,
@@ -112,6 +117,7 @@ impl Reverb {
                 Box::new(Tank::<COMBS, Schroeder>::new(rate_hz, instructions)),
                 Box::new(Tank::<{ plate::LINES }, Plate>::new(rate_hz, instructions)),
             ],
+            running: [false; TANKS],
             shimmer: Shimmer::new(rate_hz, instructions),
             output: Output::new(rate_hz, instructions),
             exchange: Exchange::SILENT,
@@ -140,8 +146,8 @@ impl Reverb {
         if self.handover.is_under_way() {
             return false;
         }
-        self.handover.start();
-        let room = self.handover.current();
+        self.handover.fade.swap();
+        let room = self.handover.fade.current();
         self.voicings[room] = *voicing;
         self.early.start_room(room, voicing);
         self.output.start_room(room, &voicing.tone);
@@ -150,7 +156,7 @@ impl Reverb {
     }
 
     fn voicing(&self) -> &Voicing {
-        &self.voicings[self.handover.current()]
+        &self.voicings[self.handover.fade.current()]
     }
 
     /// Falls silent and jumps to the settings.
@@ -159,7 +165,8 @@ impl Reverb {
         self.aim_size(self.settings.size);
         self.set_targets();
         self.decay.settle();
-        self.handover.settle();
+        self.handover.fade.reset();
+        self.size.settle();
         self.glides().into_iter().for_each(Glide::settle);
         self.scene.scale = self.target_scale;
         self.refresh();
@@ -177,7 +184,10 @@ impl Reverb {
     /// Replaces the input with the reverb. The channels have equal lengths.
     pub fn process(&mut self, left: &mut [f32], right: &mut [f32]) {
         let _flush = FlushDenormals::enable();
-        dispatch!(self.instructions.level, simd => self.exchange_and_run(simd, left, right));
+        self.instructions.run(
+            #[inline(always)]
+            || self.exchange_and_run(left, right),
+        );
     }
 
     /// How long the output takes to fall 60 dB once the input stops, in its slowest band.
@@ -214,9 +224,9 @@ impl Reverb {
             + self.output.refreshes()
     }
 
-    fn glides(&mut self) -> [&mut Glide; 8] {
+    #[inline(always)]
+    fn glides(&mut self) -> [&mut Glide; 7] {
         [
-            &mut self.size,
             &mut self.thaw,
             &mut self.diffusion,
             &mut self.fill,
@@ -265,7 +275,7 @@ impl Reverb {
         self.tail_gain.set(open * tail_share);
         self.early_gain.set(open * tail_share * settings.early);
 
-        self.early.set(self.handover.current(), settings.pre_delay_s, scale);
+        self.early.set(self.handover.fade.current(), settings.pre_delay_s, scale);
         self.output.set(&settings, &extras);
         let chosen = match (settings.algorithm, settings.lines) {
             _ if is_plate => 4,
@@ -277,6 +287,7 @@ impl Reverb {
         for (index, tank) in self.tanks.iter_mut().enumerate() {
             tank.set(index == chosen, scale);
         }
+        self.running[chosen] = true;
     }
 
     fn refresh(&mut self) {
@@ -306,13 +317,13 @@ impl Reverb {
     }
 
     #[inline(always)]
-    fn exchange_and_run<S: Simd>(&mut self, simd: S, left: &mut [f32], right: &mut [f32]) {
-        let (mut channels, mut exchange) = ([left, right], self.exchange.clone());
-        while let Some(tick) = exchange.trade(&mut channels) {
+    fn exchange_and_run(&mut self, left: &mut [f32], right: &mut [f32]) {
+        let mut channels = [left, right];
+        while let Some(&mut input) = self.exchange.trade(&mut channels) {
             self.control();
-            *tick = self.run_tick(simd, *tick);
+            let output = self.run_tick(input);
+            self.exchange.hold(output);
         }
-        self.exchange = exchange;
     }
 
     #[inline(always)]
@@ -320,11 +331,11 @@ impl Reverb {
         if self.marked {
             self.set_targets();
         }
-        let [size, thaw, diffusion, fill, others @ ..] = self.glides();
+        let [thaw, diffusion, fill, others @ ..] = self.glides();
         Glide::tick_all(others);
-        let (resized, rediffused) = (size.tick(), diffusion.tick());
-        self.scene.changed =
-            resized | Glide::tick_all([thaw, fill]) | self.decay.tick() | self.handover.tick();
+        let (refilled, rediffused) = (Glide::tick_all([thaw, fill]), diffusion.tick());
+        let resized = self.size.tick();
+        self.scene.changed = resized | refilled | self.decay.tick() | self.handover.fade.tick();
         if resized {
             self.scene.scale = scale_of(self.size.value());
         }
@@ -341,13 +352,13 @@ impl Reverb {
     }
 
     #[inline(always)]
-    fn run_tick<S: Simd>(&mut self, simd: S, input: [Span; 2]) -> [Span; 2] {
+    fn run_tick(&mut self, input: [Span; 2]) -> [Span; 2] {
         let ([left, right], lifted) = (self.early.delay(&input), self.shimmer.lifted());
         let [left, right] = self.diffuser.process([left + lifted[0], right + lifted[1]]);
         let sent = [left * self.tail_gain.span(), right * self.tail_gain.span()];
         let mut wet = [Span::ZERO; 2];
-        for tank in &mut self.tanks {
-            tank.process(&sent, &mut wet, &self.scene);
+        for (tank, runs) in self.tanks.iter_mut().zip(&mut self.running) {
+            *runs = *runs && tank.process(&sent, &mut wet, &self.scene);
         }
         self.shimmer.hear(&wet);
         if !self.early_gain.rests_at(0.0) {
@@ -355,17 +366,7 @@ impl Reverb {
             wet[0] += left * self.early_gain.span();
             wet[1] += right * self.early_gain.span();
         }
-        self.output.process(wet, peak(simd, &input), &self.handover)
+        let [mut left, mut right] = input;
+        self.output.process(wet, peak_of_all(&[&mut left.0, &mut right.0]), &self.handover)
     }
-}
-
-#[inline(always)]
-fn peak<S: Simd>(simd: S, channels: &[Span; 2]) -> f32 {
-    let mut peaks = S::f32s::splat(simd, 0.0);
-    for span in channels {
-        for start in (0..TICK).step_by(S::f32s::LEN) {
-            peaks = peaks.max(S::f32s::load(simd, &span.0, start).abs());
-        }
-    }
-    peaks.reduce_max()
 }

@@ -9,7 +9,7 @@ use crate::control::{Span, TICK};
 use crate::delay::Delay;
 use crate::random::Random;
 use crate::simd::{InstructionSet, Lanes};
-use fearless_simd::{Simd, SimdBase};
+use fearless_simd::prelude::*;
 use std::ops::{Add, Sub};
 
 /// The shortest and longest lines at the middle size. Short lines make the echoes dense early, and
@@ -83,7 +83,7 @@ impl<const N: usize> Network<N> for Fdn<N> {
         }
         loss.process(simd, echoes);
 
-        self.rotation.tick(scene.motion);
+        self.rotation.tick(simd, scene.motion);
 
         // A few frames of every line go through each of these loops without leaving the registers.
         let (unit, zero) = ((N as f32).sqrt().recip(), S::f32s::splat(simd, 0.0));
@@ -113,8 +113,8 @@ impl<const N: usize> Network<N> for Fdn<N> {
             for line in 0..N {
                 // Left, right, right, left: each input reaches the middle and the side alike.
                 let input = inputs[line.div_ceil(2) % 2];
-                add_signed(column[line] * unit, input, INPUT_SIGNS, line)
-                    .save(&mut echoes[line].0, start);
+                let input = if INPUT_SIGNS >> line & 1 == 0 { input } else { -input };
+                column[line].mul_add(unit, input).save(&mut echoes[line].0, start);
             }
         }
         for (line, echo) in self.lines.iter_mut().zip(&*echoes) {

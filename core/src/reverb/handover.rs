@@ -1,56 +1,33 @@
 //! Changing over from one room's filters and taps to the next one's.
 
-use crate::control::{Glide, Span, smoothstep};
+use crate::control::{Span, smoothstep};
+use crate::dynamics::Crossfade;
 
 const FADE_S: f32 = 0.05;
-/// The progress at which the old room stops. It runs on after the fade, at 1, so that its filters
-/// in the tank have rung out by then.
-const DONE: f32 = 2.0;
+/// The old room runs for this many times the fade, so that its filters in the tank have rung out.
+const OVERRUN: f32 = 2.0;
 
-/// Says which of two rooms is in use, and how far it has taken over.
+/// A crossfade between two rooms, which are heard to change over in its first part.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Handover {
-    progress: Glide,
-    current: usize,
+    pub fade: Crossfade,
 }
 
 impl Handover {
     pub fn new(rate_hz: f32) -> Self {
-        Self { progress: Glide::new(DONE, DONE * FADE_S, rate_hz), current: 0 }
-    }
-
-    /// Turns to the other room.
-    pub fn start(&mut self) {
-        self.current ^= 1;
-        self.progress.set(0.0);
-        self.progress.settle();
-        self.progress.set(DONE);
-    }
-
-    pub fn settle(&mut self) {
-        self.progress.settle();
-    }
-
-    #[inline]
-    pub fn tick(&mut self) -> bool {
-        self.progress.tick()
-    }
-
-    #[inline]
-    pub fn current(&self) -> usize {
-        self.current & 1
+        Self { fade: Crossfade::new(OVERRUN * FADE_S, rate_hz) }
     }
 
     #[inline]
     pub fn is_under_way(&self) -> bool {
-        self.progress.value() < DONE
+        self.fade.progress().value() < 1.0
     }
 
     /// A room's share at the end of this tick, if it runs at all.
     #[inline]
     pub fn share(&self, room: usize) -> Option<f32> {
-        let taken_over = smoothstep(self.progress.value());
-        match room == self.current() {
+        let taken_over = smoothstep(OVERRUN * self.fade.progress().value());
+        match room == self.fade.current() {
             true => Some(taken_over),
             false => self.is_under_way().then_some(1.0 - taken_over),
         }
@@ -59,12 +36,12 @@ impl Handover {
     /// What `play` gives for the current room, faded in over what it gives for the other.
     #[inline(always)]
     pub fn blend(&self, mut play: impl FnMut(usize) -> [Span; 2]) -> [Span; 2] {
-        let new = play(self.current());
+        let new = play(self.fade.current());
         if !self.is_under_way() {
             return new;
         }
-        let old = play(self.current() ^ 1);
-        let share = Span(self.progress.span().map(smoothstep));
+        let old = play(self.fade.previous());
+        let share = Span((self.fade.progress().span() * OVERRUN).map(smoothstep));
         [old[0].blend(new[0], share), old[1].blend(new[1], share)]
     }
 }

@@ -10,7 +10,7 @@
 use super::bands::{Band, DEEPEST_CUT_HALVINGS, MOST_BANDS, Prototype, Quadratic, Shape};
 use super::decay::{DEEPEST_SHELF_HALVINGS, Losses};
 use crate::control::{Span, TICK};
-use crate::simd::{Lanes, MOST_LANES, exp2, load_square, transpose};
+use crate::simd::{Lanes, MOST_LANES, Row, exp2, load_square, transpose};
 use fearless_simd::{Simd, SimdBase, f32x8};
 use std::f32::consts::SQRT_2;
 
@@ -48,6 +48,8 @@ pub(super) struct LossBank<const N: usize> {
     bands: [[Group<N>; GROUPS_A_LIST]; LISTS],
     has_bands: bool,
     ramping: bool,
+    /// A tick with lines along the lanes. It is kept so that no tick has to clear it.
+    frames: [Row<MOST_LANES>; TICK],
 }
 
 impl<const N: usize> LossBank<N> {
@@ -56,7 +58,7 @@ impl<const N: usize> LossBank<N> {
         let states = [[[0.0; N]; 2]; GROUPED];
         let shelves = Group { coefficients: silent, targets: silent, states, runs: false };
         let bands = std::array::from_fn(|_| std::array::from_fn(|_| shelves.clone()));
-        Self { shelves, bands, has_bands: false, ramping: false }
+        Self { shelves, bands, has_bands: false, ramping: false, frames: [Row::ZERO; TICK] }
     }
 
     /// Clears the state and jumps to the last design.
@@ -132,25 +134,29 @@ impl<const N: usize> LossBank<N> {
         let listed = if self.has_bands { LISTS } else { 0 };
         for first in (0..N).step_by(V::LEN) {
             // Delay memory has time along the lanes. A recursive filter needs lines along them.
-            let mut frames = [V::splat(simd, 0.0); TICK];
+            let frames = &mut self.frames;
             for start in (0..TICK).step_by(V::LEN) {
                 let square = load_square::<S, V>(
                     simd,
                     #[inline(always)]
                     |line| &lines[first + line].0[start..],
                 );
-                frames[start..][..V::LEN].copy_from_slice(&square[..V::LEN]);
+                for frame in 0..V::LEN {
+                    square[frame].save(&mut frames[start + frame].0, 0);
+                }
             }
             let bands = self.bands[..listed].as_flattened_mut().iter_mut().filter(|it| it.runs);
             for group in std::iter::once(&mut self.shelves).chain(bands) {
                 match ramping {
-                    true => group.filter::<S, V, true>(simd, first, &mut frames),
-                    false => group.filter::<S, V, false>(simd, first, &mut frames),
+                    true => group.filter::<S, V, true>(simd, first, frames),
+                    false => group.filter::<S, V, false>(simd, first, frames),
                 }
             }
             for start in (0..TICK).step_by(V::LEN) {
-                let mut square = [frames[0]; MOST_LANES];
-                square[..V::LEN].copy_from_slice(&frames[start..][..V::LEN]);
+                let mut square = [V::splat(simd, 0.0); MOST_LANES];
+                for frame in 0..V::LEN {
+                    square[frame] = V::load(simd, &frames[start + frame].0, 0);
+                }
                 square = transpose(square);
                 for line in 0..V::LEN {
                     square[line].save(&mut lines[first + line].0, start);
@@ -250,7 +256,7 @@ impl<const N: usize> Group<N> {
         &mut self,
         simd: S,
         first: usize,
-        frames: &mut [V; TICK],
+        frames: &mut [Row<MOST_LANES>; TICK],
     ) {
         let zero = V::splat(simd, 0.0);
         let mut sections =
@@ -269,9 +275,11 @@ impl<const N: usize> Group<N> {
             }
         }
         for frame in frames {
+            let mut wave = V::load(simd, &frame.0, 0);
             for section in &mut sections {
-                *frame = section.next::<S, RAMP>(*frame);
+                wave = section.next::<S, RAMP>(wave);
             }
+            wave.save(&mut frame.0, 0);
         }
         for (states, section) in self.states.iter_mut().zip(sections) {
             section.state[0].save(&mut states[0], first);

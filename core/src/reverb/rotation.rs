@@ -12,7 +12,7 @@
 use crate::control::{Ramp, Span, TICK};
 use crate::simd::{Lanes, Row};
 use crate::units::seconds_to_frames;
-use fearless_simd::Simd;
+use fearless_simd::{f32x16, i32x16, prelude::*};
 
 /// The pairs' rates are spread over this share of the set rate, so they never move in step.
 const RATE_SPREAD: f32 = 0.8;
@@ -65,17 +65,18 @@ struct Ramps {
 
 impl Ramps {
     #[inline(always)]
-    fn lead(&mut self, pair: usize, to: f32) {
-        self.from[pair] += self.change[pair];
-        self.change[pair] = to - self.from[pair];
+    fn lead<S: Simd>(&mut self, to: f32x16<S>) {
+        let load = |row| f32x16::load_array(to.token(), row);
+        let from = load(self.from) + load(self.change);
+        *self = Self { from: from.into(), change: (to - from).into() };
     }
 }
 
 impl Turn {
     #[inline(always)]
-    fn lead(&mut self, pair: usize, tangent: f32) {
-        self.tangents.lead(pair, tangent);
-        self.sines.lead(pair, 2.0 * tangent / (1.0 + tangent * tangent));
+    fn lead<S: Simd>(&mut self, tangents: f32x16<S>) {
+        self.tangents.lead(tangents);
+        self.sines.lead(tangents * 2.0 / (tangents * tangents + 1.0));
     }
 
     #[inline(always)]
@@ -116,7 +117,7 @@ impl Rotation {
 
     /// Moves the angles on by one tick.
     #[inline(always)]
-    pub fn tick(&mut self, motion: Motion) {
+    pub fn tick<S: Simd>(&mut self, simd: S, motion: Motion) {
         // In 256ths.
         const RATES: [i32; MOST_PAIRS] = {
             let (mut rates, mut pair) = ([0; MOST_PAIRS], 0);
@@ -130,14 +131,13 @@ impl Rotation {
         self.steadiness = motion.steadiness;
         self.head = (self.head + TICK) % RING;
         let step = (motion.cycles_per_tick * (1 << 24) as f32) as i32;
-        for (pair, rate) in RATES.into_iter().enumerate() {
-            self.phases[pair] = self.phases[pair].wrapping_add(step.wrapping_mul(rate));
-            let saw = self.phases[pair] as f32 * (1.0 / i32::MAX as f32);
-            // Two parabolas make a smooth enough sine.
-            let tangent = motion.depth * 4.0 * saw * (1.0 - saw.abs());
-            self.there.lead(pair, tangent);
-            self.back.lead(pair, -tangent * motion.steadiness.value());
-        }
+        let phases = i32x16::load_array(simd, self.phases) + i32x16::load_array(simd, RATES) * step;
+        self.phases = phases.into();
+        let saws = phases.to_float::<f32x16<S>>() * (1.0 / i32::MAX as f32);
+        // Two parabolas make a smooth enough sine.
+        let tangents = saws * (motion.depth * 4.0) * (f32x16::splat(simd, 1.0) - saws.abs());
+        self.there.lead(tangents);
+        self.back.lead(tangents * -motion.steadiness.value());
     }
 
     /// Turns each line of the first half against its partner in the second.
@@ -171,12 +171,11 @@ impl Rotation {
         lines: &mut [V; N],
         start: usize,
     ) {
-        let steadiness = self.steadiness.span();
-        if steadiness[0] == 0.0 {
+        if self.steadiness.rests_at(0.0) {
             return;
         }
         let rise = V::load(simd, &Span::RISE.0, start);
-        let prompt_share = V::splat(simd, 1.0) - V::load(simd, &steadiness.0, start);
+        let prompt_share = V::splat(simd, 1.0) - self.steadiness.at_shares(rise);
         for pair in 0..N / 2 {
             let first = self.head.wrapping_sub(self.lags[pair]) % RING;
             let late = V::load(simd, &self.rings[pair].0, first + start);

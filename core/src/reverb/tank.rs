@@ -86,8 +86,8 @@ pub(super) trait Network<const N: usize> {
 pub(super) trait AnyTank: Send {
     fn set(&mut self, chosen: bool, scale: f32);
     fn reset(&mut self, scene: &Scene);
-    /// Adds one tick of the tail to `output`.
-    fn process(&mut self, input: &[Span; 2], output: &mut [Span; 2], scene: &Scene);
+    /// Adds one tick of the tail to `output`, and tells whether there is more to come.
+    fn process(&mut self, input: &[Span; 2], output: &mut [Span; 2], scene: &Scene) -> bool;
     fn refreshes(&self) -> u64;
 }
 
@@ -233,9 +233,9 @@ impl<const N: usize, T: Network<N> + Send> AnyTank for Tank<N, T> {
         }
     }
 
-    fn process(&mut self, input: &[Span; 2], output: &mut [Span; 2], scene: &Scene) {
+    fn process(&mut self, input: &[Span; 2], output: &mut [Span; 2], scene: &Scene) -> bool {
         match (self.chosen.target() > 0.0, self.halvings_left > 0.0) {
-            (false, false) => return,
+            (false, false) => return false,
             (false, true) => {
                 let tick_s = TICK as f32 / self.rate_hz;
                 self.halvings_left -= self.ring_out_per_s() * scene.thaw * tick_s;
@@ -245,6 +245,7 @@ impl<const N: usize, T: Network<N> + Send> AnyTank for Tank<N, T> {
         }
         self.retune_in_turn();
         dispatch!(self.instructions.level, simd => self.run(simd, input, output, scene));
+        true
     }
 
     fn refreshes(&self) -> u64 {

@@ -12,7 +12,7 @@
 use super::design::Design;
 use super::filters::Filters;
 use super::group::{Group, Sweep, below, members};
-use super::lines::{Lines, Rings, Starts};
+use super::lines::{Lines, Rings};
 use super::wire::GROUP;
 use crate::control::{Span, TICK};
 use crate::simd::{Lanes, MOST_LANES, load_square, transpose};
@@ -34,9 +34,7 @@ struct Tick<'a, S, V> {
 }
 
 /// A vector's worth of a group's strings, and the frames that they are to go through.
-struct Part<'a> {
-    /// Where the waves that reach the bridge lie, by the taps of the tick's start and of its end.
-    taps: &'a [Starts; 2],
+struct Part {
     first: usize,
     frames: Range<usize>,
 }
@@ -76,12 +74,13 @@ fn render_in<S: Simd, V: Lanes<S>>(
             tick.move_bridge(groups, lines, start..start + MOST_LANES);
         }
         for (index, group) in groups.iter_mut().enumerate().filter(|(_, g)| g.sounding != 0) {
-            tick.go_round(group, &mut lines.rings(index), start..start + stride);
+            let rings = &mut lines.rings(simd, index, [&group.from.tap, &group.to.tap]);
+            tick.go_round(group, rings, start..start + stride);
         }
     }
     for (index, group) in groups.iter().enumerate() {
         if group.sounding != 0 && group.combed {
-            tick.comb(group, &lines.rings(index));
+            tick.comb(group, index, lines);
         }
     }
 }
@@ -119,10 +118,9 @@ impl<S: Simd, V: Lanes<S>> Tick<'_, S, V> {
             if group.sounding == 0 || !group.coupled {
                 continue;
             }
-            let rings = &lines.rings(index);
-            let taps = [rings.starts(&group.from.tap), rings.starts(&group.to.tap)];
+            let rings = lines.rings(self.simd, index, [&group.from.tap, &group.to.tap]);
             for lane in members(group.sounding) {
-                let line = [rings.read(taps[0][lane]), rings.read(taps[1][lane])];
+                let line = [rings.read(0, lane), rings.read(1, lane)];
                 for vector in 0..MOST_LANES / V::LEN {
                     let frame = (frames.start & MOST_LANES) + vector * V::LEN;
                     let mut bridge_coupling =
@@ -152,12 +150,11 @@ impl<S: Simd, V: Lanes<S>> Tick<'_, S, V> {
         const SHORT: bool = true;
         const SUPPLE: bool = false;
         const STIFF: bool = true;
-        let taps = &[rings.starts(&group.from.tap), rings.starts(&group.to.tap)];
         for first in (0..GROUP).step_by(V::LEN) {
             if group.sounding >> first & below(V::LEN) == 0 {
                 continue;
             }
-            let part = Part { taps, first, frames: frames.clone() };
+            let part = Part { first, frames: frames.clone() };
             // Each kind of string has a loop of its own, with no branch inside. Short ones are rare
             // enough to share the stiff loop.
             let is_short = group.short_taps & below(V::LEN) != 0;
@@ -186,13 +183,11 @@ impl<S: Simd, V: Lanes<S>> Tick<'_, S, V> {
         &mut self,
         group: &mut Group,
         rings: &mut Rings,
-        Part { taps, first, frames }: Part,
+        Part { first, frames }: Part,
     ) {
         let (simd, width) = (self.simd, V::LEN);
         // This changes no value. It shows the compiler that every index is in bounds.
         let first = first % GROUP / width * width;
-        let memory = if frames.start == 0 { &group.committed } else { &group.memory };
-        let mut filters = Filters::<V>::load(simd, memory, first);
         for frame in frames.step_by(width) {
             let frame = frame % TICK / width * width;
             if SHORT {
@@ -207,7 +202,7 @@ impl<S: Simd, V: Lanes<S>> Tick<'_, S, V> {
             let mut square = [V::splat(simd, 0.0); MOST_LANES];
             if RAMP || group.coupled {
                 for (lane, wave) in (first..).zip(&mut square[..width]) {
-                    let line = [rings.read(taps[0][lane]), rings.read(taps[1][lane])];
+                    let line = [rings.read(0, lane), rings.read(1, lane)];
                     let bridge_coupling = self.sweep::<RAMP>(&group.bridge_coupling, lane, frame);
                     let bridge = self.load(&self.bridge.0, frame);
                     *wave = bridge_coupling.mul_add(bridge, self.arriving::<RAMP>(line, frame));
@@ -217,10 +212,14 @@ impl<S: Simd, V: Lanes<S>> Tick<'_, S, V> {
                 square = load_square(
                     simd,
                     #[inline(always)]
-                    |lane| &rings.read(taps[1][first + lane])[frame..],
+                    |lane| &rings.read(1, first + lane)[frame..],
                 );
             }
+            // The state rests in memory between squares, since turning one over takes every register.
+            let memory = if frame == 0 { &group.committed } else { &group.memory };
+            let mut filters = Filters::<V>::load(simd, memory, first);
             filters.run::<S, RAMP, SHORT, STIFF>(group, first, frame, &mut square);
+            filters.save(&mut group.memory, first);
             square = transpose(square);
             if group.struck {
                 for (lane, wave) in (first..).zip(&mut square[..width]) {
@@ -238,7 +237,6 @@ impl<S: Simd, V: Lanes<S>> Tick<'_, S, V> {
             }
             rings.wrap();
         }
-        filters.save(&mut group.memory, first);
     }
 
     /// Adds the waves of the strings from `first` on to both ears.
@@ -262,22 +260,31 @@ impl<S: Simd, V: Lanes<S>> Tick<'_, S, V> {
 
     /// A pickup also hears the wave that runs the other way, which is older and upside down.
     #[inline(always)]
-    fn comb(&mut self, group: &Group, rings: &Rings) {
-        let mut heard = self.returning(&group.to, group.sounding, rings);
+    fn comb(&mut self, group: &Group, index: usize, lines: &mut Lines) {
+        let mut heard = self.returning(&group.to, group.sounding, index, lines);
         if group.ramping {
-            let old = self.returning(&group.from, group.sounding, rings);
+            let old = self.returning(&group.from, group.sounding, index, lines);
             heard = [old[0].blend(heard[0], Span::RISE), old[1].blend(heard[1], Span::RISE)];
         }
         *self.output_gains = [self.output_gains[0] - heard[0], self.output_gains[1] - heard[1]];
     }
 
     #[inline(always)]
-    fn returning(&self, design: &Design, strings: u16, rings: &Rings) -> [Span; 2] {
+    fn returning(
+        &self,
+        design: &Design,
+        strings: u16,
+        index: usize,
+        lines: &mut Lines,
+    ) -> [Span; 2] {
         let mut sums = [[V::splat(self.simd, 0.0); TICK / FEWEST_LANES]; 2];
-        let nearer = rings.starts(&design.pickup_tap);
-        let further = rings.starts(&design.pickup_tap.map(|tap| tap + 1));
+        let rings = lines.rings(
+            self.simd,
+            index,
+            [&design.pickup_tap, &design.pickup_tap.map(|tap| tap + 1)],
+        );
         for lane in members(strings) {
-            let (nearer, further) = (rings.read(nearer[lane]), rings.read(further[lane]));
+            let (nearer, further) = (rings.read(0, lane), rings.read(1, lane));
             for vector in 0..TICK / V::LEN {
                 let near = self.load(nearer, vector * V::LEN) * design.pickup[0][lane];
                 let wave =

@@ -4,6 +4,7 @@ use super::LOWEST_HZ;
 use super::wire::GROUP;
 use crate::control::TICK;
 use crate::simd::CACHE_LINE;
+use fearless_simd::{i32x16, prelude::*, u32x16};
 
 /// A string that slides down reads a little further back than its period.
 const MARGIN_FRAMES: usize = TICK;
@@ -11,9 +12,6 @@ const MARGIN_FRAMES: usize = TICK;
 /// After each ring comes a copy of its first tick, so that no read has to wrap. One more cache
 /// line keeps the rings from sharing cache sets.
 const GAP: usize = TICK + CACHE_LINE;
-
-/// A place in each ring of a group.
-pub(super) type Starts = [u32; GROUP];
 
 #[derive(Debug)]
 pub(super) struct Lines {
@@ -57,12 +55,25 @@ impl Lines {
         ring.copy_within(..TICK, length);
     }
 
-    /// One group's rings.
+    /// One group's rings, with two taps on each at these `delays`.
     #[inline(always)]
-    pub fn rings(&mut self, group: usize) -> Rings<'_> {
+    pub fn rings<S: Simd>(
+        &mut self,
+        simd: S,
+        group: usize,
+        delays: [&[i32; GROUP]; 2],
+    ) -> Rings<'_> {
+        let (length, head) = (self.length as u32, self.head as u32);
+        let origins = u32x16::from_fn(simd, |lane| lane as u32) * (length + GAP as u32);
+        let mut taps = [[0; GROUP]; 2];
+        for (starts, delays) in taps.iter_mut().zip(delays) {
+            let delays: u32x16<S> = i32x16::load_array_ref(simd, delays).bitcast();
+            let back = u32x16::splat(simd, head) - delays;
+            (origins + back.min(back + length).min(length)).store_array(starts);
+        }
         let size = GROUP * (self.length + GAP);
         let frames = &mut self.frames[self.origin + group * size..][..size];
-        Rings { frames, length: self.length, head: self.head }
+        Rings { frames, length: self.length, head: self.head, taps }
     }
 }
 
@@ -73,35 +84,33 @@ pub(super) fn scaled(sample: f32, gain: f32) -> f32 {
 }
 
 /// The rings of one group, during one tick.
+///
+/// Checking the bounds of each access would take a third of the kernel's instructions.
 pub(super) struct Rings<'a> {
+    /// `GROUP` rings of `length + GAP` frames.
     frames: &'a mut [f32],
     length: usize,
+    /// It is at most `length`, and so is each tap's distance from the start of its ring.
     head: usize,
+    taps: [[u32; GROUP]; 2],
 }
 
+#[allow(unsafe_code)]
 impl Rings<'_> {
-    /// Where each string's tick of `delays` frames ago starts.
+    /// A tick of a string, from one of its two taps on.
     #[inline(always)]
-    pub fn starts(&self, delays: &[i32; GROUP]) -> Starts {
-        let (mut starts, length) = ([0; GROUP], self.length as u32);
-        for lane in 0..GROUP {
-            let back = (self.head as u32).wrapping_sub(delays[lane] as u32);
-            starts[lane] =
-                back.min(back.wrapping_add(length)) + lane as u32 * (length + GAP as u32);
-        }
-        starts
-    }
-
-    #[inline(always)]
-    pub fn read(&self, start: u32) -> &[f32] {
-        &self.frames[start as usize..start as usize + TICK]
+    pub fn read(&self, tap: usize, lane: usize) -> &[f32] {
+        let start = self.taps[tap][lane % GROUP] as usize;
+        // SAFETY: a tap is at most `length` into its ring, and the `GAP` after that holds a tick.
+        unsafe { self.frames.get_unchecked(start..start + TICK) }
     }
 
     /// Where a string writes this tick.
     #[inline(always)]
     pub fn head(&mut self, lane: usize) -> &mut [f32] {
-        let start = lane * (self.length + GAP) + self.head;
-        &mut self.frames[start..start + TICK]
+        let start = lane % GROUP * (self.length + GAP) + self.head;
+        // SAFETY: the same holds for the head.
+        unsafe { self.frames.get_unchecked_mut(start..start + TICK) }
     }
 
     /// Brings the copy of each ring's first tick up to date, after writing.

@@ -46,6 +46,8 @@ pub const LOWEST_HZ: f32 = 16.0;
 
 /// Moving settings are passed on to the strings this often, and the strings glide between.
 const UPDATE_INTERVAL_S: f32 = 0.008;
+/// An offset is taken out of the sound below this.
+const OFFSET_CUT_HZ: f32 = 3.0;
 /// A choked string fades in this time.
 const CHOKE_S: f32 = 0.008;
 /// The longest period, with room to spare.

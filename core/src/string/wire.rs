@@ -88,6 +88,8 @@ pub(super) struct SmoothedWires {
     targets: [Row; QUALITIES],
     /// Where they were when the coefficients were last computed.
     designed: [Row; QUALITIES],
+    /// The periods and decays that were last given, so that a logarithm is taken only of a new one.
+    given: [Row; 2],
     pitch_ticks_left: Row,
     ticks_left: Row,
 }
@@ -106,9 +108,13 @@ impl SmoothedWires {
     pub fn set_targets(&mut self, lane: usize, wire: &Wire, rate_hz: f32) -> bool {
         let period = rate_hz / wire.pitch_hz.max(LOWEST_HZ);
         let audible = f32::from(period >= SHORTEST_PERIOD_FRAMES);
+        let mut log2 = |quality: Quality, value: f32| {
+            let is_new = std::mem::replace(&mut self.given[quality as usize][lane], value) != value;
+            if is_new { value.log2() } else { self.targets[quality as usize][lane] }
+        };
         let targets: [f32; QUALITIES] = [
-            period.max(SHORTEST_PERIOD_FRAMES).log2(),
-            within(wire.decay_s, 0.005, 600.0).log2(),
+            log2(Quality::Log2Period, period.max(SHORTEST_PERIOD_FRAMES)),
+            log2(Quality::Log2Decay, within(wire.decay_s, 0.005, 600.0)),
             within(wire.brightness, 0.0, 1.0),
             within(wire.stiffness, 0.0, 1.0),
             within(wire.pickup, 0.0, 0.5),
@@ -150,6 +156,7 @@ impl SmoothedWires {
         for (targets, now) in self.targets.iter_mut().zip(&self.now).skip(1) {
             targets[lane] = now[lane];
         }
+        self.given[Quality::Log2Decay as usize][lane] = 0.0;
         self.targets[Quality::Gain as usize][lane] = 0.0;
         self.targets[Quality::Coupling as usize][lane] = 0.0;
         self.ticks_left[lane] = ticks as f32;

@@ -51,6 +51,10 @@ impl Engine for ByTable {
         }
     }
 
+    fn glides(&self) -> bool {
+        true
+    }
+
     fn process(&mut self, left: &mut [f32], right: &mut [f32], sidechain: [&[f32]; 2]) {
         self.vocoder.process(left, right, Some(sidechain));
     }

@@ -48,6 +48,13 @@ impl Fingerprint {
         Vec::from_iter(self.0.iter().map(|db| format!("{db:.0}"))).join(" ")
     }
 
+    /// The release's Strings had an offset, which is corrected. So their lowest band may have fallen.
+    pub fn excusing_offset(mut self, key: &str, recorded: &Self) -> Self {
+        let lowest = self.0.iter_mut().zip(&recorded.0).step_by(BANDS + 1);
+        lowest.filter(|_| key == "strings").for_each(|(now, then)| *now = now.max(*then));
+        self
+    }
+
     /// How this departs from what was recorded, if it does by more than a correction would.
     pub fn departure(&self, recorded: &Self) -> Option<String> {
         assert_eq!(self.0.len(), recorded.0.len());

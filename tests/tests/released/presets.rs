@@ -48,10 +48,9 @@ fn every_released_preset_sounds_as_it_did() {
             panic!("{line}")
         };
         let plugin = windharp::plugins().find(|plugin| plugin.key == key).unwrap();
-        let now = play(plugin, &fixtures().join(name));
-        faults.extend(
-            now.departure(&Fingerprint::parse(recorded)).map(|how| format!("{name}: {how}")),
-        );
+        let recorded = Fingerprint::parse(recorded);
+        let now = play(plugin, &fixtures().join(name)).excusing_offset(key, &recorded);
+        faults.extend(now.departure(&recorded).map(|how| format!("{name}: {how}")));
         count += 1;
     }
     assert!(count > 100 && faults.is_empty(), "{faults:#?}");

@@ -76,11 +76,9 @@ fn every_released_unit_sounds_as_it_did() {
     let (mut faults, mut count) = (Vec::new(), 0);
     for line in records("units.tsv", record).iter().flat_map(|(_, text)| text.lines()) {
         let (patch, recorded) = line.split_once('\t').unwrap();
-        faults.extend(
-            play(patch)
-                .departure(&Fingerprint::parse(recorded))
-                .map(|how| format!("{patch}: {how}")),
-        );
+        let (kind, recorded) = (patch.split(' ').nth(1).unwrap(), Fingerprint::parse(recorded));
+        let now = play(patch).excusing_offset(kind, &recorded);
+        faults.extend(now.departure(&recorded).map(|how| format!("{patch}: {how}")));
         count += 1;
     }
     assert!(count > 80 && faults.is_empty(), "{faults:#?}");

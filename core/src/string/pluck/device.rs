@@ -47,6 +47,10 @@ impl Engine for ByTable {
         self.level_db = values.get(Id::Level);
     }
 
+    fn glides(&self) -> bool {
+        true
+    }
+
     fn is_per_note(&self, index: usize) -> bool {
         is_per_note(index)
     }
@@ -54,6 +58,7 @@ impl Engine for ByTable {
     fn set_note(&mut self, id: NoteId, values: Option<&Values>, context: Context) {
         let own = values.map(|values| NoteSettings {
             settings: settings(values, context.tempo_bpm),
+            nuance: nuance(values),
             pitch_st: values.get(Id::Pitch),
             gain: db_to_gain(values.get(Id::Level) - self.level_db),
         });

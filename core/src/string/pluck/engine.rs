@@ -7,18 +7,19 @@ use super::hands::Hands;
 use super::knock::KNOCK_DECAYS_S;
 use super::player::{NoteSettings, Player};
 use super::{Body, Guitar, Nuance, Profile, Settings};
-use crate::control::{Glide, Span, TICK, seconds_to_ticks};
+use crate::control::{Glide, Span, TICK, copy_frames, seconds_to_ticks};
 use crate::denormal::FlushDenormals;
 use crate::filter::ResonatorBank;
 use crate::notes::{Action, Fadeout, Instrument, Note, NoteId, Tuning};
 use crate::simd::InstructionSet;
 use crate::string::offset::OffsetCut;
 use crate::string::strings::{self, Strings};
-use crate::string::{LONGEST_GAP_S, LOWEST_HZ, StringView, UPDATE_INTERVAL_S, tilted_s, within};
+use crate::string::{
+    LONGEST_GAP_S, LOWEST_HZ, OFFSET_CUT_HZ, StringView, UPDATE_INTERVAL_S, tilted_s, within,
+};
+use fearless_simd::{Simd, dispatch};
 
 const GLIDE_S: f32 = 0.04;
-/// A slide can leave a small offset in a loop.
-const OFFSET_CUT_HZ: f32 = 3.0;
 const KNOCK_WIDTH: f32 = 0.7;
 const BODY_DECAY_S: f32 = 0.7;
 const SYMPATHETIC_STRINGS: usize = 24;
@@ -27,6 +28,7 @@ const SYMPATHETIC_GAIN: f32 = 0.5;
 
 /// A plucked instrument. Its output does not depend on how the frames are divided among calls.
 pub struct Pluck {
+    instructions: InstructionSet,
     /// Whether the settings have changed since they were last passed on.
     marked: bool,
     ticks_to_update: u32,
@@ -37,6 +39,7 @@ pub struct Pluck {
     hands: Hands,
     player: Player,
     rendered: [Span; 2],
+    /// A slide can leave a small offset in a loop.
     offset_cut: OffsetCut,
     sympathetic: Strings,
     sympathy: Glide,
@@ -61,6 +64,7 @@ impl Pluck {
     /// The same on a given instruction set, for tests and benchmarks.
     pub fn with_instruction_set(rate_hz: f32, instructions: InstructionSet) -> Self {
         let mut pluck = Self {
+            instructions,
             marked: false,
             ticks_to_update: 0,
             update_ticks: seconds_to_ticks(UPDATE_INTERVAL_S, rate_hz),
@@ -86,7 +90,7 @@ impl Pluck {
 
     /// Takes new settings. Notes that sound glide to them.
     pub fn set(&mut self, settings: &Settings) {
-        self.marked |= *settings != self.player.settings;
+        self.marked |= settings.with_stroke_of(&self.player.settings) != self.player.settings;
         self.player.settings = *settings;
     }
 
@@ -136,6 +140,11 @@ impl Pluck {
     /// Overwrites both channels, which have equal lengths.
     pub fn process(&mut self, left: &mut [f32], right: &mut [f32]) {
         let _flush = FlushDenormals::enable();
+        dispatch!(self.instructions.level, simd => self.run(simd, left, right));
+    }
+
+    #[inline(always)]
+    fn run<S: Simd>(&mut self, simd: S, left: &mut [f32], right: &mut [f32]) {
         let (mut done, frames) = (0, left.len().min(right.len()));
         while done < frames {
             let frame = self.player.frame;
@@ -147,7 +156,7 @@ impl Pluck {
             if std::mem::take(&mut self.player.disturbed) || frame == 0 {
                 self.player.render(&mut self.rendered);
             }
-            self.finish(frame, [&mut left[done..][..count], &mut right[done..][..count]]);
+            self.finish(simd, frame, [&mut left[done..][..count], &mut right[done..][..count]]);
             done += count;
             self.player.frame = (frame + count) % TICK;
             if self.player.frame == 0 {
@@ -163,8 +172,7 @@ impl Pluck {
         let settings = &self.player.settings;
         let ratio = self.player.profile.as_ref().map_or(1.0, |profile| profile.longest_ratio);
         let released = self.player.all_settings().map(|settings| released_s(settings, ratio));
-        let Nuance { knock, release_noise, .. } = self.player.nuance;
-        let knock_s = if knock + release_noise > 0.0 { KNOCK_DECAYS_S[3] } else { 0.0 };
+        let knock_s = if self.player.knocks() { KNOCK_DECAYS_S[3] } else { 0.0 };
         let strings_s = released.fold(knock_s, f32::max);
         let sympathy_s = if settings.sympathy > 0.0 { self.sympathetic.tail_s() } else { 0.0 };
         let body_s = if settings.body == Body::None { 0.0 } else { BODY_DECAY_S };
@@ -268,19 +276,20 @@ impl Pluck {
     }
 
     /// Takes the strings' sound from `frame` of this tick on through the rest of the instrument.
-    fn finish(&mut self, frame: usize, [left, right]: [&mut [f32]; 2]) {
+    #[inline(always)]
+    fn finish<S: Simd>(&mut self, simd: S, frame: usize, [left, right]: [&mut [f32]; 2]) {
         let count = left.len();
-        left.copy_from_slice(&self.rendered[0][frame..][..count]);
-        right.copy_from_slice(&self.rendered[1][frame..][..count]);
-        self.offset_cut.process(frame, [left, right]);
+        copy_frames(left, &self.rendered[0][frame..][..count]);
+        copy_frames(right, &self.rendered[1][frame..][..count]);
+        self.offset_cut.process(simd, frame, [left, right]);
         let width = KNOCK_WIDTH * within(self.player.settings.spread, 0.0, 1.0);
-        self.player.knock.add_to(frame..frame + count, width, [left, right]);
+        self.player.knock.add_to(simd, frame..frame + count, width, [left, right]);
 
         let [mut added_left, mut added_right] = [Span::ZERO; 2];
         let (added_left, added_right) = (&mut added_left[..count], &mut added_right[..count]);
         if !self.sympathy.rests_at(0.0) {
-            added_left.copy_from_slice(left);
-            added_right.copy_from_slice(right);
+            copy_frames(added_left, left);
+            copy_frames(added_right, right);
             self.sympathetic.process(added_left, added_right);
             add_scaled(left, added_left, &self.sympathy.span()[frame..]);
             add_scaled(right, added_right, &self.sympathy.span()[frame..]);
@@ -293,8 +302,8 @@ impl Pluck {
             self.body.process(&bridge[..count], added_left, added_right);
             add_scaled(added_left, left, &self.direct.span()[frame..]);
             add_scaled(added_right, right, &self.direct.span()[frame..]);
-            left.copy_from_slice(added_left);
-            right.copy_from_slice(added_right);
+            copy_frames(left, added_left);
+            copy_frames(right, added_right);
         }
     }
 }
@@ -320,6 +329,7 @@ fn released_s(settings: &Settings, learned: f32) -> f32 {
     (at(LOWEST_HZ).max(at(20_000.0)) * ratio.max(1.0) * learned).min(settings.release_s)
 }
 
+#[inline(always)]
 fn add_scaled(sum: &mut [f32], samples: &[f32], gains: &[f32]) {
     for (sum, (sample, gain)) in sum.iter_mut().zip(samples.iter().zip(gains)) {
         *sum += sample * gain;

@@ -7,10 +7,10 @@
 
 use crate::control::{Span, TICK};
 use crate::filter::{SvfCoefficients, advance, warp};
-use crate::random::Random;
-use crate::simd::{InstructionSet, Lanes, MOST_LANES, Row, load_rows, save_rows, sum_lanes};
+use crate::random::{Random, bipolar_at};
+use crate::simd::{Lanes, MOST_LANES, Row, load_rows, save_rows, sum_lanes};
 use crate::units::decay_gain;
-use fearless_simd::{dispatch, prelude::*};
+use fearless_simd::prelude::*;
 use std::ops::Range;
 
 pub(super) const BANDS: usize = 32;
@@ -35,7 +35,6 @@ pub(super) fn band_hz(band: f32) -> f32 {
 
 #[derive(Clone, Debug)]
 pub(super) struct Knock {
-    instructions: InstructionSet,
     pub centres_hz: [f32; BANDS],
     steps: [Row<BANDS>; 3],
     /// Makes a band's two sections pass its centre unchanged.
@@ -47,13 +46,14 @@ pub(super) struct Knock {
     gains: Row<BANDS>,
     states: [[Row<BANDS>; 2]; 2],
     is_sounding: bool,
-    random: Random,
+    /// The number of the next draw.
+    draws: u32,
     /// The latest draw, and how much of its time is left.
     drawn: (f32, f32),
 }
 
 impl Knock {
-    pub fn new(rate_hz: f32, instructions: InstructionSet) -> Self {
+    pub fn new(rate_hz: f32) -> Self {
         let centres_hz: [f32; BANDS] = std::array::from_fn(|band| band_hz(band as f32));
         let (mut steps, mut scales) = ([Row::ZERO; 3], [0.0; BANDS]);
         for (band, &hz) in centres_hz.iter().enumerate().filter(|(_, hz)| **hz < 0.42 * rate_hz) {
@@ -68,7 +68,6 @@ impl Knock {
             scales[band] = sign * (0.5 * damping).powi(2) * 3_f32.sqrt();
         }
         Self {
-            instructions,
             centres_hz,
             steps,
             scales,
@@ -78,7 +77,7 @@ impl Knock {
             gains: Row::ZERO,
             states: [[Row::ZERO; 2]; 2],
             is_sounding: false,
-            random: Random::new(0),
+            draws: 0,
             drawn: (0.0, 0.0),
         }
     }
@@ -94,20 +93,28 @@ impl Knock {
         for (power, added) in self.powers.as_flattened_mut().iter_mut().zip(powers.as_flattened()) {
             *power += crate::string::within(*added, 0.0, 1e3);
         }
-        (self.random, self.drawn) = (Random::new(seed), (0.0, 0.0));
+        (self.draws, self.drawn) = (Random::new(seed).bits(), (0.0, 0.0));
         self.set_gains();
     }
 
     /// Adds these frames of a tick to both channels. `width`, up to 1, parts the bands.
-    pub fn add_to(&mut self, frames: Range<usize>, width: f32, channels: [&mut [f32]; 2]) {
+    #[inline(always)]
+    pub fn add_to<S: Simd>(
+        &mut self,
+        simd: S,
+        frames: Range<usize>,
+        width: f32,
+        channels: [&mut [f32]; 2],
+    ) {
         if !self.is_sounding {
             return;
         }
-        let [even, odd] =
-            dispatch!(self.instructions.level, simd => self.run(simd, frames.clone()));
+        let [even, odd] = self.run(simd, frames.clone());
         for (channel, side) in channels.into_iter().zip([width, -width]) {
             let heard = even * (1.0 + side) + odd * (1.0 - side);
-            channel.iter_mut().zip(&heard[frames.clone()]).for_each(|(sum, x)| *sum += x);
+            for (sum, sample) in channel.iter_mut().zip(&heard[frames.clone()]) {
+                *sum += sample;
+            }
         }
     }
 
@@ -129,14 +136,12 @@ impl Knock {
     /// The mean of the draws that one frame spans.
     #[inline(always)]
     fn draw(&mut self) -> f32 {
-        if self.draws_per_frame == 1.0 {
-            return self.random.bipolar();
-        }
         let (mut sum, mut wanted) = (0.0, self.draws_per_frame);
         while wanted > self.drawn.1 {
             sum += self.drawn.0 * self.drawn.1;
             wanted -= self.drawn.1;
-            self.drawn = (self.random.bipolar(), 1.0);
+            self.drawn = (bipolar_at(self.draws), 1.0);
+            self.draws = self.draws.wrapping_add(1);
         }
         self.drawn.1 -= wanted;
         (sum + self.drawn.0 * wanted) / self.draws_per_frame
@@ -147,8 +152,15 @@ impl Knock {
     fn run<S: Simd>(&mut self, simd: S, frames: Range<usize>) -> [Span; 2] {
         let (zero, lanes) = (S::f32s::splat(simd, 0.0), S::f32s::LEN);
         let (mut noise, mut mix) = (Span::ZERO, [zero; TICK]);
-        for frame in frames.clone() {
-            noise[frame] = self.draw();
+        if self.draws_per_frame == 1.0 {
+            // Numbered from the tick's start, so that a whole vector is drawn at once.
+            let first = self.draws.wrapping_sub(frames.start as u32);
+            for frame in 0..TICK {
+                noise[frame] = bipolar_at(first.wrapping_add(frame as u32));
+            }
+            self.draws = first.wrapping_add(frames.end as u32);
+        } else {
+            frames.clone().for_each(|frame| noise[frame] = self.draw());
         }
         // Two vectors run side by side, since each waits on its own last frame.
         for first in (0..MOST_LANES).step_by(lanes) {

@@ -172,7 +172,8 @@ pub fn is_per_note(index: usize) -> bool {
         [Slide, VelocityToLevel, VelocityToHardness, Pressure, Hardness, Position, PalmMute];
     let string = [Pitch, Decay, KeyScaling, Release, Brightness, Stiffness];
     let rest = [SecondString, Detune, SecondDecay, Pickup, Spread, Level];
-    [&touch[..], &string, &rest].into_iter().flatten().any(|id| *id as usize == index)
+    let nuance = [Knock, ReleaseNoise, Unevenness, Humanise, PitchFall];
+    [&touch[..], &string, &rest, &nuance].into_iter().flatten().any(|id| *id as usize == index)
 }
 
 fn playing(values: &Values) -> Playing {

@@ -33,6 +33,7 @@ const SLOWEST_STOP_S: f32 = 1.0;
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) struct NoteSettings {
     pub settings: Settings,
+    pub nuance: Nuance,
     pub pitch_st: f32,
     pub gain: f32,
 }
@@ -41,7 +42,8 @@ pub(super) struct Player {
     pub bank: Bank,
     pub settings: Settings,
     pub pitch_st: f32,
-    /// These notes take no notice of the two above.
+    pub nuance: Nuance,
+    /// These notes take no notice of the three above.
     apart: PerNote<NoteSettings>,
     /// The frame of the present tick on which notes land.
     pub frame: usize,
@@ -49,7 +51,6 @@ pub(super) struct Player {
     pub disturbed: bool,
     slots: VoicePool<SLOTS>,
     voices: [Voice; SLOTS],
-    pub nuance: Nuance,
     pub profile: Option<Profile>,
     pub knock: Knock,
     /// Each voice's, and the voices in which one is under way.
@@ -78,7 +79,7 @@ impl Player {
             voices: [Voice::IDLE; SLOTS],
             nuance: Nuance::default(),
             profile: None,
-            knock: Knock::new(rate_hz, instructions),
+            knock: Knock::new(rate_hz),
             shaped: vec![Shaped::OVER; SLOTS].into(),
             striking: Vec::with_capacity(SLOTS),
             dice: Random::new(0),
@@ -206,7 +207,7 @@ impl Player {
         let mut voice = Voice::new(press.expression, settings.second_string);
         voice.is_muted = is_muted;
         let mut strokes = voice.strokes(&settings, &press);
-        let nuance = self.nuance;
+        let nuance = self.nuance_of(slot);
         nuance.vary(&mut strokes, self.profile.is_some(), &mut self.dice);
         let level = strokes[0].level.abs() * voice.pair_gain();
         let knock_gain = level * within(nuance.knock, 0.0, 2.0) * press.expression.gain;
@@ -229,7 +230,7 @@ impl Player {
             (shape, designed_knock(&strokes[0], &settings, knock_gain, &self.knock.centres_hz))
         };
         if knock_gain > 0.0 {
-            let seed = self.seed(press.key);
+            let seed = self.seed(&nuance, press.key);
             self.knock.strike(&powers, seed);
         }
         // The tension rises with the square of the string's swing.
@@ -251,22 +252,22 @@ impl Player {
     }
 
     /// With no Humanise, a key always makes the same noise.
-    fn seed(&mut self, key: u8) -> u32 {
-        if self.nuance.humanise > 0.0 { self.dice.bits() } else { key.into() }
+    fn seed(&mut self, nuance: &Nuance, key: u8) -> u32 {
+        if nuance.humanise > 0.0 { self.dice.bits() } else { key.into() }
     }
 
     /// Makes the noise of a damper that has just landed.
     fn follow_damper(&mut self, slot: usize) {
         let is_lifted = self.slots.note(slot).lift > 0.0;
         let lands = std::mem::replace(&mut self.voices[slot].is_lifted, is_lifted) && !is_lifted;
-        if !lands || self.nuance.release_noise <= 0.0 {
+        if !lands {
             return;
         }
-        let (settings, press) = self.played(slot);
-        if settings.release_s < SLOWEST_STOP_S {
-            let gain = within(self.nuance.release_noise, 0.0, 2.0) * press.expression.gain;
+        let ((settings, press), nuance) = (self.played(slot), self.nuance_of(slot));
+        if nuance.release_noise > 0.0 && settings.release_s < SLOWEST_STOP_S {
+            let gain = within(nuance.release_noise, 0.0, 2.0) * press.expression.gain;
             let powers = release_noise(gain * self.level(slot), &self.knock.centres_hz);
-            let seed = self.seed(press.key);
+            let seed = self.seed(&nuance, press.key);
             self.knock.strike(&powers, seed);
         }
     }
@@ -342,6 +343,16 @@ impl Player {
         press.expression.pitch_hz *= (pitch_st / 12.0).exp2();
         press.expression.gain *= gain;
         (settings, press)
+    }
+
+    fn nuance_of(&self, slot: usize) -> Nuance {
+        self.apart.get(self.slots.note(slot).id).map_or(self.nuance, |own| own.nuance)
+    }
+
+    /// Whether any note can knock.
+    pub fn knocks(&self) -> bool {
+        let mut nuances = self.apart.iter().map(|own| &own.nuance).chain([&self.nuance]);
+        nuances.any(|nuance| nuance.knock + nuance.release_noise > 0.0)
     }
 
     fn fade_stolen(&mut self) {

@@ -71,6 +71,23 @@ pub struct Settings {
     pub sympathy_decay_s: f32,
 }
 
+impl Settings {
+    /// With `other`'s values for all that only the start of a note reads.
+    pub(super) fn with_stroke_of(&self, other: &Self) -> Self {
+        Self {
+            slide_s: other.slide_s,
+            strum_s: other.strum_s,
+            exciter: other.exciter,
+            hardness: other.hardness,
+            velocity_to_hardness: other.velocity_to_hardness,
+            velocity_to_level: other.velocity_to_level,
+            position: other.position,
+            second_string: other.second_string,
+            ..*self
+        }
+    }
+}
+
 impl Default for Settings {
     fn default() -> Self {
         Self {

@@ -63,6 +63,10 @@ impl Engine for ByTable {
         self.strings.set_playing(&playing(values));
     }
 
+    fn glides(&self) -> bool {
+        true
+    }
+
     fn process(&mut self, left: &mut [f32], right: &mut [f32], _sidechain: [&[f32]; 2]) {
         self.strings.process(left, right);
     }

@@ -16,7 +16,8 @@ use crate::notes::{Action, Instrument, Note, NoteId, Press, Presses, Tuning};
 use crate::simd::InstructionSet;
 use crate::string::offset::OffsetCut;
 use crate::string::{
-    Bank, CHOKE_S, LONGEST_GAP_S, LOWEST_HZ, StringView, Stroke, UPDATE_INTERVAL_S, within,
+    Bank, CHOKE_S, LONGEST_GAP_S, LOWEST_HZ, OFFSET_CUT_HZ, StringView, Stroke, UPDATE_INTERVAL_S,
+    within,
 };
 use fearless_simd::{Simd, dispatch};
 use std::ops::Range;
@@ -51,6 +52,8 @@ pub struct Strings {
     /// The keys that strike on the next tick, when their strings are in place.
     striking: Presses,
     rumble: OffsetCut,
+    /// The gain control ripples with the input, and the product of the two has an offset.
+    offset_cut: OffsetCut,
     cuts: Cuts<2>,
     wind: Wind,
     gain_control: GainControl,
@@ -85,6 +88,7 @@ impl Strings {
             bows: Bows::new(rate_hz),
             striking: Presses::EMPTY,
             rumble: OffsetCut::new(LOWEST_HZ, rate_hz),
+            offset_cut: OffsetCut::new(OFFSET_CUT_HZ, rate_hz),
             cuts: Cuts::new([Side::Low, Side::High], rate_hz, instructions),
             wind: Wind::new(&settings, rate_hz),
             gain_control: GainControl::new(rate_hz),
@@ -109,7 +113,11 @@ impl Strings {
             gust_rate_hz,
             ..self.settings
         };
-        self.marked |= *settings != with_new_input;
+        // A glide's time waits for the next retuning, and no damper falls while the keys are ignored.
+        let glide_s = settings.glide_s;
+        let has_dampers = settings.keys != Keys::Ignored;
+        let release_s = if has_dampers { self.settings.release_s } else { settings.release_s };
+        self.marked |= *settings != Settings { glide_s, release_s, ..with_new_input };
         self.input_marked |= with_new_input != self.settings;
         self.settings = *settings;
     }
@@ -155,6 +163,7 @@ impl Strings {
         self.cuts.reset();
         self.wind = Wind::new(&self.settings, self.rate_hz);
         self.rumble.reset();
+        self.offset_cut.reset();
         self.gain_control.reset();
         self.ticks_to_update = 0;
         self.choking_ticks = 0;
@@ -219,15 +228,29 @@ impl Strings {
                 .retain(|press| self.rack.keybed.latest.is_some_and(|it| it.id == press.id));
         }
         self.set_targets();
+        if !self.striking.is_empty() {
+            self.strike_keys();
+        }
+    }
+
+    fn strike_keys(&mut self) {
+        // A string that several keys reach at once is struck once, by the hardest.
+        let mut strokes = [(0.0, 0.0); MOST_STRINGS];
         for press in self.striking.iter() {
             let velocity = within(press.velocity, 0.0, 1.0);
             let level =
                 STRIKE_LEVEL * within(self.rack.playing.strike, 0.0, 1.0) * velocity.powf(1.5);
             self.rack.played_by(press, &self.settings, |string, share| {
-                // If all were pushed one way, their attacks would add up to one tall peak.
-                let level = level * share * if string % 2 == 0 { 1.0 } else { -1.0 };
-                strike(&mut self.bank, &mut self.modes, string, (level, velocity), 0);
+                if level * share > strokes[string].0 {
+                    strokes[string] = (level * share, velocity);
+                }
             });
+        }
+        for (string, &(level, velocity)) in strokes.iter().enumerate().filter(|(_, it)| it.0 > 0.0)
+        {
+            // If all were pushed one way, their attacks would add up to one tall peak.
+            let level = if string % 2 == 0 { level } else { -level };
+            strike(&mut self.bank, &mut self.modes, string, (level, velocity), 0);
         }
         self.striking.clear();
     }
@@ -238,6 +261,7 @@ impl Strings {
         self.ticks_to_update = seconds_to_ticks(UPDATE_INTERVAL_S, self.rate_hz);
         self.refreshes += 1;
         self.cuts.set([settings.low_cut_hz, settings.high_cut_hz]);
+        self.offset_cut.set(OFFSET_CUT_HZ);
         self.wind.set(&settings);
         if !std::mem::take(&mut self.marked) {
             return;
@@ -262,10 +286,16 @@ impl Strings {
                 copy_frames(&mut span[first..][..count], &channel[done..][..count]);
             }
             let [left, right] = self.input.each_mut().map(|span| &mut span[first..][..count]);
-            self.rumble.process(first, [left, right]);
+            self.rumble.process(simd, first, [left, right]);
             self.cuts.process(first, [left, right]);
             self.frame = (first + count) % TICK;
-            let output = self.render(simd, first..first + count);
+            let mut output = self.render(simd, first..first + count);
+            let [left, right] = &mut output;
+            self.offset_cut.process(
+                simd,
+                first,
+                [&mut left[first..][..count], &mut right[first..][..count]],
+            );
             for (span, channel) in output.iter().zip(&mut channels) {
                 copy_frames(&mut channel[done..][..count], &span[first..][..count]);
             }
@@ -333,6 +363,8 @@ impl Instrument for Strings {
             self.striking.clear();
             self.bows = Bows::new(self.rate_hz);
             (0..MOST_STRINGS).for_each(|string| self.bank.stop(string, CHOKE_S));
+            // The cut would go on ringing with the offset that it had learned.
+            self.offset_cut.set(HIGHEST_RUMBLE_HZ);
             self.choking_ticks = seconds_to_ticks(RETUNE_S, self.rate_hz) + 1;
             self.marked = true;
         } else if matters && !action.only_modulates() {

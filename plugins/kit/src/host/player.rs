@@ -7,6 +7,7 @@ use crate::param::{BYPASS, Taper};
 use crate::{Event, Processor, Role};
 use std::cell::Cell;
 use std::sync::Arc;
+use windharp_core::denormal::FlushDenormals;
 use windharp_core::notes::Address;
 use windharp_files::midi::USUAL_BPM;
 
@@ -163,7 +164,7 @@ impl Player {
             return None;
         }
         self.follow_params();
-        let mut block = Block { player: self, buses, done: 0 };
+        let mut block = Block { player: self, buses, done: 0, _flush: FlushDenormals::enable() };
         transport.inspect(|transport| block.locate(*transport));
         let Self { running, params, .. } = &mut *block.player;
         running.as_mut()?.receive(&params.instance);
@@ -193,6 +194,8 @@ pub(super) struct Block<'a> {
     player: &'a mut Player,
     buses: Buses<'a>,
     done: usize,
+    /// Changing the mode for each piece between two events would cost more.
+    _flush: FlushDenormals,
 }
 
 impl Block<'_> {

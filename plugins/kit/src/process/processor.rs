@@ -5,8 +5,9 @@ use crate::notes::{EDITOR_NOTE, Tuner, translate};
 use crate::param;
 use crate::{Event, Plugin, Role, Sound, Touch};
 use std::any::Any;
+use windharp_core::control::copy_frames;
 use windharp_core::denormal::FlushDenormals;
-use windharp_core::dynamics::{KNEE, discard_faults, peak, soft_limit};
+use windharp_core::dynamics::{KNEE, LOUDEST_INPUT, discard_faults, peak_of_all, soft_limit};
 use windharp_core::engine::{CHUNK, Device};
 use windharp_core::notes::{Address, Instrument, Keyboard};
 use windharp_core::patch::limits::MOST_LANES;
@@ -149,6 +150,7 @@ impl Processor {
     /// Falls silent and forgets every note. What [`Self::inherit_channels`] takes stays.
     pub fn reset(&mut self) {
         self.keyboard.reset();
+        self.device.catch_up();
         self.apply_changes();
         self.device.reset();
         self.chunk_frames = 0;
@@ -213,6 +215,7 @@ impl Processor {
     }
 
     fn wake_for_event(&mut self) {
+        self.device.catch_up();
         self.apply_changes();
         self.wake();
     }
@@ -224,10 +227,14 @@ impl Processor {
         }
     }
 
+    #[inline(always)]
     fn apply_changes(&mut self) {
-        if !self.device.is_marked() && !self.tuner.is_marked() {
-            return;
+        if self.device.is_marked() || self.tuner.is_marked() {
+            self.refresh();
         }
+    }
+
+    fn refresh(&mut self) {
         let [a4_hz, bend_range_st, mpe] =
             self.setup.map(|index| index.map(|index| self.device.values().get(index)));
         let retuned = self.tuner.refresh(a4_hz.unwrap_or(CONCERT_A_HZ));
@@ -258,6 +265,7 @@ impl Processor {
         let frames = channels.iter().map(|channel| channel.len()).min().unwrap_or(0);
         let (width, mut done) = (channels.len(), 0);
         while done < frames {
+            self.apply_changes();
             let room = self.device.frames_to_tick().unwrap_or(CHUNK).min(CHUNK - self.chunk_frames);
             let span = done..frames.min(done + room);
             let mut parts = channels.iter_mut().map(|channel| &mut channel[span.clone()]);
@@ -286,23 +294,18 @@ impl Processor {
     /// Cleans both inputs, and returns the peak of what the engine would hear.
     #[inline(always)]
     fn take_input(&mut self, main: &mut [&mut [f32]], sidechain: [Option<&[f32]>; 2]) -> f32 {
-        let mut loudest: f32 = 0.0;
-        for channel in main.iter_mut() {
-            match self.hears_input {
-                true => loudest = loudest.max(discard_faults(channel)),
-                false => channel.fill(0.0),
-            }
+        let (mut loudest, frames) = (0.0_f32, main[0].len());
+        match self.hears_input {
+            true => loudest = clean(main),
+            false => main.iter_mut().for_each(|channel| channel.fill(0.0)),
         }
-        for (given, side) in sidechain.into_iter().zip(&mut self.sidechain) {
-            let side = &mut side[..main[0].len()];
-            match given {
-                _ if !self.plugin.sidechain => {}
-                Some(given) => {
-                    side.copy_from_slice(given);
-                    loudest = loudest.max(discard_faults(side));
-                }
-                None => side.fill(0.0),
+        if self.plugin.sidechain {
+            let [left, right] = &mut self.sidechain;
+            let mut sides = [&mut left[..frames], &mut right[..frames]];
+            for (side, given) in sides.iter_mut().zip(sidechain) {
+                copy_frames(side, given.unwrap_or(&[0.0; CHUNK][..frames]));
             }
+            loudest = loudest.max(clean(&mut sides));
         }
         if self.device.is_bypassed() { 0.0 } else { loudest }
     }
@@ -326,7 +329,7 @@ impl Processor {
         if is_modulated && self.longest_gap_s().is_infinite() {
             self.wake();
         }
-        main.iter_mut().for_each(|channel| _ = soft_limit(channel));
+        limit(main);
     }
 
     #[inline(always)]
@@ -339,9 +342,7 @@ impl Processor {
             sidechain,
             #[inline(always)]
             |engine, wet| {
-                // Unlike `max`, this order keeps a NaN.
-                let peaks = wet.iter().map(|channel| peak(channel));
-                loudest = peaks.max_by(f32::total_cmp).unwrap_or(0.0);
+                loudest = peak_of_all(wet);
                 if loudest.is_nan() || loudest > RUNAWAY {
                     engine.reset();
                     wet.iter_mut().for_each(|channel| channel.fill(0.0));
@@ -350,7 +351,7 @@ impl Processor {
             },
         );
         if is_blended || loudest > KNEE {
-            main.iter_mut().for_each(|channel| _ = soft_limit(channel));
+            limit(main);
         }
         self.chunk_is_quiet &= loudest <= QUIET;
         self.chunk_frames = (self.chunk_frames + frames) % CHUNK;
@@ -368,6 +369,22 @@ impl Processor {
         } else {
             self.quiet_frames = 0;
         }
+    }
+}
+
+/// Discards faults, and returns the peak of the rest.
+#[inline(always)]
+fn clean(channels: &mut [&mut [f32]]) -> f32 {
+    match peak_of_all(channels) {
+        peak @ ..=LOUDEST_INPUT => peak,
+        _ => channels.iter_mut().map(|channel| discard_faults(channel)).fold(0.0, f32::max),
+    }
+}
+
+#[inline(always)]
+fn limit(channels: &mut [&mut [f32]]) {
+    if peak_of_all(channels) > KNEE {
+        channels.iter_mut().for_each(|channel| _ = soft_limit(channel));
     }
 }
 

@@ -1,24 +1,16 @@
 //! Every plugin. One that is listed here gets the commands and the shared tests.
 
-use nice_plug::wrapper::standalone::nice_export_standalone_with_args;
 use windharp_files::{Result, names};
-use windharp_kit::host::Wrapper;
 use windharp_kit::learn::Learner;
 use windharp_kit::{Listed, Plugin};
 
 pub(crate) struct Listing {
     pub plugin: &'static Plugin,
     pub learner: Option<&'static Learner>,
-    /// Runs the framework's standalone with these arguments, and tells whether it ended well.
-    pub standalone: fn(Vec<String>) -> bool,
 }
 
 const fn listing<T: Listed>() -> Listing {
-    Listing {
-        plugin: T::PLUGIN,
-        learner: T::LEARNER,
-        standalone: nice_export_standalone_with_args::<Wrapper<T>, _>,
-    }
+    Listing { plugin: T::PLUGIN, learner: T::LEARNER }
 }
 
 static LISTINGS: [Listing; 8] = [

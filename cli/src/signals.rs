@@ -24,7 +24,7 @@ pub(crate) fn take_interruption() -> bool {
     INTERRUPTED.swap(false, Relaxed)
 }
 
-/// Handles the signals that end a program. `live` leaves them to the plugin framework.
+/// Handles the signals that end a program.
 #[cfg(unix)]
 pub(crate) fn watch(ctrl_c: CtrlC) -> anyhow::Result<()> {
     use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM};
@@ -52,7 +52,7 @@ fn is_under_nohup() -> bool {
     }
 }
 
-/// Handles the console's requests to stop. `live` leaves them to the plugin framework.
+/// Handles the console's requests to stop.
 #[cfg(not(unix))]
 pub(crate) fn watch(ctrl_c: CtrlC) -> anyhow::Result<()> {
     /// What a shell reports for a process that Ctrl-C has ended.

@@ -10,7 +10,7 @@ use windharp_kit::preset::{self, Library};
 use windharp_kit::{Plugin, Sound};
 
 /// They apply in this order, over the defaults.
-#[derive(clap::Args, Debug)]
+#[derive(clap::Args, Debug, Default, PartialEq)]
 pub(crate) struct SoundOptions {
     /// A factory preset, one of your own, or a preset file
     #[arg(long, value_name = "NAME|FILE")]

@@ -18,3 +18,9 @@ foreach ($pattern in $places.Keys) {
         }
     }
 }
+
+if ($Remove) {
+    & (Join-Path $PSScriptRoot "windharp.exe") menu --remove
+} else {
+    & (Join-Path $programs "Windharp\windharp.exe") menu
+}

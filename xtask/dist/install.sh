@@ -24,6 +24,8 @@ place() {
         mkdir -p "$2"
         rm -rf "$target.new"
         cp -R "$1" "$target.new"
+        # macOS would refuse to load what a browser has downloaded.
+        [ "$(uname)" != Darwin ] || xattr -dr com.apple.quarantine "$target.new" 2>/dev/null || true
         rm -rf "$target"
         mv "$target.new" "$target"
         echo "Installed $target"
@@ -33,6 +35,7 @@ place() {
 for plugin in plugins/*.clap; do place "$plugin" "$clap"; done
 for plugin in plugins/*.vst3; do place "$plugin" "$vst3"; done
 place windharp "$HOME/.local/bin"
+if [ "$mode" = --remove ]; then ./windharp menu --remove; else "$HOME/.local/bin/windharp" menu; fi
 place completions/windharp "$data/bash-completion/completions"
 place completions/windharp.fish "$data/fish/vendor_completions.d"
 place completions/_windharp "$data/zsh/site-functions"

@@ -4,6 +4,7 @@ use crate::bundle::{bundle, bundle_name, bundled_folder, plugin_keys};
 use crate::shell::{built_program, run, target_folder, tools};
 use anyhow::{Context, Result};
 use std::path::{Path, PathBuf};
+use std::process::Command;
 use std::{fs, io};
 
 pub fn install() -> Result<()> {
@@ -15,6 +16,7 @@ pub fn install() -> Result<()> {
             .with_context(|| format!("{} could not be written", installed.display()))?;
         println!("Installed {}", installed.display());
     }
+    run(Command::new(installed_command()?).arg("menu"))?;
     let installed = copies.iter().map(|(_, installed)| installed);
     let claps = installed.filter(|path| path.extension().is_some_and(|ending| ending == "clap"));
     run(host.arg("demo").arg(target_folder().join("demo")).args(claps))?;
@@ -23,6 +25,8 @@ pub fn install() -> Result<()> {
 }
 
 pub fn uninstall() -> Result<()> {
+    // A release that made no entries has no such command.
+    _ = Command::new(installed_command()?).args(["menu", "--remove"]).output();
     for (_, installed) in copies()?.iter().filter(|(_, installed)| installed.exists()) {
         remove(installed)
             .with_context(|| format!("{} could not be removed", installed.display()))?;
@@ -44,13 +48,17 @@ fn copies() -> Result<Vec<(PathBuf, PathBuf)>> {
         let names = plugin_keys()?.into_iter().map(|key| bundle_name(&key, ending));
         copies.extend(names.map(|name| (bundled_folder().join(&name), folder.join(&name))));
     }
-    // Whoever can run cargo has this folder on their path.
-    let programs =
-        std::env::var_os("CARGO_HOME").map_or(home.join(".cargo"), PathBuf::from).join("bin");
-    let command = built_program("windharp");
-    let installed = programs.join(command.file_name().unwrap_or_default());
-    copies.push((command, installed));
+    copies.push((built_program("windharp"), installed_command()?));
     Ok(copies)
+}
+
+/// Whoever can run cargo has its folder on their path.
+fn installed_command() -> Result<PathBuf> {
+    let cargo = std::env::var_os("CARGO_HOME")
+        .map(PathBuf::from)
+        .or_else(|| Some(dirs::home_dir()?.join(".cargo")));
+    let programs = cargo.context("this account has no home folder")?.join("bin");
+    Ok(programs.join(built_program("windharp").file_name().unwrap_or_default()))
 }
 
 /// Writing over a library in place would crash a DAW that has it loaded, and a rename does not.

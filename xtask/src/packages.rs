@@ -24,6 +24,7 @@ pub const TO_TEST: &[&str] = &[
     "alsa-utils",
     "sonic-pi-samples",
     "jackd2",
+    "libasound2-plugins",
     "liblo-tools",
     "procps",
     "iproute2",

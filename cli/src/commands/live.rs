@@ -1,19 +1,30 @@
 //! `windharp live`.
 
 mod addresses;
+mod audio;
 mod desk;
+mod keyboards;
+mod memory;
+mod minder;
+mod options;
 mod osc;
 mod pattern;
+mod recorder;
 mod speakers;
-mod standalone;
 
-use crate::plugins::find_listing;
+use crate::plugins::find_plugin;
+use crate::signals::{self, CtrlC};
 use crate::sound::SoundOptions;
 use anyhow::{Result, ensure};
-use standalone::Standalone;
+use memory::Memory;
+use minder::Minder;
+use options::Options;
 use std::net::{IpAddr, Ipv4Addr, SocketAddr};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use windharp_core::patch::{Environment, limits::MOST_LANES};
 use windharp_files::patch;
+use windharp_kit::standalone::{Console, Stage};
 
 /// A patch's addresses are the same at every rate.
 const ANY_RATE_HZ: f32 = 48_000.0;
@@ -45,13 +56,16 @@ pub(crate) struct Arguments {
     #[arg(long, value_name = "COUNT", value_parser = clap::value_parser!(u16).range(1..=MOST_LANES as i64))]
     channels: Option<u16>,
     #[command(flatten)]
-    standalone: Standalone,
+    options: Options,
 }
 
 impl Arguments {
     pub fn run(self) -> Result<()> {
-        let listing = find_listing(&self.plugin)?;
-        let (plugin, sound) = (listing.plugin, self.sound.sound(listing.plugin)?);
+        let plugin = find_plugin(&self.plugin)?;
+        if self.options.list(plugin)? {
+            return Ok(());
+        }
+        let sound = self.sound.sound(plugin)?;
         let is_patch = plugin.slots.first().is_some_and(|slot| slot.id == "patch");
         let channels = self.channels.map(usize::from);
         ensure!(is_patch || channels.is_none(), "--channels is for patch and patch-synth");
@@ -77,7 +91,7 @@ impl Arguments {
             .transpose()?;
         if channels.is_some() {
             ensure!(
-                self.standalone.0.iter().all(|option| option == "--backend=jack"),
+                self.options.are_bare(),
                 "--channels takes no audio or MIDI options; connect its ports in JACK"
             );
             return speakers::play(
@@ -88,8 +102,9 @@ impl Arguments {
                 server,
             );
         }
-        let instance = windharp_kit::host::start_with(plugin, &sound, !self.no_window);
+        let stage = Stage::new(plugin, &sound);
         if let Some(server) = server {
+            let instance = stage.instance().clone();
             let (watched, mut seen) = (instance.clone(), None);
             let news = move || {
                 let now = if is_patch { watched.document(windharp_patch::SLOT) } else { None };
@@ -103,17 +118,46 @@ impl Arguments {
             };
             server.start(news, move |command| instance.send(command))?;
         }
-        let has_display = !cfg!(target_os = "linux") || std::env::var_os("DISPLAY").is_some();
-        ensure!(
-            has_display || self.no_window,
-            "the editor needs an X display; --no-window plays without one"
-        );
-        let arguments = std::iter::once(format!("windharp live {}", listing.plugin.key))
-            .chain(self.standalone.0);
-        ensure!(
-            (listing.standalone)(arguments.collect()),
-            "the standalone stopped on the fault above"
-        );
+        signals::watch(CtrlC::Interrupts)?;
+        if self.no_window { self.play_unseen(stage) } else { self.play_in_window(stage) }
+    }
+
+    /// For scripts: it remembers nothing, and fails unless all that it was given opens.
+    fn play_unseen(&self, stage: Stage) -> Result<()> {
+        let (console, rig) = (Arc::new(Console::default()), self.options.rig(stage.plugin())?);
+        *console.choices() = self.options.choices(Default::default())?;
+        let minder = Minder::new(stage, console, rig, None);
+        minder.insist()?;
+        minder.run(signals::take_interruption);
         Ok(())
+    }
+
+    fn play_in_window(&self, stage: Stage) -> Result<()> {
+        let has_display = !cfg!(target_os = "linux") || std::env::var_os("DISPLAY").is_some();
+        ensure!(has_display, "the editor needs an X display; --no-window plays without one");
+        let (console, rig) = (Arc::new(Console::default()), self.options.rig(stage.plugin())?);
+        let mut memory = Memory::new(&stage);
+        *console.choices() =
+            self.options.choices(memory.as_ref().map(Memory::choices).unwrap_or_default())?;
+        if let Some(memory) = &mut memory {
+            memory.start_from(&console.choices());
+            if self.sound == SoundOptions::default() {
+                memory.restore(&stage);
+            }
+        }
+        let is_closed = AtomicBool::new(false);
+        std::thread::scope(|threads| {
+            threads.spawn(|| {
+                let minder = Minder::new(stage.clone(), console.clone(), rig, memory);
+                minder.run(|| is_closed.load(Relaxed) || signals::take_interruption());
+                if !is_closed.load(Relaxed) {
+                    // All is kept, and only a click could end the window's loop.
+                    std::process::exit(0);
+                }
+            });
+            let shown = stage.run_window(console.clone(), self.options.dpi_scale);
+            is_closed.store(true, Relaxed);
+            Ok(shown?)
+        })
     }
 }

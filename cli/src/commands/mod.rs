@@ -5,6 +5,7 @@ mod completions;
 mod convert;
 mod learn;
 mod live;
+mod menu;
 mod params;
 mod presets;
 mod render;
@@ -29,6 +30,7 @@ pub(crate) enum Arguments {
     Learn(learn::Arguments),
     Run(run::Arguments),
     Completions(completions::Arguments),
+    Menu(menu::Arguments),
 }
 
 const EXAMPLE: &str =
@@ -41,7 +43,7 @@ impl Arguments {
             windharp_files::accept_pipes();
         }
         match &self {
-            // Its editor asks before it replaces a preset, and the framework handles Ctrl-C.
+            // Its editor asks before it replaces a preset, and it has a sound to keep at Ctrl-C.
             Self::Live(_) => {}
             // The line editor takes Ctrl-C when it starts, so the prompt does this afterwards.
             Self::Run(command) if command.is_prompt() => {}
@@ -50,6 +52,7 @@ impl Arguments {
         match self {
             Self::Render(command) => command.run(),
             Self::Live(command) => command.run(),
+            Self::Menu(command) => command.run(),
             Self::Params(command) => command.run(),
             Self::Presets(command) => command.run(),
             Self::Convert(command) => command.run(),

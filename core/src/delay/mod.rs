@@ -26,7 +26,7 @@ pub use comb::Comb;
 pub use convolver::Convolver;
 pub use line::DelayLine;
 pub(crate) use oversampler::Oversampler;
-pub(crate) use ring::cubic;
+pub use ring::cubic;
 pub use ring::{Age, Ring};
 pub(crate) use shifter::PitchShifter;
 pub(crate) use sinc::Interpolator;

@@ -30,6 +30,7 @@ mod sink;
 mod slab;
 mod speakers;
 mod svx;
+mod tape;
 mod vorbis;
 mod wav;
 mod writer;
@@ -40,6 +41,7 @@ pub(crate) use marks::Marks;
 pub use reader::{RawFormat, Reader};
 pub(crate) use resample::resample;
 pub use speakers::{Downmix, Speakers};
+pub use tape::Tape;
 pub use writer::{Writer, Written};
 
 use crate::{Result, refuse};

@@ -17,6 +17,7 @@ mod plugin;
 pub mod preset;
 mod process;
 mod sound;
+pub mod standalone;
 mod upgrade;
 
 pub use instance::{Command, Instance, Running};

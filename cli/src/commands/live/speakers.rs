@@ -1,11 +1,14 @@
 //! A patch on any number of JACK channels, which the plugin formats' stereo buses cannot give.
 
 use super::addresses::Space;
+use super::audio::Pulse;
+use super::audio::jack::{Watchman, connect, ports};
 use super::osc::Server;
 use anyhow::{Context, Result, bail};
-use jack::{AudioIn, AudioOut, Client, ClientOptions, Control, MidiIn, Port, ProcessScope};
+use jack::{AudioIn, AudioOut, Client, Control, MidiIn, Port, ProcessScope};
 use std::sync::Arc;
-use std::sync::mpsc::{Sender, channel};
+use std::sync::atomic::Ordering::Relaxed;
+use std::time::Duration;
 use windharp_core::patch::{Plan, Program, limits::MOST_LANES};
 use windharp_kit::{Event, Instance, Plugin, Running, Sound};
 use windharp_patch::SLOT;
@@ -18,9 +21,7 @@ pub(super) fn play(
     channels: usize,
     server: Option<Server>,
 ) -> Result<()> {
-    let (client, _) =
-        Client::new(&plugin.name.to_lowercase().replace(' ', "_"), ClientOptions::NO_START_SERVER)
-            .context("--channels needs a running JACK server")?;
+    let client = connect(plugin).context("--channels needs JACK")?;
     let rate_hz = client.sample_rate() as f32;
     let plan = plan(rate_hz)?;
     // The plugin would build its patch in stereo, so it starts with none and is handed this one.
@@ -33,32 +34,21 @@ pub(super) fn play(
         let (mut space, instance) = (Some(Space::new(plugin, &plan)), instance.clone());
         server.start(move || space.take(), move |command| instance.send(command))?;
     }
-    let inputs = (1..=channels)
-        .map(|number| client.register_port(&format!("input_{number}"), AudioIn::default()));
-    let outputs = (1..=channels)
-        .map(|number| client.register_port(&format!("output_{number}"), AudioOut::default()));
     let player = Player {
-        inputs: inputs.collect::<Result<_, _>>()?,
-        outputs: outputs.collect::<Result<_, _>>()?,
+        inputs: ports(&client, "input", channels)?,
+        outputs: ports(&client, "output", channels)?,
         midi: client.register_port("midi_input", MidiIn::default())?,
         instance,
         running,
     };
-    let (stopped, stop) = channel();
-    let active = client.activate_async(Watchman(stopped), player)?;
+    let pulse = Arc::<Pulse>::default();
+    let active = client
+        .activate_async(Watchman { pulse: pulse.clone(), rate_hz: rate_hz as u32 }, player)?;
     eprintln!("Playing on {channels} channels as JACK client {}", active.as_client().name());
-    _ = stop.recv();
-    bail!("the JACK server stopped")
-}
-
-struct Watchman(Sender<()>);
-
-impl jack::NotificationHandler for Watchman {
-    // The trait marks this unsafe because it runs like a signal handler. It only wakes a thread.
-    #[allow(unsafe_code)]
-    unsafe fn shutdown(&mut self, _: jack::ClientStatus, _: &str) {
-        _ = self.0.send(());
+    while !pulse.is_lost.load(Relaxed) {
+        std::thread::sleep(Duration::from_millis(100));
     }
+    bail!("the JACK server stopped")
 }
 
 struct Player {

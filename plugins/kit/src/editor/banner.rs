@@ -10,7 +10,12 @@ const KEEPS_NEWER: &str = "This project keeps settings that need a newer Windhar
 
 pub(super) fn show(ui: &Ui, picture: Rect, controls: &mut Controls) {
     let notice = controls.instance().notice().clone();
-    let obstacles = controls.instance().obstacles();
+    let mut obstacles = controls.instance().obstacles();
+    if let Some(console) = &controls.console {
+        let advise =
+            |trouble| format!("{trouble}\nIt plays as soon as it can. Setup has other choices.");
+        obstacles.extend(console.status().troubles.iter().map(advise));
+    }
     let keeps_newer = controls.instance().saved().newer_state.is_some();
     let armed = controls.bindings().armed();
     let is_waiting = armed.is_some() || controls.is_busy();

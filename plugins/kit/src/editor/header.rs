@@ -4,7 +4,7 @@ use super::browser::Browser;
 use super::history::History;
 use super::meters::Meters;
 use super::widgets::{self, Look, Strip, button};
-use super::{Controls, menu, theme};
+use super::{Controls, live, menu, theme};
 use crate::param::{BYPASS, MIX_ID};
 use crate::preset::Library;
 use egui::{Align2, Key, Modifiers, Rect, Ui, vec2};
@@ -52,6 +52,9 @@ impl Header {
         let setup =
             button(ui, strip.right(50.0), "Setup", "Setup", Look::lit_if(self.is_setup_open));
         menu::show(&setup, &mut self.is_setup_open, controls);
+        if let Some(console) = &controls.console {
+            live::record_button(ui, strip.right(live::RECORD_WIDTH), console);
+        }
         strip.right(BREAK);
         self.meters.show(ui, strip.right(96.0), controls);
         strip.right(BREAK);

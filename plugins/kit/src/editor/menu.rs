@@ -3,7 +3,7 @@
 use super::deck::Cell;
 use super::modulation::Names;
 use super::widgets::title;
-use super::{Controls, ZOOMS};
+use super::{Controls, ZOOMS, live};
 use crate::param::{BYPASS, Param, Rank};
 use crate::{KEYMAP, SCALE};
 use egui::{Button, Popup, PopupCloseBehavior, RectAlign, Response, ScrollArea, Ui, vec2};
@@ -11,6 +11,9 @@ use egui::{Button, Popup, PopupCloseBehavior, RectAlign, Response, ScrollArea, U
 pub(super) fn show(opener: &Response, is_open: &mut bool, controls: &mut Controls) {
     // egui remembers only one open popup, and a control in this one may open its own.
     *is_open ^= opener.clicked();
+    if let Some(console) = controls.console.as_ref().filter(|_| opener.clicked()) {
+        console.ask_for_devices();
+    }
     let popup = Popup::from_response(opener).open_bool(is_open).align(RectAlign::BOTTOM_END);
     let closes = match Popup::is_any_open(&opener.ctx) {
         true => PopupCloseBehavior::IgnoreClicks,
@@ -18,25 +21,32 @@ pub(super) fn show(opener: &Response, is_open: &mut bool, controls: &mut Control
     };
     popup.gap(4.0).close_behavior(closes).show(|ui| {
         ui.spacing_mut().item_spacing.y = 8.0;
-        title(ui, "ZOOM");
-        ui.horizontal(|ui| {
-            for zoom in ZOOMS {
-                let choice = Button::selectable(
-                    ui.ctx().zoom_factor() == zoom,
-                    format!("{}%", zoom * 100.0),
-                );
-                if ui.add(choice).clicked() {
-                    ui.ctx().set_zoom_factor(zoom);
-                    ui.close();
-                }
-            }
+        let Some(console) = controls.console.clone() else { return page(ui, controls) };
+        ui.horizontal_top(|ui| {
+            ui.vertical(|ui| live::setup(ui, &console, controls.plugin()));
+            ui.add_space(16.0);
+            ui.vertical(|ui| page(ui, controls));
         });
-        row(ui, "ENGINE", |param| param.rank == Rank::Setup && param.in_presets, controls);
-        row(ui, "PLAYING", |param| !param.in_presets && param.id != BYPASS.id, controls);
-        tuning(ui, controls);
-        controllers(ui, controls);
-        ui.weak(format!("{} {}", controls.plugin().name, env!("CARGO_PKG_VERSION")));
     });
+}
+
+fn page(ui: &mut Ui, controls: &mut Controls) {
+    title(ui, "ZOOM");
+    ui.horizontal(|ui| {
+        for zoom in ZOOMS {
+            let choice =
+                Button::selectable(ui.ctx().zoom_factor() == zoom, format!("{}%", zoom * 100.0));
+            if ui.add(choice).clicked() {
+                ui.ctx().set_zoom_factor(zoom);
+                ui.close();
+            }
+        }
+    });
+    row(ui, "ENGINE", |param| param.rank == Rank::Setup && param.in_presets, controls);
+    row(ui, "PLAYING", |param| !param.in_presets && param.id != BYPASS.id, controls);
+    tuning(ui, controls);
+    controllers(ui, controls);
+    ui.weak(format!("{} {}", controls.plugin().name, env!("CARGO_PKG_VERSION")));
 }
 
 fn row(ui: &mut Ui, heading: &str, belongs: fn(&Param) -> bool, controls: &mut Controls) {

@@ -10,12 +10,14 @@ mod header;
 mod history;
 mod keyboard;
 mod knob;
+mod live;
 mod loader;
 mod menu;
 mod meters;
 mod modulation;
 mod naming;
 pub mod theme;
+mod typing;
 pub mod widgets;
 
 pub use controls::{Automation, Controls};
@@ -25,6 +27,7 @@ pub use knob::{KNOB_SIZE, Turn, dial, knob};
 use crate::instance::Window;
 use crate::picture::Picture;
 use crate::preset::Library;
+use crate::standalone::Console;
 use crate::{Instance, Notes, Plugin};
 use egui::{CursorIcon, Rect, Sense, Stroke, Ui, UiBuilder, Vec2, ViewportCommand, vec2};
 use std::path::PathBuf;
@@ -75,6 +78,7 @@ pub struct Editor {
     /// The sizes in points that [`usual_size`] and [`least_size`] give.
     usual: Vec2,
     least: Vec2,
+    typing: typing::Typing,
     files_hover: bool,
     themed: bool,
 }
@@ -88,11 +92,17 @@ impl Editor {
             modulation: modulation::Panel::new(),
             usual: usual_size(instance.plugin),
             least: least_size(instance.plugin),
+            typing: typing::Typing::new(),
             files_hover: false,
             controls: Controls::new(instance, host),
             header: header::Header::new(library),
             themed: false,
         }
+    }
+
+    /// Gives it the standalone's devices, its Record button, and the computer's keys to play.
+    pub fn stand_alone(&mut self, console: Arc<Console>) {
+        self.controls.console = Some(console);
     }
 
     /// The parameters and documents, as the editor sees and changes them.
@@ -120,6 +130,9 @@ impl Editor {
             return ui.ctx().request_repaint();
         }
         self.controls.begin_frame(ui.ctx());
+        if self.controls.console.is_some() && plugin.notes != Notes::Ignored {
+            self.typing.listen(ui.ctx(), &self.controls);
+        }
         let (window, least) = (ui.max_rect(), self.least);
         ui.painter().rect_filled(window, 0.0, theme::BACKGROUND);
         if window.width() + 1.0 < least.x || window.height() + 1.0 < least.y {

@@ -81,9 +81,10 @@ impl Gestures {
     fn tell(&self, index: usize, step: Step) {
         let (params, context) = (self.params.clone(), self.context.clone());
         let is_vst3 = context.plugin_api() == PluginApi::Vst3;
+        let is_clap = context.plugin_api() == PluginApi::Clap;
         let task = move || {
-            if let (Step::Set(position), true) = (step, is_vst3) {
-                // A host that has suspended the track would never hand the value back.
+            if let (Step::Set(position), false) = (step, is_clap) {
+                // Neither a VST3 host that has suspended the track nor the standalone hands it back.
                 params.list[index].set(position);
             }
             let setter = context.param_setter();

@@ -6,6 +6,7 @@ mod layouts;
 mod params;
 mod pickup;
 mod player;
+pub(crate) mod stage;
 mod state;
 mod window;
 mod wrapper;

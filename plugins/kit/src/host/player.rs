@@ -26,7 +26,14 @@ pub(super) struct Bus<'a> {
     pub is_mono: bool,
 }
 
-impl Bus<'_> {
+impl<'a> Bus<'a> {
+    pub fn of(channels: &'a mut [&mut [f32]]) -> Self {
+        let is_mono = channels.len() == 1;
+        let mut cells =
+            channels.iter_mut().map(|channel| Cell::from_mut(*channel).as_slice_of_cells());
+        Self { channels: [(); 2].map(|()| cells.next().unwrap_or_default()), is_mono }
+    }
+
     /// Fills `sides` from `start` on. Mono feeds both, and what is absent is silent.
     fn read(&self, start: usize, sides: [&mut [f32]; 2]) {
         let channels = [self.channels[0], self.channels[usize::from(!self.is_mono)]];
@@ -169,6 +176,22 @@ impl Player {
         let Self { running, params, .. } = &mut *block.player;
         running.as_mut()?.receive(&params.instance);
         Some(block)
+    }
+
+    /// Plays a whole block, for a caller that has only notes and controllers, and wants no reports.
+    pub fn play(
+        &mut self,
+        buses: Buses,
+        transport: Transport,
+        events: impl Iterator<Item = Event>,
+    ) {
+        if let Some(mut block) = self.begin(buses, Some(transport)) {
+            for event in events {
+                block.run_to(event.timing() as usize);
+                block.play(event);
+            }
+            block.finish(|_, _, _| ());
+        }
     }
 
     fn follow_params(&mut self) {

@@ -5,6 +5,7 @@ use super::params::HostParams;
 use crate::editor::{self, Editor};
 use crate::instance::Window;
 use crate::preset::Library;
+use crate::standalone::Console;
 use nice_plug::context::gui::GuiContext;
 use nice_plug::editor::dpi::{LogicalSize, NativeSize};
 use nice_plug::editor::{HostMethods, ParentWindowHandle, ResizeHint, SpawnedEditor};
@@ -19,13 +20,19 @@ use std::sync::Arc;
 pub struct HostWindow {
     params: Arc<HostParams>,
     scheduler: Scheduler,
+    console: Option<Arc<Console>>,
     /// The open window's size, as the framework tracks it.
     opened: std::sync::Mutex<Option<Arc<EguiEditorState>>>,
 }
 
 impl HostWindow {
     pub(super) fn new(params: Arc<HostParams>, scheduler: Scheduler) -> Self {
-        Self { params, scheduler, opened: None.into() }
+        Self { params, scheduler, console: None, opened: None.into() }
+    }
+
+    /// For the standalone.
+    pub(super) fn with_console(self, console: Arc<Console>) -> Self {
+        Self { console: Some(console), ..self }
     }
 
     fn remembered(&self) -> Window {
@@ -59,7 +66,8 @@ impl nice_plug::editor::Editor for HostWindow {
             context: context.clone(),
             main_thread,
         });
-        let editor = Editor::new(instance.clone(), Library::new(instance.plugin), gestures);
+        let mut editor = Editor::new(instance.clone(), Library::new(instance.plugin), gestures);
+        self.console.iter().for_each(|console| editor.stand_alone(console.clone()));
         let app = App {
             editor,
             typing: false,

@@ -1,6 +1,7 @@
 //! The framework's plugin traits, for any listed plugin.
 //!
-//! Only the standalone plays through these. In a host, [`super::layer`] has a player of its own.
+//! Only a program that runs the framework's own standalone plays through these. In a host,
+//! [`super::layer`] has a player of its own, and so has [`super::stage`].
 
 use super::gestures::Task;
 use super::layouts::layouts;
@@ -24,7 +25,7 @@ struct Standalone {
     has_window: bool,
 }
 
-/// Sets up the one standalone of this process, and returns its instance for other threads to play.
+/// Sets up the framework's one standalone in this process, and returns its instance for other threads to play.
 pub fn start_with(
     plugin: &'static crate::Plugin,
     sound: &Sound,
@@ -55,12 +56,6 @@ impl<T: Listed> Default for Wrapper<T> {
         let params = params.unwrap_or_else(|| Arc::new(HostParams::of::<T>()));
         Self { player: Player::new(params.clone()), params, mono_input: false, listed: PhantomData }
     }
-}
-
-fn bus<'a>(channels: &'a mut [&mut [f32]]) -> Bus<'a> {
-    let is_mono = channels.len() == 1;
-    let mut cells = channels.iter_mut().map(|channel| Cell::from_mut(*channel).as_slice_of_cells());
-    Bus { channels: [(); 2].map(|()| cells.next().unwrap_or_default()), is_mono }
 }
 
 impl<T: Listed> Plugin for Wrapper<T> {
@@ -119,17 +114,12 @@ impl<T: Listed> Plugin for Wrapper<T> {
         let song = context.transport();
         let beats = song.pos_beats().filter(|_| song.playing);
         let transport = Transport { tempo_bpm: song.tempo, beats };
-        let (frames, output) = (buffer.samples(), bus(buffer.as_slice()));
+        let (frames, output) = (buffer.samples(), Bus::of(buffer.as_slice()));
         let input = Bus { is_mono: self.mono_input, ..output };
-        let sidechain = aux.inputs.first_mut().map(|side| bus(side.as_slice())).unwrap_or_default();
+        let sidechain =
+            aux.inputs.first_mut().map(|side| Bus::of(side.as_slice())).unwrap_or_default();
         let buses = Buses { frames, input, sidechain, output };
-        if let Some(mut block) = self.player.begin(buses, Some(transport)) {
-            while let Some(event) = context.next_event() {
-                block.run_to(event.timing() as usize);
-                block.play(event);
-            }
-            block.finish(|_, _, _| ());
-        }
+        self.player.play(buses, transport, std::iter::from_fn(|| context.next_event()));
         ProcessStatus::KeepAlive
     }
 

@@ -50,6 +50,8 @@ pub struct Controls {
     pub(super) readouts: Vec<(usize, Box<dyn Readout>)>,
     reported: reports::Reported,
     pub(super) loader: Loader,
+    /// Only the standalone has one.
+    pub(super) console: Option<Arc<crate::standalone::Console>>,
 }
 
 impl Controls {
@@ -72,6 +74,7 @@ impl Controls {
             readouts: Vec::new(),
             reported: reports::Reported::default(),
             loader: Loader::default(),
+            console: None,
             instance,
         }
     }

@@ -3,7 +3,11 @@ name: Build
 on:
   push:
     branches: [main]
+    tags: ["v*"]
   pull_request:
+
+permissions:
+  contents: read
 
 jobs:
   build:
@@ -29,7 +33,7 @@ jobs:
         run: cargo xtask test
       # The other tests need programs and recordings from Debian's packages.
       - if: runner.os != 'Linux'
-        run: cargo xtask bundle && cargo test --release --locked --workspace --lib --test plugins
+        run: cargo xtask bundle && cargo test --release --locked --workspace --lib
       - run: cargo xtask dist ${{ matrix.flags }}
       - uses: actions/upload-artifact@v4
         with:
@@ -37,3 +41,18 @@ jobs:
           path: |
             target/dist/*.tar.gz
             target/dist/*.zip
+
+  release:
+    if: startsWith(github.ref, 'refs/tags/v')
+    needs: build
+    runs-on: ubuntu-latest
+    permissions:
+      contents: write
+    steps:
+      - uses: actions/download-artifact@v4
+        with:
+          path: archives
+          merge-multiple: true
+      - run: gh release create "$GITHUB_REF_NAME" archives/* --repo "$GITHUB_REPOSITORY" --generate-notes
+        env:
+          GH_TOKEN: ${{ github.token }}

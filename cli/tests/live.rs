@@ -161,7 +161,8 @@ fn a_card_plays_at_its_own_rate_what_a_mono_microphone_hears() {
 fn a_keyboard_that_comes_later_is_played_and_so_is_one_that_comes_back() {
     let studio = Studio::new();
     let _server = studio.server(48_000);
-    let _live = studio.start("windharp live pluck --preset Plain --no-window --connect-jack-midi-input keys:out");
+    let _live = studio
+        .start("windharp live pluck --preset Plain --no-window --connect-jack-midi-input keys:out");
     studio.port("pluck:output_1");
     for _ in 0..2 {
         let keyboard = studio.start("jack_midiseq keys 24000 0 69 20000");

@@ -56,6 +56,26 @@ pub fn bundle(wanted: &[String], universal: bool) -> Result<()> {
     }
     let profile = ["--release".to_owned()];
     chosen.iter().try_for_each(|key| {
-        nice_plug_xtask::bundle(&target_folder(), &package(key), &profile, universal)
+        nice_plug_xtask::bundle(&target_folder(), &package(key), &profile, universal)?;
+        if cfg!(target_os = "macos") { name_and_sign(key) } else { Ok(()) }
     })
+}
+
+/// The framework's bundler gives every bundle its own id and version, and overlooks a failure to sign.
+fn name_and_sign(key: &str) -> Result<()> {
+    for ending in ["clap", "vst3"] {
+        let bundle = bundled_folder().join(bundle_name(key, ending));
+        let (id, version) = (format!("org.windharp.{key}.{ending}"), env!("CARGO_PKG_VERSION"));
+        let fields = [
+            ("CFBundleIdentifier", &*id),
+            ("CFBundleVersion", version),
+            ("CFBundleShortVersionString", version),
+        ];
+        for (field, value) in fields {
+            let list = bundle.join("Contents/Info.plist");
+            run(Command::new("plutil").args(["-replace", field, "-string", value]).arg(list))?;
+        }
+        run(Command::new("codesign").args(["--force", "--sign", "-"]).arg(bundle))?;
+    }
+    Ok(())
 }

@@ -38,8 +38,11 @@ pub fn dist(universal: bool) -> Result<()> {
     for kept in ["README.md", "LICENSE-MIT", "LICENSE-APACHE", "docs", "examples"] {
         copy(&root().join(kept), &folder.join(kept))?;
     }
-    let script = if OS == "windows" { "install.ps1" } else { "install.sh" };
-    copy(&root().join("xtask/dist").join(script), &folder.join(script))?;
+    let scripts: &[&str] =
+        if OS == "windows" { &["install.cmd", "install.ps1"] } else { &["install.sh"] };
+    for script in scripts {
+        copy(&root().join("xtask/dist").join(script), &folder.join(script))?;
+    }
     fs::create_dir(folder.join("completions"))?;
     for (shell, file) in COMPLETIONS {
         let script = output(Command::new(&command).args(["completions", shell]))

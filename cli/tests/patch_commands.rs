@@ -242,6 +242,23 @@ fn a_midi_file_plays_from_its_cue() {
 }
 
 #[test]
+fn a_score_ends_an_oscillator_and_lets_a_tail_ring() {
+    let folder = tempfile::tempdir().unwrap();
+    let run = |cue: &str| {
+        let patch = "new sine s amp=0.1\nnew echo e\nnew write w file=a.wav\ns -> e -> w";
+        let said = windharp(folder.path(), "run -f", format!("{patch}\n{cue}\nrun").as_bytes()).2;
+        (read(folder.path().join("a.wav")).0.len(), said)
+    };
+    assert_eq!(run("at 1 ramp s.freq 880").0, 96_000);
+    let (frames, said) = run("at 1 ramp s.amp 0");
+    assert!((200_000..300_000).contains(&frames) && said.is_empty(), "{frames} {said}");
+    assert!(run("at 0 note C4").1.contains("no unit hears notes"));
+    fs::write(folder.path().join("p.whp"), "").unwrap();
+    let said = windharp(folder.path(), "render patch --load p.whp --tail 1 -o b.wav", b"").2;
+    assert!(said.contains("no output unit"), "{said}");
+}
+
+#[test]
 fn a_script_writes_what_was_meant_or_says_why_not() {
     let (folder, (voice, ..)) = (with_voice(), read(VOICE));
     let twice = "set runtime 0.25\nnew read r file=input.wav\nnew write w file=a.wav bits=16\nr -> w\nrun\nrun";

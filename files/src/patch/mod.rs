@@ -42,14 +42,17 @@ pub fn import(path: &Path) -> Result<String> {
     import_with_warnings(path, |_| ())
 }
 
-/// The same, with a warning for each file that it takes from outside its own folder, and for what
-/// a MIDI file holds that will not be played as it was meant.
+/// The same, with warnings: of a file from outside its own folder, of what a MIDI file holds that
+/// will not be played as it was meant, and of having no output.
 ///
 /// A stranger's patch could otherwise carry a private recording into a project that is then shared.
 pub fn import_with_warnings(path: &Path, warn: impl Fn(Error)) -> Result<String> {
     let folder = beside(path, ".").canonicalize().unwrap_or_default();
     text::read(path, MOST_BYTES, |text| {
         let graph = Graph::parse(split(text).0).map_err(|fault| to_error(&fault, text))?;
+        if !graph.scopes.iter().flat_map(|scope| &scope.nodes).any(|node| node.is("output")) {
+            warn(Error::new("it has no output unit, so it is silent").in_file(path));
+        }
         let mut document = text.to_owned();
         let at = |place: Place| {
             move |error| Error::new(format!("{error}")).at_line(place.line_and_column(text).0)

@@ -105,6 +105,25 @@ fn a_score_plays_while_the_song_does_and_without_allocating() {
 }
 
 #[test]
+fn a_patch_that_cannot_keep_up_is_stopped_but_not_in_a_bounce() {
+    // At this rate, no machine plays so many oscillators in time.
+    const FAST_HZ: f32 = 384_000.0;
+    let bank = |n| format!("new buzz s{n} amplitude=1e-4\nf -> s{n}.freq\ns{n} -> out\n");
+    let banks: String = (0..16).map(bank).collect();
+    let sound =
+        with_patch(&format!("new series f from=99 to=999 count=256\nnew output out\n{banks}"));
+    let mut processor = Processor::new(effect(), &sound, FAST_HZ).unwrap();
+    let mut passes_input = |is_live| {
+        let [mut left, mut right] = [[0.25; 256]; 2];
+        processor.set_live(is_live);
+        processor.process([&mut left, &mut right], [&[], &[]], None);
+        left == [0.25; 256]
+    };
+    assert!(!passes_input(true) && (0..1500).any(|_| passes_input(true)));
+    assert!(!passes_input(false));
+}
+
+#[test]
 fn an_engine_that_is_built_later_finds_the_wheel_where_it_is() {
     let preset = "format = 2\nplugin = filter\nname = A\ncutoff = 100 Hz\n[modulation]\n| wheel -> cutoff 100%\n";
     let patch = "new input in\nnew filter f preset=a\nnew output out\nin -> f -> out\n";

@@ -1,6 +1,7 @@
 //! What a `run` will write, and the reasons to refuse one.
 
 use super::drain::Tapes;
+use crate::console::say;
 use std::path::{Path, PathBuf};
 use windharp_core::patch::{Fault, Graph, Place, Plan, Scope, Sink};
 use windharp_files::audio::Kind;
@@ -43,12 +44,18 @@ impl Job {
             let cause =
                 "there is no write or print unit; `windharp render patch` plays input and output";
             return Err(Fault::new(at, cause));
-        } else if graph.runtime_s.is_none() && score.is_empty() && never_ends(graph, plan) {
+        }
+        let is_endless = graph.runtime_s.is_none() && never_ends(graph, plan);
+        if is_endless && score.frames() == 0 {
             let cause = "this patch never ends by itself; give it a length, as in: set runtime 5";
             return Err(Fault::new(at, cause));
         }
         let frames =
             graph.runtime_s.map(|time_s| (f64::from(time_s) * f64::from(rate_hz)).round() as u64);
+        if is_endless {
+            say("notice: this patch never ends by itself, so it stops with its score");
+        }
+        let frames = frames.or(is_endless.then_some(score.frames()));
         let mut job = Self {
             sinks: Vec::new(),
             channels: plan.channels(),

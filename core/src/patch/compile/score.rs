@@ -1,12 +1,13 @@
 //! A patch's cues, worked out for a plan.
 
+use super::netlist::Constant;
 use super::{Address, Plan};
 use crate::notes::{self, Event};
 use crate::patch::Graph;
 use crate::patch::fault::{Fault, Place, Result, fail};
 use crate::patch::language::{Cue, Deed, unit_of};
 use crate::patch::limits::MOST_EVENTS;
-use crate::patch::table::same_name;
+use crate::patch::table::{Kind, PRESET_PORT, same_name};
 use std::collections::HashMap;
 use std::sync::Arc;
 
@@ -55,6 +56,8 @@ pub struct Score {
     /// Each with its frame, in order.
     pub(crate) entries: Vec<(i64, Entry)>,
     frames: u64,
+    /// Where it leaves each knob that it turns.
+    last_values: HashMap<u64, f32>,
 }
 
 impl Score {
@@ -73,6 +76,10 @@ impl Score {
         self.entries.iter().any(|it| matches!(it.1, Entry::Song(Happening::Play(Event::On { .. }))))
     }
 
+    pub(super) fn last_value(&self, knob: &Constant) -> f32 {
+        self.last_values.get(&knob.key).copied().unwrap_or(knob.value)
+    }
+
     /// Puts the entries in order, and starts each ramp where the one before has led.
     fn new(mut entries: Vec<(i64, Entry)>) -> Self {
         entries.sort_by_key(|(frame, _)| *frame);
@@ -87,7 +94,8 @@ impl Score {
                 end = end.max(*frame + i64::from(ramp.frames));
             }
         }
-        Self { entries, frames: end as u64 }
+        let last_values = latest.into_iter().map(|(key, (_, ramp))| (key, ramp.to)).collect();
+        Self { entries, frames: end as u64, last_values }
     }
 }
 
@@ -146,6 +154,13 @@ impl Plan {
             }
         }
         self.score = Arc::new(Score::new(entries));
+        let is_engine = |kind: &Kind| kind.ports.iter().any(|port| port.name == PRESET_PORT);
+        let is_heard = self.parts.iter().any(|it| it.kind.name == "note" || is_engine(it.kind));
+        let first = main.cues.iter().find(|cue| matches!(cue.deed, Deed::Notes { .. }));
+        if let Some(cue) = first.filter(|_| !is_heard) {
+            let cause = "no unit hears notes; link a `note`, or add an engine such as `pluck`";
+            self.notices.push(Fault::new(cue.place, cause));
+        }
         Ok(())
     }
 

@@ -27,7 +27,11 @@ impl Interpreter {
         }
         let path = Path::of(target)?;
         let index = self.find_unit(path.unit.0, path.unit.1)?;
-        let mut node = self.scope().nodes[index].clone();
+        // Copying the mentions too would make each `set` slower than the last.
+        let own = &mut self.scope_mut().nodes[index];
+        let mentions = std::mem::take(&mut own.mentions);
+        let mut node = own.clone();
+        own.mentions = mentions;
         match (path.port, rest) {
             // SLab gives each source a rate of its own. Here they all share one.
             (Some(port), _) if self.is_source_rate(&node, port) => {
@@ -46,8 +50,9 @@ impl Interpreter {
             (None, _) => self.assign(&mut node, ("value", target.place), path.lane, rest)?,
         }
         self.drop_uncounted(index, &mut node, at);
-        node.mentions.push(at);
-        self.scope_mut().nodes[index] = node;
+        let own = &mut self.scope_mut().nodes[index];
+        own.mentions.push(at);
+        *own = Node { mentions: std::mem::take(&mut own.mentions), ..node };
         Ok(None)
     }
 

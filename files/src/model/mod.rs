@@ -15,6 +15,7 @@
 mod armour;
 mod bits;
 mod container;
+mod excerpt;
 mod frames;
 mod recording;
 pub mod sdif;
@@ -24,6 +25,7 @@ mod transients;
 
 pub use armour::{from_text, to_text};
 pub use container::{crc32, decode, encode};
+pub use excerpt::Excerpt;
 
 use crate::pending::open_source;
 use crate::{Error, Result, refuse, write_whole};
@@ -55,27 +57,28 @@ pub struct Loaded {
 ///
 /// `report` is told the share that is done, and cancels by returning false.
 pub fn load(path: &Path, options: &Options, report: impl FnMut(f32) -> bool) -> Result<Loaded> {
-    load_for(Use::Whole, path, options, report)
+    load_for(Use::Whole, &Excerpt::whole(path), options, report)
 }
 
 /// The same for playing from keys: a recording loses the silence before it.
 ///
 /// One that lasts more than `longest_s` is faded out there, with a warning.
 pub fn load_note(
-    path: &Path,
+    excerpt: &Excerpt,
     options: &Options,
     longest_s: Option<u32>,
     report: impl FnMut(f32) -> bool,
 ) -> Result<Loaded> {
-    load_for(Use::Note { longest_s }, path, options, report)
+    load_for(Use::Note { longest_s }, excerpt, options, report)
 }
 
 fn load_for(
     purpose: Use,
-    path: &Path,
+    excerpt: &Excerpt,
     options: &Options,
     report: impl FnMut(f32) -> bool,
 ) -> Result<Loaded> {
+    let path = &excerpt.path;
     let load = || {
         let mut file = open_source(path)?;
         let mut bytes = Vec::new();
@@ -84,7 +87,7 @@ fn load_for(
             magic if magic.starts_with(container::MAGIC) => decode,
             magic if magic.starts_with(sdif::MAGIC) => sdif::decode,
             magic if sdif::spear::begins(magic) => sdif::spear::decode,
-            _ => return recording::analyse(purpose, path, options, report),
+            _ => return recording::analyse(purpose, excerpt, options, report),
         };
         if file.metadata()?.len() > MOST_BYTES {
             refuse!("it is larger than the limit of {} MB", MOST_BYTES >> 20);

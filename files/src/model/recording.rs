@@ -1,9 +1,8 @@
 //! A recording, read into the one or two channels that the analysis takes.
 
-use super::Loaded;
+use super::{Excerpt, Loaded};
 use crate::audio::{Marks, Reader};
-use crate::{Error, Result};
-use std::path::Path;
+use crate::{Error, Result, refuse};
 use windharp_core::sms::{LONGEST_S, Model, Options, Refusal, Sound, analyze};
 use windharp_core::units::{hz_to_note, note_to_hz};
 
@@ -28,42 +27,13 @@ pub(super) enum Use {
 
 pub(super) fn analyse(
     purpose: Use,
-    path: &Path,
+    excerpt: &Excerpt,
     options: &Options,
     mut report: impl FnMut(f32) -> bool,
 ) -> Result<Loaded> {
-    let reader = Reader::open(path)?;
-    let (source_rate_hz, width) = (reader.format().rate_hz, reader.format().channels);
-    let rate_hz = source_rate_hz.min(HIGHEST_RATE_HZ);
-    let mut reader = reader.at_rate(rate_hz)?;
-    let most_frames = u64::from(LONGEST_S * rate_hz);
-    let stated = reader.frames().unwrap_or(0);
-    if stated > most_frames {
-        return Err(Refusal::TooLong.into());
-    }
-    let mut channels: Vec<Vec<f32>> =
-        (0..width.min(2)).map(|_| Vec::with_capacity(stated as usize + 64)).collect();
-    loop {
-        let samples = reader.read(CHUNK_SAMPLES / width)?;
-        if samples.is_empty() {
-            break;
-        }
-        for (side, channel) in channels.iter_mut().enumerate() {
-            channel.extend(samples.chunks_exact(width).map(|frame| fold(frame, side)));
-        }
-        let frames = channels[0].len() as u64;
-        if frames > most_frames {
-            return Err(Refusal::TooLong.into());
-        }
-        if !report(READING * frames as f32 / stated.max(frames) as f32) {
-            return Err(Refusal::Cancelled.into());
-        }
-    }
-    let mut warnings: Vec<Error> = reader.warnings().collect();
-    if width > 2 {
-        warnings.push(Error::new(format!("its {width} channels were mixed to two")).in_file(path));
-    }
-    let (mut sound, mut dropped) = (Sound { channels, rate_hz, source_rate_hz }, 0);
+    let path = &excerpt.path;
+    let (mut sound, mut warnings) = read(excerpt, |share| report(READING * share))?;
+    let (rates_hz, mut dropped) = ([sound.source_rate_hz, sound.rate_hz], 0);
     if let Use::Note { longest_s } = purpose {
         dropped = sound.trim_start() as u64;
         if let Some(longest_s) = longest_s.filter(|&longest_s| cut_short(&mut sound, longest_s)) {
@@ -72,17 +42,67 @@ pub(super) fn analyse(
     }
     let mut model = analyze(sound, options, |share| report(READING + (1.0 - READING) * share))?;
     let marks = Marks::read(path);
-    if let Some(ends) = marks.sustain {
-        let resampled = |frame: u64| frame * u64::from(rate_hz) / u64::from(source_rate_hz);
-        model = model.with_loop(
-            ends.map(|frame| resampled(frame).saturating_sub(dropped).min(most_frames) as u32),
-        );
+    if let Some(ends) = excerpt.sustain(marks.sustain) {
+        let skipped = resampled(excerpt.first, rates_hz) + dropped;
+        let at = |frame| resampled(frame, rates_hz).saturating_sub(skipped);
+        model = model.with_loop(ends.map(|frame| at(frame).try_into().unwrap_or(u32::MAX)));
     }
     if let Some(note) = marks.root.filter(|_| options.root_hz.is_none()) {
         let root_hz = reconciled_hz(note, &model);
         model = model.with_root(root_hz)?;
     }
     Ok(Loaded { model, analysed: true, warnings })
+}
+
+/// The samples of an excerpt, and what was forgiven.
+fn read(excerpt: &Excerpt, mut report: impl FnMut(f32) -> bool) -> Result<(Sound, Vec<Error>)> {
+    let reader = Reader::open(&excerpt.path)?;
+    let (source_rate_hz, width) = (reader.format().rate_hz, reader.format().channels);
+    let rate_hz = source_rate_hz.min(HIGHEST_RATE_HZ);
+    let mut reader = reader.at_rate(rate_hz)?;
+    let first = resampled(excerpt.first, [source_rate_hz, rate_hz]);
+    let end = excerpt.end.map_or(u64::MAX, |end| resampled(end, [source_rate_hz, rate_hz]));
+    let (stated, furthest) =
+        (reader.frames().unwrap_or(0).min(end), first + u64::from(LONGEST_S * rate_hz));
+    if stated > furthest {
+        return Err(Refusal::TooLong.into());
+    }
+    let room = stated.saturating_sub(first) as usize + 64;
+    let mut channels: Vec<Vec<f32>> = (0..width.min(2)).map(|_| Vec::with_capacity(room)).collect();
+    let mut passed = 0;
+    while passed < end {
+        let samples = reader.read(CHUNK_SAMPLES / width)?;
+        if samples.is_empty() {
+            break;
+        }
+        let count = (samples.len() / width) as u64;
+        let [from, to] = [first, end].map(|at| at.saturating_sub(passed).min(count) as usize);
+        for (side, channel) in channels.iter_mut().enumerate() {
+            let frames = samples.chunks_exact(width).take(to).skip(from);
+            channel.extend(frames.map(|frame| fold(frame, side)));
+        }
+        passed = end.min(passed + count);
+        if passed > furthest {
+            return Err(Refusal::TooLong.into());
+        }
+        if !report(passed as f32 / stated.max(passed) as f32) {
+            return Err(Refusal::Cancelled.into());
+        }
+    }
+    if first > 0 && first >= passed {
+        refuse!("it ends before its offset of {} frames", excerpt.first);
+    }
+    let mut warnings: Vec<Error> = reader.warnings().collect();
+    if width > 2 {
+        let mixed = Error::new(format!("its {width} channels were mixed to two"));
+        warnings.push(mixed.in_file(&excerpt.path));
+    }
+    Ok((Sound { channels, rate_hz, source_rate_hz }, warnings))
+}
+
+/// A frame at the first rate as one at the second, which is no higher.
+fn resampled(frame: u64, [from_hz, to_hz]: [u32; 2]) -> u64 {
+    frame.saturating_mul(to_hz.into()) / u64::from(from_hz)
 }
 
 /// Fades a sound out by `longest_s`, and tells whether it was longer.

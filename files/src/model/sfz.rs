@@ -1,6 +1,8 @@
 //! The recordings that an SFZ instrument plays. Its mapping is not read, since keys come from the sound.
 
-use crate::{Result, refuse, text};
+use super::Excerpt;
+use crate::{Error, Result, names, refuse, text};
+use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
 /// What the name of such a file ends in.
@@ -10,46 +12,83 @@ const MOST_BYTES: usize = 16_000_000;
 const DEEPEST_INCLUDE: usize = 8;
 /// Each header holds until the next of its own rank or a higher one.
 const RANKS: [&str; 4] = ["global", "master", "group", "region"];
+/// The opcodes that are read. The first players wrote those of loops without the underscore.
+const OPCODES: [&str; 7] =
+    ["sample", "trigger", "offset", "end", "loop_mode", "loop_start", "loop_end"];
 
 /// Whether a file is named as one.
 pub fn is_named(path: &Path) -> bool {
     path.extension().is_some_and(|ending| ending.eq_ignore_ascii_case(ENDING))
 }
 
-/// Each file that a key going down plays, once, in the order of the text.
-pub fn recordings(path: &Path) -> Result<Vec<PathBuf>> {
+/// Each recording that a key going down plays, once, in the order of the text.
+pub fn recordings(path: &Path) -> Result<Vec<Excerpt>> {
     let folder = path.parent().unwrap_or(Path::new(""));
     let mut source = Source { folder, definitions: Vec::new(), text: String::new(), bytes_read: 0 };
     source.include(path, 0)?;
-    let (mut files, mut seen) = (Vec::new(), std::collections::HashSet::new());
-    // For each rank, the sample and the trigger that it sets.
-    let (mut scopes, mut default_path) = ([[None; 2]; RANKS.len()], "");
-    for section in source.text.split('<').skip(1) {
+    excerpts(&source.text, folder).map_err(|error| error.in_file(path))
+}
+
+fn excerpts(text: &str, folder: &Path) -> Result<Vec<Excerpt>> {
+    let (mut excerpts, mut seen) = (Vec::new(), HashSet::new());
+    let (mut scopes, mut default_path) = ([[None; OPCODES.len()]; RANKS.len()], "");
+    for section in text.split('<').skip(1) {
         let (header, body) = section.split_once('>').unwrap_or_default();
         let rank = RANKS.iter().position(|rank| rank.eq_ignore_ascii_case(header.trim()));
-        rank.inspect(|&rank| scopes[rank..].fill([None; 2]));
+        rank.inspect(|&rank| scopes[rank..].fill([None; OPCODES.len()]));
         for (name, value) in body.lines().flat_map(opcodes) {
-            match (&name.to_lowercase()[..], rank) {
-                ("default_path", _) => default_path = value,
-                ("sample", Some(rank)) => scopes[rank][0] = Some(value),
-                ("trigger", Some(rank)) => scopes[rank][1] = Some(value),
-                _ => {}
+            let opcode = OPCODES.iter().position(|known| names::same(known, name));
+            if let (Some(rank), Some(opcode)) = (rank, opcode) {
+                scopes[rank][opcode] = Some(value);
+            } else if names::same(name, "default_path") {
+                default_path = value;
             }
         }
-        let [sample, trigger] =
-            [0, 1].map(|opcode| scopes.iter().rev().find_map(|scope| scope[opcode]));
+        let [sample, trigger, marks @ ..]: [_; OPCODES.len()] =
+            std::array::from_fn(|opcode| scopes.iter().rev().find_map(|scope| scope[opcode]));
+        let [_, end, ..] = marks;
+        // An end of -1 mutes a region, and a star names a built-in wave.
         let sounds = rank == Some(RANKS.len() - 1)
-            && trigger.is_none_or(|on| matches!(on, "attack" | "first"));
-        // A star names a built-in wave.
+            && trigger.is_none_or(|on| names::same(on, "attack") || names::same(on, "first"))
+            && end != Some("-1");
         if let Some(sample) = sample.filter(|sample| sounds && !sample.starts_with('*')) {
-            let name = format!("{default_path}{sample}");
-            files.extend(seen.insert(name.clone()).then(|| located(folder, &name)));
+            let (name, marked) = (format!("{default_path}{sample}"), marked(marks));
+            let excerpt = marked.map_err(|error| Error::new(format!("for {sample}, {error}")))?;
+            if seen.insert((name.clone(), excerpt.first, excerpt.end)) {
+                excerpts.push(Excerpt { path: located(folder, &name), ..excerpt });
+            }
         }
     }
-    if files.is_empty() {
-        return Err(crate::Error::new("it has no region with a sample").in_file(path));
+    if excerpts.is_empty() {
+        refuse!("it has no region with a sample");
     }
-    Ok(files)
+    Ok(excerpts)
+}
+
+/// What a region's opcodes say of its file. Both its ends are the last frame that is played.
+fn marked([offset, end, mode, loop_start, loop_end]: [Option<&str>; 5]) -> Result<Excerpt> {
+    let frame = |opcode: &str, value: Option<&str>| {
+        let Some(text) = value else { return Ok(None) };
+        match text.parse::<u32>() {
+            Ok(frame) => Ok(Some(u64::from(frame))),
+            Err(_) => refuse!("{opcode}={} is not a number of frames", names::excerpt(text)),
+        }
+    };
+    // Editors write 0 for an end that they do not know.
+    let after = |last: Option<u64>| last.filter(|&last| last > 0).map(|last| last + 1);
+    let loops = match mode.map(str::to_lowercase).as_deref() {
+        Some("loop_continuous" | "loop_sustain") => Some(true),
+        Some("no_loop" | "one_shot") => Some(false),
+        Some(other) => refuse!("loop_mode={} is no mode of SFZ", names::excerpt(other)),
+        None => None,
+    };
+    Ok(Excerpt {
+        first: frame("offset", offset)?.unwrap_or(0),
+        end: after(frame("end", end)?),
+        loops,
+        loop_ends: [frame("loop_start", loop_start)?, after(frame("loop_end", loop_end)?)],
+        ..Excerpt::default()
+    })
 }
 
 /// The text with its includes and definitions resolved, and without comments.

@@ -3,12 +3,16 @@
 use crate::*;
 use std::fs;
 use windharp_core::units::hz_to_note;
-use windharp_files::model::sfz;
+use windharp_files::model::{Excerpt, sfz};
 
 fn opened(bytes: impl AsRef<[u8]>) -> windharp_files::Result<Model> {
     let folder = tempfile::tempdir().unwrap();
     fs::write(folder.path().join("sound"), bytes).unwrap();
-    Ok(model::load_note(&folder.path().join("sound"), &Options::default(), None, |_| true)?.model)
+    load_note(&Excerpt::whole(&folder.path().join("sound")))
+}
+
+fn load_note(excerpt: &Excerpt) -> windharp_files::Result<Model> {
+    Ok(model::load_note(excerpt, &Options::default(), None, |_| true)?.model)
 }
 
 /// A tenth of a second of silence and then A3, 10 cents sharp, with more chunks after it.
@@ -79,7 +83,7 @@ fn harmonic_frames_and_both_of_spears_texts_are_read() {
             assert!(error_db(&wanted, &play(&opened(text).unwrap(), 1.0)[0]) < -40.0);
         }
         let error = opened(text.replace("440.0", "A4")).unwrap_err().to_string();
-        assert!(error.contains("line") && error.contains("\"a4\" is not a number"), "{error}");
+        assert!(error.contains("line 6") && error.contains("\"a4\" is not a number"), "{error}");
     }
     assert!(
         opened(frames.replace("count 2", "count 3"))
@@ -106,7 +110,48 @@ fn an_sfz_file_gives_the_samples_that_keys_play() {
         Vec::from_iter(paths.iter().map(|path| path.as_os_str().to_ascii_lowercase()))
     };
     let found = sfz::recordings(&within("a.sfz")).unwrap();
+    let found = Vec::from_iter(found.into_iter().map(|excerpt| excerpt.path));
     assert!(lower(&found) == lower(&wanted) && found[0].exists(), "{found:?}");
     fs::write(within("more.inc"), "#include \"more.inc\"").unwrap();
     assert!(sfz::recordings(&within("a.sfz")).unwrap_err().to_string().contains("deep"));
+}
+
+#[test]
+fn an_sfz_region_plays_its_own_part_of_a_file_and_its_own_loop() {
+    let folder = tempfile::tempdir().unwrap();
+    // Half a second each of A3 and A4, at twice the rate of a model.
+    let tone = |hz: f32| (0..48_000).map(move |frame| 0.3 * (TAU * hz * frame as f32 / 96e3).cos());
+    let both = Vec::from_iter(tone(220.0).chain(tone(440.0)));
+    write_wav(&folder.path().join("both.wav"), 96_000, 1, &both);
+    let fields = [60, 0, 0, 20_833, 57, 0, 0, 0, 1, 0, 0, 0, 9600, 23_999, 0, 0];
+    let marks = [b"smpl", fields.map(u32::to_le_bytes).as_flattened()].concat();
+    fs::write(folder.path().join("looped.wav"), note_file(Container::Wav, &marks)).unwrap();
+    let read = |text: &str| {
+        fs::write(folder.path().join("a.sfz"), text).unwrap();
+        let models = sfz::recordings(&folder.path().join("a.sfz"))?.into_iter().map(|excerpt| {
+            let model = load_note(&excerpt)?;
+            Ok((model.about().root_hz.round(), model.about().length, model.stated_loop()))
+        });
+        models.collect::<windharp_files::Result<Vec<_>>>()
+    };
+    let two_notes = "<group> sample=both.wav <region> end=47999 <region> end=-1\n\
+        <region> offset=48000 LoopStart=60000 loop_end=83999";
+    let wanted = [(220.0, 24_000, None), (440.0, 24_000, Some([6000, 18_000]))];
+    assert_eq!(read(two_notes).unwrap(), wanted);
+    for (opcodes, wanted) in [
+        ("sample=looped.wav offset=4800", Some([4800, 19_200])),
+        ("sample=looped.wav offset=4800 loop_start=12000", Some([7200, 19_200])),
+        ("sample=looped.wav offset=4800 loop_mode=one_shot", None),
+        ("sample=both.wav offset=48000 loop_mode=loop_sustain", Some([0, 24_000])),
+    ] {
+        assert_eq!(read(&format!("<region> {opcodes}")).unwrap()[0].2, wanted, "{opcodes}");
+    }
+    for (opcode, cause) in [
+        ("offset=1,000", "for both.wav, offset=1,000 is not a number of frames"),
+        ("loop_mode=forever", "no mode of SFZ"),
+        ("offset=96000", "ends before its offset"),
+    ] {
+        let error = read(&format!("<region> sample=both.wav {opcode}")).unwrap_err().to_string();
+        assert!(error.contains(cause), "{error}");
+    }
 }

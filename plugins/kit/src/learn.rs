@@ -9,6 +9,12 @@ use windharp_files::{Error, Result, refuse};
 const CHUNK_FRAMES: usize = 1 << 14;
 /// Enough for third-order ambisonics.
 const MOST_CHANNELS: usize = 16;
+/// What comes with a library of samples, and is passed over without a word.
+const COMPANION_ENDINGS: [&str; 15] = [
+    "asd", "db", "htm", "html", "ini", "jpeg", "jpg", "json", "md", "nfo", "pdf", "png", "rtf",
+    "sfz", "txt",
+];
+const COMPANION_NAMES: [&str; 4] = ["copying", "licence", "license", "readme"];
 
 /// How a plugin learns. It offers this as [`crate::Listed::LEARNER`].
 #[derive(Clone, Copy, Debug)]
@@ -59,16 +65,30 @@ fn name_for(paths: &[PathBuf]) -> String {
     name.map_or("Learned".into(), |name| name.to_string_lossy().into_owned())
 }
 
-/// In the order of their names. A file that is no audio is left out, with a warning.
+/// In the order of their names. A file that is no audio is left out, with a warning if it may be meant as one.
 fn recordings_in(folder: &Path, progress: &Progress) -> Result<Vec<PathBuf>> {
     let entries = folder.read_dir().map_err(|error| Error::from(error).in_file(folder))?;
     let shown =
         entries.flatten().filter(|entry| !entry.file_name().as_encoded_bytes().starts_with(b"."));
     let mut files: Vec<PathBuf> = shown.map(|entry| entry.path()).collect();
     files.sort();
-    let leave_out = |error| progress.warn(Error::new(format!("{error}; left it out")));
-    files.retain(|file| file.is_file() && Reader::open(file).map_err(leave_out).is_ok());
+    files.retain(|file| {
+        let leave_out = |error: &Error| {
+            if !is_companion(file) {
+                progress.warn(Error::new(format!("{error}; left it out")));
+            }
+        };
+        file.is_file() && Reader::open(file).inspect_err(leave_out).is_ok()
+    });
     Ok(files)
+}
+
+fn is_companion(file: &Path) -> bool {
+    let (part, known) = match file.extension() {
+        Some(ending) => (ending, &COMPANION_ENDINGS[..]),
+        None => (file.file_name().unwrap_or_default(), &COMPANION_NAMES[..]),
+    };
+    known.iter().any(|known| part.eq_ignore_ascii_case(known))
 }
 
 /// An audio file in memory.

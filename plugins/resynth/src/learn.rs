@@ -5,12 +5,13 @@ use crate::{Resynth, parallel, sounds};
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 use windharp_core::sms::params::Id;
-use windharp_core::sms::{EDITS_SLOT, FIRST_SLOT, LONGEST_S, MOST_ZONES, Options};
+use windharp_core::sms::{EDITS_SLOT, FIRST_SLOT, LONGEST_S, MOST_ZONES, Multisample, Options};
 use windharp_core::units::{gain_to_db, note_to_hz};
-use windharp_files::model::{self, sfz};
+use windharp_files::model::{self, Excerpt, sfz};
 use windharp_files::{Error, Result, refuse};
 use windharp_kit::job::Progress;
 use windharp_kit::learn::Learner;
+use windharp_kit::param::Values;
 use windharp_kit::{Listed, Sound};
 
 pub(crate) static LEARNER: Learner =
@@ -39,10 +40,14 @@ pub(crate) fn is_collection(path: &Path) -> bool {
 fn learn(paths: &[PathBuf], sound: &mut Sound, progress: &Progress) -> Result<()> {
     let mut files = Vec::new();
     for path in paths {
-        files.extend(if sfz::is_named(path) { sfz::recordings(path)? } else { vec![path.clone()] });
+        files.extend(if sfz::is_named(path) {
+            sfz::recordings(path)?
+        } else {
+            vec![Excerpt::whole(path)]
+        });
     }
     let text = match &files[..] {
-        [file] => sounds::import(file, &Options::default(), progress)?,
+        [file] => sounds::import_one(file, &Options::default(), progress)?,
         _ if files.len() > MOST_ZONES => {
             refuse!("it learns from up to {MOST_ZONES} files, not from {}", files.len())
         }
@@ -50,17 +55,22 @@ fn learn(paths: &[PathBuf], sound: &mut Sound, progress: &Progress) -> Result<()
     };
     // While this is held, the document is not decoded again.
     let learned = sounds::sound_of(&text)?;
-    let loudness = learned.zones().iter().map(|zone| zone.model.loudness()).fold(0.0, f32::max);
-    sound.values.set(Id::Level, (LOUDEST_DB - gain_to_db(loudness)).min(0.0));
+    leave_room(&learned, &mut sound.values);
     sound.set_document(Resynth::PLUGIN, FIRST_SLOT, &text)?;
     sound.documents[EDITS_SLOT] = None;
     (sounds::FIRST.loaded)(&text, &mut sound.values);
     Ok(())
 }
 
-fn document(name: &str, files: &[PathBuf], progress: &Progress) -> Result<String> {
+/// Sets the level at which a chord of the loudest notes does not clip.
+pub(crate) fn leave_room(sound: &Multisample, values: &mut Values) {
+    let loudness = sound.zones().iter().map(|zone| zone.model.loudness()).fold(0.0, f32::max);
+    values.set(Id::Level, (LOUDEST_DB - gain_to_db(loudness)).min(0.0));
+}
+
+fn document(name: &str, files: &[Excerpt], progress: &Progress) -> Result<String> {
     let (longest_s, done) = ((SHARED_S / files.len() as u32).min(LONGEST_S), AtomicU32::new(0));
-    let results = parallel::map(files, |_, path| {
+    let results = parallel::map(files, |_, file| {
         let mut own = 0;
         let report = |share: f32| {
             let steps = ((share * STEPS as f32) as u32).saturating_sub(own);
@@ -69,10 +79,14 @@ fn document(name: &str, files: &[PathBuf], progress: &Progress) -> Result<String
             progress.report(all as f32 / (STEPS as usize * files.len()) as f32)
         };
         progress.advance_to(progress.share())?;
-        let loaded = model::load_note(path, &Options::default(), Some(longest_s), report)?;
+        let loaded = model::load_note(file, &Options::default(), Some(longest_s), report)?;
         loaded.warnings.into_iter().for_each(|warning| progress.warn(warning));
         let root_hz = loaded.model.has_pitch().then(|| loaded.model.about().root_hz);
-        Ok(Analysed { name: sounds::name_for(path), root_hz, text: model::to_text(&loaded.model) })
+        Ok(Analysed {
+            name: sounds::name_for(&file.path),
+            root_hz,
+            text: model::to_text(&loaded.model),
+        })
     });
     progress.advance_to(1.0)?;
     if let Some(Err(error)) = results.first().filter(|_| results.iter().all(Result::is_err)) {
@@ -82,7 +96,7 @@ fn document(name: &str, files: &[PathBuf], progress: &Progress) -> Result<String
     let pitched = results.iter().flatten().filter(|take| take.root_hz.is_some()).count();
     let is_kit = 2 * pitched < results.iter().flatten().count();
     let mut takes = Vec::new();
-    for (result, path) in results.iter().zip(files) {
+    for (result, Excerpt { path, .. }) in results.iter().zip(files) {
         match result {
             Ok(Analysed { name, text, .. }) if is_kit => {
                 let key = (FIRST_DRUM_KEY + takes.len()).min(127);

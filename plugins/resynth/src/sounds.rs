@@ -8,8 +8,9 @@ use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
 use std::path::Path;
 use std::sync::{Arc, Mutex, PoisonError, Weak};
 use windharp_core::sms::params::Id;
-use windharp_core::sms::{FIRST_SLOT, Model, Multisample, Options, Zone};
-use windharp_files::{Result, model, names, refuse};
+use windharp_core::sms::{FIRST_SLOT, Model, Multisample, Options};
+use windharp_files::model::{self, Excerpt};
+use windharp_files::{Result, names, refuse};
 use windharp_kit::job::Progress;
 use windharp_kit::param::Values;
 use windharp_kit::{Listed, Slot, Sound};
@@ -21,8 +22,11 @@ pub(crate) const FIRST: Slot = Slot {
     import: |path, progress| import(path, &Options::default(), progress),
     loaded: |text, values| {
         values.set(Id::Root, 0.0);
-        let states_loop = |zone: &Zone| zone.model.stated_loop().is_some();
-        if sound_of(text).is_ok_and(|sound| sound.zones().iter().all(states_loop)) {
+        let Ok(sound) = sound_of(text) else { return };
+        if sound.zones().len() > 1 {
+            learn::leave_room(&sound, values);
+        }
+        if sound.zones().iter().all(|zone| zone.model.stated_loop().is_some()) {
             values.set(Id::Looping, values.get(Id::Looping).max(1.0));
             values.set(Id::AutoLoop, 1.0);
         }
@@ -60,9 +64,14 @@ pub(crate) fn import(path: &Path, options: &Options, progress: &Progress) -> Res
             learn::LEARNER.run(&[path.to_owned()], &Sound::new(Resynth::PLUGIN), progress)?;
         return Ok(sound.documents[FIRST_SLOT].as_deref().unwrap_or(USUAL).to_owned());
     }
-    let loaded = model::load_note(path, options, None, |share| progress.report(share))?;
+    import_one(&Excerpt::whole(path), options, progress)
+}
+
+/// The document for one recording or file of partials.
+pub(crate) fn import_one(file: &Excerpt, options: &Options, progress: &Progress) -> Result<String> {
+    let loaded = model::load_note(file, options, None, |share| progress.report(share))?;
     loaded.warnings.into_iter().for_each(|warning| progress.warn(warning));
-    Ok(format!("name = {}\n{}", name_for(path), model::to_text(&loaded.model)))
+    Ok(format!("name = {}\n{}", name_for(&file.path), model::to_text(&loaded.model)))
 }
 
 /// What a file's sound is called.

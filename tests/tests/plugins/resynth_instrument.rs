@@ -9,7 +9,7 @@ use windharp_core::sms::{EDITS_SLOT, FIRST_SLOT};
 use windharp_files::audio::{Container, Encoding, Format, Writer};
 use windharp_kit::preset;
 
-/// An editor, and a folder with three notes and a silent file.
+/// An editor, and a folder with three notes, a silent file and a README.
 fn desk_and_notes() -> (Desk, PathBuf) {
     let desk = Desk::new(windharp::find_plugin("resynth").unwrap());
     let folder = desk.presets.path().join("Reed");
@@ -22,6 +22,7 @@ fn desk_and_notes() -> (Desk, PathBuf) {
         writer.write(&tone.collect::<Vec<_>>()).unwrap();
         writer.finish().unwrap();
     }
+    std::fs::write(folder.join("README.md"), "Three notes of a reed").unwrap();
     (desk, folder)
 }
 
@@ -48,6 +49,7 @@ fn a_dropped_folder_becomes_zones_whose_keys_can_be_corrected() {
     desk.drop_files(&[folder]);
     assert_eq!(roots_hz(&mut desk), [110.0, 220.0, 440.0]);
     desk.harness.get_by_label_contains("mute.wav");
+    assert!(desk.harness.query_by_label_contains("README").is_none());
     await_zone(&mut desk, "Zone a");
     desk.click("Zone a", 1);
     desk.drag("Key of the recording", vec2(40.0, 0.0));

@@ -26,7 +26,7 @@ pub(in crate::model) fn decode(bytes: &[u8]) -> Result<Model> {
     };
     let (mut partials, mut stated, mut records) = (Partials::default(), None, 0);
     let counter = if by_frames { "frame-count" } else { "partials-count" };
-    while let Some((number, line)) = lines.next() {
+    while let Some((mut number, line)) = lines.next() {
         let words: Vec<&str> = line.split_whitespace().collect();
         let mut read = || {
             match words[..] {
@@ -44,8 +44,9 @@ pub(in crate::model) fn decode(bytes: &[u8]) -> Result<Model> {
                     records += 1;
                 }
                 [_, count, _, _] => {
-                    let points =
-                        Vec::from_iter(lines.next().unwrap_or_default().1.split_whitespace());
+                    let points;
+                    (number, points) = lines.next().unwrap_or((number, ""));
+                    let points = Vec::from_iter(points.split_whitespace());
                     for &[time_s, hz, level] in triples(count, &points)?.as_chunks().0 {
                         let row = [records as f64, hz, level, 0.0, 0.0, 0.0];
                         partials.add(Kind::Tracks, (0, 0), time_s, row)?;

@@ -2,7 +2,8 @@
 //!
 //! Each frame's power, of partials and noise alike, is gathered onto the multiples of its pitch, as in
 //! Kawahara's STRAIGHT (1999). So the curve stays put when a stray partial comes or goes. It is then
-//! averaged with like frames nearby, which leaves each partial its own beats and tremolo.
+//! averaged with like frames nearby, which leaves each partial its own beats and tremolo. Speech
+//! changes too fast for that, so there it is averaged over neighbouring harmonics instead.
 
 use super::Frame;
 use super::bands::{BANDS, CENTRES_HZ, Curve, Place, WIDTHS_HZ};
@@ -23,7 +24,9 @@ const OUTLINE_RANGE_DB: f32 = 30.0;
 const ALIKE_DB: f32 = 6.0;
 /// A frame is averaged over the first time either way in speech, and the second in a held note.
 pub(super) const REACH_S: [f32; 2] = [0.03, 0.3];
-/// It is halfway between them where the pitch wanders by this share.
+/// In speech a harmonic is averaged with those within so many spacings. A wider reach blunts formants.
+const SPOKEN_REACH: f32 = 3.5;
+/// A sound is halfway to speech where its pitch wanders by this share.
 const WANDERING: f32 = 0.03;
 /// At most so many frames on either side are averaged.
 const MOST_NEIGHBOURS: usize = 24;
@@ -33,6 +36,11 @@ pub(super) fn spacing_hz(pitch_hz: Option<f32>) -> f32 {
     pitch_hz.unwrap_or(USUAL_SPACING_HZ).max(NARROWEST_SPACING_HZ)
 }
 
+/// From 0 for a held note to 1 for speech, by how far the pitch wanders.
+pub(super) fn spokenness(wandering: f32) -> f32 {
+    1.0 - (1.0 + (wandering / WANDERING).powi(4)).recip()
+}
+
 /// Fits envelopes, and keeps its workspace between them.
 #[derive(Default)]
 pub(super) struct EnvelopeFitter {
@@ -40,14 +48,25 @@ pub(super) struct EnvelopeFitter {
     powers: Vec<f32>,
     /// The frequency and squared amplitude of those that hold any sound.
     knots: Vec<(f32, f32)>,
+    /// For each knot, what smoothing has yet to take from the logarithm of its power.
+    ripples: [Vec<f32>; 2],
 }
 
 impl EnvelopeFitter {
     /// The level of a partial at each band in decibels, or none for a silent frame.
-    pub fn fit(&mut self, frame: &Frame, blocks: &[Block], pitch_hz: Option<f32>) -> Option<Curve> {
+    pub fn fit(
+        &mut self,
+        frame: &Frame,
+        blocks: &[Block],
+        pitch_hz: Option<f32>,
+        spokenness: f32,
+    ) -> Option<Curve> {
         let spacing_hz = spacing_hz(pitch_hz);
         self.gather(frame, blocks, spacing_hz);
         self.bridge_valleys(spacing_hz);
+        if spokenness > 0.01 {
+            self.smooth(SPOKEN_REACH * spacing_hz, spokenness);
+        }
         let (knots, last) = (&self.knots, self.knots.len().checked_sub(1)?);
         let decibels = |power: f32| DOUBLING_DB * rough_log2(power);
         let mut above = 0;
@@ -93,6 +112,30 @@ impl EnvelopeFitter {
         }
     }
 
+    /// Takes `share` of the ripple out of the knots' levels.
+    ///
+    /// The ripple is what a moving average leaves, twice over (Tukey's twicing), so formants keep their height.
+    fn smooth(&mut self, reach_hz: f32, share: f32) {
+        let (knots, [ripple, next]) = (&mut self.knots, &mut self.ripples);
+        ripple.clear();
+        ripple.extend(knots.iter().map(|knot| rough_log2(knot.1)));
+        let reach = SPOKEN_REACH as usize;
+        for _ in 0..2 {
+            next.clear();
+            next.extend((0..knots.len()).map(|own| {
+                let (mut sum, mut weights) = (0.0, 0.0);
+                for other in own.saturating_sub(reach)..(own + reach + 1).min(knots.len()) {
+                    let weight = (reach_hz - (knots[other].0 - knots[own].0).abs()).max(0.0);
+                    sum += weight * ripple[other];
+                    weights += weight;
+                }
+                ripple[own] - sum / weights
+            }));
+            std::mem::swap(ripple, next);
+        }
+        knots.iter_mut().zip(ripple).for_each(|(knot, ripple)| knot.1 *= (-share * *ripple).exp2());
+    }
+
     /// A harmonic that is far weaker than both its neighbours says more of the source than of the body.
     fn bridge_valleys(&mut self, spacing_hz: f32) {
         self.powers[0] = 0.0;
@@ -120,13 +163,10 @@ pub(super) fn unlikeness(a: &[f32; REGIONS], b: &[f32; REGIONS]) -> f32 {
 }
 
 /// Averages each envelope with those near it in time and in shape: a bilateral filter.
-///
-/// `wandering` is how far the pitch moves around each frame, and is empty if there is none.
-pub(super) fn steadied(envelopes: &[Curve], times_s: &[f32], wandering: &[f32]) -> Vec<Curve> {
+pub(super) fn steadied(envelopes: &[Curve], times_s: &[f32], spokenness: &[f32]) -> Vec<Curve> {
     let outlines: Vec<_> = envelopes.iter().map(outline).collect();
     let steady = |frame: usize| {
-        let moving = wandering.get(frame).map_or(0.0, |share| share / WANDERING);
-        let reach_s = REACH_S[0] + (REACH_S[1] - REACH_S[0]) / (1.0 + moving.powi(4));
+        let reach_s = REACH_S[1] + (REACH_S[0] - REACH_S[1]) * spokenness[frame];
         let time_s = times_s[frame];
         let first = times_s.partition_point(|&other_s| other_s < time_s - reach_s);
         let end = times_s.partition_point(|&other_s| other_s <= time_s + reach_s);

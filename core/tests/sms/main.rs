@@ -4,6 +4,7 @@ mod analysis;
 mod instrument;
 mod multisample;
 mod recordings;
+mod speech;
 mod synthesis;
 mod transformations;
 

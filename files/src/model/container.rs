@@ -91,10 +91,11 @@ pub fn decode(bytes: &[u8]) -> Result<Model> {
         (0..frames).map(|_| frame_coder.code(&mut unpacker, &blank)).collect::<Result<_>>()?;
     let mut track_coder = TrackCoder::new(about, frame_coder.finish());
     let tracks = (0..tracks).map(|_| track_coder.code(&mut unpacker, &Track::default(), &[]));
-    let model = Model::new(about, frames, tracks.collect::<Result<_>>()?)?;
+    let tracks = tracks.collect::<Result<_>>()?;
     if version < 2 {
-        return Ok(model.with_peak_envelope());
+        return Ok(Model::with_peak_envelope(about, frames, tracks)?);
     }
+    let model = Model::new(about, frames, tracks)?;
     let extras = transients::code(&mut unpacker, about, [0; 2], &[])?;
     Ok(model.with_loop(extras.stated_loop).with_transients(extras.transients)?)
 }

@@ -21,6 +21,7 @@ use windharp_files::model::{self, sdif};
 const SAMPLES: &str = "/usr/share/sonic-pi/samples";
 const SPEECH: &str = "/usr/share/sounds/alsa/Front_Center.wav";
 const VERSION_1: &[u8] = include_bytes!("version-1.whmodel");
+const VERSION_2: &[u8] = include_bytes!("version-2.whmodel");
 const TRACKS: &[u8] = include_bytes!("pysdif-1trc.sdif");
 const BANDWIDTH_ENHANCED: &[u8] = include_bytes!("loristrck-rbep.sdif");
 
@@ -134,6 +135,18 @@ fn a_model_keeps_the_envelope_of_its_version_through_a_save() {
         let saved = model::decode(&model::encode(&model)).unwrap();
         assert_eq!([model.has_peak_envelope(), saved.has_peak_envelope()], [is_old; 2]);
         assert!((saved.envelope_db(0.1, 1000.0) - model.envelope_db(0.1, 1000.0)).abs() < 0.1);
+    }
+}
+
+#[test]
+fn a_file_of_the_second_version_still_plays_with_its_attack_and_its_loop() {
+    let model = model::decode(VERSION_2).unwrap();
+    assert_eq!((model.stated_loop(), model.transients().len()), (Some([4800, 7200]), 1));
+    assert!(!model.has_peak_envelope() && (model.about().root_hz - 220.0).abs() < 0.1);
+    for (hz, played) in [440.0, 660.0].into_iter().zip(play(&model, 1.0)) {
+        let tone = (0..4800).map(|frame| 0.25 * (TAU * hz * frame as f32 / 48_000.0).cos());
+        let wanted = [vec![0.0; 2400], tone.collect()].concat();
+        assert!(error_db(&wanted, &played) < -30.0, "{} dB", error_db(&wanted, &played));
     }
 }
 

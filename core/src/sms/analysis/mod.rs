@@ -3,7 +3,8 @@
 //! 1. [`onsets`] cut the sound into pieces, and no window reaches across a cut. The waveform of
 //!    each clear attack is kept.
 //! 2. [`pitch`] finds the fundamental, where there is one.
-//! 3. [`plan`] chooses windows for the bass, middle and treble, and places the frames.
+//! 3. [`plan`] chooses windows for the bass, middle and treble, and places the frames. Speech
+//!    loses its [`rumble`].
 //! 4. [`peaks`] finds sinusoids, [`harmonics`] weighs them, and [`tracker`] joins and cleans them.
 //! 5. [`fit`] subtracts the tracks, and corrects their levels and phases against what is left.
 //! 6. [`residual`] measures what is left then as noise.
@@ -17,6 +18,7 @@ mod pitch;
 mod plan;
 mod residual;
 mod root;
+mod rumble;
 mod stft;
 mod tracker;
 
@@ -184,6 +186,7 @@ pub fn analyze(
     let transients = onsets.transients(&sound, length);
     let pitch = pitch::follow(&sound, &onsets.pieces, options.mode, progress.until(0.1))?;
     let mut steps = plan::steps(&sound, &onsets, &pitch, loudest, options, progress.until(0.2))?;
+    rumble::remove(&mut sound, &steps);
 
     let most = options.most_partials.min(most_partials(steps.len()));
     let mut finder = peaks::PeakFinder::new(options, loudest, most);

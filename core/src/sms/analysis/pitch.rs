@@ -29,6 +29,9 @@ const OUTLIER_SHARE: f32 = 0.1;
 /// what a longer one does, and this much besides.
 const RIVAL_RATIO: f32 = 1.6;
 const RIVAL_MARGIN: f32 = 0.03;
+/// A period is no clearer than the best of its multiples below this pitch, and this much besides.
+const LASTING_HZ: f32 = 400.0;
+const LASTING_MARGIN: f32 = 0.1;
 /// So many hops take in half a cycle of a vibrato.
 const GLIDE_HOPS: usize = 9;
 /// So many either way take in a syllable.
@@ -206,6 +209,11 @@ impl Correlator {
         let best = self.candidates.iter().copied().max_by(|a, b| a.clarity.total_cmp(&b.clarity));
         let chosen =
             best.and_then(|best| self.candidates.iter().find(|shorter| shorter.rivals(best)));
-        chosen.copied().filter(|estimate| estimate.hz < HIGHEST_HZ).unwrap_or_default()
+        let Estimate { hz, clarity } =
+            chosen.copied().filter(|estimate| estimate.hz < HIGHEST_HZ).unwrap_or_default();
+        // A band of hiss, such as an s, also repeats, but only for a period or two.
+        let long = self.candidates.iter().filter(|multiple| multiple.hz < LASTING_HZ);
+        let lasting = long.map(|multiple| multiple.clarity).fold(0.0, f32::max);
+        Estimate { hz, clarity: clarity.min(lasting + LASTING_MARGIN) }
     }
 }

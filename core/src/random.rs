@@ -1,5 +1,7 @@
 //! Seeded random numbers, so that every render of the same input is the same.
 
+use std::ops::{BitXor, Shl, Shr};
+
 /// A small, fast generator (xorshift) for noise and scatter.
 #[derive(Clone, Debug)]
 pub struct Random(u32);
@@ -15,10 +17,19 @@ impl Random {
     /// The next 32 bits.
     #[inline]
     pub fn bits(&mut self) -> u32 {
-        self.0 ^= self.0 << 13;
-        self.0 ^= self.0 >> 17;
-        self.0 ^= self.0 << 5;
+        self.0 = Self::after(self.0);
         self.0
+    }
+
+    /// The bits that follow `bits`, for one sequence or for a vector of them.
+    #[inline(always)]
+    pub(crate) fn after<T>(bits: T) -> T
+    where
+        T: Copy + BitXor<Output = T> + Shl<u32, Output = T> + Shr<u32, Output = T>,
+    {
+        let bits = bits ^ bits << 13;
+        let bits = bits ^ bits >> 17;
+        bits ^ bits << 5
     }
 
     /// Uniform from 0 up to, but not including, 1.

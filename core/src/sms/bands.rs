@@ -83,15 +83,38 @@ impl Places {
 
     #[inline(always)]
     pub fn on<S: Simd>(&self, simd: S, curve: &Curve) -> f32x16<S> {
+        let [low, high] = if S::f32s::LEN == LANES {
+            let below = i32x16::load_array_ref(simd, &self.below);
+            [shuffled(curve, below), shuffled(curve, below + 1)]
+        } else {
+            self.gathered(simd, curve)
+        };
+        (high - low).mul_add(self.shares.get(simd), low)
+    }
+
+    /// The values on either side of each place, loaded a pair at a time.
+    #[inline(always)]
+    fn gathered<S: Simd>(&self, simd: S, curve: &Curve) -> [f32x16<S>; 2] {
         let mut neighbours = [[0.0; 2]; LANES];
         for (pair, &below) in neighbours.iter_mut().zip(&self.below) {
             pair.copy_from_slice(&curve[(below as usize).min(BANDS - 2)..][..2]);
         }
         let pairs = neighbours.as_flattened();
-        let (low, high) =
-            f32x16::load(simd, pairs, 0).deinterleave(f32x16::load(simd, pairs, LANES));
-        (high - low).mul_add(self.shares.get(simd), low)
+        f32x16::load(simd, pairs, 0).deinterleave(f32x16::load(simd, pairs, LANES)).into()
     }
+}
+
+/// A curve's value at each of `bands`. With the widest vectors it is four registers, and two shuffles.
+#[inline(always)]
+fn shuffled<S: Simd>(curve: &Curve, bands: i32x16<S>) -> f32x16<S> {
+    const HALF: i32 = BANDS as i32 / 2;
+    let simd = bands.token();
+    // A shuffle counts bytes, of which a value has four.
+    let bytes = ((bands & (HALF - 1)) * 0x0404_0404 + 0x0302_0100).to_bytes();
+    let [a, b, c, d] = VECTORS;
+    let low = f32x16::load(simd, curve, a).concat_swizzle_dyn(f32x16::load(simd, curve, b), bytes);
+    let high = f32x16::load(simd, curve, c).concat_swizzle_dyn(f32x16::load(simd, curve, d), bytes);
+    bands.simd_lt(HALF).select(low, high)
 }
 
 /// The first band of each vector of a [`Curve`].

@@ -96,6 +96,11 @@ fn fold<S: Simd>(low: Parts<S>, high: Parts<S>, twiddle: Parts<S>) -> (Parts<S>,
     )
 }
 
+#[inline(always)]
+fn parts<S: Simd>(simd: S, (real, imaginary): (&[f32; WIDTH], &[f32; WIDTH])) -> Parts<S> {
+    [f32x8::load_array_ref(simd, real), f32x8::load_array_ref(simd, imaginary)]
+}
+
 /// Half a vector's count of complex numbers, with their parts in turn.
 #[inline(always)]
 fn flatten<S: Simd>(simd: S, numbers: &[Complex32]) -> f32x8<S> {
@@ -160,7 +165,7 @@ pub(super) struct RealInverse {
 }
 
 impl RealInverse {
-    /// The hops are whole vectors, and `starts` are even.
+    /// The hops and a quarter of `size` are whole vectors, and `starts` are even.
     pub fn new(size: usize, window: Vec<f32>, starts: [usize; 2]) -> Self {
         let half = HalfFft::new(&mut FftPlanner::new(), size, FftDirection::Inverse);
         Self { half, window, starts }
@@ -177,13 +182,25 @@ impl RealInverse {
         hop: &mut [f32],
         tail: &mut [f32],
     ) {
-        let mirrors = self.half.mirrors();
         let HalfFft { fft, twiddles, spectrum, signal, scratch } = &mut self.half;
-        for (low, high) in mirrors {
-            let ends = (bins.load(simd, first + low), bins.load(simd, first + high));
-            let folded = fold(ends.0, ends.1, twiddles.load(simd, low));
-            join(folded.0, &mut spectrum[low..]);
-            join(folded.1, &mut spectrum[high..]);
+        let (real, imaginary) =
+            (&bins.real[first..][..spectrum.len()], &bins.imaginary[first..][..spectrum.len()]);
+        // Whole vectors from either end need no checks of their bounds. The middle bin folds onto itself.
+        let middle = signal.len() / 2;
+        spectrum[middle] = Complex32::new(2.0 * real[middle], -2.0 * imaginary[middle]);
+        let (lower, upper) = spectrum.split_at_mut(middle);
+        let lows = real.as_chunks().0.iter().zip(imaginary.as_chunks().0);
+        let highs = real.as_rchunks().1.iter().rev().zip(imaginary.as_rchunks().1.iter().rev());
+        let turns = twiddles.real.as_chunks().0.iter().zip(twiddles.imaginary.as_chunks().0);
+        let outputs = lower
+            .as_chunks_mut::<WIDTH>()
+            .0
+            .iter_mut()
+            .zip(upper.as_rchunks_mut::<WIDTH>().1.iter_mut().rev());
+        for (((low, high), turn), (lower, upper)) in lows.zip(highs).zip(turns).zip(outputs) {
+            let folded = fold(parts(simd, low), parts(simd, high), parts(simd, turn));
+            join(folded.0, lower);
+            join(folded.1, upper);
         }
         fft.process_outofplace_with_scratch(&mut spectrum[..signal.len()], signal, scratch);
         let (rise, fall) = self.window.split_at(hop.len());

@@ -10,6 +10,7 @@ use super::super::block::{Block, Column, LANES, NO_TRACK, Vector, nearest, wrap,
 use super::super::model::Between;
 use super::super::synthesis::{Bank, TOP_OF_BAND};
 use super::super::{MOST_PARTIALS, Model};
+use super::hold::Hold;
 use crate::control::smoothstep;
 use crate::simd::{Lanes, Row};
 use fearless_simd::{f32x16, prelude::*};
@@ -30,6 +31,8 @@ pub(super) struct Memory {
     /// How much faster than its frequency the model's phase turns just here.
     waver_hz: Column,
     pub offset: Column,
+    /// The gains that last gave it its envelope, but for [`Layer::makeup`].
+    pub colour_gains: Column,
 }
 
 pub(super) struct Layer {
@@ -50,6 +53,11 @@ pub(super) struct Layer {
     fundamental_offset: f32,
     /// Where each band of the noise comes from, and the ratio that this is for.
     noise_places: ([Places; VECTORS.len()], f32),
+    /// The gain that kept its loudness when it was last given an envelope.
+    pub makeup: f32,
+    pub colour_hold: Hold,
+    /// Whether it has come to another frame, in which lanes may hold other tracks.
+    pub has_new_frame: bool,
 }
 
 impl Layer {
@@ -59,6 +67,7 @@ impl Layer {
             played_hz: Row::ZERO,
             waver_hz: Row::ZERO,
             offset: Row::ZERO,
+            colour_gains: Row::ZERO,
         };
         Self {
             bank: Bank::new(MOST_BLOCKS),
@@ -73,6 +82,9 @@ impl Layer {
             fade_hops_left: 0,
             fundamental_offset: 0.0,
             noise_places: ([Places::LOWEST; VECTORS.len()], 0.0),
+            makeup: 1.0,
+            colour_hold: Hold::default(),
+            has_new_frame: true,
         }
     }
 
@@ -91,6 +103,7 @@ impl Layer {
     }
 
     /// Takes a hop with no model, in which what was sounding fades.
+    #[inline(always)]
     pub fn rest(&mut self, hop_s: f32) {
         if self.must_jump && self.fade_hops_left == 0 {
             self.leave_ghost();
@@ -100,7 +113,7 @@ impl Layer {
         self.time_s = None;
     }
 
-    /// Starts a hop, and reads the frame at its end.
+    /// Starts a hop, and reads the partials at its end.
     #[inline(always)]
     pub fn read<S: Simd>(&mut self, simd: S, model: &Model, mut time_s: f64, hop_s: f32) {
         let last_s = self.time_s.unwrap_or(time_s);
@@ -115,18 +128,16 @@ impl Layer {
         }
         self.step_ghost(hop_s);
         self.time_s = Some(time_s);
-        self.at = model.locate(time_s);
+        let last_frame = self.at.frame;
+        self.at = model.locate_from(last_frame, time_s);
+        self.has_new_frame = self.at.frame != last_frame;
+        if self.stride_s.is_none() {
+            self.colour_hold.forget();
+        }
         self.fundamental_hz = model.fundamental_hz(self.at);
 
         let Between { frame, share, gap_s } = self.at;
-        let [from, to] = [&model.frames()[frame].noise, &model.frames()[frame + 1].noise];
-        let left = blend(&from.power[0], &to.power[0], share);
-        self.noise = if model.about().stereo {
-            let right = blend(&from.power[1], &to.power[1], share);
-            Noise { power: [left, right], shared: blend(&from.shared, &to.shared, share) }
-        } else {
-            Noise::mono(left)
-        };
+        let stereo = model.about().stereo;
         let (from, to) = (model.blocks(frame), model.blocks(frame + 1));
         self.bank.step(from.len().min(to.len()));
         let (ease, ease_slope) = (smoothstep(share), 6.0 * share * (1.0 - share) / gap_s);
@@ -143,6 +154,10 @@ impl Layer {
             let turns = rise_hz.mul_add(0.5 * share, first_hz) * (share * gap_s);
             let (mut waver, mut total) = (f32x16::splat(simd, 0.0), f32x16::splat(simd, 1e-20));
             for channel in 0..2 {
+                if channel == 1 && !stereo {
+                    (block.level[1], block.phase[1]) = (block.level[0], block.phase[0]);
+                    break;
+                }
                 let (level, phase) = (from.level[channel].get(simd), from.phase[channel].get(simd));
                 let level = (to.level[channel].get(simd) - level).mul_add(share, level);
                 let missed = wrap_all(to.phase[channel].get(simd) - phase - whole_turns);
@@ -153,6 +168,26 @@ impl Layer {
             }
             memory.waver_hz.put(waver / total * ease_slope);
         }
+    }
+
+    /// Reads the noise where the partials were read.
+    #[inline(always)]
+    pub fn read_noise(&mut self, model: &Model) {
+        let Between { frame, share, .. } = self.at;
+        let [from, to] = [&model.frames()[frame].noise, &model.frames()[frame + 1].noise];
+        let left = blend(&from.power[0], &to.power[0], share);
+        self.noise = if model.about().stereo {
+            let right = blend(&from.power[1], &to.power[1], share);
+            Noise { power: [left, right], shared: blend(&from.shared, &to.shared, share) }
+        } else {
+            Noise::mono(left)
+        };
+    }
+
+    /// Whether it takes several hops to pass a frame, as it does in a held note.
+    #[inline(always)]
+    pub fn is_calm(&self) -> bool {
+        self.stride_s.is_some_and(|stride_s| 2.0 * stride_s.abs() < self.at.gap_s)
     }
 
     /// Scales frequencies and levels, and returns the power of the partials below `top_hz`.
@@ -201,19 +236,21 @@ impl Layer {
             if self.fundamental_hz > 0.0 { self.fundamental_hz.recip() } else { 0.0 };
         let [full_hz, silent_hz] = [TOP_OF_BAND[0] * rate_hz, TOP_OF_BAND[1] * rate_hz];
         let fade_in = 1.0 - self.fade_hops_left as f32 / FADE_HOPS as f32;
+        let (stride_s, fundamental_offset) = (self.stride_s, self.fundamental_offset);
+        let pace = stride_s.unwrap_or(0.0) / hop_s;
         let (before, now) = self.bank.both_mut();
         for (index, (block, memory)) in now.iter_mut().zip(&mut self.memory).enumerate() {
             let last = before.get(index).unwrap_or(&Block::SILENT);
             let (hz, source_hz) = (block.hz.get(simd).min(rate_hz), memory.source_hz[0].get(simd));
             let turns = (hz + memory.played_hz.get(simd)) * (0.5 * hop_s);
-            let continued = match self.stride_s {
+            let continued = match stride_s {
                 Some(stride_s) => {
                     memory.offset.get(simd)
                         + (turns - (source_hz + memory.source_hz[1].get(simd)) * (0.5 * stride_s))
                 }
                 None => last.phase[0].get(simd) + turns - block.phase[0].get(simd),
             };
-            let newborn = nearest(source_hz * per_fundamental) * self.fundamental_offset;
+            let newborn = nearest(source_hz * per_fundamental) * fundamental_offset;
             let offset = wrap_all(match onset_s {
                 Some([played_s, read_s]) => hz * played_s - source_hz * read_s,
                 None => {
@@ -222,11 +259,7 @@ impl Layer {
             });
             memory.offset.put(offset);
             memory.played_hz.put(hz);
-            let hz = memory
-                .waver_hz
-                .get(simd)
-                .mul_add(self.stride_s.unwrap_or(0.0) / hop_s, hz)
-                .max(0.0);
+            let hz = memory.waver_hz.get(simd).mul_add(pace, hz).max(0.0);
             let gain =
                 ((-hz + silent_hz) * (silent_hz - full_hz).recip()).max(0.0).min(1.0) * fade_in;
             block.hz.put(hz);
@@ -278,6 +311,7 @@ impl Layer {
         self.stride_s = None;
     }
 
+    #[inline(always)]
     fn step_ghost(&mut self, hop_s: f32) {
         let hops = self.fade_hops_left;
         self.fade_hops_left = hops.saturating_sub(1);

@@ -3,6 +3,7 @@
 mod device;
 mod edit;
 mod engine;
+mod hold;
 mod layer;
 mod limit;
 mod manner;

@@ -3,9 +3,9 @@
 use super::super::Model;
 use super::super::bands::{BANDS, CENTRES_HZ, Curve, Places, VECTORS};
 use super::super::block::{LANES, Vector, cosine, wrap_all};
-use super::layer::Layer;
+use super::layer::{Layer, MOST_BLOCKS};
 use super::{Edits, Timbre};
-use crate::simd::{Lanes, exp2, log2};
+use crate::simd::{Lanes, Row, exp2, log2};
 use crate::units::{DOUBLINGS_PER_DB, db_to_gain};
 use fearless_simd::{f32x16, prelude::*};
 
@@ -13,6 +13,8 @@ use fearless_simd::{f32x16, prelude::*};
 const MOST_BOOST_DB: f32 = 40.0;
 /// A cut this deep is silence, and its square is still a normal number.
 const DEEPEST_CUT_DB: f32 = 300.0;
+/// The gains that keep the formants may step by this share of the partials' amplitude.
+const UNHEARD_STEP: f32 = 0.01;
 /// The tilt levels off outside these frequencies.
 const TILTED_HZ: [f32; 2] = [60.0, 12_000.0];
 /// A partial that is stretched this far has left every spectrum.
@@ -22,39 +24,43 @@ const SHIMMER: f32 = 0.15;
 const SHIMMER_HZ: f32 = 3.0;
 
 /// A spectral envelope for a layer to take on.
-pub(super) struct Colour {
-    pub envelope: Curve,
+pub(super) struct Colour<'a> {
+    pub envelope: &'a Curve,
     /// What the layer's frequencies are scaled by to find their places on the envelope.
     pub scale: f32,
     pub weight: f32,
 }
 
-impl Colour {
+impl Colour<'_> {
     #[inline(always)]
     pub fn top_db<S: Simd>(&self, simd: S) -> f32 {
         let mut top = f32x16::splat(simd, f32::MIN);
         for first in VECTORS {
-            top = top.max(f32x16::load(simd, &self.envelope, first));
+            top = top.max(f32x16::load(simd, self.envelope, first));
         }
         top.reduce_max()
     }
 }
 
-/// The gains that trade the first of `colours` for the blend of all, less `surplus_db`.
+/// The decibels that trade the first of `colours` for the blend of all.
 #[inline(always)]
-fn recolouring<S: Simd>(
-    colours: &[Colour],
-    surplus_db: f32,
+fn recolouring_db<S: Simd, const N: usize>(
+    colours: &[Colour; N],
     hz: f32x16<S>,
     moved: f32,
 ) -> f32x16<S> {
     let simd = hz.token();
-    let mut db = -Places::of(hz).on(simd, &colours[0].envelope) - surplus_db;
-    for colour in colours.iter().filter(|colour| colour.weight > 0.0) {
-        let level_db = Places::of(hz * (colour.scale * moved)).on(simd, &colour.envelope);
+    let mut db = -Places::of(hz).on(simd, colours[0].envelope);
+    for colour in colours {
+        let level_db = Places::of(hz * (colour.scale * moved)).on(simd, colour.envelope);
         db = level_db.mul_add(colour.weight, db);
     }
-    exp2(simd, db.max(-DEEPEST_CUT_DB).min(MOST_BOOST_DB) * DOUBLINGS_PER_DB)
+    db
+}
+
+#[inline(always)]
+fn limited_gains<S: Simd>(db: f32x16<S>) -> f32x16<S> {
+    exp2(db.token(), db.max(-DEEPEST_CUT_DB).min(MOST_BOOST_DB) * DOUBLINGS_PER_DB)
 }
 
 /// The gains of a tilt about 1 kHz.
@@ -84,34 +90,60 @@ impl Layer {
     ///
     /// The noise is yet to be moved against the partials, by `1 / colours[0].scale`.
     #[inline(always)]
-    pub fn recolour<S: Simd>(&mut self, simd: S, colours: &[Colour], loudness: f32) {
+    pub fn recolour<S: Simd, const N: usize>(
+        &mut self,
+        simd: S,
+        colours: &[Colour; N],
+        loudness: f32,
+    ) {
+        let (mut surplus_db, is_hybrid) = (0.0, N > 1);
         // The sounds may differ in level, which is not a matter of colour.
-        let (mut surplus_db, is_hybrid) = (-colours[0].top_db(simd), colours.len() > 1);
-        for colour in colours {
-            surplus_db += colour.weight * colour.top_db(simd);
+        for colour in &colours[1..] {
+            surplus_db += colour.weight * (colour.top_db(simd) - colours[0].top_db(simd));
         }
         let noise_before = self.noise.total_power();
         for first in VECTORS.into_iter().filter(|_| is_hybrid) {
             let hz = f32x16::load(simd, &*CENTRES_HZ, first);
-            let gains = recolouring(colours, surplus_db, hz, colours[0].scale.recip());
+            let gains =
+                limited_gains(recolouring_db(colours, hz, colours[0].scale.recip()) - surplus_db);
             self.noise.scale_powers(first, gains * gains);
         }
         let noise_after = if is_hybrid { self.noise.total_power() } else { noise_before };
 
-        let [mut before, mut after] = [f32x16::splat(simd, 0.0); 2];
-        for block in self.bank.now_mut() {
-            before += block.powers(simd);
-            block.amplify_all(recolouring(colours, surplus_db, block.hz.get(simd), 1.0));
-            after += block.powers(simd);
+        // In passes of few steps each, a processor has several blocks under way at once.
+        let mut all_db = [Row::ZERO; MOST_BLOCKS];
+        for (db, block) in all_db.iter_mut().zip(self.bank.now()) {
+            db.put(recolouring_db(colours, block.hz.get(simd), 1.0));
+        }
+        let [mut before, mut after, mut steps] = [f32x16::splat(simd, 0.0); 3];
+        let (known, blocks) = (self.bank.before().len(), self.bank.now().iter().enumerate());
+        for (((index, block), db), memory) in blocks.zip(&all_db).zip(&mut self.memory) {
+            let (powers, gains) = (block.powers(simd), limited_gains(db.get(simd) - surplus_db));
+            let step = gains - memory.colour_gains.get(simd);
+            memory.colour_gains.put(gains);
+            before += powers;
+            after = powers.mul_add(gains * gains, after);
+            // A block that has only just begun holds the gains of some earlier note.
+            if index < known {
+                steps = powers.mul_add(step * step, steps);
+            }
         }
         let before = noise_before + 0.5 * before.reduce_sum();
-        let after = noise_after + 0.5 * after.reduce_sum();
-        let makeup = loudness * (before / after.max(1e-20)).sqrt().min(db_to_gain(MOST_BOOST_DB));
+        let after = (noise_after + 0.5 * after.reduce_sum()).max(1e-20);
+        self.makeup = loudness * (before / after).sqrt().min(db_to_gain(MOST_BOOST_DB));
+        self.colour_hold.renew((0.5 * steps.reduce_sum() / after).sqrt() / UNHEARD_STEP);
         for first in VECTORS.into_iter().filter(|_| is_hybrid) {
-            self.noise.scale_powers(first, f32x16::splat(simd, makeup * makeup));
+            self.noise.scale_powers(first, f32x16::splat(simd, self.makeup * self.makeup));
         }
-        for block in self.bank.now_mut() {
-            block.amplify_all(f32x16::splat(simd, makeup));
+        self.repeat_colour(simd);
+    }
+
+    /// Gives the partials the gains that [`Self::recolour`] last found.
+    #[inline(always)]
+    pub fn repeat_colour<S: Simd>(&mut self, simd: S) {
+        let makeup = self.makeup;
+        for (block, memory) in self.bank.now_mut().iter_mut().zip(&self.memory) {
+            block.amplify_all(memory.colour_gains.get(simd) * makeup);
         }
     }
 
@@ -124,7 +156,7 @@ impl Layer {
         for first in VECTORS {
             let [left, right] = &self.noise.power;
             let noise = f32x16::load(simd, left, first) + f32x16::load(simd, right, first);
-            let level_db = f32x16::load(simd, &own.envelope, first);
+            let level_db = f32x16::load(simd, own.envelope, first);
             let share = noise * spacing_hz * exp2(simd, level_db * (-2.0 * DOUBLINGS_PER_DB));
             share.max(db_to_gain(-2.0 * MOST_BOOST_DB)).min(1.0).save(&mut shares, first);
         }

@@ -1,8 +1,9 @@
 //! The partials and noise of one voice, from its models and its timbre.
 
 use super::super::Model;
-use super::super::bands::Noise;
+use super::super::bands::{BANDS, Noise};
 use super::super::synthesis::{Synthesizer, TOP_OF_BAND};
+use super::hold::Hold;
 use super::layer::Layer;
 use super::limit::Limit;
 use super::morph::Pairs;
@@ -18,6 +19,8 @@ const PULL: f32 = 0.25;
 const LULL_DB: f32 = 12.0;
 /// Noise 80 dB below the partials of its own frame cannot be heard, and is not made.
 const MASKED: f32 = 1e-8;
+/// Noise hides a step by this share of its power.
+const UNHEARD_NOISE_STEP: f32 = 0.4;
 /// No note is transposed further than this ratio either way.
 const WIDEST_RATIO: f32 = 1024.0;
 
@@ -67,6 +70,13 @@ impl Request<'_> {
         [(1.0 - morph) * (1.0 - self.blend), (1.0 - morph) * self.blend, morph]
     }
 
+    /// Whether the noise is reshaped together with the partials, and so on every hop.
+    fn shapes_noise(&self, time_s: f64) -> bool {
+        self.timbre.tilt_db_per_octave != 0.0
+            || self.timbre.hybrid > 0.0
+            || self.edits.reach(time_s as f32)
+    }
+
     /// From 1 to 0: how far a recorded transient still fits the sound, as that is reshaped.
     fn plainness(&self, time_s: f64) -> f32 {
         let Timbre { sines, noise, .. } = self.timbre;
@@ -91,8 +101,12 @@ pub(super) struct Spectrum {
     limits: [Limit; LAYERS],
     strike: Option<Strike>,
     noise: Noise,
-    /// Whether `noise` belongs to this hop, and is worth playing.
+    /// Whether `noise` is worth playing.
     is_noisy: bool,
+    /// Whether it was made in this hop, and the power that it was last given.
+    has_new_noise: bool,
+    noise_power: f32,
+    noise_hold: Hold,
     fresh: bool,
 }
 
@@ -104,6 +118,9 @@ impl Spectrum {
             strike: None,
             noise: Noise::SILENT,
             is_noisy: false,
+            has_new_noise: false,
+            noise_power: 0.0,
+            noise_hold: Hold::default(),
             fresh: true,
         }
     }
@@ -139,6 +156,12 @@ impl Spectrum {
         self.is_noisy.then_some(&self.noise)
     }
 
+    /// Whether [`Self::noise`] may differ from the last hop's.
+    #[inline(always)]
+    pub fn has_new_noise(&self) -> bool {
+        self.has_new_noise
+    }
+
     /// Moves on by one hop.
     #[inline(always)]
     pub fn step<S: Simd>(&mut self, simd: S, request: &Request, synthesizer: &Synthesizer) {
@@ -167,19 +190,31 @@ impl Spectrum {
             ratios[side] = ratio.clamp(WIDEST_RATIO.recip(), WIDEST_RATIO);
         }
         self.meet(&parts, request, &mut ratios);
-        let shift = (timbre.formant_semitones / 12.0).exp2();
-        let formant_ratios = ratios.map(|ratio| match timbre.keep_formants {
-            0.0 => shift * ratio,
-            keep => shift * ratio.powf(1.0 - keep),
-        });
+        let shift = ratio_of(timbre.formant_semitones);
 
-        self.is_noisy = false;
+        let is_calm = |side: usize| {
+            parts[side].is_none_or(|part| {
+                self.layers[side].is_calm() && !request.shapes_noise(part.time_s)
+            })
+        };
+        if self.fresh || !(0..LAYERS).all(is_calm) {
+            self.noise_hold.forget();
+        }
+        self.has_new_noise = !self.noise_hold.keeps();
+        self.is_noisy &= !self.has_new_noise;
+        let mut noise_power = 0.0;
         let top_hz = TOP_OF_BAND[0] * synthesizer.rate_hz;
         for (side, layer) in self.layers.iter_mut().enumerate() {
             let Some(part @ Part { model, gain, .. }) = parts[side] else { continue };
-            let moves =
-                Moves { pitch: ratios[side], formants: formant_ratios[side], shift, top_hz };
-            reshape(simd, layer, &part, side != SECOND, request, moves);
+            let formants = match timbre.keep_formants {
+                0.0 => shift * ratios[side],
+                keep => shift * ratios[side].powf(1.0 - keep),
+            };
+            let moves = Moves { pitch: ratios[side], formants, shift, top_hz };
+            if self.has_new_noise {
+                layer.read_noise(model);
+            }
+            reshape(simd, layer, &part, side != SECOND, request, moves, self.has_new_noise);
             if timbre.odd_even != 0.0 {
                 layer.balance_harmonics(simd, fundamentals_hz[side], timbre.odd_even);
             }
@@ -193,20 +228,20 @@ impl Spectrum {
             let sines = shares[side] * gain * timbre.sines;
             let partials = layer.transpose(simd, ratios[side], sines, top_hz);
             let weight = shares[side] * (gain * timbre.noise).powi(2);
-            if weight * layer.noise.total_power() > MASKED * partials {
+            let power = if self.has_new_noise { weight * layer.noise.total_power() } else { 0.0 };
+            noise_power += power;
+            if power > MASKED * partials {
                 if !std::mem::replace(&mut self.is_noisy, true) {
                     self.noise = Noise::SILENT;
                 }
-                layer.add_noise(
-                    simd,
-                    model.about().stereo,
-                    formant_ratios[side],
-                    weight,
-                    &mut self.noise,
-                );
+                layer.add_noise(simd, model.about().stereo, formants, weight, &mut self.noise);
             }
         }
-        self.is_noisy = self.is_noisy && self.noise.is_audible();
+        if self.has_new_noise {
+            self.is_noisy = self.is_noisy && self.noise.is_audible();
+            let step = (std::mem::replace(&mut self.noise_power, noise_power) - noise_power).abs();
+            self.noise_hold.renew(step / (UNHEARD_NOISE_STEP * noise_power).max(f32::MIN_POSITIVE));
+        }
 
         let onset_s = self.follow_strike(parts[LEAD], request.speed, ratios[LEAD], synthesizer);
         if parts.iter().flatten().count() > 1 {
@@ -304,6 +339,12 @@ impl Spectrum {
     }
 }
 
+/// The ratio of an interval, which is most often none.
+#[inline(always)]
+pub(super) fn ratio_of(semitones: f32) -> f32 {
+    if semitones == 0.0 { 1.0 } else { (semitones / 12.0).exp2() }
+}
+
 /// What a layer's pitch and formants are about to be scaled by.
 #[derive(Clone, Copy)]
 struct Moves {
@@ -324,31 +365,42 @@ fn reshape<S: Simd>(
     is_first: bool,
     request: &Request,
     moves: Moves,
+    has_new_noise: bool,
 ) {
     let timbre = &request.timbre;
     if is_first && timbre.converge < 1.0 && request.edits.reach(time_s as f32) {
         layer.edit(request.edits, time_s as f32, 1.0 - timbre.converge);
     }
     let scale = moves.pitch / moves.formants;
-    if scale != 1.0 && !model.has_peak_envelope() {
-        let own = Colour { envelope: model.envelope(layer.at), scale, weight: 1.0 };
+    let second = request.parts[SECOND].filter(|_| is_first && timbre.hybrid > 0.0);
+    let is_recoloured = scale != 1.0 || second.is_some();
+    if !is_recoloured || second.is_some() {
+        layer.colour_hold.forget();
+    }
+    let keeps_colour = !layer.has_new_frame && layer.colour_hold.keeps();
+    let carries = has_new_noise && scale != 1.0 && !model.has_peak_envelope();
+    let is_needed = carries || is_recoloured && !keeps_colour;
+    let envelope = if is_needed { &model.envelope(layer.at) } else { &[0.0; BANDS] };
+    let own = Colour { envelope, scale, weight: 1.0 };
+    if carries {
         layer.carry_noise(simd, &own, model.spacing_hz(layer.at));
     }
     // What follows keeps a frame's loudness, so the tilt's holds on every key.
     if timbre.tilt_db_per_octave != 0.0 {
         layer.tilt(simd, model, timbre, moves.top_hz / moves.pitch);
     }
-    if let Some(second) = request.parts[SECOND].filter(|_| is_first && timbre.hybrid > 0.0) {
+    if let Some(second) = second {
         let other = second.model;
-        let envelope = other.envelope(other.locate(second.time_s));
+        let envelope = &other.envelope(other.locate(second.time_s));
         let borrowed = Colour { envelope, scale: moves.pitch / moves.shift, weight: timbre.hybrid };
-        let own = Colour { envelope: model.envelope(layer.at), scale, weight: 1.0 - timbre.hybrid };
+        let own = Colour { weight: 1.0 - timbre.hybrid, ..own };
         // Where the second sound pauses, its colour is only that of its hiss.
         let lull_db =
             (borrowed.top_db(simd) - gain_to_db(other.loudest_partial()) + LULL_DB).min(0.0);
         layer.recolour(simd, &[own, borrowed], 1.0 + timbre.hybrid * (db_to_gain(lull_db) - 1.0));
-    } else if moves.pitch != moves.formants {
-        let own = Colour { envelope: model.envelope(layer.at), scale, weight: 1.0 };
+    } else if keeps_colour {
+        layer.repeat_colour(simd);
+    } else if is_recoloured {
         layer.recolour(simd, &[own], 1.0);
     }
 }

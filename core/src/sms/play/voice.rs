@@ -4,7 +4,7 @@ use super::super::multisample::Choice;
 use super::super::synthesis::{NoiseMaker, NoiseState, Overlap, Synthesizer};
 use super::super::{Model, Multisample};
 use super::settings::approach;
-use super::spectrum::{Part, Request, SECOND, Spectrum};
+use super::spectrum::{Part, Request, SECOND, Spectrum, ratio_of};
 use super::travel::Travel;
 use super::{Edits, Manner, Motion, Settings, Source, Timbre};
 use crate::control::{Adsr, Envelope, Lfo, Ramp, Span, TICK, Wave};
@@ -225,7 +225,10 @@ impl Voice {
         let mut heard = request.parts.iter().zip(request.shares());
         self.stereo |= heard
             .any(|(part, share)| share > 0.0 && part.is_some_and(|part| part.model.about().stereo));
-        noise_maker.step_bass(simd, self.spectrum.noise(), self.stereo, &mut self.noise);
+        if self.spectrum.has_new_noise() {
+            noise_maker.shape(simd, self.spectrum.noise(), self.stereo, &mut self.noise);
+        }
+        noise_maker.step_bass(simd, self.stereo, &mut self.noise);
 
         let [lead, neighbour, second] = &self.spectrum.layers;
         let banks = [
@@ -245,7 +248,7 @@ impl Voice {
         }
         let [left, right] = &mut self.out;
         let hops = &mut [&mut left.hop[..], &mut right.hop[..]][..channels];
-        noise_maker.add_treble(simd, self.spectrum.noise(), &mut self.noise, hops);
+        noise_maker.add_treble(simd, &mut self.noise, hops);
         self.spectrum.mix_transient(&request, hops);
         self.age += 1;
     }
@@ -289,8 +292,9 @@ impl Voice {
                 + pressure * modulation.pressure_to_position
                 + slide * modulation.timbre_to_position,
         );
-        let sway = f64::from(lfo * modulation.position)
-            + f64::from(life * ROAM_S * self.roam.value(Wave::Drift, 0.0)) / duration_s;
+        let roam_s =
+            if life > 0.0 { life * ROAM_S * self.roam.value(Wave::Drift, 0.0) } else { 0.0 };
+        let sway = f64::from(lfo * modulation.position) + f64::from(roam_s) / duration_s;
         let place = if self.gesture.pinned.is_some() {
             f64::from(pinned[0])
         } else {
@@ -320,7 +324,7 @@ impl Voice {
                 (None, false) => note_to_hz(f32::from(self.gesture.key)),
                 (Some(_), _) => pitch_hz * part.root_hz / lead_hz,
             };
-            part.ratio = pitch_hz / untransposed_hz * (semitones / 12.0).exp2();
+            part.ratio = pitch_hz / untransposed_hz * ratio_of(semitones);
             let own_s = part.model.duration_s();
             part.time_s = match side {
                 0 | SECOND => self.place * own_s,

@@ -90,14 +90,23 @@ impl InverseFft {
         hop: &mut [f32],
         tail: &mut [f32],
     ) {
-        let mut is_silent = true;
+        let (mut count, mut is_silent, none) = (0, true, i32x16::splat(simd, 0));
+        // Each lane has a bit for each block of the batch in which it sounds.
+        let mut audible = none;
         for bank in banks {
-            for blocks in bank.chunks(BATCH) {
-                let audible = self.prepare(simd, blocks, channel);
-                is_silent &= audible == [0; LANES];
-                self.sum(simd, audible);
+            for block in bank {
+                if count == BATCH {
+                    self.sum(simd, audible.into());
+                    (count, audible) = (0, none);
+                }
+                let silent = block.level[channel].get(simd).simd_eq(0.0);
+                audible = silent.select(audible, audible | 1 << count);
+                is_silent &= silent.all_true();
+                self.prepare(simd, count, block, channel);
+                count += 1;
             }
         }
+        self.sum(simd, audible.into());
         hop.fill(0.0);
         if is_silent {
             return flush(hop, tail);
@@ -108,46 +117,46 @@ impl InverseFft {
         self.sums.imaginary.fill(0.0);
     }
 
-    /// Fills the batch. Each lane of the result has a bit for each block in which it sounds.
+    /// Puts a block at `index` of the batch.
     #[inline(always)]
-    fn prepare<S: Simd>(&mut self, simd: S, blocks: &[Block], channel: usize) -> [i32; LANES] {
-        let mut audible = i32x16::splat(simd, 0);
-        for (index, (ready, block)) in self.batch.iter_mut().zip(blocks).enumerate() {
-            let level = block.level[channel].get(simd);
-            audible = level.simd_eq(0.0).select(audible, audible | 1 << index);
-            let [cosine, sine] = phasor(block.phase[channel].get(simd));
-            ready.real.put(level * cosine);
-            ready.imaginary.put(level * sine);
-            let bins = (block.hz.get(simd) * self.bins_per_hz).max(0.0).min(self.last_bin as f32);
-            let offsets = bins * OFFSETS as f32;
-            let whole: i32x16<S> = offsets.to_int();
-            ready.rests.put(offsets - whole.to_float::<f32x16<S>>());
-            ready.offsets = whole.into();
-        }
-        audible.into()
+    fn prepare<S: Simd>(&mut self, simd: S, index: usize, block: &Block, channel: usize) {
+        let (ready, level) = (&mut self.batch[index], block.level[channel].get(simd));
+        let [cosine, sine] = phasor(block.phase[channel].get(simd));
+        ready.real.put(level * cosine);
+        ready.imaginary.put(level * sine);
+        let bins = (block.hz.get(simd) * self.bins_per_hz).max(0.0).min(self.last_bin as f32);
+        let offsets = bins * OFFSETS as f32;
+        let whole: i32x16<S> = offsets.to_int();
+        ready.rests.put(offsets - whole.to_float::<f32x16<S>>());
+        ready.offsets = whole.into();
     }
 
     /// Adds the batch to the spectrum, a lane at a time.
     ///
     /// Partials in one block are often neighbours, whose lobes overlap. A processor stalls if it
-    /// reads back part of what it has just written.
+    /// reads back part of what it has just written. For the same reason, banks share a batch.
     #[inline(always)]
     fn sum<S: Simd>(&mut self, simd: S, audible: [i32; LANES]) {
+        let (batch, lobes) = (&*self.batch, &*self.lobes);
         let real = &mut self.sums.real[..];
         let imaginary = &mut self.sums.imaginary[..real.len()];
         for (lane, mut blocks) in audible.into_iter().enumerate() {
             while blocks != 0 {
-                let ready = &self.batch[blocks.trailing_zeros() as usize % BATCH];
+                let ready = &batch[blocks.trailing_zeros() as usize % BATCH];
                 blocks &= blocks - 1;
                 let offsets = ready.offsets[lane] as u32 as usize;
-                let (bin, lobe) = (offsets / OFFSETS, &self.lobes[offsets % OFFSETS]);
+                let (bin, lobe) = (offsets / OFFSETS, &lobes[offsets % OFFSETS]);
                 let lobe = f32x8::load_array_ref(simd, &lobe.change)
                     .mul_add(ready.rests.0[lane], f32x8::load_array_ref(simd, &lobe.shape));
-                for (sums, part) in [(&mut *real, &ready.real), (&mut *imaginary, &ready.imaginary)]
+                let bins = bin..bin + LOBE;
+                if let (Some(real), Some(imaginary)) =
+                    (real.get_mut(bins.clone()), imaginary.get_mut(bins))
                 {
-                    if let Some(sums) = sums.get_mut(bin..bin + LOBE) {
-                        lobe.mul_add(part.0[lane], f32x8::from_slice(simd, sums)).store_slice(sums);
-                    }
+                    // Both are read before either is written, so that their waits overlap.
+                    let sums = [f32x8::from_slice(simd, real), f32x8::from_slice(simd, imaginary)];
+                    let parts = [ready.real.0[lane], ready.imaginary.0[lane]];
+                    lobe.mul_add(parts[0], sums[0]).store_slice(real);
+                    lobe.mul_add(parts[1], sums[1]).store_slice(imaginary);
                 }
             }
         }

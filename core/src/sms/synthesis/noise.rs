@@ -11,7 +11,7 @@ use super::{Bank, TOP_OF_BAND};
 use crate::control::smoothstep;
 use crate::random::Random;
 use crate::simd::{InstructionSet, Row};
-use fearless_simd::{dispatch, f32x16, prelude::*};
+use fearless_simd::{dispatch, f32x16, i32x16, prelude::*, u32x16};
 use realfft::num_complex::Complex32;
 use std::f32::consts::{FRAC_PI_2, PI};
 
@@ -44,21 +44,37 @@ impl Strips {
         self.places.on(simd, curve) * self.scale.get(simd)
     }
 
-    /// The right channel's amplitude in phase with the left, whose own is `left`, and across it.
+    /// A mono noise has the left amplitudes alone.
     #[inline(always)]
-    fn right<S: Simd>(&self, simd: S, noise: &Noise, left: f32x16<S>) -> [f32x16<S>; 2] {
-        let power = self.powers(simd, &noise.power[1]).max(0.0);
-        let shared = self.powers(simd, &noise.shared) / left.max(1e-15);
-        let shared = shared.abs().min(power.sqrt()).copysign(shared);
-        [shared, (power - shared * shared).max(0.0).sqrt()]
+    fn measure<S: Simd>(&self, simd: S, noise: &Noise, stereo: bool, amplitudes: &mut Amplitudes) {
+        let left = self.powers(simd, &noise.power[0]).max(0.0).sqrt();
+        amplitudes.left.put(left);
+        if stereo {
+            let power = self.powers(simd, &noise.power[1]).max(0.0);
+            let shared = self.powers(simd, &noise.shared) / left.max(1e-15);
+            let shared = shared.abs().min(power.sqrt()).copysign(shared);
+            amplitudes.shared.put(shared);
+            amplitudes.own.put((power - shared * shared).max(0.0).sqrt());
+        }
     }
+}
+
+/// Those of the left channel, and of the right in phase with it and across it.
+#[derive(Clone, Copy, Debug)]
+struct Amplitudes {
+    left: Column,
+    shared: Column,
+    own: Column,
 }
 
 /// What one voice's noise remembers.
 #[derive(Clone, Debug)]
 pub(in crate::sms) struct NoiseState {
     pub bank: Bank,
-    randoms: [Random; LANES],
+    randoms: RandomLanes,
+    /// For the wanderers, and then for the bins.
+    amplitudes: Vec<Amplitudes>,
+    is_sounding: bool,
     tails: [Vec<f32>; 2],
     /// Whether the tails hold any sound.
     has_tails: bool,
@@ -66,10 +82,13 @@ pub(in crate::sms) struct NoiseState {
 
 impl NoiseState {
     pub fn new(hop_frames: usize) -> Self {
+        let silent = Amplitudes { left: Row::ZERO, shared: Row::ZERO, own: Row::ZERO };
         let tails = [vec![0.0; hop_frames], vec![0.0; hop_frames]];
         Self {
             bank: Bank::new(WANDERERS / LANES),
-            randoms: std::array::from_fn(|_| Random::new(0)),
+            randoms: RandomLanes::new(0),
+            amplitudes: vec![silent; (WANDERERS + hop_frames) / LANES],
+            is_sounding: false,
             tails,
             has_tails: false,
         }
@@ -77,20 +96,28 @@ impl NoiseState {
 
     pub fn restart(&mut self, seed: u32) {
         self.bank.clear();
-        self.randoms =
-            std::array::from_fn(|lane| Random::new(seed.wrapping_mul(LANES as u32) + lane as u32));
+        self.randoms = RandomLanes::new(seed);
         self.tails.iter_mut().for_each(|tail| tail.fill(0.0));
     }
 }
 
-/// A number from 0 to 1 in each lane.
-#[inline(always)]
-fn draw<S: Simd>(simd: S, randoms: &mut [Random; LANES]) -> f32x16<S> {
-    let mut drawn = Row::ZERO;
-    for (value, random) in drawn.0.iter_mut().zip(randoms) {
-        *value = random.unipolar();
+/// A [`Random`] in each lane: the bits that it gives next.
+#[derive(Clone, Debug)]
+struct RandomLanes([u32; LANES]);
+
+impl RandomLanes {
+    fn new(seed: u32) -> Self {
+        let first = seed.wrapping_mul(LANES as u32);
+        Self(std::array::from_fn(|lane| Random::new(first + lane as u32).bits()))
     }
-    drawn.get(simd)
+
+    /// A number from 0 to 1 in each lane.
+    #[inline(always)]
+    fn draw<S: Simd>(&mut self, simd: S) -> f32x16<S> {
+        let bits = u32x16::load_array_ref(simd, &self.0);
+        Random::after(bits).store_array(&mut self.0);
+        (bits >> 8).bitcast::<i32x16<S>>().to_float::<f32x16<S>>() * ((1 << 24) as f32).recip()
+    }
 }
 
 /// The tables and workspace. Voices share one.
@@ -139,21 +166,36 @@ impl NoiseMaker {
         }
     }
 
-    /// Moves the wandering partials on to the end of a hop.
+    /// Sets the envelope that the next hops have.
     #[inline(always)]
-    pub fn step_bass<S: Simd>(
+    pub fn shape<S: Simd>(
         &self,
         simd: S,
         noise: Option<&Noise>,
         stereo: bool,
         state: &mut NoiseState,
     ) {
-        let Some(noise) = noise else { return state.bank.step(0) };
+        state.is_sounding = noise.is_some();
+        let Some(noise) = noise else { return };
+        let (bass, treble) = state.amplitudes.split_at_mut(self.wanderers.len());
+        for (all_strips, all) in [(&self.wanderers[..], bass), (&self.strips[..], treble)] {
+            for (strips, amplitudes) in all_strips.iter().zip(all) {
+                strips.measure(simd, noise, stereo, amplitudes);
+            }
+        }
+    }
+
+    /// Moves the wandering partials on to the end of a hop.
+    #[inline(always)]
+    pub fn step_bass<S: Simd>(&self, simd: S, stereo: bool, state: &mut NoiseState) {
+        if !state.is_sounding {
+            return state.bank.step(0);
+        }
         state.bank.step(self.wanderers.len());
         let (before, now) = state.bank.both_mut();
         for (index, (block, strips)) in now.iter_mut().zip(&self.wanderers).enumerate() {
-            let (chance, width_hz) = (draw(simd, &mut state.randoms), strips.width_hz.get(simd));
-            let spot = draw(simd, &mut state.randoms).mul_add(2.0 * WANDER, -WANDER);
+            let (chance, width_hz) = (state.randoms.draw(simd), strips.width_hz.get(simd));
+            let spot = state.randoms.draw(simd).mul_add(2.0 * WANDER, -WANDER);
             let (mut hz, mut phase) = (spot.mul_add(width_hz, strips.hz.get(simd)), chance);
             if let Some(last) = before.get(index) {
                 hz = chance.simd_lt(width_hz * self.hop_s).select(hz, last.hz.get(simd));
@@ -161,15 +203,15 @@ impl NoiseMaker {
                     (hz + last.hz.get(simd)).mul_add(0.5 * self.hop_s, last.phase[0].get(simd)),
                 );
             }
-            let left = strips.powers(simd, &noise.power[0]).max(0.0).sqrt();
+            let Amplitudes { left, shared, own } = &state.amplitudes[index];
             let [mut levels, mut phases] = [[Row::ZERO; 2]; 2];
             block.hz.put(hz);
-            levels[0].put(left);
+            levels[0] = *left;
             phases[0].put(phase);
             levels[1] = levels[0];
             phases[1] = phases[0];
             if stereo {
-                let [shared, own] = strips.right(simd, noise, left);
+                let (shared, own) = (shared.get(simd), own.get(simd));
                 levels[1].put(shared.mul_add(shared, own * own).sqrt());
                 let (shared, own) = (shared.to_array(), own.to_array());
                 for (lane, phase) in phases[1].0.iter_mut().enumerate() {
@@ -187,18 +229,17 @@ impl NoiseMaker {
     pub fn add_treble<S: Simd>(
         &mut self,
         simd: S,
-        noise: Option<&Noise>,
         state: &mut NoiseState,
         hops: &mut [&mut [f32]],
     ) {
-        let had_tails = std::mem::replace(&mut state.has_tails, noise.is_some());
-        match noise {
-            Some(noise) => self.draw_spectra(simd, noise, hops.len(), &mut state.randoms),
-            None if had_tails => {}
-            None => return,
+        let had_tails = std::mem::replace(&mut state.has_tails, state.is_sounding);
+        if state.is_sounding {
+            self.draw_spectra(simd, hops.len(), state);
+        } else if !had_tails {
+            return;
         }
         for ((hop, tail), bins) in hops.iter_mut().zip(&mut state.tails).zip(&mut self.bins) {
-            if noise.is_some() {
+            if state.is_sounding {
                 // Only the last strip can reach the Nyquist bin, which has to be real.
                 bins.imaginary[tail.len()] = 0.0;
                 self.fft.overlap(simd, (bins, 0), hop, tail);
@@ -212,23 +253,20 @@ impl NoiseMaker {
     }
 
     #[inline(always)]
-    fn draw_spectra<S: Simd>(
-        &mut self,
-        simd: S,
-        noise: &Noise,
-        channels: usize,
-        randoms: &mut [Random; LANES],
-    ) {
-        for (index, strips) in self.strips.iter().enumerate() {
+    fn draw_spectra<S: Simd>(&mut self, simd: S, channels: usize, state: &mut NoiseState) {
+        let NoiseState { amplitudes, randoms, .. } = state;
+        for (index, amplitudes) in
+            amplitudes[WANDERERS / LANES..][..self.strips.len()].iter().enumerate()
+        {
             let first = self.first_bin + index * LANES;
-            let phase = draw(simd, randoms);
+            let phase = randoms.draw(simd);
             let [real, imaginary] = phasor(phase);
-            let left = strips.powers(simd, &noise.power[0]).max(0.0).sqrt();
+            let left = amplitudes.left.get(simd);
             self.bins[0].save(first, [left * real, left * imaginary]);
             if channels > 1 {
                 // What the right does not share is a quarter turn ahead or behind, at random.
-                let [shared, own] = strips.right(simd, noise, left);
-                let own = own.copysign(draw(simd, randoms) - 0.5);
+                let (shared, own) = (amplitudes.shared.get(simd), amplitudes.own.get(simd));
+                let own = own.copysign(randoms.draw(simd) - 0.5);
                 self.bins[1].save(
                     first,
                     [shared * real - own * imaginary, shared * imaginary + own * real],

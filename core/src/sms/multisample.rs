@@ -30,6 +30,12 @@ impl Zone {
         hz_to_note(self.root_hz).round() as i32
     }
 
+    /// The ratio from its root to its key's own pitch if that is within `leeway_cents`, and else 1.
+    fn tolerated(&self, leeway_cents: f32) -> f32 {
+        let semitones = self.key() as f32 - hz_to_note(self.root_hz);
+        if 100.0 * semitones.abs() < leeway_cents { (semitones / 12.0).exp2() } else { 1.0 }
+    }
+
     fn strength_db(&self) -> f32 {
         gain_to_db(self.model.loudness()) + BRIGHTER_DB * self.model.centroid_hz().log2()
     }
@@ -49,13 +55,15 @@ struct Key {
 pub(super) struct Choice {
     pub zones: [usize; 2],
     pub gains: [f32; 2],
+    /// What their roots are scaled by, so that they keep their own tuning.
+    pub tunings: [f32; 2],
     /// The second's share, which is at most a half.
     pub blend: f32,
 }
 
 impl Choice {
     pub fn alone(zone: usize) -> Self {
-        Self { zones: [zone; 2], gains: [1.0; 2], blend: 0.0 }
+        Self { zones: [zone; 2], gains: [1.0; 2], tunings: [1.0; 2], blend: 0.0 }
     }
 }
 
@@ -112,7 +120,7 @@ impl Multisample {
     }
 
     /// The recordings for a note, which may lie between keys.
-    pub(super) fn choose(&self, note: f32, velocity: f32) -> Choice {
+    pub(super) fn choose(&self, note: f32, velocity: f32, leeway_cents: f32) -> Choice {
         let above = self.keys.partition_point(|key| (key.key as f32) < note);
         let (low, high) =
             (&self.keys[above.saturating_sub(1)], &self.keys[above.min(self.keys.len() - 1)]);
@@ -129,7 +137,9 @@ impl Multisample {
         // A layer gives the timbre alone, so that the level has no steps.
         let loudness = keys[0].loudness.powf(1.0 - blend) * keys[1].loudness.powf(blend);
         let gains = zones.map(|zone| loudness / self.zones[zone].model.loudness());
+        let leeway_cents = if self.zones.len() > 1 { leeway_cents } else { 0.0 };
+        let tunings = zones.map(|zone| self.zones[zone].tolerated(leeway_cents));
         // A few cents off a recording's key, its neighbour is not worth the work.
-        Choice { zones, gains, blend: if blend < 0.02 { 0.0 } else { blend } }
+        Choice { zones, gains, tunings, blend: if blend < 0.02 { 0.0 } else { blend } }
     }
 }

@@ -54,6 +54,20 @@ fn takes_of_one_key_are_layers_from_soft_to_hard_with_no_step_in_level() {
 }
 
 #[test]
+fn a_recording_within_the_leeway_keeps_its_tuning_unless_it_is_the_only_one() {
+    let zones = [take(60.05, 0.1, 0.1), take(71.8, 0.1, 0.1)];
+    for (count, key, wanted_cents) in [(2, 60.0, 5.0), (2, 72.0, 0.0), (1, 60.0, 0.0)] {
+        let (mut resynth, mut manner) = (Resynth::new(RATE as f32), Manner::default());
+        manner.leeway_cents = 7.0;
+        resynth.set_manner(&manner);
+        resynth.swap_multisample(&mut Multisample::new(zones[..count].to_vec()).map(Arc::new));
+        resynth.note(start(0, note_to_hz(key)));
+        let cents = cents_off(&left(&mut resynth, FRAMES), note_to_hz(key).into(), RATE);
+        assert_near(cents, wanted_cents, 0.1);
+    }
+}
+
+#[test]
 fn a_flattened_melody_sings_the_key() {
     let rising = signal(1.0, |time| harmonics(180.0 * time + 40.0 * time * time, 8, |n| 0.2 / n));
     let played = left(&mut in_manner(&analysed(&rising), |manner, _| manner.flatten = 1.0), 43_200);

@@ -21,4 +21,6 @@ pub struct Manner {
     pub unison: usize,
     /// How far the outer copies are from the note, either way.
     pub detune_cents: f32,
+    /// In an instrument of several recordings, one that is this near to its key is not retuned.
+    pub leeway_cents: f32,
 }

@@ -183,6 +183,11 @@ crate::params! {
             .when(|values| values.count(Id::Unison) > 1)
             .help("How far the outer copies are from the note, either way."),
     }
+    "Pitch" {
+        Leeway: Param::whole("leeway", "Tuning leeway", 0, 50, 7)
+            .unit(Unit::Cents)
+            .help("In an instrument of several recordings, those that are this near to their keys keep their own tuning."),
+    }
 }
 
 /// Whether each note can have its own value of a parameter. It can of all the sound's continuous ones.
@@ -213,6 +218,7 @@ pub fn manner(values: &Values, tempo_bpm: f32) -> Manner {
         glide_s: values.get(Id::Glide),
         unison: values.count(Id::Unison),
         detune_cents: values.get(Id::Detune),
+        leeway_cents: values.get(Id::Leeway),
     }
 }
 

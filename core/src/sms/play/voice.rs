@@ -354,21 +354,21 @@ impl Voice {
         let Some(multisample) = context.multisample else {
             return ([first.map(rooted), None, second], 0.0);
         };
-        let Choice { zones, gains, blend } = *self.choice.get_or_insert_with(|| {
+        let Choice { zones, gains, tunings, blend } = *self.choice.get_or_insert_with(|| {
             let note =
                 hz_to_note(gesture.expression.pitch_hz) + settings.timbre.transpose_semitones;
+            let choose =
+                |note| multisample.choose(note, gesture.velocity, context.manner.leeway_cents);
             match (gesture.pinned, settings.follows_keys) {
-                (None, true) => multisample.choose(note, gesture.velocity),
-                (None, false) => Choice {
-                    blend: 0.0,
-                    ..multisample.choose(gesture.key.into(), gesture.velocity)
-                },
+                (None, true) => choose(note),
+                (None, false) => Choice { blend: 0.0, ..choose(gesture.key.into()) },
                 (Some(_), _) => Choice::alone(multisample.typical()),
             }
         });
         let all = multisample.zones();
         let [lead, neighbour] = [0, 1].map(|side| {
-            all.get(zones[side]).map(|zone| part(&zone.model, zone.root_hz, gains[side]))
+            all.get(zones[side])
+                .map(|zone| part(&zone.model, zone.root_hz * tunings[side], gains[side]))
         });
         ([if all.len() == 1 { lead.map(rooted) } else { lead }, neighbour, second], blend)
     }

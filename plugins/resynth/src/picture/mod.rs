@@ -95,8 +95,10 @@ impl Picture for TrackPicture {
     fn is_heard(&self, index: usize, controls: &Controls) -> bool {
         if [Id::Hybrid, Id::Morph].map(usize::from).contains(&index) {
             controls.document(SECOND_SLOT).is_some()
-        } else if index == usize::from(Id::Root) {
-            self.canvas.shown.as_ref().is_none_or(|shown| shown.sound.zones().len() == 1)
+        } else if [Id::Root, Id::Leeway].map(usize::from).contains(&index) {
+            let shown = self.canvas.shown.as_ref();
+            let has_several = shown.is_some_and(|shown| shown.sound.zones().len() > 1);
+            has_several == (index == usize::from(Id::Leeway))
         } else {
             index != usize::from(Id::Converge) || self.regions.edits().iter().next().is_some()
         }

@@ -143,10 +143,10 @@ impl Spectrum {
 
     /// Puts the transient that is passing into the hop of one channel, or of two.
     #[inline(always)]
-    pub fn mix_transient(&self, request: &Request, hops: &mut [&mut [f32]]) {
+    pub fn mix_transient<S: Simd>(&self, simd: S, request: &Request, hops: &mut [&mut [f32]]) {
         if let (Some(strike), Some(part)) = (&self.strike, request.parts[LEAD]) {
             let gain = part.gain * request.timbre.sines;
-            strike.mix(part.model, gain, request.plainness(part.time_s), hops);
+            strike.mix(simd, part.model, gain, request.plainness(part.time_s), hops);
         }
     }
 

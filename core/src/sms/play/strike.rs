@@ -1,8 +1,10 @@
 //! A transient as one voice plays it: resampled, in place of the partials and the noise.
 
+use super::super::block::{LANES, nearest};
 use super::super::transient::TRANSIENT_S;
 use super::super::{Model, Transient};
 use crate::control::smoothstep;
+use fearless_simd::{f32x16, i32x16, prelude::*};
 
 /// It takes over between these times from the onset, and hands back from this one on.
 const FADE_IN_S: [f32; 2] = [-0.0055, -0.004];
@@ -49,20 +51,37 @@ impl Strike {
     }
 
     /// Crossfades a hop to the transient at `gain`, and as far as `depth` says.
-    pub fn mix(&self, model: &Model, gain: f32, depth: f32, hops: &mut [&mut [f32]]) {
+    #[inline(always)]
+    pub fn mix<S: Simd>(
+        &self,
+        simd: S,
+        model: &Model,
+        gain: f32,
+        depth: f32,
+        hops: &mut [&mut [f32]],
+    ) {
         let Some(Transient { lead, channels, .. }) = model.transients().get(self.index) else {
             return;
         };
+        if depth == 0.0 {
+            return;
+        }
         let step = self.ratio * model.about().rate_hz as f32 / self.rate_hz;
         for (channel, hop) in hops.iter_mut().enumerate() {
             let (samples, first) =
                 (&channels[channel % channels.len()], self.age - hop.len() as i32);
-            for (out, age) in hop.iter_mut().zip(first..) {
-                let weight = depth * self.weight(age as f32 / self.rate_hz);
-                if weight > 0.0 {
-                    let sample = resampled(samples, *lead as f32 + age as f32 * step, step);
-                    *out += (gain * sample - *out) * weight;
+            for (out, first) in
+                hop.as_chunks_mut::<LANES>().0.iter_mut().zip((first..).step_by(LANES))
+            {
+                let (mut ages, mut weights) = ([0.0; LANES], [0.0; LANES]);
+                for lane in 0..LANES {
+                    ages[lane] = (first + lane as i32) as f32;
+                    weights[lane] = depth * self.weight(ages[lane] / self.rate_hz);
                 }
+                let at = f32x16::load_array_ref(simd, &ages) * step + *lead as f32;
+                let own = f32x16::load_array_ref(simd, out);
+                let change = resampled(samples, at, step) * gain - own;
+                (own + change * f32x16::load_array_ref(simd, &weights)).store_array(out);
             }
         }
     }
@@ -71,6 +90,7 @@ impl Strike {
         self.age as f32 / self.rate_hz
     }
 
+    #[inline(always)]
     fn weight(&self, age_s: f32) -> f32 {
         let read_s = age_s * self.ratio.max(1.0);
         smoothstep((age_s - FADE_IN_S[0]) / (FADE_IN_S[1] - FADE_IN_S[0]))
@@ -79,14 +99,20 @@ impl Strike {
 }
 
 /// Keys's cubic kernel (1981), widened by the step so that little folds back.
-fn resampled(samples: &[f32], at: f32, step: f32) -> f32 {
-    let scale = step.max(1.0).recip();
-    let [first, end] =
-        [-2.0, 2.0].map(|reach| ((at + reach / scale + 1.0) as usize).min(samples.len()));
-    let tap = |(sample, index): (&f32, usize)| {
-        let x = ((index as f32 - at) * scale).abs();
-        let (near, far) = ((1.5 * x - 2.5) * x * x + 1.0, ((2.5 - 0.5 * x) * x - 4.0) * x + 2.0);
-        sample * if x < 1.0 { near } else { far }
-    };
-    scale * samples[first..end].iter().zip(first..).map(tap).sum::<f32>()
+#[inline(always)]
+fn resampled<S: Simd>(samples: &[f32], at: f32x16<S>, step: f32) -> f32x16<S> {
+    let (simd, width) = (at.token(), step.max(1.0));
+    let (mut tap, mut sum) = (nearest(at - (2.0 * width - 0.5)), f32x16::splat(simd, 0.0));
+    for _ in 0..(4.0 * width).ceil() as usize {
+        let mut taken = [0.0; LANES];
+        for (sample, index) in taken.iter_mut().zip(tap.to_int::<i32x16<S>>().to_array()) {
+            // An index below zero wraps round, to far beyond the end.
+            *sample = samples.get(index as usize).copied().unwrap_or(0.0);
+        }
+        let x = ((tap - at) * width.recip()).abs().min(2.0);
+        let (near, far) = ((x * 1.5 - 2.5) * x * x + 1.0, ((x * -0.5 + 2.5) * x - 4.0) * x + 2.0);
+        sum += f32x16::load_array_ref(simd, &taken) * x.simd_lt(1.0).select(near, far);
+        tap += f32x16::splat(simd, 1.0);
+    }
+    sum * width.recip()
 }

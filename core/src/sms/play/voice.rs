@@ -249,7 +249,7 @@ impl Voice {
         let [left, right] = &mut self.out;
         let hops = &mut [&mut left.hop[..], &mut right.hop[..]][..channels];
         noise_maker.add_treble(simd, &mut self.noise, hops);
-        self.spectrum.mix_transient(&request, hops);
+        self.spectrum.mix_transient(simd, &request, hops);
         self.age += 1;
     }
 

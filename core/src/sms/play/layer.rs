@@ -33,6 +33,7 @@ pub(super) struct Memory {
     pub offset: Column,
     /// The gains that last gave it its envelope, but for [`Layer::makeup`].
     pub colour_gains: Column,
+    pub tilt_gains: Column,
 }
 
 pub(super) struct Layer {
@@ -56,6 +57,9 @@ pub(super) struct Layer {
     /// The gain that kept its loudness when it was last given an envelope.
     pub makeup: f32,
     pub colour_hold: Hold,
+    /// The tilt that its gains were last found for, in decibels an octave.
+    pub tilted_db: f32,
+    pub tilt_hold: Hold,
     /// Whether it has come to another frame, in which lanes may hold other tracks.
     pub has_new_frame: bool,
 }
@@ -68,6 +72,7 @@ impl Layer {
             waver_hz: Row::ZERO,
             offset: Row::ZERO,
             colour_gains: Row::ZERO,
+            tilt_gains: Row::ZERO,
         };
         Self {
             bank: Bank::new(MOST_BLOCKS),
@@ -84,6 +89,8 @@ impl Layer {
             noise_places: ([Places::LOWEST; VECTORS.len()], 0.0),
             makeup: 1.0,
             colour_hold: Hold::default(),
+            tilted_db: 0.0,
+            tilt_hold: Hold::default(),
             has_new_frame: true,
         }
     }
@@ -133,6 +140,7 @@ impl Layer {
         self.has_new_frame = self.at.frame != last_frame;
         if self.stride_s.is_none() {
             self.colour_hold.forget();
+            self.tilt_hold.forget();
         }
         self.fundamental_hz = model.fundamental_hz(self.at);
 

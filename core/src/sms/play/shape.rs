@@ -15,6 +15,8 @@ const MOST_BOOST_DB: f32 = 40.0;
 const DEEPEST_CUT_DB: f32 = 300.0;
 /// The gains that keep the formants may step by this share of the partials' amplitude.
 const UNHEARD_STEP: f32 = 0.01;
+/// The tilt may step by this much for each octave.
+const UNHEARD_TILT_STEP_DB: f32 = 0.02;
 /// The tilt levels off outside these frequencies.
 const TILTED_HZ: [f32; 2] = [60.0, 12_000.0];
 /// A partial that is stretched this far has left every spectrum.
@@ -172,7 +174,33 @@ impl Layer {
     ///
     /// What lies above `top_hz` will be transposed out of hearing, and does not count.
     #[inline(always)]
-    pub fn tilt<S: Simd>(&mut self, simd: S, model: &Model, timbre: &Timbre, top_hz: f32) {
+    pub fn tilt<S: Simd>(
+        &mut self,
+        simd: S,
+        model: &Model,
+        timbre: &Timbre,
+        top_hz: f32,
+        has_new_noise: bool,
+    ) {
+        let keeps = !self.has_new_frame && self.tilt_hold.keeps();
+        if has_new_noise || !keeps {
+            self.measure_tilt(simd, model, timbre, top_hz, [has_new_noise, !keeps]);
+        }
+        for (block, memory) in self.bank.now_mut().iter_mut().zip(&self.memory) {
+            block.amplify_all(memory.tilt_gains.get(simd));
+        }
+    }
+
+    /// Tilts the noise, or finds the partials' gains, or does both.
+    #[inline(always)]
+    fn measure_tilt<S: Simd>(
+        &mut self,
+        simd: S,
+        model: &Model,
+        timbre: &Timbre,
+        top_hz: f32,
+        [of_noise, of_partials]: [bool; 2],
+    ) {
         let (db_per_octave, [partials, noise]) = (timbre.tilt_db_per_octave, model.balance());
         let zero = f32x16::splat(simd, 0.0);
         let (mut mean, mut whole) = (zero, zero);
@@ -189,12 +217,16 @@ impl Layer {
         }
         let (makeup, most) =
             (whole.reduce_sum() / mean.reduce_sum().max(1e-24), db_to_gain(MOST_BOOST_DB));
-        for (power, first) in powers.into_iter().zip(VECTORS) {
+        for (power, first) in powers.into_iter().zip(VECTORS).filter(|_| of_noise) {
             self.noise.scale_powers(first, (power * makeup).min(most * most));
         }
-        for block in self.bank.now_mut() {
-            let gains = tilting(block.hz.get(simd), db_per_octave);
-            block.amplify_all((gains * makeup.sqrt()).min(most));
+        if of_partials {
+            for (block, memory) in self.bank.now().iter().zip(&mut self.memory) {
+                let gains = tilting(block.hz.get(simd), db_per_octave);
+                memory.tilt_gains.put((gains * makeup.sqrt()).min(most));
+            }
+            let step = std::mem::replace(&mut self.tilted_db, db_per_octave) - db_per_octave;
+            self.tilt_hold.renew(step.abs() / UNHEARD_TILT_STEP_DB);
         }
     }
 

@@ -72,9 +72,7 @@ impl Request<'_> {
 
     /// Whether the noise is reshaped together with the partials, and so on every hop.
     fn shapes_noise(&self, time_s: f64) -> bool {
-        self.timbre.tilt_db_per_octave != 0.0
-            || self.timbre.hybrid > 0.0
-            || self.edits.reach(time_s as f32)
+        self.timbre.hybrid > 0.0 || self.edits.reach(time_s as f32)
     }
 
     /// From 1 to 0: how far a recorded transient still fits the sound, as that is reshaped.
@@ -387,7 +385,9 @@ fn reshape<S: Simd>(
     }
     // What follows keeps a frame's loudness, so the tilt's holds on every key.
     if timbre.tilt_db_per_octave != 0.0 {
-        layer.tilt(simd, model, timbre, moves.top_hz / moves.pitch);
+        layer.tilt(simd, model, timbre, moves.top_hz / moves.pitch, has_new_noise);
+    } else {
+        layer.tilt_hold.forget();
     }
     if let Some(second) = second {
         let other = second.model;

@@ -211,3 +211,20 @@ fn every_command_has_an_example_and_completions() {
     }
     assert!(script.contains("patch-synth"));
 }
+
+// Only Linux lets a variable move the user's folder.
+#[cfg(target_os = "linux")]
+#[test]
+fn a_preset_in_a_folder_of_the_users_is_listed_and_found() {
+    let folder = Folder::new();
+    let drums = folder.0.path().join("Windharp/Presets/Reverb/Drums");
+    std::fs::create_dir_all(&drums).unwrap();
+    std::fs::write(drums.join("Bone.whpreset"), "format = 2\nplugin = reverb\nmix = 0\n").unwrap();
+    let listed = folder.run("presets reverb");
+    assert!(listed.starts_with("Concert Hall\n") && listed.ends_with("\nDrums/Bone\n"), "{listed}");
+    folder.write("click.wav", 1, &[0.5, 0.0]);
+    for name in ["bone", "Drums/Bone"] {
+        folder.run(&format!("render reverb -i click.wav -o out.wav --preset {name} --tail 0"));
+        assert_eq!(folder.left("out.wav"), [0.5, 0.0]);
+    }
+}

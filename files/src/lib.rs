@@ -15,6 +15,6 @@ pub mod scala;
 pub mod streson;
 pub mod text;
 
-pub use pending::{PendingFile, abandon_drafts, keep_originals, write_whole};
+pub use pending::{PendingFile, abandon_drafts, keep_originals, move_to_new, write_whole};
 pub use pipe::{accept_pipes, is_dash, is_pipe};
 pub use windharp_core::{Error, Result, refuse};

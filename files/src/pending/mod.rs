@@ -64,3 +64,9 @@ pub fn write_whole(target: &Path, bytes: &[u8]) -> Result<()> {
     pending.file().write_all(bytes).map_err(|error| Error::from(error).in_file(target))?;
     pending.commit()
 }
+
+/// Renames a file, and fails where that would replace another.
+pub fn move_to_new(from: &Path, to: &Path) -> std::io::Result<()> {
+    File::create_new(to)?;
+    fs::rename(from, to).inspect_err(|_| _ = fs::remove_file(to))
+}

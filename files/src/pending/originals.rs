@@ -2,6 +2,7 @@
 //!
 //! Every reader opens its file here, so this also covers a sound that only a patch names.
 
+use super::move_to_new;
 use crate::pipe;
 use std::ffi::OsString;
 use std::fs::{self, File};
@@ -59,6 +60,7 @@ pub(super) fn keep(target: &Path) -> io::Result<Option<PathBuf>> {
     let mut number = 1;
     loop {
         let kept = kept_name(target, number);
+        // Some file systems have no links, such as a memory card's.
         match fs::hard_link(target, &kept).or_else(|_| move_to_new(target, &kept)) {
             Ok(()) => {
                 *sources = others;
@@ -74,12 +76,6 @@ pub(super) fn report(replaced: &Path, kept: &Path) {
     if let Some(report) = REPORT.get() {
         report(replaced, kept);
     }
-}
-
-/// For a file system without links, such as a memory card's.
-fn move_to_new(from: &Path, to: &Path) -> io::Result<()> {
-    File::create_new(to)?;
-    fs::rename(from, to).inspect_err(|_| _ = fs::remove_file(to))
 }
 
 fn kept_name(target: &Path, number: u32) -> PathBuf {

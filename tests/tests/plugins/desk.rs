@@ -92,7 +92,10 @@ impl Desk {
     }
 
     pub fn open(&mut self) {
-        let library = Library::in_folder(self.plugin, self.presets.path());
+        self.open_with(Library::in_folder(self.plugin, self.presets.path()));
+    }
+
+    pub fn open_with(&mut self, library: Library) {
         *self.harness.state_mut() =
             Some(Editor::new(self.instance.clone(), library, Box::new(Host(self.lanes.clone()))));
         self.harness.run_steps(3);

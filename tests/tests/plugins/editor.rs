@@ -49,6 +49,10 @@ pub fn every_control_fits_the_window(plugin: &'static Plugin) {
             assert_eq!(rects.len(), own.count() + HEADER.len() + 1, "{source:?} lacks a control");
             assert_apart_within(&rects, size);
         }
+        desk.click("Presets", 1);
+        let panel = rects_of(&desk, ["All presets", "Open a preset file\u{2026}"].into_iter());
+        assert_eq!(panel.len(), 2);
+        assert_apart_within(&panel, size);
         desk.click("Setup", 1);
         let in_setup = on_deck().filter(|param| param.rank == Rank::Setup);
         let rects = rects_of(&desk, in_setup.map(|param| param.name));
@@ -85,6 +89,7 @@ pub fn every_preset_draws(plugin: &'static Plugin) {
         desk.click("Next preset", 1);
         let loaded = desk.controls().sound();
         assert_eq!((&loaded.name, &loaded.documents), (&sound.name, &sound.documents));
+        assert!(desk.harness.query_by_label("Edited").is_none(), "{} is marked", sound.name);
         for (index, param) in plugin.params.iter().enumerate() {
             assert_eq!(
                 param.text(desk.value(param.id)),

@@ -72,6 +72,30 @@ fn a_double_click_on_a_folder_opens_nothing_inside_it() {
 }
 
 #[test]
+fn a_later_editor_starts_in_the_last_folder_and_offers_those_before() {
+    let mut desk = preset_dialog();
+    fs::write(in_folder(&desk, "well.txt"), "format = 1\nplugin = reverb\nmix = 70\n").unwrap();
+    desk.click("from a friend/", 1);
+    desk.click("cave.txt", 2);
+    let reopen = |desk: &mut Desk| {
+        desk.close();
+        desk.open();
+        desk.click("Presets", 1);
+        desk.click("Open a preset file\u{2026}", 1);
+    };
+    reopen(&mut desk);
+    desk.harness.get_by_label("cave.txt");
+    desk.click("Up", 1);
+    desk.click("well.txt", 2);
+    assert_eq!(desk.value("mix"), 70.0);
+    reopen(&mut desk);
+    desk.harness.get_by_label("well.txt");
+    desk.click("from a friend", 1);
+    desk.click("cave.txt", 2);
+    assert_eq!(desk.value("mix"), 50.0);
+}
+
+#[test]
 fn slow_work_can_be_cancelled() {
     let mut desk = desk("pluck");
     desk.controls().make_document(0, "Reading", |progress| {

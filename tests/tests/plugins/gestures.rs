@@ -174,7 +174,7 @@ fn a_locked_mix_outlasts_presets() {
     let mut desk = Desk::new(reverb());
     desk.click("Mix lock", 1);
     desk.click("Presets", 1);
-    desk.click("Cathedral", 1);
+    desk.type_and_press("Cathedral", Key::Enter);
     assert_near(desk.value("decay"), 7.5);
     assert_eq!(desk.value("mix"), 30.0);
 }

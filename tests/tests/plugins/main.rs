@@ -3,6 +3,7 @@
 //! `cargo test --release --workspace --test plugins reverb::` runs one plugin's tests on its bundles,
 //! and `reverb::vst3::` those of one format.
 
+mod browser;
 mod buses;
 mod desk;
 mod dropped_files;

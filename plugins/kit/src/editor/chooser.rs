@@ -1,12 +1,14 @@
 //! The dialog for opening or saving a file. It is drawn in the editor, so it never blocks the host.
 
 use super::naming::Naming;
-use super::theme;
-use egui::{Button, Id, Key, Label, Layout, Modal, RichText, ScrollArea, TextEdit, Ui};
+use super::widgets::{column, title};
+use super::{places, theme};
+use egui::{Button, Frame, Id, Key, Label, Modal, RichText, ScrollArea, TextEdit, Ui, vec2};
 use std::path::{Path, PathBuf};
 use windharp_files::{Error, Result, names, refuse};
 
-const WIDTH: f32 = 560.0;
+const WIDTH: f32 = 700.0;
+const PLACES_WIDTH: f32 = 160.0;
 const LIST_HEIGHT: f32 = 280.0;
 
 /// What the user made of the dialog in this frame.
@@ -36,13 +38,16 @@ pub(super) struct Chooser {
     typed: String,
     selected: Option<PathBuf>,
     saving: Option<Saving>,
+    recent: Vec<PathBuf>,
+    drives: Vec<PathBuf>,
     /// Whether the folder that is shown can be the answer.
     pub takes_folder: bool,
 }
 
 impl Chooser {
-    /// Starts in `folder`, or else at home.
-    pub fn to_open(kind: &str, folder: Option<PathBuf>) -> Self {
+    /// Starts in `folder`, or else in the latest of the `recent` ones that is still there, or at home.
+    pub fn to_open(kind: &str, folder: Option<PathBuf>, recent: Vec<PathBuf>) -> Self {
+        let folder = folder.or_else(|| recent.iter().find(|folder| folder.is_dir()).cloned());
         let folder = folder.or_else(dirs::home_dir).unwrap_or_else(|| "/".into());
         Self {
             title: format!("Open a file: {kind}"),
@@ -50,6 +55,8 @@ impl Chooser {
             typed: folder.display().to_string(),
             selected: None,
             saving: None,
+            recent,
+            drives: places::drives(),
             takes_folder: false,
             folder,
         }
@@ -58,11 +65,16 @@ impl Chooser {
     pub fn to_save(
         kind: &str,
         folder: Option<PathBuf>,
+        recent: Vec<PathBuf>,
         offered_name: &str,
         endings: &'static [&'static str],
     ) -> Self {
         let saving = Some(Saving { naming: Naming::new(offered_name.to_owned()), endings });
-        Self { title: format!("Save a file: {kind}"), saving, ..Self::to_open(kind, folder) }
+        Self {
+            title: format!("Save a file: {kind}"),
+            saving,
+            ..Self::to_open(kind, folder, recent)
+        }
     }
 
     pub fn folder(&self) -> &Path {
@@ -74,8 +86,13 @@ impl Chooser {
             ui.set_width(WIDTH);
             ui.spacing_mut().item_spacing.y = 8.0;
             ui.heading(&self.title);
-            let reached = self.location(ui).or(self.contents(ui));
-            (self.buttons(ui), reached)
+            let typed = self.location(ui);
+            let (_, area) = ui.allocate_space(vec2(WIDTH, LIST_HEIGHT));
+            let (left, right) = area.split_left_right_at_x(area.left() + PLACES_WIDTH);
+            let place = self.places(&mut column(ui, "places", left.with_max_x(left.right() - 8.0)));
+            ui.painter().rect_filled(right, theme::BUTTON_RADIUS, theme::BACKGROUND);
+            let clicked = self.contents(&mut column(ui, "files", right.shrink(4.0)));
+            (self.buttons(ui), typed.or(place).or(clicked))
         });
         match &dialog.inner {
             (Some(chosen), _) => return Choice::File(chosen.clone()),
@@ -130,14 +147,12 @@ impl Chooser {
         let row = |ui: &mut Ui| {
             let parent = self.folder.parent();
             let up = ui.add_enabled(parent.is_some(), Button::new("Up")).clicked();
-            let home = ui.button("Home").clicked();
             let field = ui
                 .add(TextEdit::singleline(&mut self.typed).desired_width(f32::INFINITY).margin(5));
             // File managers put quotes around a path that they copy.
             let typed = Path::new(self.typed.trim().trim_matches(['"', '\'']));
             match typed.strip_prefix("~") {
                 _ if up => parent.map(Path::to_owned),
-                _ if home => dirs::home_dir(),
                 _ if !(field.lost_focus() && ui.input(|input| input.key_pressed(Key::Enter))) => {
                     None
                 }
@@ -148,13 +163,36 @@ impl Chooser {
         ui.horizontal(row).inner
     }
 
+    /// Returns the one that is clicked.
+    fn places(&self, ui: &mut Ui) -> Option<PathBuf> {
+        let mut clicked = None;
+        let mut offer = |ui: &mut Ui, name: Option<&str>, path: &Path| {
+            let own_name = path.file_name().unwrap_or(path.as_os_str()).to_string_lossy();
+            let row = Button::selectable(path == self.folder, name.unwrap_or(&own_name)).truncate();
+            if ui.add(row).on_hover_text(path.display().to_string()).clicked() {
+                clicked = Some(path.to_owned());
+            }
+        };
+        ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
+            dirs::home_dir().inspect(|home| offer(ui, Some("Home"), home));
+            for (heading, paths) in [("RECENT", &self.recent), ("DRIVES", &self.drives)] {
+                if !paths.is_empty() {
+                    ui.add_space(8.0);
+                    Frame::new().inner_margin(vec2(10.0, 3.0)).show(ui, |ui| title(ui, heading));
+                }
+                paths.iter().for_each(|path| offer(ui, None, path));
+            }
+        });
+        clicked
+    }
+
     /// Returns a folder that is clicked, or a file that is double-clicked.
     fn contents(&mut self, ui: &mut Ui) -> Option<PathBuf> {
         let entries = match &self.entries {
             Ok(entries) => entries,
             Err(error) => {
                 ui.add_sized(
-                    [WIDTH, LIST_HEIGHT],
+                    ui.available_size(),
                     Label::new(RichText::new(error.to_string()).color(theme::ALERT)).wrap(),
                 );
                 return None;
@@ -177,13 +215,8 @@ impl Chooser {
                 }
             }
         };
-        let list = |ui: &mut Ui| {
-            ui.spacing_mut().item_spacing.y = 0.0;
-            let area = ScrollArea::vertical().id_salt(&self.folder).auto_shrink(false);
-            let area = area.max_height(LIST_HEIGHT).min_scrolled_height(LIST_HEIGHT);
-            area.show_rows(ui, ui.spacing().interact_size.y, entries.len(), rows);
-        };
-        ui.with_layout(Layout::top_down_justified(egui::Align::LEFT), list);
+        let area = ScrollArea::vertical().id_salt(&self.folder).auto_shrink(false);
+        area.show_rows(ui, ui.spacing().interact_size.y, entries.len(), rows);
         let (path, is_folder, repeated) = clicked?;
         if repeated {
             // The second click on a folder lands on whatever lies at that place inside it.
@@ -217,7 +250,7 @@ fn list(folder: &Path) -> Result<Vec<Entry>> {
     let mut entries: Vec<Entry> =
         shown.map(|entry| Entry { is_folder: entry.path().is_dir(), path: entry.path() }).collect();
     entries.sort_by_cached_key(|entry| {
-        (!entry.is_folder, entry.path.to_string_lossy().to_lowercase())
+        (!entry.is_folder, names::natural_key(&entry.path.to_string_lossy()))
     });
     Ok(entries)
 }

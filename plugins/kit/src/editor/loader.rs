@@ -1,9 +1,11 @@
 //! The file dialog, and the work in the background that it leads to.
 
 use super::chooser::{Choice, Chooser};
+use super::places;
 use crate::instance::Prepared;
 use crate::job::{Job, Progress};
 use crate::learn::Learner;
+use crate::preset::List;
 use crate::{Instance, Sound};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -55,7 +57,9 @@ impl Task {
 #[derive(Default)]
 pub(super) struct Loader {
     dialog: Option<(Chooser, Purpose)>,
+    /// Where this editor's dialog last stood, even if it was cancelled.
     last_folder: Option<PathBuf>,
+    recent_folders: List,
     pub tasks: Vec<Task>,
     /// A file that the picture asked for.
     pub picked: Option<PathBuf>,
@@ -64,8 +68,13 @@ pub(super) struct Loader {
 }
 
 impl Loader {
+    pub fn new(recent_folders: List) -> Self {
+        Self { recent_folders, ..Self::default() }
+    }
+
     pub fn ask_to_open(&mut self, kind: &str, purpose: Purpose) {
-        let mut chooser = Chooser::to_open(kind, self.last_folder.clone());
+        let mut chooser =
+            Chooser::to_open(kind, self.last_folder.clone(), places::recent(&self.recent_folders));
         chooser.takes_folder =
             matches!(purpose, Purpose::Learn(learner) if learner.takes_several());
         self.dialog = Some((chooser, purpose));
@@ -78,7 +87,8 @@ impl Loader {
         endings: &'static [&'static str],
         purpose: Purpose,
     ) {
-        let chooser = Chooser::to_save(kind, self.last_folder.clone(), offered_name, endings);
+        let (folder, recent) = (self.last_folder.clone(), places::recent(&self.recent_folders));
+        let chooser = Chooser::to_save(kind, folder, recent, offered_name, endings);
         self.dialog = Some((chooser, purpose));
     }
 
@@ -168,7 +178,12 @@ impl Loader {
         let choice = chooser.show(context);
         self.last_folder = Some(chooser.folder().to_owned());
         match choice {
-            Choice::File(path) => return Some((path, purpose)),
+            Choice::File(path) => {
+                let folder = path.parent().filter(|_| !path.is_dir()).unwrap_or(&path);
+                places::remember(&self.recent_folders, folder);
+                self.last_folder = Some(folder.to_owned());
+                return Some((path, purpose));
+            }
             Choice::Pending => self.dialog = Some((chooser, purpose)),
             Choice::Cancelled => {}
         }

@@ -16,6 +16,7 @@ mod menu;
 mod meters;
 mod modulation;
 mod naming;
+mod places;
 pub mod theme;
 mod typing;
 pub mod widgets;
@@ -94,7 +95,7 @@ impl Editor {
             least: least_size(instance.plugin),
             typing: typing::Typing::new(),
             files_hover: false,
-            controls: Controls::new(instance, host),
+            controls: Controls::new(instance, host, library.recent_folders()),
             header: header::Header::new(library),
             themed: false,
         }

@@ -9,11 +9,17 @@ use windharp_files::Result;
 pub(super) struct Naming {
     pub name: String,
     focused: bool,
+    /// A rename never replaces, so a file at its path is the one that is renamed.
+    renames: bool,
 }
 
 impl Naming {
     pub fn new(offered: String) -> Self {
-        Self { name: offered, focused: false }
+        Self { name: offered, focused: false, renames: false }
+    }
+
+    pub fn to_rename(name: String) -> Self {
+        Self { renames: true, ..Self::new(name) }
     }
 
     /// Draws the field and the buttons, and returns the path to save to. Cancel closes the dialog.
@@ -29,7 +35,7 @@ impl Naming {
             focus_with_all_selected(&field, &self.name);
         }
         let path = path_for(&self.name);
-        let replaces = path.as_ref().is_ok_and(|path| path.exists());
+        let replaces = !self.renames && path.as_ref().is_ok_and(|path| path.exists());
         match &path {
             Err(error) => ui.colored_label(theme::ALERT, format!("Choose another name: {error}.")),
             Ok(_) if replaces => ui.colored_label(theme::ALERT, "You have one of this name."),
@@ -38,7 +44,8 @@ impl Naming {
         // Replacing takes a click, so that a hasty Enter loses nothing.
         let entered = field.lost_focus() && ui.input(|input| input.key_pressed(Key::Enter));
         let buttons = |ui: &mut Ui| {
-            let save = Button::new(if replaces { "Replace" } else { "Save" });
+            let verb = if self.renames { "Rename" } else { "Save" };
+            let save = Button::new(if replaces { "Replace" } else { verb });
             let clicked = ui.add_enabled(path.is_ok(), save).clicked();
             if ui.button("Cancel").clicked() {
                 ui.close();

@@ -33,6 +33,16 @@ pub(super) fn title(ui: &mut Ui, text: &str) {
     ui.label(egui::RichText::new(text).font(theme::caption()).color(theme::MUTED));
 }
 
+/// A part of a dialog in which rows lie close and fill the width.
+pub(super) fn column(ui: &mut Ui, name: &str, area: Rect) -> Ui {
+    let layout = egui::Layout::top_down_justified(egui::Align::LEFT);
+    let mut column =
+        ui.new_child(egui::UiBuilder::new().id_salt(name).max_rect(area).layout(layout));
+    column.shrink_clip_rect(area.expand(1.0));
+    column.spacing_mut().item_spacing.y = 0.0;
+    column
+}
+
 /// How a button looks.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Look {

@@ -66,7 +66,9 @@ impl nice_plug::editor::Editor for HostWindow {
             context: context.clone(),
             main_thread,
         });
-        let mut editor = Editor::new(instance.clone(), Library::new(instance.plugin), gestures);
+        let library =
+            Library::new(instance.plugin).with_whole_documents(self.params.whole_document);
+        let mut editor = Editor::new(instance.clone(), library, gestures);
         self.console.iter().for_each(|console| editor.stand_alone(console.clone()));
         let app = App {
             editor,

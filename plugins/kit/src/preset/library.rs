@@ -1,13 +1,14 @@
-//! Finding and saving presets.
+//! Finding presets.
 
-use super::{apply, apply_file, heading, write};
-use crate::{Plugin, Sound};
+use super::list::List;
+use super::{apply, apply_file, heading};
+use crate::{Document, Plugin, Sound};
+use std::collections::{HashSet, VecDeque};
 use std::path::{Path, PathBuf};
-use windharp_files::{Error, Result, names, refuse, write_whole};
+use windharp_files::{Result, names, refuse};
 
 /// What a preset file's name ends in.
 pub const ENDING: &str = "whpreset";
-const LONGEST_NAME: usize = 60;
 /// The category of a factory preset that names none.
 const OTHER: &str = "Other";
 
@@ -18,24 +19,48 @@ pub struct Entry {
     pub name: String,
     /// What a factory preset is for.
     pub about: String,
-    /// A factory preset's category.
+    /// A factory preset's category, or the folder of a user's, such as `Drums/Snares` or none.
     pub category: String,
-    source: Source,
+    pub(super) source: Source,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
-enum Source {
+pub(super) enum Source {
     Factory(&'static str),
     User(PathBuf),
 }
 
 impl Entry {
+    /// The user's preset at `path`, somewhere under `top`.
+    pub(super) fn of_file(top: &Path, path: PathBuf) -> Self {
+        let folder = path.strip_prefix(top).ok().and_then(Path::parent).into_iter().flatten();
+        Self {
+            name: path.file_stem().unwrap_or_default().to_string_lossy().into_owned(),
+            about: String::new(),
+            category: Vec::from_iter(folder.map(|part| part.to_string_lossy())).join("/"),
+            source: Source::User(path),
+        }
+    }
+
     /// The file, if this is a user's preset.
     pub fn path(&self) -> Option<&Path> {
         match &self.source {
             Source::Factory(_) => None,
             Source::User(path) => Some(path),
         }
+    }
+
+    /// The name, after the user's folder if it lies in one: `Drums/Tight`.
+    pub fn full_name(&self) -> String {
+        match self.path() {
+            Some(_) if !self.category.is_empty() => format!("{}/{}", self.category, self.name),
+            _ => self.name.clone(),
+        }
+    }
+
+    /// Its line in the list of favourites. The ending keeps a user's apart from the factory's.
+    pub(crate) fn key(&self) -> String {
+        self.path().map_or_else(|| self.name.clone(), |_| format!("{}.{ENDING}", self.full_name()))
     }
 
     /// `current` with this preset loaded over it.
@@ -49,10 +74,13 @@ impl Entry {
 }
 
 /// A plugin's factory presets and the user's own.
+///
+/// It keeps nothing of the folder in memory, since other instances change that too.
 #[derive(Clone, Debug)]
 pub struct Library {
-    plugin: &'static Plugin,
-    folder: Option<PathBuf>,
+    pub(super) plugin: &'static Plugin,
+    pub(super) folder: Option<PathBuf>,
+    pub(super) whole_document: fn(usize, Document) -> Document,
 }
 
 impl Library {
@@ -60,12 +88,17 @@ impl Library {
     pub fn new(plugin: &'static Plugin) -> Self {
         let folder = dirs::data_dir()
             .map(|data| data.join("Windharp").join("Presets").join(plugin.short_name()));
-        Self { plugin, folder }
+        Self { plugin, folder, whole_document: |_, document| document }
     }
 
     /// With the user's presets in `folder`.
     pub fn in_folder(plugin: &'static Plugin, folder: &Path) -> Self {
-        Self { plugin, folder: Some(folder.to_owned()) }
+        Self { folder: Some(folder.to_owned()), ..Self::new(plugin) }
+    }
+
+    /// Takes [`crate::Listed::whole_document`], to know a preset that comes back from a project.
+    pub fn with_whole_documents(self, whole_document: fn(usize, Document) -> Document) -> Self {
+        Self { whole_document, ..self }
     }
 
     /// The factory presets.
@@ -79,50 +112,67 @@ impl Library {
         self.plugin.presets.iter().map(entry).collect()
     }
 
-    /// The factory presets, and then the user's by name. It reads the folder and opens no file.
+    /// The factory presets, and then the user's by folder and name. It opens no file.
     pub fn entries(&self) -> Vec<Entry> {
-        let files = self.folder.iter().flat_map(std::fs::read_dir).flatten().flatten();
-        let mut own: Vec<Entry> = files
-            .map(|file| file.path())
-            .filter(|path| {
-                path.extension().is_some_and(|ending| ending.eq_ignore_ascii_case(ENDING))
-            })
-            .map(|path| Entry {
-                name: path.file_stem().unwrap_or_default().to_string_lossy().into_owned(),
-                about: String::new(),
-                category: String::new(),
-                source: Source::User(path),
-            })
-            .collect();
-        own.sort_by_key(|entry| entry.name.to_lowercase());
-        [self.factory(), own].concat()
+        [self.factory(), self.folder.as_deref().map(presets_under).unwrap_or_default()].concat()
     }
 
     /// The preset that a user means, or an error with the nearest names.
+    ///
+    /// One in a folder goes by its full name, or by its own if no other has that.
     pub fn find(&self, typed: &str) -> Result<Entry> {
         let mut entries = self.entries();
-        let index = names::find("preset", typed, entries.iter().map(|entry| entry.name.as_str()))?;
-        Ok(entries.swap_remove(index))
+        // The user's come first, since a later release may give a factory preset one of their names.
+        entries.sort_by_key(|entry| entry.path().is_none());
+        let full_names = Vec::from_iter(entries.iter().map(Entry::full_name));
+        let typed = typed.replace(std::path::MAIN_SEPARATOR, "/");
+        let error = match names::find("preset", &typed, full_names.iter().map(String::as_str)) {
+            Ok(index) => return Ok(entries.swap_remove(index)),
+            Err(error) => error,
+        };
+        entries.retain(|entry| names::same(&entry.name, &typed));
+        if entries.len() > 1 {
+            let choices = Vec::from_iter(entries.iter().map(Entry::full_name)).join(", ");
+            refuse!("several presets have this name; choose from {choices}");
+        }
+        entries.pop().ok_or(error)
     }
 
-    /// The file that a preset of this name is saved in, or why there can be none.
-    pub fn path_for(&self, name: &str) -> Result<PathBuf> {
-        let Some(folder) = &self.folder else { refuse!("this account has no home folder") };
-        names::check_file_name(name)?;
-        if !(1..=LONGEST_NAME).contains(&name.trim().chars().count()) {
-            refuse!("a name has 1 to {LONGEST_NAME} characters");
-        } else if self.factory().iter().any(|entry| names::same(&entry.name, name)) {
-            refuse!("a factory preset has this name");
-        }
-        Ok(folder.join(format!("{}.{ENDING}", name.trim())))
+    /// The [keys](Entry::key) of the presets that have a star.
+    pub(crate) fn favourites(&self) -> List {
+        List::at(self.folder.as_ref().map(|folder| folder.join(".favourites")))
     }
 
-    /// Saves a sound under its name, in place of any user's preset of that name.
-    pub fn save(&self, sound: &Sound) -> Result<()> {
-        let path = self.path_for(&sound.name)?;
-        if let Some(folder) = path.parent() {
-            std::fs::create_dir_all(folder).map_err(|error| Error::from(error).in_file(folder))?;
-        }
-        write_whole(&path, write(self.plugin, sound).as_bytes())
+    /// The folders that the file dialog was last used in, the latest first.
+    pub(crate) fn recent_folders(&self) -> List {
+        List::at(self.folder.as_ref().map(|folder| folder.join(".recent-folders")))
     }
+}
+
+/// The presets in `top` and in every folder under it that is not hidden, in natural order.
+pub(super) fn presets_under(top: &Path) -> Vec<Entry> {
+    let (mut found, mut seen) = (Vec::new(), HashSet::new());
+    let mut folders = VecDeque::from([top.to_owned()]);
+    while let Some(folder) = folders.pop_front() {
+        // A link may lead back to a folder that has been read.
+        if !seen.insert(folder.canonicalize().unwrap_or_else(|_| folder.clone())) {
+            continue;
+        }
+        for file in folder.read_dir().into_iter().flatten().flatten() {
+            let (path, name) = (file.path(), file.file_name());
+            let begins_with = |start: &[u8]| name.as_encoded_bytes().starts_with(start);
+            let is_preset = path.extension().is_some_and(|it| it.eq_ignore_ascii_case(ENDING));
+            // On other systems' disks, macOS puts a twin that begins with "._" beside each file.
+            if is_preset && !begins_with(b"._") {
+                found.push(Entry::of_file(top, path));
+            } else if !begins_with(b".") && path.is_dir() {
+                folders.push_back(path);
+            }
+        }
+    }
+    found.sort_by_cached_key(|entry| {
+        let folder = Vec::from_iter(entry.category.split('/').map(names::natural_key));
+        (folder, entry.category.clone(), names::natural_key(&entry.name), entry.name.clone())
+    });
+    found
 }

@@ -1,11 +1,16 @@
 //! Presets: readable text, compiled in or kept in the user's folder.
 
 mod library;
+mod list;
+mod original;
+mod own;
 mod text;
 mod unit;
 
 pub use crate::upgrade::FORMAT;
 pub use library::{ENDING, Entry, Library};
+pub(crate) use list::List;
+pub(crate) use original::Original;
 pub use text::{apply, apply_file, write};
 pub(crate) use text::{documents, heading};
 pub use unit::for_unit;

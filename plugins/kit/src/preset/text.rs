@@ -6,7 +6,7 @@ use std::fmt::Write;
 use std::iter::Peekable;
 use std::path::Path;
 use windharp_core::REVISION;
-use windharp_files::{Error, Result, names, refuse, text};
+use windharp_files::{Error, Result, names, refuse, text, write_whole};
 
 /// Room for two of the longest models.
 const MOST_BYTES: u64 = 200_000_000;
@@ -14,6 +14,24 @@ const HEADINGS: [&str; 6] = ["format", "revision", "plugin", "name", "about", "c
 
 /// `current` with a preset loaded over it. What the preset leaves out returns to its revision's default.
 pub fn apply(plugin: &Plugin, current: &Sound, text: &str) -> Result<Sound> {
+    lay_over(plugin, current, text, |sound, slot, text| sound.set_document(plugin, slot, text))
+}
+
+/// A preset's own values and documents. These are not tried out, which for a model is slow.
+pub(super) fn untried(plugin: &Plugin, text: &str) -> Result<Sound> {
+    let empty = Sound { documents: vec![None; plugin.slots.len()], ..Sound::new(plugin) };
+    lay_over(plugin, &empty, text, |sound, slot, text| {
+        sound.documents[slot] = Some(text.into());
+        Ok(())
+    })
+}
+
+fn lay_over(
+    plugin: &Plugin,
+    current: &Sound,
+    text: &str,
+    set_document: impl Fn(&mut Sound, usize, &str) -> Result<()>,
+) -> Result<Sound> {
     let blank = check_heading(plugin, text)?;
     let mut sound = Sound { name: heading(text, "name").unwrap_or_default(), ..current.clone() };
     for (index, _) in plugin.params.iter().enumerate().filter(|(_, param)| param.in_presets) {
@@ -29,7 +47,7 @@ pub fn apply(plugin: &Plugin, current: &Sound, text: &str) -> Result<Sound> {
         let mut apply_line = || {
             let id = if let Some(id) = slot_named_by(line) {
                 let slot = plugin.find_slot(id)?;
-                sound.set_document(plugin, slot, &quoted_text(&mut lines))?;
+                set_document(&mut sound, slot, &quoted_text(&mut lines))?;
                 format!("[{}]", plugin.slots[slot].id)
             } else {
                 assign(plugin, &mut sound, line)?
@@ -75,11 +93,26 @@ fn quoted_text<'a>(lines: &mut Peekable<impl Iterator<Item = (usize, &'a str)>>)
 
 /// The same as [`apply`] from a file, whose name stands in if the preset has none.
 pub fn apply_file(plugin: &Plugin, current: &Sound, path: &Path) -> Result<Sound> {
-    let mut sound = text::read(path, MOST_BYTES, |text| apply(plugin, current, text))?;
+    let mut sound = read_file(path, |text| apply(plugin, current, text))?;
     if sound.name.is_empty() {
         sound.name = path.file_stem().unwrap_or_default().to_string_lossy().into_owned();
     }
     Ok(sound)
+}
+
+pub(super) fn read_file<T>(path: &Path, parse: impl FnOnce(&str) -> Result<T>) -> Result<T> {
+    text::read(path, MOST_BYTES, parse)
+}
+
+/// Changes the line of a file that gives its name, if it has one, and no other.
+pub(super) fn rename_inside(path: &Path, name: &str) -> Result<()> {
+    let text = read_file(path, |text| Ok(text.to_owned()))?;
+    let mut lines = Vec::from_iter(text.split('\n'));
+    let gives_name = |line: &str| line.split_once('=').is_some_and(|it| names::same(it.0, "name"));
+    let Some(index) = lines.iter().position(|line| gives_name(line)) else { return Ok(()) };
+    let line = format!("name = {name}");
+    lines[index] = &line;
+    write_whole(path, lines.join("\n").as_bytes())
 }
 
 /// A sound as preset text. It lists every value, so that it outlasts a change of default.

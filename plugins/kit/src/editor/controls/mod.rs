@@ -16,6 +16,7 @@ use super::loader::Loader;
 use crate::instance::Saved;
 use crate::param::{Param, Values};
 use crate::picture::Readout;
+use crate::preset::List;
 use crate::{Instance, Monitor, Plugin};
 use automation::Knobs;
 use std::sync::Arc;
@@ -55,7 +56,7 @@ pub struct Controls {
 }
 
 impl Controls {
-    pub(super) fn new(instance: Arc<Instance>, host: Box<dyn Automation>) -> Self {
+    pub(super) fn new(instance: Arc<Instance>, host: Box<dyn Automation>, recent: List) -> Self {
         instance.monitor.watch(true);
         Self {
             knobs: Knobs::new(instance.plugin.params, host),
@@ -73,7 +74,7 @@ impl Controls {
             macros: None,
             readouts: Vec::new(),
             reported: reports::Reported::default(),
-            loader: Loader::default(),
+            loader: Loader::new(recent),
             console: None,
             instance,
         }

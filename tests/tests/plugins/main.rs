@@ -9,6 +9,7 @@ mod desk;
 mod dropped_files;
 mod editor;
 mod events;
+mod factory;
 mod file_dialog;
 mod gestures;
 mod hosting;
@@ -82,7 +83,7 @@ macro_rules! in_format {
                 a_learned_controller_moves_the_knob_that_the_host_sees,
                 routes_play_alike_in_any_blocks_and_allocate_nothing,
             ]
-            presets [no_factory_preset_clips_on_a_chord]
+            factory [none_clips_on_a_tune_or_a_chord]
             recorded [stored_work_opens_whole]
         }
     };
@@ -106,11 +107,13 @@ macro_rules! for_each_plugin {
             tests_of! {
                 windharp::find_plugin($key).unwrap();
                 hosting [both_formats_play_alike, nothing_is_refreshed_while_nothing_moves]
-                presets [
-                    factory_presets_are_distinct_and_matched,
-                    a_saved_preset_reads_back,
-                    damaged_presets_get_a_message,
+                factory [
+                    each_has_a_category_and_a_line_on_its_use,
+                    none_is_silent_or_far_off_in_loudness,
+                    none_is_a_near_twin_of_another,
+                    each_has_named_macros_that_change_the_sound,
                 ]
+                presets [a_saved_preset_reads_back, damaged_presets_get_a_message]
                 editor [
                     every_control_fits_the_window,
                     every_preset_draws,

@@ -2,15 +2,17 @@
 
 use windharp_files::{Result, names};
 use windharp_kit::learn::Learner;
-use windharp_kit::{Listed, Plugin};
+use windharp_kit::standalone::Stage;
+use windharp_kit::{Listed, Plugin, Sound};
 
 pub(crate) struct Listing {
     pub plugin: &'static Plugin,
     pub learner: Option<&'static Learner>,
+    pub stage: fn(&Sound) -> Stage,
 }
 
 const fn listing<T: Listed>() -> Listing {
-    Listing { plugin: T::PLUGIN, learner: T::LEARNER }
+    Listing { plugin: T::PLUGIN, learner: T::LEARNER, stage: Stage::new::<T> }
 }
 
 static LISTINGS: [Listing; 8] = [

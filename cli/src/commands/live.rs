@@ -12,7 +12,7 @@ mod pattern;
 mod recorder;
 mod speakers;
 
-use crate::plugins::find_plugin;
+use crate::plugins::find_listing;
 use crate::signals::{self, CtrlC};
 use crate::sound::SoundOptions;
 use anyhow::{Result, ensure};
@@ -61,7 +61,8 @@ pub(crate) struct Arguments {
 
 impl Arguments {
     pub fn run(self) -> Result<()> {
-        let plugin = find_plugin(&self.plugin)?;
+        let listing = find_listing(&self.plugin)?;
+        let plugin = listing.plugin;
         if self.options.list(plugin)? {
             return Ok(());
         }
@@ -102,7 +103,7 @@ impl Arguments {
                 server,
             );
         }
-        let stage = Stage::new(plugin, &sound);
+        let stage = (listing.stage)(&sound);
         if let Some(server) = server {
             let instance = stage.instance().clone();
             let (watched, mut seen) = (instance.clone(), None);

@@ -159,10 +159,15 @@ impl HostParams {
 
     /// Those of a new instance in a host.
     pub fn of<T: Listed>() -> Self {
+        Self::playing::<T>(&Sound::new(T::PLUGIN))
+    }
+
+    /// The same with a sound to start from.
+    pub fn playing<T: Listed>(sound: &Sound) -> Self {
         Self {
             whole_document: T::whole_document,
             is_per_note: T::is_per_note,
-            ..Self::new(T::PLUGIN, &Sound::new(T::PLUGIN))
+            ..Self::new(T::PLUGIN, sound)
         }
     }
 

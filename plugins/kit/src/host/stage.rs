@@ -7,7 +7,7 @@ use super::state;
 use super::window::HostWindow;
 use crate::param::MIX_ID;
 use crate::standalone::Console;
-use crate::{Event, Instance, Plugin, Sound};
+use crate::{Event, Instance, Listed, Plugin, Sound};
 use nice_plug::context::gui::{GuiContext, GuiContextInner};
 use nice_plug::editor::{Editor, EditorHandle};
 use nice_plug::plugin::PluginState;
@@ -45,8 +45,8 @@ pub struct Stage(Arc<HostParams>);
 
 impl Stage {
     /// With a sound to start from.
-    pub fn new(plugin: &'static Plugin, sound: &Sound) -> Self {
-        Self(Arc::new(HostParams::new(plugin, sound)))
+    pub fn new<T: Listed>(sound: &Sound) -> Self {
+        Self(Arc::new(HostParams::playing::<T>(sound)))
     }
 
     /// For other threads to play.

@@ -21,7 +21,7 @@ use anyhow::Result;
 #[command(name = "windharp", version, max_term_width = 100, after_help = EXAMPLE)]
 pub(crate) enum Arguments {
     Render(Box<render::Arguments>),
-    Live(live::Arguments),
+    Live(Box<live::Arguments>),
     Params(params::Arguments),
     Presets(presets::Arguments),
     Convert(convert::Arguments),

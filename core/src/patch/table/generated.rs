@@ -65,6 +65,8 @@ const fn generated(index: usize, param: &'static Param) -> Port {
     let role = match (param.scale, param.unit) {
         (Scale::Choice(choices), _) => Role::Choice(choices),
         (Scale::Whole { .. }, Unit::Note) => Role::Number,
+        // Its port counts shares or semitones, of which these are fractions.
+        (Scale::Whole { .. }, Unit::Percent | Unit::Cents) => Role::Fixed,
         (Scale::Whole { .. }, _) => Role::Count,
         _ => Role::Number,
     };

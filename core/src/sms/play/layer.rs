@@ -20,6 +20,8 @@ pub(super) const MOST_BLOCKS: usize = MOST_PARTIALS / LANES;
 const LONGEST_STRIDE: f32 = 4.5;
 /// Hops in that crossfade.
 const FADE_HOPS: u32 = 6;
+/// A pitch or a formant that moves by this share in one hop has leapt.
+const LEAP: f32 = 0.01;
 
 /// What a block of partials needs besides its sound.
 #[derive(Clone, Copy, Debug)]
@@ -60,6 +62,8 @@ pub(super) struct Layer {
     /// The tilt that its gains were last found for, in decibels an octave.
     pub tilted_db: f32,
     pub tilt_hold: Hold,
+    /// What its pitch and its formants were scaled by a hop ago.
+    moves: [f32; 2],
     /// Whether it has come to another frame, in which lanes may hold other tracks.
     pub has_new_frame: bool,
 }
@@ -91,6 +95,7 @@ impl Layer {
             colour_hold: Hold::default(),
             tilted_db: 0.0,
             tilt_hold: Hold::default(),
+            moves: [1.0; 2],
             has_new_frame: true,
         }
     }
@@ -175,6 +180,16 @@ impl Layer {
                 total += level;
             }
             memory.waver_hz.put(waver / total * ease_slope);
+        }
+    }
+
+    /// Notes what its pitch and formants are scaled by. Gains held across a leap would give a burst.
+    #[inline(always)]
+    pub fn follow_moves(&mut self, moves: [f32; 2]) {
+        let last = std::mem::replace(&mut self.moves, moves);
+        if (0..2).any(|index| (moves[index] - last[index]).abs() > LEAP * last[index]) {
+            self.colour_hold.forget();
+            self.tilt_hold.forget();
         }
     }
 

@@ -369,6 +369,7 @@ fn reshape<S: Simd>(
     if is_first && timbre.converge < 1.0 && request.edits.reach(time_s as f32) {
         layer.edit(request.edits, time_s as f32, 1.0 - timbre.converge);
     }
+    layer.follow_moves([moves.pitch, moves.formants]);
     let scale = moves.pitch / moves.formants;
     let second = request.parts[SECOND].filter(|_| is_first && timbre.hybrid > 0.0);
     let is_recoloured = scale != 1.0 || second.is_some();

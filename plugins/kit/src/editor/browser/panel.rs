@@ -188,7 +188,8 @@ impl Panel {
             );
         }
         let (mut wish, mut hovered) = (None, None);
-        ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
+        // A scroll that is under way would outlast the search's next letter, and hide its first find.
+        ScrollArea::vertical().animated(false).auto_shrink(false).show(ui, |ui| {
             let here = entries.iter().position(|entry| Some(*entry) == current);
             for (index, entry) in entries.iter().enumerate() {
                 let (_, row) = ui.allocate_space(vec2(ui.available_width(), rows::HEIGHT));

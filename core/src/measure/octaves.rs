@@ -1,7 +1,8 @@
 //! An impulse response's energy over time in each octave, as it stands above the recording's noise.
 //!
 //! The backward integral stops where the decay meets the noise, has the noise taken off, and has
-//! what lay beyond added, after Lundeby, Vigran, Bietz and Vorländer (1995).
+//! what lay beyond added, after Lundeby, Vigran, Bietz and Vorländer (1995). A recording that is cut off
+//! before it meets any noise has the rest of its decay added in the same way.
 
 use super::room::backward_decay_steps;
 use crate::filter::{Cascade, Section, split_pair, warp};
@@ -17,8 +18,14 @@ const SMOOTHED: usize = 16;
 const NOISE_PART: Range<f32> = 0.75..0.92;
 /// The decay is followed until it is this many times the noise.
 const END_OVER_NOISE: f64 = 3.0;
-/// The slope is read down to this far above the noise.
+/// The slope is read down to this far above the noise, or above a cut.
 const HEADROOM_DB: f32 = 12.0;
+const CUT_HEADROOM_DB: f32 = 4.0;
+/// A recording is cut off if it falls about evenly from each of these parts to the next, and by
+/// at least so much in all.
+const FALLING_PARTS: [Range<f32>; 3] = [0.29..0.5, 0.5..0.71, 0.71..NOISE_PART.end];
+const EVEN_FALLS: Range<f64> = 0.5..2.0;
+const LEAST_FALL_DB: f64 = 6.0;
 const DEPTHS_DB: Range<f32> = 15.0..35.0;
 
 /// One octave of an impulse response.
@@ -30,8 +37,12 @@ pub struct Octave {
     /// In one step.
     noise: f64,
     peak: f64,
-    /// The step at which the decay meets the noise.
+    /// The step at which the decay meets the noise, or is cut off.
     end: usize,
+    /// The energy that it has in that step.
+    last: f64,
+    /// The steps in which it then falls 60 dB, if no noise hides that.
+    last_decay_steps: Option<f32>,
 }
 
 impl Octave {
@@ -61,20 +72,44 @@ impl Octave {
         let noise = late.get(late.len() / 2).unwrap_or(&peak).max(1e-9 * peak);
         let meets = smooth[top..].iter().position(|&energy| energy < END_OVER_NOISE * noise);
         let end = meets.map_or(energies.len(), |steps| top + steps + SMOOTHED / 2);
-        Self { energies, step_s: step as f32 / rate_hz, noise, peak, end }
+        let (step_s, last) = (step as f32 / rate_hz, (END_OVER_NOISE - 1.0) * noise);
+        let noisy = Self { energies, step_s, noise, peak, end, last, last_decay_steps: None };
+        noisy.cut_off().unwrap_or(noisy)
+    }
+
+    /// The same with no noise, if it is still falling at its end.
+    fn cut_off(&self) -> Option<Self> {
+        let step = |share: f32| (share * self.energies.len() as f32) as usize;
+        let parts = FALLING_PARTS.map(|part| &self.energies[step(part.start)..step(part.end)]);
+        let sums = parts.map(|part| part.iter().sum::<f64>());
+        let falls_db = [0, 1].map(|part| 10.0 * (sums[part] / sums[part + 1]).log10());
+        let (fall_db, steps) = (falls_db[0] + falls_db[1], parts[2].len() as f64);
+        (fall_db > LEAST_FALL_DB && EVEN_FALLS.contains(&(falls_db[1] / falls_db[0]))).then(|| {
+            let nepers = 0.05 * fall_db * f64::from(LN_10);
+            Self {
+                noise: 0.0,
+                end: step(NOISE_PART.end),
+                last: sums[2] / steps * nepers / nepers.exp_m1(),
+                last_decay_steps: Some((120.0 * steps / fall_db) as f32),
+                ..self.clone()
+            }
+        })
     }
 
     /// How far down the decay can be followed: 35 dB at most, and none if the noise hides it.
     pub fn depth_db(&self) -> Option<f32> {
-        let depth_db = 10.0 * (self.peak / self.noise).log10() as f32 - HEADROOM_DB;
+        let under_peak_db = |energy: f64| 10.0 * (self.peak / energy).log10() as f32;
+        let depth_db = (under_peak_db(self.noise) - HEADROOM_DB)
+            .min(under_peak_db(self.last) - CUT_HEADROOM_DB);
         (depth_db >= DEPTHS_DB.start).then_some(depth_db.min(DEPTHS_DB.end))
     }
 
     /// The time to fall 60 dB, from the slope between -5 dB and `depth_db` down.
     pub fn decay_s(&self, depth_db: f32) -> Option<f32> {
         let clean = || self.energies[..self.end].iter().map(|energy| energy - self.noise);
-        let rough = backward_decay_steps(clean(), 0.0, depth_db);
-        let beyond = (END_OVER_NOISE - 1.0) * self.noise * f64::from(rough / (6.0 * LN_10));
+        let rough =
+            self.last_decay_steps.unwrap_or_else(|| backward_decay_steps(clean(), 0.0, depth_db));
+        let beyond = self.last * f64::from(rough / (6.0 * LN_10));
         Some(backward_decay_steps(clean(), beyond, depth_db) * self.step_s)
             .filter(|s| *s > 0.0 && s.is_finite())
     }
@@ -129,6 +164,19 @@ mod tests {
                 decay_s.is_none_or(|s| (s / 1.5 - 1.0).abs() < 0.03),
                 "{decay_s:?}, {noise_db} dB"
             );
+        }
+    }
+
+    #[test]
+    fn a_decay_that_is_cut_off_is_read_truly() {
+        let mut random = crate::random::Random::new(4);
+        for fall_db in [28, 36, 50] {
+            let mut sample = |frame| decay_gain(frame as f32 / 48e3, 1.5) * random.bipolar();
+            let [left, right] =
+                [(); 2].map(|()| Vec::from_iter((0..1200 * fall_db).map(&mut sample)));
+            let octave = Octave::new([&left, &right], 4000.0, 48e3);
+            let decay_s = octave.decay_s(octave.depth_db().unwrap()).unwrap();
+            assert!((decay_s / 1.5 - 1.0).abs() < 0.03, "{decay_s} s, cut at {fall_db} dB");
         }
     }
 

@@ -1,6 +1,7 @@
 //! An engine with its parameters, their modulation, its place in the song, and its mix.
 
 use super::mixer::Mixer;
+use super::song::Song;
 use super::thinning::Thinning;
 use super::{Context, Engine, Readings, Role, Spec, Touch};
 use crate::denormal::FlushDenormals;
@@ -12,10 +13,6 @@ use std::any::Any;
 
 /// The most frames that an engine is given at once.
 pub const CHUNK: usize = 256;
-/// The tempo until a host gives one.
-pub const USUAL_BPM: f64 = 120.0;
-/// A song position further than this from where the tempo leads has jumped.
-pub(crate) const LARGEST_DRIFT_BEATS: f64 = 0.01;
 
 /// Plays an engine by its table of parameters, with modulation, mix, level and bypass. Only its making allocates.
 ///
@@ -23,7 +20,6 @@ pub(crate) const LARGEST_DRIFT_BEATS: f64 = 0.01;
 /// For an engine that [glides](Engine::glides), the steps of a slow lane may wait 3 ms.
 pub struct Device {
     engine: Box<dyn Engine>,
-    rate_hz: f32,
     values: Values,
     modulator: Modulator,
     thinning: Option<Thinning>,
@@ -33,9 +29,7 @@ pub struct Device {
     mixed: [f32; 3],
     mixer: Mixer,
     tuning: Tuning,
-    tempo_bpm: f64,
-    /// The song position, while the song plays.
-    beats: Option<f64>,
+    song: Song,
     /// Whether anything has changed since the engine was last set.
     marked: bool,
     /// Whether that includes the tuning or an asset.
@@ -59,14 +53,12 @@ impl Device {
             modulator: Modulator::new(&values, &*engine, rate_hz),
             thinning: engine.glides().then(|| Thinning::new(values.params().len(), rate_hz)),
             engine,
-            rate_hz,
             outer: [param::MIX_ID, param::LEVEL.id, param::BYPASS.id].map(index_of),
             values,
             mixed: [f32::NAN; 3],
             mixer: Mixer::new(role, rate_hz),
             tuning: Tuning::default(),
-            tempo_bpm: USUAL_BPM,
-            beats: None,
+            song: Song::new(rate_hz),
             marked: true,
             is_refitted: true,
             fresh: true,
@@ -128,17 +120,11 @@ impl Device {
 
     /// Sets the tempo, and the song position in quarter notes while the song plays.
     pub fn set_transport(&mut self, tempo_bpm: f64, beats: Option<f64>) {
-        let tempo_bpm = if tempo_bpm > 0.0 { tempo_bpm.clamp(1.0, 1e4) } else { USUAL_BPM };
-        let beats = beats.filter(|beats| beats.is_finite());
-        let jumped = beats.is_some_and(|new| {
-            self.beats.is_none_or(|old| (new - old).abs() > LARGEST_DRIFT_BEATS)
-        });
-        self.marked |= jumped || tempo_bpm != self.tempo_bpm;
-        if self.beats.is_some() && beats.is_none() {
+        let was_playing = self.song.beats().is_some();
+        self.marked |= self.song.set(tempo_bpm, beats);
+        if was_playing && self.song.beats().is_none() {
             self.engine.stop();
         }
-        self.tempo_bpm = tempo_bpm;
-        self.beats = beats;
     }
 
     /// Sets what a host adds to a parameter for one note, in shares of the knob's travel.
@@ -212,7 +198,7 @@ impl Device {
 
     /// Tells the engine the song position again, as after frames that it has skipped.
     pub fn locate(&mut self) {
-        if let Some(beats) = self.beats {
+        if let Some(beats) = self.song.beats() {
             self.engine.locate(beats);
         }
     }
@@ -288,9 +274,7 @@ impl Device {
 
     #[inline(always)]
     fn advance(&mut self, frames: usize) {
-        if let Some(beats) = &mut self.beats {
-            *beats += frames as f64 * self.tempo_bpm / (60.0 * f64::from(self.rate_hz));
-        }
+        self.song.advance(frames);
         self.fresh = false;
         self.marked |= self.thinning.as_mut().is_some_and(|it| it.advance(frames));
         if self.modulator.advance(frames) {
@@ -307,7 +291,7 @@ impl Device {
     fn apply_changes(&mut self) {
         let is_modulated = !self.modulator.is_idle();
         if is_modulated {
-            self.modulator.set(&self.values, self.tempo_bpm, self.beats);
+            self.modulator.set(&self.values, self.song.tempo_bpm, self.song.beats());
             self.modulator.update(&self.values);
         }
         self.set_engine();
@@ -335,7 +319,7 @@ impl Device {
         if std::mem::replace(&mut self.mixed, mixed) != mixed {
             self.mixer.set(mix / 100.0, db_to_gain(level_db), bypass != 0.0);
         }
-        let context = Context { tempo_bpm: self.tempo_bpm as f32, tuning: &self.tuning };
+        let context = Context { tempo_bpm: self.song.tempo_bpm as f32, tuning: &self.tuning };
         match std::mem::take(&mut self.is_refitted) {
             true => self.engine.set(values, context),
             false => self.engine.adjust(values, context),
@@ -347,7 +331,7 @@ impl Device {
     }
 
     fn set_notes(&mut self) {
-        let context = Context { tempo_bpm: self.tempo_bpm as f32, tuning: &self.tuning };
+        let context = Context { tempo_bpm: self.song.tempo_bpm as f32, tuning: &self.tuning };
         self.modulator.update_notes(&self.values, &mut *self.engine, context);
     }
 }
@@ -358,7 +342,7 @@ impl Instrument for Device {
         self.refresh();
         let was_idle = self.modulator.is_idle();
         if matches!(action, Action::Note(Note::Start { .. })) {
-            let context = Context { tempo_bpm: self.tempo_bpm as f32, tuning: &self.tuning };
+            let context = Context { tempo_bpm: self.song.tempo_bpm as f32, tuning: &self.tuning };
             self.modulator.make_room(&mut *self.engine, context);
         }
         self.modulator.act(action);

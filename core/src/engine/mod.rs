@@ -5,11 +5,13 @@
 mod device;
 mod mixer;
 mod readings;
+mod song;
 mod thinning;
 
-pub(crate) use device::LARGEST_DRIFT_BEATS;
-pub use device::{CHUNK, Device, USUAL_BPM};
+pub use device::{CHUNK, Device};
 pub use readings::{Reading, Readings};
+pub(crate) use song::LARGEST_DRIFT_BEATS;
+pub use song::USUAL_BPM;
 
 use crate::notes::{Action, Note, NoteId, Tuning};
 use crate::param::{Param, Values};

@@ -81,7 +81,7 @@ impl Inspector {
         }
         // Nothing else says that there are more knobs to the right.
         cells.spacing_mut().scroll.dormant_handle_opacity = 0.5;
-        ScrollArea::horizontal().show(&mut cells, |ui| {
+        ScrollArea::horizontal().auto_shrink(false).show(&mut cells, |ui| {
             ui.horizontal_top(|ui| {
                 for (port_name, port) in
                     draft.ports(own, node).into_iter().filter(|port| port.0 != "main")

@@ -65,17 +65,17 @@ pub(super) struct Options {
 /// Options that scripts may still give. The buffers size themselves, and no plugin sends MIDI or counts bars.
 #[derive(clap::Args, Debug, Default, PartialEq)]
 struct Released {
-    #[arg(long, hide = true)]
+    #[arg(long, value_name = "ANY", help_heading = "Accepted, and no longer needed")]
     input_capacity: Option<String>,
-    #[arg(long, hide = true)]
+    #[arg(long, value_name = "ANY", help_heading = "Accepted, and no longer needed")]
     midi_capacity: Option<String>,
-    #[arg(long, hide = true)]
+    #[arg(long, value_name = "ANY", help_heading = "Accepted, and no longer needed")]
     midi_output: Option<String>,
-    #[arg(long, hide = true)]
+    #[arg(long, value_name = "ANY", help_heading = "Accepted, and no longer needed")]
     connect_jack_midi_output: Option<String>,
-    #[arg(long, hide = true)]
+    #[arg(long, value_name = "ANY", help_heading = "Accepted, and no longer needed")]
     timesig_num: Option<String>,
-    #[arg(long, hide = true)]
+    #[arg(long, value_name = "ANY", help_heading = "Accepted, and no longer needed")]
     timesig_denom: Option<String>,
 }
 

@@ -42,8 +42,7 @@ pub(super) fn play(
         running,
     };
     let pulse = Arc::<Pulse>::default();
-    let active = client
-        .activate_async(Watchman { pulse: pulse.clone(), rate_hz: rate_hz as u32 }, player)?;
+    let active = client.activate_async(Watchman::new(&pulse, rate_hz as u32), player)?;
     eprintln!("Playing on {channels} channels as JACK client {}", active.as_client().name());
     while !pulse.is_lost.load(Relaxed) {
         std::thread::sleep(Duration::from_millis(100));

@@ -7,8 +7,9 @@ use jack::{
     AsyncClient, AudioIn, AudioOut, Client, ClientOptions, Control, MidiIn, Port, PortFlags,
     PortSpec, ProcessScope, TransportState,
 };
-use std::sync::Arc;
+use std::collections::HashSet;
 use std::sync::atomic::Ordering::Relaxed;
+use std::sync::{Arc, Mutex, PoisonError};
 use windharp_kit::standalone::{Choices, Layout};
 use windharp_kit::{Event, Plugin};
 
@@ -44,8 +45,10 @@ pub(super) fn open(client: Client, layout: Layout, start: impl Start) -> Result<
     };
     let about =
         describe(&format!("JACK client {}", client.name()), rate_hz, Some(client.buffer_size()));
-    let active = client.activate_async(Watchman { pulse: line.pulse.clone(), rate_hz }, player)?;
-    let session = Session { active, layout, joined: Vec::new() };
+    let watchman = Watchman::new(&line.pulse, rate_hz);
+    let arrivals = watchman.arrivals.clone();
+    let active = client.activate_async(watchman, player)?;
+    let session = Session { active, layout, joined: Vec::new(), arrivals };
     let speakers = session.physical::<AudioIn>(PortFlags::IS_INPUT);
     for (number, speaker) in (1..=layout.outputs).zip(speakers) {
         _ = session
@@ -60,6 +63,7 @@ pub struct Session {
     layout: Layout,
     /// The connections that we have made. One that the user takes away is not made again.
     joined: Vec<[String; 2]>,
+    arrivals: Arc<Mutex<HashSet<String>>>,
 }
 
 impl Session {
@@ -94,6 +98,10 @@ impl Session {
 
     /// Connects the ports that are chosen as they come, and returns the audio ports that are missing.
     pub fn patch(&mut self, choices: &Choices) -> Vec<String> {
+        // A port that has gone and come back since the last call has lost its connections.
+        let arrivals =
+            std::mem::take(&mut *self.arrivals.lock().unwrap_or_else(PoisonError::into_inner));
+        self.joined.retain(|[source, _]| !arrivals.contains(source));
         let sources = Vec::from_iter(choices.jack_inputs.iter().flat_map(|list| list.split(',')));
         let inputs = (1..=self.layout.inputs).map(|number| self.own(&format!("input_{number}")));
         // A lone port feeds every input.
@@ -126,8 +134,16 @@ impl Session {
 
 /// Notes that the server has stopped, or has changed its rate.
 pub struct Watchman {
-    pub pulse: Arc<Pulse>,
-    pub rate_hz: u32,
+    pulse: Arc<Pulse>,
+    rate_hz: u32,
+    /// The ports that have come since anyone last looked.
+    arrivals: Arc<Mutex<HashSet<String>>>,
+}
+
+impl Watchman {
+    pub fn new(pulse: &Arc<Pulse>, rate_hz: u32) -> Self {
+        Self { pulse: pulse.clone(), rate_hz, arrivals: Arc::default() }
+    }
 }
 
 impl jack::NotificationHandler for Watchman {
@@ -135,6 +151,11 @@ impl jack::NotificationHandler for Watchman {
     #[allow(unsafe_code)]
     unsafe fn shutdown(&mut self, _: jack::ClientStatus, _: &str) {
         self.pulse.is_lost.store(true, Relaxed);
+    }
+
+    fn port_registration(&mut self, client: &Client, port: jack::PortId, has_come: bool) {
+        let name = has_come.then(|| client.port_by_id(port)?.name().ok()).flatten();
+        self.arrivals.lock().unwrap_or_else(PoisonError::into_inner).extend(name);
     }
 
     fn sample_rate(&mut self, _: &Client, rate_hz: jack::Frames) -> Control {

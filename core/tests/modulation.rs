@@ -254,3 +254,23 @@ fn typed_routes_are_understood_or_refused_with_their_line() {
         assert!(error.starts_with("line 2: ") && error.contains(cause), "{error}");
     }
 }
+
+#[test]
+fn a_route_that_was_shut_opens_with_its_macro_and_follows_the_knob() {
+    let mut rig = Rig::new("macro1 -> probe 25%", &[]);
+    let index = |id| PARAMS.iter().position(|param| param.id == id).unwrap();
+    for (id, value, heard) in [
+        ("probe", 0.2, 0.2),
+        ("macro1", 100.0, 0.7),
+        ("probe", 0.1, 0.6),
+        ("macro1", 0.0, 0.1),
+        ("probe", 0.3, 0.3),
+    ] {
+        rig.device.set(index(id), value);
+        rig.device.refresh();
+        assert!(
+            (rig.heard.lock().unwrap().0.get(Id::Probe) - heard).abs() < 1e-5,
+            "{id} at {value}"
+        );
+    }
+}

@@ -105,6 +105,15 @@ impl Matrix {
         self.has_voices && self.routes.list().iter().any(parts)
     }
 
+    /// Whether every route waits for a macro or a controller that is down, and so adds nothing.
+    pub fn is_shut(&self, signals: &Signals, voice: &Voice, values: &Values) -> bool {
+        let is_down = |source| {
+            matches!(source, Source::Macro(_) | Source::Controller(_) | Source::Bend)
+                && signals.value(source, voice, values, &self.routes) == 0.0
+        };
+        self.routes.list().iter().all(|route| route.sources().any(is_down))
+    }
+
     /// Whether a value can move before the next event. A vibrato whose wheel is down cannot.
     pub fn is_timed(&self, signals: &Signals, voice: &Voice, values: &Values) -> bool {
         let is_shut = |source| {

@@ -32,6 +32,8 @@ pub(crate) struct Modulator {
     /// Whether the sources have yet to take their settings.
     are_sources_stale: bool,
     is_timed: bool,
+    /// Whether no route added anything at the last update, whatever the knobs.
+    is_shut: bool,
     /// Whether any note has values of its own, or should have.
     has_notes_apart: bool,
     are_notes_stale: bool,
@@ -53,6 +55,7 @@ impl Modulator {
             source_rows: Rows::stretch(knobs.params()),
             are_sources_stale: true,
             is_timed: false,
+            is_shut: false,
             has_notes_apart: false,
             are_notes_stale: false,
             notes_due: 0,
@@ -100,12 +103,16 @@ impl Modulator {
         &self.shared
     }
 
-    /// Takes changed knobs, ahead of an [`Self::update`].
+    /// Takes changed knobs, and works out the shared values.
     pub fn set(&mut self, knobs: &Values, tempo_bpm: f64, beats: Option<f64>) {
         let [old, new] = [&self.shared, knobs].map(|it| &it.numbers()[self.source_rows.clone()]);
         self.are_sources_stale |= old != new || tempo_bpm != self.signals.tempo_bpm;
         self.shared.copy_from(knobs);
         self.signals.locate(knobs, tempo_bpm, beats);
+        // Most presets have routes from macros that are down, and a lane should not pay for those.
+        if !self.is_shut || self.are_sources_stale || self.has_notes_apart {
+            self.update(knobs);
+        }
     }
 
     #[inline(always)]
@@ -137,6 +144,7 @@ impl Modulator {
             signals.set_voice(lead, shared);
         }
         self.is_timed = matrix.is_timed(signals, lead, shared);
+        self.is_shut = matrix.is_shut(signals, lead, shared);
         self.has_notes_apart |= matrix.parts_notes(signals, shared);
         self.are_notes_stale = self.has_notes_apart;
         changed

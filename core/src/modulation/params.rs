@@ -213,12 +213,9 @@ pub(super) struct Rows {
 impl Rows {
     /// The stretch of the table that sets up LFOs, envelopes and the follower.
     pub fn stretch(params: &[Param]) -> std::ops::Range<usize> {
-        let last = params.iter().rposition(sets_a_source);
-        params
-            .iter()
-            .position(sets_a_source)
-            .zip(last)
-            .map_or(0..0, |(first, last)| first..last + 1)
+        let belongs = |param: &Param| super::is_macro(param) || sets_a_source(param);
+        let last = params.iter().rposition(belongs);
+        params.iter().position(belongs).zip(last).map_or(0..0, |(first, last)| first..last + 1)
     }
 
     pub fn of(params: &[Param]) -> Self {

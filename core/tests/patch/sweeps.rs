@@ -8,8 +8,7 @@ use windharp_core::measure::{aliasing_db, below, energy, level_db};
 use windharp_core::patch::{Kind, Role, Samples};
 use windharp_core::units::gain_to_db;
 
-/// A fault of that engine's own: a tone with its octave leaves an offset, and swells 1 dB faster
-/// at a high rate.
+/// Its gain control acts once a tick, so a chord swells 1 dB faster at a high rate.
 const UNMENDED: &str = "strings";
 
 /// Three partials that swell in, at any rate.
@@ -74,7 +73,6 @@ fn no_unit_adds_clicks_bursts_or_an_offset_to_a_smooth_sound() {
         "lookupi",
         "fir",
         "convolve",
-        UNMENDED,
     ];
     let mut faults = Vec::new();
     for (name, sound) in each_unit(RATE_HZ) {

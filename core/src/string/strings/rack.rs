@@ -47,6 +47,10 @@ pub(super) struct Rack {
     shift: f32,
     laid_out: Vec<HandString>,
     places: [Option<Place>; MOST_STRINGS],
+    /// No string from this one on has a place.
+    strung: usize,
+    /// Each string's pitch, the tilt, and what that makes of a decay of one second.
+    tilts: [[f32; 3]; MOST_STRINGS],
     /// The number of strings among which the input is shared.
     pub sharing: f32,
     pub lowest_hz: f32,
@@ -64,6 +68,8 @@ impl Rack {
             shift: 1.0,
             laid_out: Vec::with_capacity(MOST_STRINGS),
             places: [None; MOST_STRINGS],
+            strung: 0,
+            tilts: [[0.0; 3]; MOST_STRINGS],
             sharing: 1.0,
             lowest_hz: 0.0,
             longest_decay_s: 0.0,
@@ -153,7 +159,9 @@ impl Rack {
             ..Wire::default()
         };
         let mut scatter = Random::new(3);
-        for (index, place) in self.places.iter().enumerate() {
+        let strung = self.places.iter().rposition(Option::is_some).map_or(0, |last| last + 1);
+        let touched = std::mem::replace(&mut self.strung, strung).max(strung);
+        for (index, place) in self.places[..touched].iter().enumerate() {
             let detune_octaves = scatter.bipolar() * settings.detune_cents / 1200.0;
             let Some(Place { string, ring, pan, open }) = *place else {
                 bank.stop(index, RETUNE_S);
@@ -162,9 +170,13 @@ impl Rack {
             };
             let pitch_hz = string.pitch_hz * self.shift * detune_octaves.exp2();
             let side = PAN_STEP.wrapping_mul(index as i32) as f32 / i32::MAX as f32;
+            let (tilt, known) = (settings.decay_tilt, &mut self.tilts[index]);
+            if known[..2] != [pitch_hz, tilt] {
+                *known = [pitch_hz, tilt, tilted_s(1.0, tilt, pitch_hz)];
+            }
             let mut wire = Wire {
                 pitch_hz,
-                decay_s: tilted_s(settings.decay_s, settings.decay_tilt, pitch_hz),
+                decay_s: settings.decay_s * known[2],
                 gain: within(string.level, 0.0, 4.0),
                 pan: pan + side * settings.spread,
                 ..shared

@@ -7,13 +7,14 @@ use super::draft::Draft;
 use super::travel::Travel;
 use super::typed::with_shown_units;
 use egui::{
-    Align2, Frame, Key, Rect, ScrollArea, Sense, TextEdit, Ui, UiBuilder, Vec2, WidgetInfo, vec2,
+    Align2, Frame, Key, Popup, Rect, ScrollArea, Sense, TextEdit, Ui, UiBuilder, Vec2, WidgetInfo,
+    vec2,
 };
 use windharp_core::patch::{Edit, End, Kind, Measure, Node, PRESET_PORT, Port, Role, Type, Value};
 use windharp_files::{Error, patch::explain};
 use windharp_kit::editor::widgets::{self, fitted_text};
 use windharp_kit::editor::{Controls, Turn, dial, theme};
-use windharp_kit::preset::Library;
+use windharp_kit::preset::{Entry, Library};
 
 /// From the top of a cell to the middle of its knob, its name and its value.
 const FACE_Y: f32 = 27.0;
@@ -220,8 +221,13 @@ impl Inspector {
 /// Returns the text for a preset that is picked.
 fn preset_menu(ui: &Ui, area: Rect, kind: &Kind, current: Option<&str>) -> Option<String> {
     let opener = widgets::opener(ui, area, PRESET_PORT, current.unwrap_or("None"));
+    // Listing them reads the user's folders.
+    if !opener.clicked() && !Popup::is_id_open(ui.ctx(), Popup::default_response_id(&opener)) {
+        return None;
+    }
     let entries = Library::new(crate::presets::plugin_of(kind.name).ok()?).entries();
-    let names: Vec<&str> = entries.iter().map(|entry| entry.name.as_str()).collect();
+    let names = Vec::from_iter(entries.iter().map(Entry::full_name));
+    let names: Vec<&str> = names.iter().map(String::as_str).collect();
     let marked = names.iter().position(|name| Some(*name) == current);
     widgets::list(&opener, &names, marked).map(|picked| format!("\"{}\"", names[picked]))
 }

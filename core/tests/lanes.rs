@@ -57,7 +57,7 @@ fn play(device: &mut Device, frames: usize, block: usize) -> [Vec<f32>; 2] {
 }
 
 #[test]
-fn a_slow_lane_is_under_six_milliseconds_late_and_arrives_in_any_blocks() {
+fn a_slow_lane_is_at_most_four_milliseconds_late_and_arrives_in_any_blocks() {
     let [whole, divided] = [500, 7].map(|block| {
         let (mut device, mut heard) = (device(), Vec::new());
         for step in 0..402 {
@@ -65,13 +65,13 @@ fn a_slow_lane_is_under_six_milliseconds_late_and_arrives_in_any_blocks() {
             heard.append(&mut play(&mut device, 32, block)[0]);
         }
         heard.append(&mut play(&mut device, 500, block)[0]);
-        assert!(device.engine().refreshes() < 60, "{}", device.engine().refreshes());
+        assert!(device.engine().refreshes() < 75, "{}", device.engine().refreshes());
         heard
     });
     assert_eq!(whole, divided);
     for (frame, heard) in whole.into_iter().enumerate() {
         let drawn = |frame: usize| 1.0 + 0.001 * (frame / 32).min(401) as f32;
-        assert!((drawn(frame.saturating_sub(256))..=drawn(frame)).contains(&heard), "{frame}");
+        assert!((drawn(frame.saturating_sub(192))..=drawn(frame)).contains(&heard), "{frame}");
     }
 }
 

@@ -135,12 +135,12 @@ impl Glide {
         self.ramp.value()
     }
 
-    /// The value `ticks` after the end of this one, if it is still on its way by then.
+    /// The ticks after this one in which it moves, up to `most`, and its value at the end of them.
     #[inline]
-    pub(crate) fn ahead(&self, ticks: u32) -> Option<f32> {
-        let share_left = self.ticks_left.checked_sub(ticks).filter(|left| *left > 0)? as f32
-            / self.ticks_left as f32;
-        Some(self.target + (self.value() - self.target) * share_left)
+    pub(crate) fn ahead(&self, most: u32) -> (u32, f32) {
+        let ticks = most.min(self.ticks_left);
+        let share_left = (self.ticks_left - ticks) as f32 / self.ticks_left.max(1) as f32;
+        (ticks, self.target + (self.value() - self.target) * share_left)
     }
 
     /// Where the value is heading.

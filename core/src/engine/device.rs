@@ -17,7 +17,7 @@ pub const CHUNK: usize = 256;
 /// Plays an engine by its table of parameters, with modulation, mix, level and bypass. Only its making allocates.
 ///
 /// A change takes effect on the next frame. Until the first frame or note, it does so with no ramp.
-/// For an engine that [glides](Engine::glides), the steps of a slow lane may wait 6 ms.
+/// For an engine that [glides](Engine::glides), the steps of a slow lane may wait 4 ms.
 pub struct Device {
     engine: Box<dyn Engine>,
     values: Values,

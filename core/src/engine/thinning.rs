@@ -3,7 +3,7 @@
 use crate::control::{TICK, seconds_to_ticks};
 use crate::param::Scale;
 
-const STEP_S: f32 = 0.005;
+const STEP_S: f32 = 0.004;
 /// A lane is slow if it moves less in that time: as a share of its value, and on a linear scale of its range.
 const SLOW_SHARE: f32 = 0.05;
 const SLOW_SHARE_OF_RANGE: f32 = 0.01;

@@ -223,14 +223,13 @@ impl Modulation {
         self.awake_ticks == 0 && !self.lfo_route.is_open() && !self.envelope_route.is_open()
     }
 
-    /// Where each channel ends this tick, or in a slow sweep `most_ticks` ticks, and their number.
+    /// Where each channel ends this tick, or in a slow sweep up to `most_ticks`, and their number.
     pub fn points_ahead(&self, most_ticks: usize) -> ([Point; 2], usize) {
         let now = self.cutoff_log2_hz.value();
-        match self.cutoff_log2_hz.ahead(most_ticks as u32 - 1) {
-            Some(ahead) if self.only_sweeps() && (ahead - now).abs() < STRAIGHT_OCTAVES => {
-                (self.points(ahead), most_ticks)
-            }
-            _ => (self.points(now), 1),
+        let (ticks, ahead) = self.cutoff_log2_hz.ahead(most_ticks as u32 - 1);
+        match ticks > 0 && self.only_sweeps() && (ahead - now).abs() < STRAIGHT_OCTAVES {
+            true => (self.points(ahead), 1 + ticks as usize),
+            false => (self.points(now), 1),
         }
     }
 

@@ -10,7 +10,7 @@ use super::{ResonatorBank, classic, vowel};
 use crate::control::TICK;
 use crate::simd::InstructionSet;
 
-const LONGEST_RAMP_TICKS: usize = 4;
+const LONGEST_RAMP_TICKS: usize = 8;
 
 /// What cannot glide, and so changes by a crossfade to another path.
 #[derive(Clone, Copy, Debug, PartialEq)]

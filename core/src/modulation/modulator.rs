@@ -181,7 +181,11 @@ impl Modulator {
 
     /// Makes sure that one more note can start.
     pub fn make_room(&mut self, engine: &mut dyn Engine, context: Context) {
-        self.sweep(1, engine, context);
+        // Once is enough for a chord.
+        let is_later = self.voices.last().is_none_or(|last| last.since != self.signals.now);
+        if is_later || self.voices.len() == MOST_NOTES {
+            self.sweep(1, engine, context);
+        }
     }
 
     /// Lets go of the notes that have ended, and of the oldest if there is less than `room`.

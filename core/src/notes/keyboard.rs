@@ -88,7 +88,11 @@ impl Keyboard {
                     None => remember(&mut self.ended, name),
                 };
             }
-            Event::Off(address) => self.lift(address),
+            Event::Off(address) => {
+                self.lift(address);
+                let notes = self.notes.iter_mut().filter(|note| note.answers_to(address));
+                return notes.for_each(|note| note.update(&self.channels, instrument));
+            }
             Event::Choke(address) => self.choke(|note| note.answers_to(address), instrument),
             Event::Shade(address, shade) => {
                 for note in self.notes.iter_mut().filter(|note| note.answers_to(address)) {

@@ -152,7 +152,8 @@ impl Group {
         if std::mem::take(&mut self.swept) || refreshes {
             self.survey();
         }
-        for first in (0..GROUP).step_by(S::f32s::LEN) {
+        self.eased_drive = self.to.drive;
+        for first in (0..GROUP).step_by(S::f32s::LEN).filter(|_| restraint > 0.0) {
             let excess = (S::f32s::load(simd, &self.power, first) * restraint).min(1e6);
             let drive = S::f32s::load(simd, &self.to.drive, first) / excess.mul_add(excess, 1.0);
             drive.save(&mut self.eased_drive, first);

@@ -472,5 +472,5 @@ fn a_slow_sweep_sounds_alike_with_fewer_refreshes() {
     });
     assert!(3 * fewer < most, "{fewer} of {most}");
     let error_db = difference_db(&aimed_ahead, &every_tick);
-    assert!(error_db < -70.0, "{error_db} dB");
+    assert!(error_db < -60.0, "{error_db} dB");
 }

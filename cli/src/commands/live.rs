@@ -1,27 +1,24 @@
 //! `windharp live`.
 
-mod addresses;
 mod audio;
-mod desk;
+mod autosave;
 mod keyboards;
-mod memory;
-mod minder;
+mod multichannel;
 mod options;
 mod osc;
-mod pattern;
 mod recorder;
-mod speakers;
+mod supervisor;
 
 use crate::plugins::find_listing;
 use crate::signals::{self, CtrlC};
 use crate::sound::SoundOptions;
 use anyhow::{Result, ensure};
-use memory::Memory;
-use minder::Minder;
+use autosave::Autosave;
 use options::Options;
 use std::net::{IpAddr, Ipv4Addr, SocketAddr};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use supervisor::Supervisor;
 use windharp_core::patch::{Environment, limits::MOST_LANES};
 use windharp_files::patch;
 use windharp_kit::standalone::{Console, Stage};
@@ -84,7 +81,7 @@ impl Arguments {
         };
         let document = sound.documents.first().cloned().flatten();
         if self.list_osc {
-            return addresses::Space::new(plugin, &plan(&document, ANY_RATE_HZ)?).print();
+            return osc::Space::new(plugin, &plan(&document, ANY_RATE_HZ)?).print();
         }
         let server = self
             .osc
@@ -95,7 +92,7 @@ impl Arguments {
                 self.options.are_bare(),
                 "--channels takes no audio or MIDI options; connect its ports in JACK"
             );
-            return speakers::play(
+            return multichannel::play(
                 plugin,
                 sound,
                 |rate_hz| plan(&document, rate_hz),
@@ -115,7 +112,7 @@ impl Arguments {
                     .replace(now.clone())
                     .is_none_or(|before| address(&before) != address(&now));
                 let plan = is_new.then(|| plan(&now, ANY_RATE_HZ).ok())??;
-                Some(addresses::Space::new(plugin, &plan))
+                Some(osc::Space::new(plugin, &plan))
             };
             server.start(news, move |command| instance.send(command))?;
         }
@@ -125,32 +122,34 @@ impl Arguments {
 
     /// For scripts: it remembers nothing, and fails unless all that it was given opens.
     fn play_unseen(&self, stage: Stage) -> Result<()> {
-        let (console, rig) = (Arc::new(Console::default()), self.options.rig(stage.plugin())?);
+        let (console, options) =
+            (Arc::new(Console::default()), self.options.stream_options(stage.plugin())?);
         *console.choices() = self.options.choices(Default::default())?;
-        let minder = Minder::new(stage, console, rig, None);
-        minder.insist()?;
-        minder.run(signals::take_interruption);
+        let supervisor = Supervisor::new(stage, console, options, None);
+        supervisor.ensure_all_open()?;
+        supervisor.run(signals::take_interruption);
         Ok(())
     }
 
     fn play_in_window(&self, stage: Stage) -> Result<()> {
         let has_display = !cfg!(target_os = "linux") || std::env::var_os("DISPLAY").is_some();
         ensure!(has_display, "the editor needs an X display; --no-window plays without one");
-        let (console, rig) = (Arc::new(Console::default()), self.options.rig(stage.plugin())?);
-        let mut memory = Memory::new(&stage);
+        let (console, options) =
+            (Arc::new(Console::default()), self.options.stream_options(stage.plugin())?);
+        let mut autosave = Autosave::new(&stage);
         *console.choices() =
-            self.options.choices(memory.as_ref().map(Memory::choices).unwrap_or_default())?;
-        if let Some(memory) = &mut memory {
-            memory.start_from(&console.choices());
+            self.options.choices(autosave.as_ref().map(Autosave::choices).unwrap_or_default())?;
+        if let Some(autosave) = &mut autosave {
+            autosave.start_from(&console.choices());
             if self.sound == SoundOptions::default() {
-                memory.restore(&stage);
+                autosave.restore(&stage);
             }
         }
         let is_closed = AtomicBool::new(false);
         std::thread::scope(|threads| {
             threads.spawn(|| {
-                let minder = Minder::new(stage.clone(), console.clone(), rig, memory);
-                minder.run(|| is_closed.load(Relaxed) || signals::take_interruption());
+                let supervisor = Supervisor::new(stage.clone(), console.clone(), options, autosave);
+                supervisor.run(|| is_closed.load(Relaxed) || signals::take_interruption());
                 if !is_closed.load(Relaxed) {
                     // All is kept, and only a click could end the window's loop.
                     std::process::exit(0);

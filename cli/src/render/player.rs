@@ -46,7 +46,6 @@ impl Player {
                 timed.map(|(time_s, message)| ((time_s * rate_hz).round() as u64, message)),
             );
         }
-        let (process_time, worst_block_time) = Default::default();
         let mut player = Self {
             processor,
             rate_hz,
@@ -55,8 +54,8 @@ impl Player {
             messages,
             frame: 0,
             tempo: (tempo_bpm, 0, 0.0),
-            process_time,
-            worst_block_time,
+            process_time: Duration::ZERO,
+            worst_block_time: Duration::ZERO,
         };
         player.change_tempo(tempo_bpm);
         player

@@ -59,9 +59,17 @@ pub(crate) struct Engine {
 impl Engine {
     pub fn new(rate_hz: f32) -> Self {
         let (_, silence) = crate::plan("", rate_hz).expect("an empty patch has no fault");
-        let (deadline, growth, load, has_run, is_live, is_stopped, cut_s) = Default::default();
-        let program = Program::new(&silence, None);
-        Self { program, rate_hz, is_live, deadline, growth, load, has_run, is_stopped, cut_s }
+        Self {
+            program: Program::new(&silence, None),
+            rate_hz,
+            is_live: false,
+            deadline: Deadline::default(),
+            growth: Growth::default(),
+            load: Load::default(),
+            has_run: Cell::new(false),
+            is_stopped: false,
+            cut_s: 0.0,
+        }
     }
 }
 

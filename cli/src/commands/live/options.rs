@@ -1,6 +1,6 @@
 //! The options for audio and MIDI.
 
-use super::audio::{self, Rig};
+use super::audio::{self, StreamOptions};
 use super::keyboards;
 use anyhow::{Context, Result, ensure};
 use std::io::Write;
@@ -124,7 +124,7 @@ impl Options {
         Ok(kept)
     }
 
-    pub fn rig(&self, plugin: &Plugin) -> Result<Rig> {
+    pub fn stream_options(&self, plugin: &Plugin) -> Result<StreamOptions> {
         let number = self.audio_layout.as_deref().unwrap_or("1");
         let index = number.parse::<usize>().ok().and_then(|number| number.checked_sub(1));
         let layout = index.and_then(|index| Layout::all(plugin).nth(index)).with_context(|| {
@@ -134,7 +134,7 @@ impl Options {
             (self.sample_rate.map(|hz| hz as u32), RATES_HZ.into_inner());
         let is_legal = rate_hz.is_none_or(|hz| RATES_HZ.contains(&hz));
         ensure!(is_legal, "--sample-rate runs from {lowest} to {highest}");
-        Ok(Rig { layout, rate_hz, least_input_s: self.input_latency.unwrap_or(0.0) })
+        Ok(StreamOptions { layout, rate_hz, least_input_s: self.input_latency.unwrap_or(0.0) })
     }
 }
 

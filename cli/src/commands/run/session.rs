@@ -39,12 +39,11 @@ struct Paused {
 
 impl Session {
     pub fn new(script: PathBuf, force: bool) -> Self {
-        let (text, interpreter) = Default::default();
         Self {
             script,
             force,
-            text,
-            interpreter,
+            text: String::new(),
+            interpreter: Interpreter::default(),
             paused: None,
             has_run: false,
             last_run: usize::MAX,

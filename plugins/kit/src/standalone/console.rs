@@ -1,4 +1,4 @@
-//! What the editor and the thread that minds the devices tell each other.
+//! What the editor and the thread that supervises the devices tell each other.
 
 use super::Choices;
 use crate::instance::lock;
@@ -32,7 +32,7 @@ pub struct Status {
     pub recorded_s: Option<f32>,
 }
 
-/// Shared by the editor and the thread that minds the devices. The audio thread never touches it.
+/// Shared by the editor and the thread that supervises the devices. The audio thread never touches it.
 #[derive(Debug, Default)]
 pub struct Console {
     choices: Mutex<Choices>,

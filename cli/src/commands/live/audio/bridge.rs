@@ -1,4 +1,4 @@
-//! Carrying an input to an output that runs by another clock.
+//! Carrying an input to an output that runs by another clock: asynchronous sample-rate conversion.
 
 use rtrb::{Consumer, Producer, RingBuffer};
 use windharp_core::delay::cubic;
@@ -32,13 +32,18 @@ impl Bridge {
     pub fn new(input_hz: u32, output_hz: u32, latency_s: f64) -> (Producer<[f32; 2]>, Self) {
         let input_hz = f64::from(input_hz);
         let (producer, input) = RingBuffer::new((ROOM_S * input_hz) as usize);
-        let (ratio, wanted) =
-            (input_hz / f64::from(output_hz), latency_s.min(LONGEST_S) * input_hz);
-        let (window, fraction, is_flowing) = Default::default();
-        (
-            producer,
-            Self { input, input_hz, ratio, wanted, average: wanted, is_flowing, window, fraction },
-        )
+        let wanted = latency_s.min(LONGEST_S) * input_hz;
+        let bridge = Self {
+            input,
+            input_hz,
+            ratio: input_hz / f64::from(output_hz),
+            wanted,
+            average: wanted,
+            is_flowing: false,
+            window: [[0.0; 2]; 4],
+            fraction: 0.0,
+        };
+        (producer, bridge)
     }
 
     /// Overwrites both channels, with silence until there is enough input.
@@ -47,7 +52,8 @@ impl Bridge {
         if waiting >= self.wanted * if self.is_flowing { 4.0 } else { 1.0 } {
             // What piled up while the output stood still would only be latency.
             (0..(waiting - self.wanted) as usize).for_each(|_| _ = self.input.pop());
-            (self.is_flowing, self.average) = (true, self.wanted);
+            self.is_flowing = true;
+            self.average = self.wanted;
         }
         let share = (left.len() as f64 * self.ratio / (AVERAGE_S * self.input_hz)).min(1.0);
         self.average += (self.input.slots() as f64 - self.average) * share;
@@ -59,11 +65,16 @@ impl Bridge {
     }
 
     fn next(&mut self, step: f64) -> Option<[f32; 2]> {
-        self.fraction += self.is_flowing.then_some(step)?;
+        if !self.is_flowing {
+            return None;
+        }
+        self.fraction += step;
         while self.fraction >= 1.0 {
             let Ok(frame) = self.input.pop() else {
                 self.wanted = (GROWTH * self.wanted).min(LONGEST_S * self.input_hz);
-                (self.window, self.fraction, self.is_flowing) = Default::default();
+                self.window = [[0.0; 2]; 4];
+                self.fraction = 0.0;
+                self.is_flowing = false;
                 return None;
             };
             self.window = [self.window[1], self.window[2], self.window[3], frame];

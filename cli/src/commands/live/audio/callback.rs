@@ -14,7 +14,7 @@ pub const PIECE: usize = 1024;
 const TAPE_BUFFER_S: usize = 10;
 const NO_PROGRAM: u8 = u8::MAX;
 
-/// What the audio thread shares with the one that minds the devices, from one device to the next.
+/// What the audio thread shares with the supervisor, from one device to the next.
 #[derive(Debug)]
 pub struct Shared {
     tempo_bits: AtomicU64,
@@ -26,8 +26,12 @@ pub struct Shared {
 
 impl Shared {
     pub fn new() -> Self {
-        let (tempo_bits, records, has_overflowed) = Default::default();
-        Self { tempo_bits, program: NO_PROGRAM.into(), records, has_overflowed }
+        Self {
+            tempo_bits: 0.into(),
+            program: NO_PROGRAM.into(),
+            records: false.into(),
+            has_overflowed: false.into(),
+        }
     }
 
     pub fn set_tempo(&self, bpm: f64) {
@@ -42,7 +46,7 @@ impl Shared {
 
 /// Signs of a device's life.
 #[derive(Debug, Default)]
-pub struct Pulse {
+pub struct Heartbeat {
     pub blocks: AtomicU64,
     pub is_lost: AtomicBool,
 }
@@ -50,7 +54,7 @@ pub struct Pulse {
 /// The other thread's end of one [`Callback`].
 pub struct Line {
     pub rate_hz: u32,
-    pub pulse: Arc<Pulse>,
+    pub heartbeat: Arc<Heartbeat>,
     /// Takes the events of the system's MIDI ports.
     pub midi: Option<Producer<Event>>,
     /// What has been played while recording.
@@ -64,7 +68,7 @@ pub struct Callback {
     performer: Performer,
     rate_hz: f64,
     shared: Arc<Shared>,
-    pulse: Arc<Pulse>,
+    heartbeat: Arc<Heartbeat>,
     midi: Consumer<Event>,
     played: Producer<[f32; 2]>,
     /// The song's position by our own clock.
@@ -78,14 +82,24 @@ impl Callback {
     pub fn new(stage: &Stage, rate_hz: u32, shared: Arc<Shared>) -> Result<(Self, Line)> {
         /// More than a controller sends between two blocks.
         const MOST_EVENTS: usize = 4096;
-        let (performer, pulse) = (stage.performer(rate_hz)?, Arc::<Pulse>::default());
+        let (performer, heartbeat) = (stage.performer(rate_hz)?, Arc::<Heartbeat>::default());
         let (midi_in, midi) = RingBuffer::new(MOST_EVENTS);
         let (played, played_out) = RingBuffer::new(TAPE_BUFFER_S * rate_hz as usize);
-        let line = Line { rate_hz, pulse: pulse.clone(), midi: Some(midi_in), played: played_out };
+        let line =
+            Line { rate_hz, heartbeat: heartbeat.clone(), midi: Some(midi_in), played: played_out };
         let [main, sidechain] = [(); 2].map(|()| Box::new([[0.0; PIECE]; 2]));
         let rate_hz = rate_hz.into();
-        let callback =
-            Self { performer, rate_hz, shared, pulse, midi, played, beats: 0.0, main, sidechain };
+        let callback = Self {
+            performer,
+            rate_hz,
+            shared,
+            heartbeat,
+            midi,
+            played,
+            beats: 0.0,
+            main,
+            sidechain,
+        };
         Ok((callback, line))
     }
 
@@ -115,7 +129,7 @@ impl Callback {
                 self.shared.has_overflowed.store(true, Relaxed);
             }
         }
-        self.pulse.blocks.fetch_add(1, Relaxed);
+        self.heartbeat.blocks.fetch_add(1, Relaxed);
     }
 
     /// A frame of the output, on a channel of a bus that is `width` wide.

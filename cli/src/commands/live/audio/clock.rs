@@ -1,7 +1,7 @@
 //! Playing by the clock, to no device.
 
 use super::callback::PIECE;
-use super::{Playing, Rig, Start, Streams, describe};
+use super::{Playing, Start, StreamOptions, Streams, describe};
 use anyhow::Result;
 use std::sync::mpsc::{RecvTimeoutError, Sender, channel};
 use std::thread::JoinHandle;
@@ -23,8 +23,12 @@ impl Drop for Clock {
     }
 }
 
-pub(super) fn open(choices: &Choices, rig: Rig, start: impl Start) -> Result<Playing> {
-    let rate_hz = rig.rate_hz.unwrap_or(USUAL_RATE_HZ);
+pub(super) fn open(
+    choices: &Choices,
+    options: StreamOptions,
+    start: impl Start,
+) -> Result<Playing> {
+    let rate_hz = options.rate_hz.unwrap_or(USUAL_RATE_HZ);
     let frames = choices.buffer_frames.unwrap_or(USUAL_PERIOD).min(PIECE as u32);
     let ((mut callback, line), (stop, stopped)) = (start(rate_hz)?, channel());
     let thread = std::thread::Builder::new().spawn(move || {

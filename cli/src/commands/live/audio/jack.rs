@@ -1,6 +1,6 @@
 //! Playing as a client of a JACK server.
 
-use super::callback::{Callback, PIECE, Pulse, Stereo};
+use super::callback::{Callback, Heartbeat, PIECE, Stereo};
 use super::{Playing, Start, Streams, describe};
 use anyhow::{Context, Result};
 use jack::{
@@ -45,9 +45,9 @@ pub(super) fn open(client: Client, layout: Layout, start: impl Start) -> Result<
     };
     let about =
         describe(&format!("JACK client {}", client.name()), rate_hz, Some(client.buffer_size()));
-    let watchman = Watchman::new(&line.pulse, rate_hz);
-    let arrivals = watchman.arrivals.clone();
-    let active = client.activate_async(watchman, player)?;
+    let notifications = Notifications::new(&line.heartbeat, rate_hz);
+    let arrivals = notifications.arrivals.clone();
+    let active = client.activate_async(notifications, player)?;
     let session = Session { active, layout, joined: Vec::new(), arrivals };
     let speakers = session.physical::<AudioIn>(PortFlags::IS_INPUT);
     for (number, speaker) in (1..=layout.outputs).zip(speakers) {
@@ -59,7 +59,7 @@ pub(super) fn open(client: Client, layout: Layout, start: impl Start) -> Result<
 }
 
 pub struct Session {
-    active: AsyncClient<Watchman, Player>,
+    active: AsyncClient<Notifications, Player>,
     layout: Layout,
     /// The connections that we have made. One that the user takes away is not made again.
     joined: Vec<[String; 2]>,
@@ -133,24 +133,24 @@ impl Session {
 }
 
 /// Notes that the server has stopped, or has changed its rate.
-pub struct Watchman {
-    pulse: Arc<Pulse>,
+pub struct Notifications {
+    heartbeat: Arc<Heartbeat>,
     rate_hz: u32,
     /// The ports that have come since anyone last looked.
     arrivals: Arc<Mutex<HashSet<String>>>,
 }
 
-impl Watchman {
-    pub fn new(pulse: &Arc<Pulse>, rate_hz: u32) -> Self {
-        Self { pulse: pulse.clone(), rate_hz, arrivals: Arc::default() }
+impl Notifications {
+    pub fn new(heartbeat: &Arc<Heartbeat>, rate_hz: u32) -> Self {
+        Self { heartbeat: heartbeat.clone(), rate_hz, arrivals: Arc::default() }
     }
 }
 
-impl jack::NotificationHandler for Watchman {
+impl jack::NotificationHandler for Notifications {
     // The trait marks this unsafe because it runs like a signal handler. It only sets a flag.
     #[allow(unsafe_code)]
     unsafe fn shutdown(&mut self, _: jack::ClientStatus, _: &str) {
-        self.pulse.is_lost.store(true, Relaxed);
+        self.heartbeat.is_lost.store(true, Relaxed);
     }
 
     fn port_registration(&mut self, client: &Client, port: jack::PortId, has_come: bool) {
@@ -159,7 +159,7 @@ impl jack::NotificationHandler for Watchman {
     }
 
     fn sample_rate(&mut self, _: &Client, rate_hz: jack::Frames) -> Control {
-        self.pulse.is_lost.fetch_or(rate_hz != self.rate_hz, Relaxed);
+        self.heartbeat.is_lost.fetch_or(rate_hz != self.rate_hz, Relaxed);
         Control::Continue
     }
 }

@@ -6,7 +6,7 @@ mod clock;
 pub mod jack;
 pub mod system;
 
-pub use callback::{Line, Pulse, Shared};
+pub use callback::{Heartbeat, Line, Shared};
 
 use anyhow::Result;
 use callback::Callback;
@@ -16,7 +16,7 @@ use windharp_kit::standalone::{Backend, Choices, Layout, Stage};
 
 /// What only the command's options choose.
 #[derive(Clone, Copy, Debug)]
-pub struct Rig {
+pub struct StreamOptions {
     pub layout: Layout,
     pub rate_hz: Option<u32>,
     pub least_input_s: f32,
@@ -47,14 +47,19 @@ impl Playing {
 }
 
 /// Starts to play. It never falls back to silence.
-pub fn open(stage: &Stage, choices: &Choices, rig: Rig, shared: &Arc<Shared>) -> Result<Playing> {
+pub fn open(
+    stage: &Stage,
+    choices: &Choices,
+    options: StreamOptions,
+    shared: &Arc<Shared>,
+) -> Result<Playing> {
     let start = |rate_hz| Callback::new(stage, rate_hz, shared.clone());
-    let on_jack = |client| jack::open(client, rig.layout, start);
+    let on_jack = |client| jack::open(client, options.layout, start);
     match choices.backend {
         Backend::Jack => on_jack(jack::connect(stage.plugin())?),
         Backend::Auto if let Ok(client) = jack::connect(stage.plugin()) => on_jack(client),
-        Backend::Auto | Backend::System => system::open(choices, rig, start),
-        Backend::Dummy => clock::open(choices, rig, start),
+        Backend::Auto | Backend::System => system::open(choices, options, start),
+        Backend::Dummy => clock::open(choices, options, start),
     }
 }
 

@@ -1,8 +1,8 @@
 //! The system's own audio: ALSA, CoreAudio or WASAPI.
 
 use super::bridge::Bridge;
-use super::callback::{Callback, PIECE, Pulse};
-use super::{Playing, Rig, Start, Streams, describe};
+use super::callback::{Callback, Heartbeat, PIECE};
+use super::{Playing, Start, StreamOptions, Streams, describe};
 use anyhow::{Context, Result, anyhow, bail};
 use cpal::traits::{DeviceTrait, HostTrait, StreamTrait};
 use cpal::{
@@ -81,14 +81,18 @@ fn find_input(name: &str) -> Result<Device> {
 }
 
 /// Whether the chosen input opens now. Finding out leaves the output alone.
-pub fn can_listen(choices: &Choices, rate_hz: u32, rig: Rig) -> bool {
+pub fn can_listen(choices: &Choices, rate_hz: u32, options: StreamOptions) -> bool {
     choices
         .input
         .as_ref()
-        .is_some_and(|name| open_input(name, rate_hz, choices, rig, &Arc::default()).is_ok())
+        .is_some_and(|name| open_input(name, rate_hz, choices, options, &Arc::default()).is_ok())
 }
 
-pub(super) fn open(choices: &Choices, rig: Rig, start: impl Start) -> Result<Playing> {
+pub(super) fn open(
+    choices: &Choices,
+    options: StreamOptions,
+    start: impl Start,
+) -> Result<Playing> {
     let device = match &choices.output {
         Some(name) => find("audio output", name, Device::supports_output)?,
         None => cpal::default_host().default_output_device().context("there is no audio output")?,
@@ -96,20 +100,21 @@ pub(super) fn open(choices: &Choices, rig: Rig, start: impl Start) -> Result<Pla
     let name = name_of(&device);
     let opened = (|| {
         let own = device.default_output_config()?;
-        let rate_hz = rig.rate_hz.unwrap_or(own.sample_rate());
+        let rate_hz = options.rate_hz.unwrap_or(own.sample_rate());
         with_a_period(&own, rate_hz, choices.buffer_frames, |config| {
             let (callback, line) = start(rate_hz)?;
-            let input = choices.input.as_deref().filter(|_| rig.layout.inputs > 0);
-            let input = input.map(|name| open_input(name, rate_hz, choices, rig, &line.pulse));
+            let input = choices.input.as_deref().filter(|_| options.layout.inputs > 0);
+            let input =
+                input.map(|name| open_input(name, rate_hz, choices, options, &line.heartbeat));
             let (input, bridge, input_fault) = match input {
                 None => (None, None, None),
                 Some(Ok((stream, bridge))) => (Some(stream), Some(bridge), None),
                 Some(Err(fault)) => (None, None, Some(fault)),
             };
-            let (width, pulse) = (rig.layout.outputs, line.pulse.clone());
+            let (width, heartbeat) = (options.layout.outputs, line.heartbeat.clone());
             let output = for_format!(
                 own.sample_format(),
-                play(&device, config, width, callback, bridge, pulse)
+                play(&device, config, width, callback, bridge, heartbeat)
             )?;
             output.play()?;
             let about = describe(&name, rate_hz, output.buffer_size().ok());
@@ -139,8 +144,8 @@ fn open_input(
     name: &str,
     output_hz: u32,
     choices: &Choices,
-    rig: Rig,
-    pulse: &Arc<Pulse>,
+    options: StreamOptions,
+    heartbeat: &Arc<Heartbeat>,
 ) -> Result<(Stream, Bridge)> {
     let device = find_input(name)?;
     let opened = (|| {
@@ -153,10 +158,12 @@ fn open_input(
                 };
                 let latency_s = INPUT_PERIODS * f64::from(period) / f64::from(rate_hz);
                 let (heard, bridge) =
-                    Bridge::new(rate_hz, output_hz, latency_s.max(rig.least_input_s.into()));
-                let (width, pulse) = (rig.layout.inputs, pulse.clone());
-                let stream =
-                    for_format!(own.sample_format(), listen(&device, config, width, heard, pulse))?;
+                    Bridge::new(rate_hz, output_hz, latency_s.max(options.least_input_s.into()));
+                let (width, heartbeat) = (options.layout.inputs, heartbeat.clone());
+                let stream = for_format!(
+                    own.sample_format(),
+                    listen(&device, config, width, heard, heartbeat)
+                )?;
                 stream.play()?;
                 Ok((stream, bridge))
             })
@@ -172,7 +179,7 @@ fn play<T: SizedSample + FromSample<f32>>(
     width: usize,
     mut callback: Callback,
     mut bridge: Option<Bridge>,
-    pulse: Arc<Pulse>,
+    heartbeat: Arc<Heartbeat>,
 ) -> Result<Stream> {
     let channels = channels(&config)?;
     let fill = move |samples: &mut [T], _: &_| {
@@ -193,7 +200,7 @@ fn play<T: SizedSample + FromSample<f32>>(
             }
         }
     };
-    Ok(device.build_output_stream(config, fill, watch(pulse), None)?)
+    Ok(device.build_output_stream(config, fill, watch(heartbeat), None)?)
 }
 
 fn listen<T: SizedSample>(
@@ -201,7 +208,7 @@ fn listen<T: SizedSample>(
     config: StreamConfig,
     width: usize,
     mut heard: Producer<[f32; 2]>,
-    pulse: Arc<Pulse>,
+    heartbeat: Arc<Heartbeat>,
 ) -> Result<Stream>
 where
     f32: FromSample<T>,
@@ -213,7 +220,7 @@ where
             _ = heard.push([frame[0], frame[right]].map(f32::from_sample));
         }
     };
-    Ok(device.build_input_stream(config, take, watch(pulse), None)?)
+    Ok(device.build_input_stream(config, take, watch(heartbeat), None)?)
 }
 
 fn channels(config: &StreamConfig) -> Result<usize> {
@@ -223,11 +230,11 @@ fn channels(config: &StreamConfig) -> Result<usize> {
     }
 }
 
-fn watch(pulse: Arc<Pulse>) -> impl FnMut(cpal::Error) + Send + 'static {
+fn watch(heartbeat: Arc<Heartbeat>) -> impl FnMut(cpal::Error) + Send + 'static {
     move |error| {
         use ErrorKind::{DeviceChanged, RealtimeDenied, Xrun};
         if !matches!(error.kind(), Xrun | RealtimeDenied | DeviceChanged) {
-            pulse.is_lost.store(true, Relaxed);
+            heartbeat.is_lost.store(true, Relaxed);
         }
     }
 }

@@ -20,7 +20,7 @@ use windharp_files::{Error, Result};
 const READ_EVERY_S: f64 = 1.0;
 
 /// What the user asks of the panel.
-enum Wish {
+enum Request {
     Load(Entry),
     Star(Entry),
     Rename(Entry),
@@ -129,36 +129,36 @@ impl Browser {
             self.read_s = now_s;
             self.shelves.read(&self.library);
         }
-        let (wish, stays_open) = panel.show(opener, &mut self.shelves, current);
-        let outcome = wish.map_or(Ok(()), |wish| self.grant(wish, controls));
+        let (request, stays_open) = panel.show(opener, &mut self.shelves, current);
+        let outcome = request.map_or(Ok(()), |request| self.carry_out(request, controls));
         self.panel.take_if(|_| !stays_open);
         outcome.unwrap_or_else(|error| self.report(error, controls));
     }
 
-    fn grant(&mut self, wish: Wish, controls: &mut Controls) -> Result<()> {
-        let outcome = match wish {
-            Wish::Load(entry) => return self.load(entry, controls),
-            Wish::Star(entry) => {
+    fn carry_out(&mut self, request: Request, controls: &mut Controls) -> Result<()> {
+        let outcome = match request {
+            Request::Load(entry) => return self.load(entry, controls),
+            Request::Star(entry) => {
                 let (key, is_on) = (entry.key(), !self.shelves.is_favourite(&entry));
                 self.library.favourites().change(|keys| {
                     keys.retain(|other| *other != key);
                     keys.extend(is_on.then_some(key));
                 })
             }
-            Wish::Rename(entry) => {
+            Request::Rename(entry) => {
                 self.filing = Some(Filing::to_rename(entry));
                 Ok(())
             }
-            Wish::Delete(entry) => self.library.delete(&entry).map(|deleted| {
+            Request::Delete(entry) => self.library.delete(&entry).map(|deleted| {
                 self.panel.iter_mut().for_each(|panel| panel.deleted.push(deleted.clone()));
             }),
-            Wish::Restore(entry) => {
+            Request::Restore(entry) => {
                 self.panel.iter_mut().for_each(|panel| panel.deleted.retain(|it| *it != entry));
                 self.library
                     .restore(&entry)
                     .map(|restored| self.follow_move(&entry, restored, controls))
             }
-            Wish::OpenFile => {
+            Request::OpenFile => {
                 controls.loader.ask_to_open("preset", Purpose::Preset);
                 Ok(())
             }

@@ -1,7 +1,7 @@
 //! The panel under the preset's name: a search, the shelves, and the presets on one of them.
 
 use super::shelves::{Shelf, Shelves, neighbour};
-use super::{Wish, rows};
+use super::{Request, rows};
 use crate::editor::theme;
 use crate::editor::widgets::{BUTTON_HEIGHT, Look, Strip, button, column};
 use crate::preset::Entry;
@@ -22,7 +22,7 @@ const GAP: f32 = 8.0;
 pub(super) struct Panel {
     /// What has been deleted since it opened, the latest last.
     pub deleted: Vec<Entry>,
-    /// It shows until the next wish.
+    /// It shows until the next request.
     pub error: Option<Error>,
     search: String,
     /// The shelf, the search and the preset that the lists were last scrolled for.
@@ -40,7 +40,7 @@ impl Panel {
         opener: &Response,
         shelves: &mut Shelves,
         current: Option<&Entry>,
-    ) -> (Option<Wish>, bool) {
+    ) -> (Option<Request>, bool) {
         let room = opener.ctx.content_rect().bottom() - opener.rect.bottom() - 36.0;
         let mut stays_open = true;
         let popup = Popup::from_response(opener).open_bool(&mut stays_open).gap(4.0);
@@ -49,9 +49,9 @@ impl Panel {
             let (_, area) = ui.allocate_space(vec2(WIDTH, room.min(MOST_HEIGHT)));
             self.contents(ui, area, shelves, current)
         });
-        let wish = shown.and_then(|shown| shown.inner);
-        self.error.take_if(|_| wish.is_some());
-        (wish, stays_open)
+        let request = shown.and_then(|shown| shown.inner);
+        self.error.take_if(|_| request.is_some());
+        (request, stays_open)
     }
 
     fn contents(
@@ -60,7 +60,7 @@ impl Panel {
         area: Rect,
         shelves: &mut Shelves,
         current: Option<&Entry>,
-    ) -> Option<Wish> {
+    ) -> Option<Request> {
         let (top, rest) = area.split_top_bottom_at_y(area.top() + SEARCH_HEIGHT);
         let (middle, foot) = rest.split_top_bottom_at_y(rest.bottom() - REMARK_HEIGHT);
         let middle = middle.shrink2(vec2(0.0, GAP));
@@ -94,10 +94,10 @@ impl Panel {
             scrolls,
         );
         let by_foot = self.foot(&mut column(ui, "foot", foot), hovered.or(current));
-        by_keys.or(by_row).or(by_foot).or(opens.then_some(Wish::OpenFile))
+        by_keys.or(by_row).or(by_foot).or(opens.then_some(Request::OpenFile))
     }
 
-    fn keys(&self, ui: &Ui, shelves: &mut Shelves, current: Option<&Entry>) -> Option<Wish> {
+    fn keys(&self, ui: &Ui, shelves: &mut Shelves, current: Option<&Entry>) -> Option<Request> {
         let pressed = |key| ui.input_mut(|input| input.consume_key(Modifiers::NONE, key));
         let step = |back, forth| isize::from(pressed(forth)) - isize::from(pressed(back));
         // In a search, left and right move through its letters.
@@ -110,7 +110,7 @@ impl Panel {
         if let Some(last) = self.deleted.last()
             && ui.input_mut(|input| input.consume_key(Modifiers::COMMAND, Key::Z))
         {
-            return Some(Wish::Restore(last.clone()));
+            return Some(Request::Restore(last.clone()));
         }
         let (down, is_entered) = (step(Key::ArrowUp, Key::ArrowDown), pressed(Key::Enter));
         if is_entered {
@@ -122,7 +122,7 @@ impl Panel {
         }
         let next = neighbour(&shelves.on(&shelves.open, &self.search), current, down)?;
         // Loading the same preset again would drop the user's edits.
-        (Some(next) != current).then(|| Wish::Load(next.clone()))
+        (Some(next) != current).then(|| Request::Load(next.clone()))
     }
 
     fn search_field(&mut self, ui: &mut Ui, shelves: &mut Shelves) {
@@ -171,7 +171,7 @@ impl Panel {
         shelves: &'a Shelves,
         current: Option<&Entry>,
         scrolls: bool,
-    ) -> (Option<Wish>, Option<&'a Entry>) {
+    ) -> (Option<Request>, Option<&'a Entry>) {
         let (entries, area) = (shelves.on(&shelves.open, &self.search), ui.max_rect());
         if entries.is_empty() {
             let text = match shelves.open {
@@ -187,7 +187,7 @@ impl Panel {
                 theme::MUTED,
             );
         }
-        let (mut wish, mut hovered) = (None, None);
+        let (mut request, mut hovered) = (None, None);
         // A scroll that is under way would outlast the search's next letter, and hide its first find.
         ScrollArea::vertical().animated(false).auto_shrink(false).show(ui, |ui| {
             let here = entries.iter().position(|entry| Some(*entry) == current);
@@ -198,22 +198,22 @@ impl Panel {
                 }
                 if ui.is_rect_visible(row) {
                     let asked = rows::preset(ui, row, index, entry, shelves, here == Some(index));
-                    wish = wish.take().or(asked);
+                    request = request.take().or(asked);
                     hovered = hovered.or(ui.rect_contains_pointer(row).then_some(*entry));
                 }
             }
         });
-        (wish, hovered)
+        (request, hovered)
     }
 
     /// An error or the use of a preset, and the way back from a deletion.
-    fn foot(&self, ui: &mut Ui, described: Option<&Entry>) -> Option<Wish> {
+    fn foot(&self, ui: &mut Ui, described: Option<&Entry>) -> Option<Request> {
         let mut area = ui.max_rect().shrink2(vec2(GAP, 0.0));
-        let mut wish = None;
+        let mut request = None;
         if let Some(last) = self.deleted.last() {
             let mut strip = Strip::new(ui.max_rect().with_max_y(area.top() + BUTTON_HEIGHT));
             let undo = button(ui, strip.right(90.0), "Undo delete", "Undo delete", Look::Plain);
-            wish = undo.clicked().then(|| Wish::Restore(last.clone()));
+            request = undo.clicked().then(|| Request::Restore(last.clone()));
             area = area.with_max_x(strip.rest().right());
         }
         let text = match (&self.error, self.deleted.last(), described) {
@@ -228,6 +228,6 @@ impl Panel {
             }
         };
         column(ui, "remark", area).add(Label::new(text).wrap());
-        wish
+        request
     }
 }

@@ -1,6 +1,6 @@
 //! The lines of the browser's two columns.
 
-use super::Wish;
+use super::Request;
 use super::shelves::{Shelf, Shelves};
 use crate::editor::theme;
 use crate::editor::widgets::{Look, Strip, button, fitted_text};
@@ -52,19 +52,19 @@ pub(super) fn preset(
     entry: &Entry,
     shelves: &Shelves,
     is_current: bool,
-) -> Option<Wish> {
+) -> Option<Request> {
     let ui = &ui.new_child(egui::UiBuilder::new().id_salt(index).max_rect(area));
     let (row, colour) = line(ui, area, ui.scope_id().with("row"), &entry.full_name(), is_current);
     let (mut strip, is_deleted) = (Strip::new(area), shelves.open == Shelf::Deleted);
-    let mut wish = None;
+    let mut request = None;
     if row.double_clicked() && is_current {
         ui.close();
     } else if row.clicked() {
-        wish = Some(Wish::Load(entry.clone()));
+        request = Some(Request::Load(entry.clone()));
     }
     let star_area = strip.left(HEIGHT);
     if !is_deleted && star(ui, star_area, entry, shelves.is_favourite(entry)).clicked() {
-        wish = Some(Wish::Star(entry.clone()));
+        request = Some(Request::Star(entry.clone()));
     }
     // The scroll bar lies over this end.
     strip.right(6.0);
@@ -73,22 +73,22 @@ pub(super) fn preset(
     let anchor = Align2::LEFT_CENTER;
     fitted_text(ui, name.left_center(), anchor, &entry.name, theme::body(), colour, name.width());
 
-    let mut offer = |verb: &str, asked: fn(Entry) -> Wish| {
+    let mut offer = |verb: &str, asked: fn(Entry) -> Request| {
         let (area, name) = (side.right(62.0), format!("{verb} {}", entry.full_name()));
         if button(ui, area.shrink2(vec2(0.0, 2.0)), &name, verb, Look::Plain).clicked() {
-            wish = Some(asked(entry.clone()));
+            request = Some(asked(entry.clone()));
         }
     };
     if entry.path().is_none() || !(is_current || ui.rect_contains_pointer(area)) {
         let category = if entry.category.is_empty() { "Yours" } else { &entry.category };
         side.remark(ui, Align2::RIGHT_CENTER, category);
     } else if is_deleted {
-        offer("Restore", Wish::Restore);
+        offer("Restore", Request::Restore);
     } else {
-        offer("Delete", Wish::Delete);
-        offer("Rename", Wish::Rename);
+        offer("Delete", Request::Delete);
+        offer("Rename", Request::Rename);
     }
-    wish
+    request
 }
 
 /// Something to click that is as wide as its column, and the colour for its text.

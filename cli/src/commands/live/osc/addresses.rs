@@ -50,7 +50,7 @@ struct Entry {
 
 /// Every address, in lower case.
 #[derive(Default)]
-pub(super) struct Space(BTreeMap<String, Entry>);
+pub(crate) struct Space(BTreeMap<String, Entry>);
 
 impl Space {
     pub fn new(plugin: &Plugin, plan: &Plan) -> Self {
@@ -104,7 +104,7 @@ impl Space {
     }
 
     /// What a message asks for, or why it asks for nothing.
-    pub fn actions(&self, message: &OscMessage) -> Result<Vec<Action>, &'static str> {
+    pub(super) fn actions(&self, message: &OscMessage) -> Result<Vec<Action>, &'static str> {
         let (path, mut actions) = (message.addr.to_lowercase(), Vec::new());
         let is_pattern = (path.contains(['*', '?', '[', '{']) || path.contains("//"))
             && path.len() <= LONGEST_PATTERN;

@@ -1,8 +1,8 @@
 //! The thread that keeps the standalone playing: it opens devices, notices their loss, and opens them again.
 
-use super::audio::{self, Playing, Rig, Shared};
+use super::audio::{self, Playing, Shared, StreamOptions};
+use super::autosave::Autosave;
 use super::keyboards::{Keyboards, is_named};
-use super::memory::Memory;
 use super::recorder::Recorder;
 use anyhow::{Result, bail};
 use std::sync::Arc;
@@ -17,12 +17,12 @@ const ROUND: Duration = Duration::from_secs(1);
 /// A device that plays no block in so many rounds is lost.
 const STALL_ROUNDS: u32 = 3;
 
-pub(super) struct Minder {
+pub(super) struct Supervisor {
     stage: Stage,
     console: Arc<Console>,
-    rig: Rig,
+    options: StreamOptions,
     shared: Arc<Shared>,
-    memory: Option<Memory>,
+    autosave: Option<Autosave>,
     keyboards: Keyboards,
     recorder: Recorder,
     /// What the device was opened for, and the device or why there is none.
@@ -36,16 +36,21 @@ pub(super) struct Minder {
     missing: Vec<String>,
 }
 
-impl Minder {
+impl Supervisor {
     /// Opens the devices that `console` asks for.
-    pub fn new(stage: Stage, console: Arc<Console>, rig: Rig, memory: Option<Memory>) -> Self {
+    pub fn new(
+        stage: Stage,
+        console: Arc<Console>,
+        options: StreamOptions,
+        autosave: Option<Autosave>,
+    ) -> Self {
         let choices = console.choices().clone();
-        let mut minder = Self {
+        let mut supervisor = Self {
             stage,
             console,
-            rig,
+            options,
             shared: Arc::new(Shared::new()),
-            memory,
+            autosave,
             keyboards: Keyboards::new(),
             recorder: Recorder::default(),
             choices,
@@ -54,13 +59,13 @@ impl Minder {
             progress: (0, 0),
             missing: Vec::new(),
         };
-        minder.open();
-        minder.connect();
-        minder
+        supervisor.open();
+        supervisor.connect();
+        supervisor
     }
 
     /// Fails unless all that was chosen is there. A JACK port may come later, with its program.
-    pub fn insist(&self) -> Result<()> {
+    pub fn ensure_all_open(&self) -> Result<()> {
         match (&self.playing, self.missing.first()) {
             (Err(error), _) => bail!("{error:#}"),
             (_, Some(missing)) if !self.waits_for_jack => bail!("{missing}"),
@@ -68,7 +73,7 @@ impl Minder {
         }
     }
 
-    /// Minds the devices until `is_over`, and then keeps the sound and ends any recording.
+    /// Watches the devices until `is_over`, and then keeps the sound and ends any recording.
     pub fn run(mut self, is_over: impl Fn() -> bool) {
         let mut next_round = Instant::now();
         while !is_over() {
@@ -78,7 +83,7 @@ impl Minder {
                 next_round = Instant::now();
             }
             if Instant::now() >= next_round {
-                self.round();
+                self.check_devices();
                 next_round = Instant::now() + ROUND;
             }
             if self.console.take_asking() {
@@ -106,16 +111,16 @@ impl Minder {
         }
     }
 
-    fn round(&mut self) {
+    fn check_devices(&mut self) {
         let is_well = self.playing.as_ref().is_ok_and(|playing| {
-            let (pulse, (before, idle)) = (&playing.line.pulse, self.progress);
-            let blocks = pulse.blocks.load(Relaxed);
+            let (heartbeat, (before, idle)) = (&playing.line.heartbeat, self.progress);
+            let blocks = heartbeat.blocks.load(Relaxed);
             self.progress = (blocks, if blocks == before { idle + 1 } else { 0 });
-            !pulse.is_lost.load(Relaxed) && self.progress.1 <= STALL_ROUNDS
+            !heartbeat.is_lost.load(Relaxed) && self.progress.1 <= STALL_ROUNDS
         });
         let regains_input = |playing: &Playing| {
             playing.input_fault.is_some()
-                && audio::system::can_listen(&self.choices, playing.line.rate_hz, self.rig)
+                && audio::system::can_listen(&self.choices, playing.line.rate_hz, self.options)
         };
         if !is_well || self.playing.as_ref().is_ok_and(regains_input) {
             self.open();
@@ -139,7 +144,7 @@ impl Minder {
             choices.backend = Backend::Jack;
         }
         self.shared.set_tempo(choices.tempo_bpm);
-        self.playing = audio::open(&self.stage, &choices, self.rig, &self.shared);
+        self.playing = audio::open(&self.stage, &choices, self.options, &self.shared);
         self.progress = (0, 0);
         if let Ok(playing) = &mut self.playing {
             self.waits_for_jack = playing.jack().is_some();
@@ -216,10 +221,11 @@ impl Minder {
     }
 
     fn keep(&mut self, end: bool) {
-        let kept = self.memory.as_mut().map(|memory| memory.keep(&self.stage, &self.choices, end));
+        let kept =
+            self.autosave.as_mut().map(|autosave| autosave.keep(&self.stage, &self.choices, end));
         if let Some(Err(error)) = kept {
             self.stage.tell(format!("The sound could not be kept for next time: {error:#}"));
-            self.memory = None;
+            self.autosave = None;
         }
     }
 }

@@ -9,7 +9,7 @@ use windharp_kit::standalone::{Choices, Stage};
 const SOUND: &str = "state";
 const SETUP: &str = "setup";
 
-pub(super) struct Memory {
+pub(super) struct Autosave {
     /// The files' path, but for their endings.
     stem: PathBuf,
     /// What was last kept, or started with.
@@ -19,7 +19,7 @@ pub(super) struct Memory {
     is_own: bool,
 }
 
-impl Memory {
+impl Autosave {
     pub fn new(stage: &Stage) -> Option<Self> {
         let stem =
             dirs::data_dir()?.join("Windharp").join("Standalone").join(stage.plugin().short_name());

@@ -1,9 +1,8 @@
 //! A patch on any number of JACK channels, which the plugin formats' stereo buses cannot give.
 
-use super::addresses::Space;
-use super::audio::Pulse;
-use super::audio::jack::{Watchman, connect, ports};
-use super::osc::Server;
+use super::audio::Heartbeat;
+use super::audio::jack::{Notifications, connect, ports};
+use super::osc::{Server, Space};
 use anyhow::{Context, Result, bail};
 use jack::{AudioIn, AudioOut, Client, Control, MidiIn, Port, ProcessScope};
 use std::sync::Arc;
@@ -41,10 +40,10 @@ pub(super) fn play(
         instance,
         running,
     };
-    let pulse = Arc::<Pulse>::default();
-    let active = client.activate_async(Watchman::new(&pulse, rate_hz as u32), player)?;
+    let heartbeat = Arc::<Heartbeat>::default();
+    let active = client.activate_async(Notifications::new(&heartbeat, rate_hz as u32), player)?;
     eprintln!("Playing on {channels} channels as JACK client {}", active.as_client().name());
-    while !pulse.is_lost.load(Relaxed) {
+    while !heartbeat.is_lost.load(Relaxed) {
         std::thread::sleep(Duration::from_millis(100));
     }
     bail!("the JACK server stopped")

@@ -5,11 +5,14 @@ use windharp_core::patch::key_of;
 use windharp_core::random::Random;
 use windharp_kit::{Listed, Monitor, Processor, Sound};
 
-fn desk() -> Desk {
+fn scheduler() -> Scheduler {
     let (_, plan) =
         windharp_patch::plan("new sine Bank freq=[1 2 3]\nnew line l\nnew param p max=9", 48_000.0)
             .unwrap();
-    Desk { space: Space::new(windharp_patch::PatchSynth::PLUGIN, &plan), ..Desk::default() }
+    Scheduler {
+        space: Space::new(windharp_patch::PatchSynth::PLUGIN, &plan),
+        ..Scheduler::default()
+    }
 }
 
 fn message(address: &str, values: &[f32]) -> OscPacket {
@@ -19,14 +22,15 @@ fn message(address: &str, values: &[f32]) -> OscPacket {
     })
 }
 
-fn receive(desk: &mut Desk, packet: OscPacket) {
-    desk.read(&rosc::encoder::encode(&packet).unwrap());
+fn receive(scheduler: &mut Scheduler, packet: OscPacket) {
+    scheduler.read(&rosc::encoder::encode(&packet).unwrap());
 }
 
-fn sent(desk: &mut Desk, after_s: u64) -> Vec<Command> {
+fn sent(scheduler: &mut Scheduler, after_s: u64) -> Vec<Command> {
     let commands = RefCell::new(Vec::new());
-    desk.deliver(Instant::now() + Duration::from_secs(after_s), |command| {
-        (commands.borrow_mut().push(command), true).1
+    scheduler.deliver(Instant::now() + Duration::from_secs(after_s), |command| {
+        commands.borrow_mut().push(command);
+        true
     });
     commands.take()
 }
@@ -54,20 +58,20 @@ fn held_after(synth: &mut Processor, commands: Vec<Command>) -> Vec<u8> {
 }
 
 #[track_caller]
-fn assert_sent(desk: &mut Desk, after_s: u64, wanted: &[(&str, f32)]) {
+fn assert_sent(scheduler: &mut Scheduler, after_s: u64, wanted: &[(&str, f32)]) {
     let wanted: Vec<_> =
         wanted.iter().map(|(path, value)| Command::Message(key_of(path), *value)).collect();
-    assert_eq!(format!("{:?}", sent(desk, after_s)), format!("{wanted:?}"));
+    assert_eq!(format!("{:?}", sent(scheduler, after_s)), format!("{wanted:?}"));
 }
 
 #[test]
 fn addresses_reach_lanes_by_pattern_and_by_group_within_their_ranges() {
-    let mut desk = desk();
-    receive(&mut desk, message("/BANK/[13]/freq", &[5.0]));
-    assert_sent(&mut desk, 0, &[("/bank/1/freq", 5.0), ("/bank/3/freq", 5.0)]);
-    receive(&mut desk, message("/bank/freq", &[7.0, 8.0]));
+    let mut scheduler = scheduler();
+    receive(&mut scheduler, message("/BANK/[13]/freq", &[5.0]));
+    assert_sent(&mut scheduler, 0, &[("/bank/1/freq", 5.0), ("/bank/3/freq", 5.0)]);
+    receive(&mut scheduler, message("/bank/freq", &[7.0, 8.0]));
     assert_sent(
-        &mut desk,
+        &mut scheduler,
         0,
         &[("/bank/1/freq", 7.0), ("/bank/2/freq", 8.0), ("/bank/3/freq", 7.0)],
     );
@@ -77,75 +81,78 @@ fn addresses_reach_lanes_by_pattern_and_by_group_within_their_ranges() {
         message("/l/trigger", &[]),
         message("/l/trigger", &[]),
     ] {
-        receive(&mut desk, packet);
+        receive(&mut scheduler, packet);
     }
-    assert_sent(&mut desk, 0, &[("/p", 9.0), ("/l/trigger", 1.0), ("/l/trigger", 1.0)]);
+    assert_sent(&mut scheduler, 0, &[("/p", 9.0), ("/l/trigger", 1.0), ("/l/trigger", 1.0)]);
 }
 
 #[test]
 fn a_bundle_waits_for_its_time_and_a_note_ends_by_itself() {
-    let mut desk = desk();
+    let mut scheduler = scheduler();
     let later = at(60, message("/p", &[2.0]));
     receive(
-        &mut desk,
+        &mut scheduler,
         OscPacket::Bundle(OscBundle {
             timetag: (0, 1).into(),
             content: vec![later, message("/p", &[1.0])],
         }),
     );
-    assert_sent(&mut desk, 0, &[("/p", 1.0)]);
-    assert_sent(&mut desk, 61, &[("/p", 2.0)]);
-    receive(&mut desk, message("/note", &[60.0, 0.5, 30.0]));
-    assert!(matches!(sent(&mut desk, 0)[..], [Command::Play(Event::NoteOn { velocity: 0.5, .. })]));
-    assert!(matches!(sent(&mut desk, 31)[..], [Command::Play(Event::NoteOff { .. })]));
+    assert_sent(&mut scheduler, 0, &[("/p", 1.0)]);
+    assert_sent(&mut scheduler, 61, &[("/p", 2.0)]);
+    receive(&mut scheduler, message("/note", &[60.0, 0.5, 30.0]));
+    assert!(matches!(
+        sent(&mut scheduler, 0)[..],
+        [Command::Play(Event::NoteOn { velocity: 0.5, .. })]
+    ));
+    assert!(matches!(sent(&mut scheduler, 31)[..], [Command::Play(Event::NoteOff { .. })]));
 }
 
 #[test]
 fn timed_notes_on_one_key_keep_their_own_lengths() {
     for lengths_s in [[20.0, 40.0], [40.0, 20.0]] {
-        let (mut desk, mut synth) = (desk(), synth());
-        receive(&mut desk, message("/note", &[57.0, 1.0, lengths_s[0]]));
-        receive(&mut desk, at(10, message("/note", &[57.0, 1.0, lengths_s[1]])));
+        let (mut scheduler, mut synth) = (scheduler(), synth());
+        receive(&mut scheduler, message("/note", &[57.0, 1.0, lengths_s[0]]));
+        receive(&mut scheduler, at(10, message("/note", &[57.0, 1.0, lengths_s[1]])));
         let end_s = lengths_s[0].max(10.0 + lengths_s[1]) as u64;
-        assert_eq!(held_after(&mut synth, sent(&mut desk, end_s - 5)), [57]);
-        assert_eq!(held_after(&mut synth, sent(&mut desk, end_s + 5)), [0; 0]);
+        assert_eq!(held_after(&mut synth, sent(&mut scheduler, end_s - 5)), [57]);
+        assert_eq!(held_after(&mut synth, sent(&mut scheduler, end_s + 5)), [0; 0]);
     }
 }
 
 #[test]
 fn one_ending_is_enough_for_a_key_however_often_it_was_played() {
-    let (mut desk, mut synth) = (desk(), synth());
+    let (mut scheduler, mut synth) = (scheduler(), synth());
     for values in [&[57.0, 1.0][..], &[57.0, 1.0], &[57.0, 1.0, 900.0], &[60.0, 1.0], &[57.0, 0.0]]
     {
-        receive(&mut desk, message("/note", values));
+        receive(&mut scheduler, message("/note", values));
     }
-    assert_eq!(held_after(&mut synth, sent(&mut desk, 0)), [60]);
+    assert_eq!(held_after(&mut synth, sent(&mut scheduler, 0)), [60]);
 }
 
 #[test]
 fn a_panic_ends_every_note_that_was_sent_before_it() {
-    let (mut desk, mut synth) = (desk(), synth());
+    let (mut scheduler, mut synth) = (scheduler(), synth());
     synth.play(Event::from_midi(0, &[0xB0, 64, 127]).unwrap());
-    receive(&mut desk, message("/note", &[50.0, 1.0]));
-    receive(&mut desk, at(20, message("/note", &[57.0, 1.0, 900.0])));
-    receive(&mut desk, message("/panic", &[]));
-    assert_eq!(held_after(&mut synth, sent(&mut desk, 30)), [0; 0]);
-    receive(&mut desk, at(40, message("/panic", &[])));
-    receive(&mut desk, at(50, message("/note", &[62.0, 1.0])));
-    assert_eq!(held_after(&mut synth, sent(&mut desk, 60)), [62]);
+    receive(&mut scheduler, message("/note", &[50.0, 1.0]));
+    receive(&mut scheduler, at(20, message("/note", &[57.0, 1.0, 900.0])));
+    receive(&mut scheduler, message("/panic", &[]));
+    assert_eq!(held_after(&mut synth, sent(&mut scheduler, 30)), [0; 0]);
+    receive(&mut scheduler, at(40, message("/panic", &[])));
+    receive(&mut scheduler, at(50, message("/note", &[62.0, 1.0])));
+    assert_eq!(held_after(&mut synth, sent(&mut scheduler, 60)), [62]);
 }
 
 #[test]
 fn a_flood_takes_bounded_memory_keeps_the_last_value_and_leaves_no_note_stuck() {
-    let mut desk = desk();
+    let mut scheduler = scheduler();
     for step in 0..30_000 {
-        receive(&mut desk, message("/p", &[step as f32 / 1e4]));
-        receive(&mut desk, message("/note", &[(step % 128) as f32, 1.0]));
-        receive(&mut desk, message("/note", &[(step % 128) as f32, 0.0]));
-        desk.deliver(Instant::now(), |_| false);
-        assert!(desk.queue.len() <= 2 * MOST_WAITING + KEYS);
+        receive(&mut scheduler, message("/p", &[step as f32 / 1e4]));
+        receive(&mut scheduler, message("/note", &[(step % 128) as f32, 1.0]));
+        receive(&mut scheduler, message("/note", &[(step % 128) as f32, 0.0]));
+        scheduler.deliver(Instant::now(), |_| false);
+        assert!(scheduler.queue.len() <= 2 * MOST_WAITING + KEYS);
     }
-    let commands = sent(&mut desk, 0);
+    let commands = sent(&mut scheduler, 0);
     assert!(matches!(commands[0], Command::Message(_, 2.9999)));
     assert_eq!(held_after(&mut synth(), commands), [0; 0]);
 }
@@ -155,30 +162,30 @@ fn notes_pass_however_many_values_are_waiting() {
     let voices = "define v\nnew sine o freq=[1 2 3 4 5 6 7 8 9 10 11 12]\nend\ncopy v many 256";
     let (_, plan) = windharp_patch::plan(voices, 48_000.0).unwrap();
     let space = Space::new(windharp_patch::PatchSynth::PLUGIN, &plan);
-    let mut desk = Desk { space, ..Desk::default() };
-    receive(&mut desk, message("/many/o/*", &[0.5]));
-    assert!(desk.queue.len() > 2 * MOST_WAITING);
-    receive(&mut desk, message("/note", &[60.0, 1.0]));
-    receive(&mut desk, message("/note", &[60.0, 0.0]));
+    let mut scheduler = Scheduler { space, ..Scheduler::default() };
+    receive(&mut scheduler, message("/many/o/*", &[0.5]));
+    assert!(scheduler.queue.len() > 2 * MOST_WAITING);
+    receive(&mut scheduler, message("/note", &[60.0, 1.0]));
+    receive(&mut scheduler, message("/note", &[60.0, 0.0]));
     assert!(matches!(
-        sent(&mut desk, 0)[..],
+        sent(&mut scheduler, 0)[..],
         [.., Command::Play(Event::NoteOn { .. }), Command::Play(Event::NoteOff { .. })]
     ));
 }
 
 #[test]
 fn a_timed_note_starts_only_if_it_can_end() {
-    let (mut desk, mut started) = (desk(), 0);
+    let (mut scheduler, mut started) = (scheduler(), 0);
     for _ in 0..3 * MOST_WAITING {
-        receive(&mut desk, message("/note", &[60.0, 1.0, 1000.0]));
-        started += sent(&mut desk, 0).len();
+        receive(&mut scheduler, message("/note", &[60.0, 1.0, 1000.0]));
+        started += sent(&mut scheduler, 0).len();
     }
-    assert_eq!((started, sent(&mut desk, 1001).len()), (2 * MOST_WAITING, 2 * MOST_WAITING));
+    assert_eq!((started, sent(&mut scheduler, 1001).len()), (2 * MOST_WAITING, 2 * MOST_WAITING));
 }
 
 #[test]
 fn damaged_packets_never_give_a_value_out_of_range() {
-    let (mut desk, mut random) = (desk(), Random::new(1));
+    let (mut scheduler, mut random) = (scheduler(), Random::new(1));
     let bundle = OscBundle {
         timetag: (0, 1).into(),
         content: vec![message("/p", &[1.0]), message("/{note,p}", &[6.0, 1.0, 1.0])],
@@ -190,8 +197,8 @@ fn damaged_packets_never_give_a_value_out_of_range() {
             .to_vec();
         let at = random.bits() as usize % packet.len();
         packet[at] = random.bits() as u8;
-        desk.read(&packet);
-        for command in sent(&mut desk, 0) {
+        scheduler.read(&packet);
+        for command in sent(&mut scheduler, 0) {
             assert!(
                 !matches!(command, Command::Message(key, value) if key == key_of("/p") && !(-1e9..=9.0).contains(&value))
             );

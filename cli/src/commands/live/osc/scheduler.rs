@@ -38,7 +38,7 @@ enum Queued {
 
 /// What has been received and not yet handed to the audio thread.
 #[derive(Default)]
-pub(super) struct Desk {
+pub(super) struct Scheduler {
     pub space: Space,
     /// By time, and then in the order of arrival.
     later: BTreeMap<(Instant, u64), Planned>,
@@ -54,7 +54,7 @@ pub(super) struct Desk {
     warned_at: Option<Instant>,
 }
 
-impl Desk {
+impl Scheduler {
     pub fn read(&mut self, packet: &[u8]) {
         let Ok((_, packet)) = rosc::decoder::decode_udp(packet) else {
             return self.complain("a packet that is not OSC was ignored");

@@ -1,8 +1,13 @@
 //! The OSC server. It has a thread of its own, and the audio thread sees only a bounded queue.
 
-use super::addresses::Space;
-use super::desk::Desk;
+mod addresses;
+mod pattern;
+mod scheduler;
+
+pub(super) use addresses::Space;
+
 use anyhow::{Context, Result};
+use scheduler::Scheduler;
 use std::net::{SocketAddr, UdpSocket};
 use std::time::{Duration, Instant};
 use windharp_kit::Command;
@@ -32,16 +37,16 @@ impl Server {
         send: impl Fn(Command) -> bool + Send + 'static,
     ) -> Result<()> {
         let serve = move || {
-            let (mut desk, mut packet) = (Desk::default(), vec![0; LARGEST_PACKET]);
+            let (mut scheduler, mut packet) = (Scheduler::default(), vec![0; LARGEST_PACKET]);
             loop {
                 let received = self.0.recv(&mut packet);
                 if let Some(space) = news() {
-                    desk.space = space;
+                    scheduler.space = space;
                 }
                 if let Ok(length) = received {
-                    desk.read(&packet[..length]);
+                    scheduler.read(&packet[..length]);
                 }
-                desk.deliver(Instant::now(), &send);
+                scheduler.deliver(Instant::now(), &send);
             }
         };
         std::thread::Builder::new().name("osc".into()).stack_size(STACK_BYTES).spawn(serve)?;

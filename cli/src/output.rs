@@ -22,6 +22,16 @@ pub(crate) fn protect_files(ctrl_c: CtrlC) -> Result<()> {
     signals::watch(ctrl_c)
 }
 
+/// The same for every way of writing a path, whose end need not exist yet.
+pub(crate) fn resolved(path: &Path) -> PathBuf {
+    let from_here = Path::new(".").join(path);
+    let from_existing = |start: &Path| {
+        let rest = from_here.strip_prefix(start).ok()?;
+        Some(start.canonicalize().ok()?.components().chain(rest.components()).collect())
+    };
+    from_here.ancestors().find_map(from_existing).unwrap_or_else(|| path.to_owned())
+}
+
 /// The depths that `--bits` offers.
 #[derive(Clone, Copy, Debug, clap::ValueEnum)]
 pub(crate) enum Bits {
@@ -85,17 +95,6 @@ impl Output {
     /// Without `bits` it has the kind's nearest encoding to the format's. For none, a file has
     /// 24 bits, and a pipe has floats, so that nothing clips between two commands.
     /// `exact` says that the samples are still those that the format's encoding held.
-    pub fn create(
-        path: &Path,
-        format: Format,
-        bits: Option<Bits>,
-        exact: bool,
-        frames: Option<u64>,
-    ) -> Result<Self> {
-        Self::start(Target::new(path), format, bits, exact, frames)
-    }
-
-    /// The same for any target.
     pub fn start(
         target: Target,
         format: Format,

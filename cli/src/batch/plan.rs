@@ -1,12 +1,14 @@
 //! Which files a batch reads, and what it calls each result.
 
 use crate::input::InputOptions;
+use crate::output::resolved;
 use crate::warn;
 use anyhow::{Result, ensure};
 use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 use windharp_files::audio::Kind;
 use windharp_files::{Error, is_dash, is_pipe};
+use windharp_kit::disk;
 
 /// A file with one of these endings, or with one that is written, is meant as audio.
 const OTHER_AUDIO_ENDINGS: [&str; 14] = [
@@ -96,16 +98,6 @@ impl Plan {
     }
 }
 
-/// The same for every way of writing a path, whose end need not exist yet.
-fn resolved(path: &Path) -> PathBuf {
-    let from_here = Path::new(".").join(path);
-    let from_existing = |start: &Path| {
-        let rest = from_here.strip_prefix(start).ok()?;
-        Some(start.canonicalize().ok()?.components().chain(rest.components()).collect())
-    };
-    from_here.ancestors().find_map(from_existing).unwrap_or_else(|| path.to_owned())
-}
-
 struct Walk<'a> {
     reading: &'a InputOptions,
     /// The folder of results, which may lie inside the one that is read.
@@ -115,15 +107,12 @@ struct Walk<'a> {
 
 impl Walk<'_> {
     fn enter(&mut self, from: &Path, to: &Path) {
-        let entries = from.read_dir().and_then(Iterator::collect::<std::io::Result<Vec<_>>>);
-        let mut entries = entries.unwrap_or_else(|error| {
-            self.found.faults.push(Error::from(error).in_file(from));
-            Vec::new()
-        });
-        entries.retain(|entry| !entry.file_name().as_encoded_bytes().starts_with(b"."));
-        entries.sort_by_key(|entry| entry.file_name());
-        for entry in entries {
-            let (input, output) = (entry.path(), to.join(entry.file_name()));
+        let inputs = match disk::visible_in(from) {
+            Ok(inputs) => inputs,
+            Err(error) => return self.found.faults.push(error),
+        };
+        for input in inputs {
+            let output = to.join(input.file_name().unwrap_or_default());
             if !input.is_dir() {
                 match self.objection(&input) {
                     Some(cause) => warn(format!("{}: left out, as {cause}", input.display())),
@@ -139,9 +128,8 @@ impl Walk<'_> {
 
     /// Why a file in a folder is no part of the batch. One that is named as audio always is.
     fn objection(&self, file: &Path) -> Option<&'static str> {
-        let ending = file.extension().unwrap_or_default();
-        let is_named_audio = Kind::named_by(file).is_some()
-            || OTHER_AUDIO_ENDINGS.iter().any(|known| ending.eq_ignore_ascii_case(known));
+        let is_named_audio =
+            Kind::named_by(file).is_some() || disk::has_ending(file, &OTHER_AUDIO_ENDINGS);
         if is_pipe(file) {
             Some("it is a pipe")
         } else if self.reading.is_raw() {

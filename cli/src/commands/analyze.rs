@@ -12,6 +12,7 @@ use windharp_core::sms::Model;
 use windharp_core::units::hz_to_note;
 use windharp_files::model::{self, sdif};
 use windharp_files::write_whole;
+use windharp_kit::disk;
 use windharp_kit::param::note_name;
 
 /// Model a sound as sinusoids plus noise, or convert a model to or from SDIF
@@ -51,13 +52,9 @@ impl Arguments {
     pub fn run(self) -> Result<()> {
         let loaded = self.analysis.load(&self.input)?;
         if let Some(path) = &self.output {
-            let named_sdif =
-                path.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("sdif"));
-            let bytes = match self.format.unwrap_or(if named_sdif {
-                Format::Tracks
-            } else {
-                Format::Windharp
-            }) {
+            let usual =
+                if disk::has_ending(path, &["sdif"]) { Format::Tracks } else { Format::Windharp };
+            let bytes = match self.format.unwrap_or(usual) {
                 Format::Windharp => model::encode(&loaded.model),
                 Format::Tracks => sdif::encode(&loaded.model, sdif::Kind::Tracks),
                 Format::Rbep => sdif::encode(&loaded.model, sdif::Kind::BandwidthEnhanced),

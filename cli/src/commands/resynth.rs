@@ -3,7 +3,7 @@
 mod knobs;
 
 use super::analyze::{AnalysisOptions, in_unit};
-use crate::output::{Bits, Output};
+use crate::output::{Bits, Output, Target};
 use anyhow::Result;
 use knobs::Knobs;
 use std::path::PathBuf;
@@ -116,7 +116,8 @@ impl Arguments {
         engine.act(Note::Start { id: NoteId(0), key: 60, velocity: 1.0, expression }.into());
 
         let format = Format { rate_hz, channels, encoding: None };
-        let mut output = Output::create(&self.output, format, self.bits, false, Some(frames))?;
+        let mut output =
+            Output::start(Target::new(&self.output), format, self.bits, false, Some(frames))?;
         let (mut left, mut right) = (vec![0.0; BLOCK_FRAMES], vec![0.0; BLOCK_FRAMES]);
         for done in (0..frames).step_by(BLOCK_FRAMES) {
             let count = (frames - done).min(BLOCK_FRAMES as u64) as usize;

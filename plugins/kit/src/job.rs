@@ -36,6 +36,11 @@ impl Progress {
     pub fn warn(&self, warning: Error) {
         lock(&self.warnings).push(warning);
     }
+
+    /// Warns that the work goes on without one of its files.
+    pub fn leave_out(&self, cause: &Error) {
+        self.warn(Error::new(format!("{cause}; left it out")));
+    }
 }
 
 /// Work in the background. Dropping it cancels it.

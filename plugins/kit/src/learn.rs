@@ -1,7 +1,7 @@
 //! Learning a sound from recordings, which the editor and `windharp learn` share.
 
-use crate::Sound;
 use crate::job::Progress;
+use crate::{Sound, disk};
 use std::path::{Path, PathBuf};
 use windharp_files::audio::Reader;
 use windharp_files::{Error, Result, refuse};
@@ -67,15 +67,11 @@ fn name_for(paths: &[PathBuf]) -> String {
 
 /// In the order of their names. A file that is no audio is left out, with a warning if it may be meant as one.
 fn recordings_in(folder: &Path, progress: &Progress) -> Result<Vec<PathBuf>> {
-    let entries = folder.read_dir().map_err(|error| Error::from(error).in_file(folder))?;
-    let shown =
-        entries.flatten().filter(|entry| !entry.file_name().as_encoded_bytes().starts_with(b"."));
-    let mut files: Vec<PathBuf> = shown.map(|entry| entry.path()).collect();
-    files.sort();
+    let mut files = disk::visible_in(folder)?;
     files.retain(|file| {
         let leave_out = |error: &Error| {
             if !is_companion(file) {
-                progress.warn(Error::new(format!("{error}; left it out")));
+                progress.leave_out(error);
             }
         };
         file.is_file() && Reader::open(file).inspect_err(leave_out).is_ok()

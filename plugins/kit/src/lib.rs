@@ -4,6 +4,7 @@
 //! for the command line alike, and the [`editor`] is built from its parameter table and
 //! [`picture::Picture`].
 
+pub mod disk;
 pub mod editor;
 mod forward;
 pub mod host;

@@ -4,7 +4,7 @@ use crate::{INSTRUMENT_SLOT, Pluck};
 use std::path::{Path, PathBuf};
 use windharp_core::string::LEARNING_RATE_HZ;
 use windharp_core::string::pluck::{MOST_NOTES, Profile, Tone, learn};
-use windharp_files::{Error, Result, refuse, text};
+use windharp_files::{Result, refuse, text};
 use windharp_kit::job::Progress;
 use windharp_kit::learn::{Learner, Recording};
 use windharp_kit::{Asset, Listed, Slot, Sound};
@@ -42,7 +42,7 @@ fn learn(files: &[PathBuf], sound: &mut Sound, progress: &Progress) -> Result<()
         match tone {
             Ok(tone) => tones.push(tone),
             Err(error) if files.len() == 1 => return Err(error),
-            Err(error) => progress.warn(Error::new(format!("{error}; left it out"))),
+            Err(error) => progress.leave_out(&error),
         }
     }
     if tones.is_empty() {

@@ -105,8 +105,8 @@ fn document(name: &str, files: &[Excerpt], progress: &Progress) -> Result<String
             Ok(Analysed { name, root_hz: Some(root_hz), text }) => {
                 takes.push(Take { name, root_hz: *root_hz, model: text });
             }
-            Ok(_) => progress.warn(Error::new("it has no pitch; left it out").in_file(path)),
-            Err(error) => progress.warn(Error::new(format!("{error}; left it out"))),
+            Ok(_) => progress.leave_out(&Error::new("it has no pitch").in_file(path)),
+            Err(error) => progress.leave_out(error),
         }
     }
     takes.sort_by(|a, b| a.root_hz.total_cmp(&b.root_hz));

@@ -2,9 +2,8 @@
 
 use anyhow::Result;
 use std::path::PathBuf;
-use windharp_files::write_whole;
-use windharp_kit::Sound;
 use windharp_kit::standalone::{Choices, Stage};
+use windharp_kit::{Sound, disk};
 
 const SOUND: &str = "state";
 const SETUP: &str = "setup";
@@ -21,8 +20,7 @@ pub(super) struct Autosave {
 
 impl Autosave {
     pub fn new(stage: &Stage) -> Option<Self> {
-        let stem =
-            dirs::data_dir()?.join("Windharp").join("Standalone").join(stage.plugin().short_name());
+        let stem = disk::data_folder("Standalone")?.join(stage.plugin().short_name());
         Some(Self { stem, sound: stage.sound(), choices: Choices::default(), is_own: false })
     }
 
@@ -58,7 +56,6 @@ impl Autosave {
     }
 
     fn write(&self, ending: &str, bytes: &[u8]) -> Result<()> {
-        self.stem.parent().map(std::fs::create_dir_all).transpose()?;
-        Ok(write_whole(&self.stem.with_extension(ending), bytes)?)
+        Ok(disk::write_with_folders(&self.stem.with_extension(ending), bytes)?)
     }
 }

@@ -1,9 +1,10 @@
 //! Writing what is played to the disk.
 
 use super::audio::{Line, Shared};
-use anyhow::{Context, Result};
+use anyhow::Result;
 use std::sync::atomic::Ordering::Relaxed;
 use windharp_files::audio::Tape;
+use windharp_kit::disk;
 use windharp_kit::standalone::{Console, Stage};
 
 #[derive(Default)]
@@ -41,7 +42,7 @@ impl Recorder {
     fn write(&mut self, line: &mut Line, records: bool, stage: &Stage) -> Result<()> {
         if records && self.tape.is_none() {
             let home = dirs::audio_dir().or_else(|| Some(dirs::home_dir()?.join("Music")));
-            let folder = home.context("this account has no home folder")?.join("Windharp");
+            let folder = home.ok_or_else(disk::no_home)?.join("Windharp");
             self.tape = Some(Tape::create(&folder, stage.plugin().short_name(), line.rate_hz)?);
         }
         let waiting = line.played.read_chunk(line.played.slots())?;

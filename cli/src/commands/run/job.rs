@@ -2,6 +2,7 @@
 
 use super::drain::Tapes;
 use crate::console::say;
+use crate::output::resolved;
 use std::path::{Path, PathBuf};
 use windharp_core::patch::{Fault, Graph, Place, Plan, Scope, Sink};
 use windharp_files::audio::Kind;
@@ -105,13 +106,6 @@ impl Job {
 pub(super) fn kind(sink: &Sink, path: &Path) -> windharp_files::Result<Kind> {
     let own = Kind::named_by(&Path::new("own").with_extension(sink.text("format")));
     Kind::named_by(path).or(own).map_or_else(|| Kind::for_path(path), Ok)
-}
-
-/// The same for every way of writing the path of a file, which need not exist yet.
-fn resolved(path: &Path) -> PathBuf {
-    let from_here = Path::new(".").join(path);
-    let folder = from_here.parent().and_then(|folder| folder.canonicalize().ok());
-    folder.zip(path.file_name()).map_or(from_here, |(folder, name)| folder.join(name))
 }
 
 /// Sound files set the length of a patch that reads any, whatever oscillators it has.

@@ -3,9 +3,10 @@
 use super::naming::Naming;
 use super::widgets::{column, title};
 use super::{places, theme};
+use crate::disk;
 use egui::{Button, Frame, Id, Key, Label, Modal, RichText, ScrollArea, TextEdit, Ui, vec2};
 use std::path::{Path, PathBuf};
-use windharp_files::{Error, Result, names, refuse};
+use windharp_files::{Result, names, refuse};
 
 const WIDTH: f32 = 700.0;
 const PLACES_WIDTH: f32 = 160.0;
@@ -235,8 +236,7 @@ fn path_for(folder: &Path, name: &str, endings: &[&str]) -> Result<PathBuf> {
     if name.is_empty() {
         refuse!("this one is empty");
     }
-    let own_ending = Path::new(name).extension().unwrap_or_default();
-    let is_known = endings.iter().any(|ending| own_ending.eq_ignore_ascii_case(ending));
+    let is_known = disk::has_ending(Path::new(name), endings);
     Ok(match endings.first() {
         Some(usual) if !is_known => folder.join(format!("{name}.{usual}")),
         _ => folder.join(name),
@@ -244,11 +244,8 @@ fn path_for(folder: &Path, name: &str, endings: &[&str]) -> Result<PathBuf> {
 }
 
 fn list(folder: &Path) -> Result<Vec<Entry>> {
-    let found = folder.read_dir().map_err(|error| Error::from(error).in_file(folder))?;
-    let shown =
-        found.flatten().filter(|entry| !entry.file_name().as_encoded_bytes().starts_with(b"."));
-    let mut entries: Vec<Entry> =
-        shown.map(|entry| Entry { is_folder: entry.path().is_dir(), path: entry.path() }).collect();
+    let paths = disk::visible_in(folder)?.into_iter();
+    let mut entries = Vec::from_iter(paths.map(|path| Entry { is_folder: path.is_dir(), path }));
     entries.sort_by_cached_key(|entry| {
         (!entry.is_folder, names::natural_key(&entry.path.to_string_lossy()))
     });

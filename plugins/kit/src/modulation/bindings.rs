@@ -1,11 +1,11 @@
 //! MIDI learn: which controller moves which knob.
 
-use crate::Plugin;
+use crate::{Plugin, disk};
 use std::fmt;
 use std::path::PathBuf;
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicU16, AtomicUsize};
-use windharp_files::{Error, Result, names, refuse, text, write_whole};
+use windharp_files::{Result, names, refuse, text};
 
 const UNBOUND: u16 = u16::MAX;
 const UNARMED: usize = usize::MAX;
@@ -86,11 +86,8 @@ impl Bindings {
 
     /// Makes these the bindings of each new instance of this plugin.
     pub fn keep_as_default(&self) -> Result<()> {
-        let Some(path) = self.default_path() else { refuse!("this account has no home folder") };
-        if let Some(folder) = path.parent() {
-            std::fs::create_dir_all(folder).map_err(|error| Error::from(error).in_file(folder))?;
-        }
-        write_whole(&path, self.to_string().as_bytes())
+        let path = self.default_path().ok_or_else(disk::no_home)?;
+        disk::write_with_folders(&path, self.to_string().as_bytes())
     }
 
     /// Takes what [`Self::keep_as_default`] has kept, if anything.
@@ -136,7 +133,7 @@ impl Bindings {
 
     fn default_path(&self) -> Option<PathBuf> {
         let name = format!("{}.txt", self.plugin.short_name());
-        dirs::data_dir().map(|data| data.join("Windharp").join("Controllers").join(name))
+        disk::data_folder("Controllers").map(|all| all.join(name))
     }
 }
 

@@ -2,7 +2,7 @@
 
 use super::list::List;
 use super::{apply, apply_file, heading};
-use crate::{Document, Plugin, Sound};
+use crate::{Document, Plugin, Sound, disk};
 use std::collections::{HashSet, VecDeque};
 use std::path::{Path, PathBuf};
 use windharp_files::{Result, names, refuse};
@@ -86,8 +86,7 @@ pub struct Library {
 impl Library {
     /// With the user's presets in the platform's usual folder.
     pub fn new(plugin: &'static Plugin) -> Self {
-        let folder = dirs::data_dir()
-            .map(|data| data.join("Windharp").join("Presets").join(plugin.short_name()));
+        let folder = disk::data_folder("Presets").map(|all| all.join(plugin.short_name()));
         Self { plugin, folder, whole_document: |_, document| document }
     }
 
@@ -161,9 +160,8 @@ pub(super) fn presets_under(top: &Path) -> Vec<Entry> {
         for file in folder.read_dir().into_iter().flatten().flatten() {
             let (path, name) = (file.path(), file.file_name());
             let begins_with = |start: &[u8]| name.as_encoded_bytes().starts_with(start);
-            let is_preset = path.extension().is_some_and(|it| it.eq_ignore_ascii_case(ENDING));
             // On other systems' disks, macOS puts a twin that begins with "._" beside each file.
-            if is_preset && !begins_with(b"._") {
+            if disk::has_ending(&path, &[ENDING]) && !begins_with(b"._") {
                 found.push(Entry::of_file(top, path));
             } else if !begins_with(b".") && path.is_dir() {
                 folders.push_back(path);

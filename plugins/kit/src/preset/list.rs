@@ -1,7 +1,8 @@
 //! A short list in a text file that all instances share.
 
+use crate::disk;
 use std::path::PathBuf;
-use windharp_files::{Error, Result, refuse, text, write_whole};
+use windharp_files::{Result, text};
 
 const MOST_BYTES: u64 = 1_000_000;
 
@@ -25,14 +26,13 @@ impl List {
 
     /// Starts from what the file holds now, so that no other instance's change is lost.
     pub fn change(&self, change: impl FnOnce(&mut Vec<String>)) -> Result<()> {
-        let Some(path) = &self.0 else { refuse!("this account has no home folder") };
+        let path = self.0.as_ref().ok_or_else(disk::no_home)?;
         let before = self.read()?;
         let mut lines = before.clone();
         change(&mut lines);
         if lines == before {
             return Ok(());
         }
-        super::own::make_folder_for(path).map_err(|error| Error::from(error).in_file(path))?;
-        write_whole(path, (lines.join("\n") + "\n").as_bytes())
+        disk::write_with_folders(path, (lines.join("\n") + "\n").as_bytes())
     }
 }

@@ -2,7 +2,7 @@
 
 use super::library::presets_under;
 use super::{ENDING, Entry, Library, text, write};
-use crate::Sound;
+use crate::{Sound, disk};
 use std::fs;
 use std::io::{self, ErrorKind};
 use std::path::{Path, PathBuf};
@@ -121,7 +121,7 @@ impl Library {
     }
 
     fn top(&self) -> Result<&Path> {
-        self.folder.as_deref().ok_or_else(|| Error::new("this account has no home folder"))
+        self.folder.as_deref().ok_or_else(disk::no_home)
     }
 
     /// The numbered folders, in order.
@@ -155,7 +155,7 @@ impl Library {
     }
 }
 
-pub(super) fn make_folder_for(path: &Path) -> io::Result<()> {
+fn make_folder_for(path: &Path) -> io::Result<()> {
     path.parent().map_or(Ok(()), fs::create_dir_all)
 }
 

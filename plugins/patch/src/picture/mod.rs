@@ -24,9 +24,9 @@ use draft::Draft;
 use egui::{Align2, Rect, Stroke, Ui, UiBuilder, pos2, vec2};
 use macros::Knob;
 use selection::{BUTTONS_WIDTH, Selection};
-use std::ffi::OsStr;
 use std::path::PathBuf;
 use windharp_files::{Error, patch};
+use windharp_kit::disk;
 use windharp_kit::editor::widgets::{self, Look, Strip};
 use windharp_kit::editor::{Controls, theme};
 use windharp_kit::picture::{Picture, Readout};
@@ -100,9 +100,7 @@ impl Picture for Workbench {
     /// A patch replaces this one, and a sound joins it.
     fn dropped(&mut self, paths: &[PathBuf], controls: &mut Controls) -> bool {
         let Some(path) = controls.first_of(paths) else { return false };
-        let is_patch =
-            |ending| ["whp", "txt"].iter().any(|own| OsStr::eq_ignore_ascii_case(ending, own));
-        if path.extension().is_some_and(is_patch) {
+        if disk::has_ending(path, &["whp", "txt"]) {
             return false;
         }
         if self.draft.is_drawn() {

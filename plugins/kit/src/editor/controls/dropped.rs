@@ -3,7 +3,7 @@
 use super::Controls;
 use crate::job::Progress;
 use crate::picture::Picture;
-use crate::{KEYMAP, SCALE, Slot, modulation, preset};
+use crate::{KEYMAP, SCALE, Slot, disk, modulation, preset};
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use windharp_files::{Error, Result};
@@ -66,8 +66,7 @@ impl Controls {
     }
 
     fn kind_of(&self, path: &Path) -> Kind {
-        let ends_in =
-            |ending: &str| path.extension().is_some_and(|own| own.eq_ignore_ascii_case(ending));
+        let ends_in = |ending: &str| disk::has_ending(path, &[ending]);
         let shared = SHARED_SLOTS.iter().find(|(_, ending)| ends_in(ending));
         match shared.and_then(|(id, _)| self.plugin().find_slot(id).ok()) {
             Some(slot) => Kind::Shared(slot),

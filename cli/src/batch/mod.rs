@@ -8,13 +8,14 @@ use crate::output::Target;
 use crate::progress::Bar;
 use anyhow::{Result, anyhow, ensure};
 use plan::{Plan, Task};
+use std::fs;
 use std::num::NonZeroUsize;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::{Path, PathBuf, is_separator};
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
-use std::{fs, thread};
 use windharp_files::audio::Kind;
 use windharp_files::{Error, is_dash};
+use windharp_kit::job::in_parallel;
 
 #[derive(clap::Args, Debug)]
 pub(crate) struct BatchOptions {
@@ -61,20 +62,10 @@ impl BatchOptions {
             say(format!("error: {fault:#}"));
         };
         faults.into_iter().for_each(|fault| fail(fault.into()));
-        let (next, bar) = (AtomicUsize::new(0), Bar::of_files(tasks.len()));
-        let take_tasks = || {
-            while let Some(task) = tasks.get(next.fetch_add(1, Relaxed)) {
-                attempt(task, &work).unwrap_or_else(fail);
-                bar.advance(1);
-            }
-        };
-        let jobs = self.jobs.or(thread::available_parallelism().ok()).map_or(1, usize::from);
-        thread::scope(|scope| {
-            // If a thread cannot be had, the others do its share.
-            for _ in 1..jobs.min(tasks.len()) {
-                _ = thread::Builder::new().spawn_scoped(scope, take_tasks);
-            }
-            take_tasks();
+        let bar = Bar::of_files(tasks.len());
+        in_parallel(&tasks, self.jobs, |task| {
+            attempt(task, &work).unwrap_or_else(fail);
+            bar.advance(1);
         });
         let failed = failed.load(Relaxed);
         ensure!(failed == 0, "{failed} of {total} files failed");

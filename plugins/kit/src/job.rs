@@ -1,8 +1,9 @@
-//! Slow work on a thread of its own.
+//! Slow work on a thread of its own, or on every core.
 
 use crate::instance::lock;
 use atomic_float::AtomicF32;
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::num::NonZeroUsize;
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 use std::sync::{Arc, Mutex};
 use std::thread::{self, JoinHandle};
 use windharp_files::{Error, Result};
@@ -80,4 +81,30 @@ impl<T> Drop for Job<T> {
         // A host may unload the library next, and no thread may still be running its code.
         self.thread.take().map(JoinHandle::join);
     }
+}
+
+/// The result of `work` for each item, in their order. Without a count, each core gets a thread.
+pub fn in_parallel<T: Sync, R: Send>(
+    items: &[T],
+    threads: Option<NonZeroUsize>,
+    work: impl Fn(&T) -> R + Sync,
+) -> Vec<R> {
+    let next = AtomicUsize::new(0);
+    let take_items = || -> Vec<(usize, R)> {
+        let indices = std::iter::repeat_with(|| next.fetch_add(1, Relaxed));
+        indices.map_while(|index| Some((index, work(items.get(index)?)))).collect()
+    };
+    let threads = threads.or(thread::available_parallelism().ok()).map_or(1, usize::from);
+    let mut done = thread::scope(|scope| {
+        // If a thread cannot be had, the others do its share.
+        let spawn = |_| thread::Builder::new().spawn_scoped(scope, take_items).ok();
+        let others = Vec::from_iter((1..threads.min(items.len())).filter_map(spawn));
+        let mut done = take_items();
+        for other in others {
+            done.extend(other.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)));
+        }
+        done
+    });
+    done.sort_by_key(|(index, _)| *index);
+    done.into_iter().map(|(_, result)| result).collect()
 }

@@ -6,6 +6,7 @@ use crate::sounds;
 use std::fmt::Write;
 use windharp_core::sms::{MOST_ZONES, Multisample, Zone};
 use windharp_files::{Error, Result, model, names, refuse};
+use windharp_kit::job::in_parallel;
 
 pub(crate) const HEADING: &str = "instrument";
 const RECORDING: &str = "recording";
@@ -60,8 +61,7 @@ pub(crate) fn parse(text: &str) -> Result<Multisample> {
         let model = model.map_err(|error| Error::new(format!("in {}, {error}", take.name)))?;
         Ok(Zone { model, root_hz: take.root_hz })
     };
-    let zones =
-        crate::parallel::map(&takes, |_, take| zone(take)).into_iter().collect::<Result<_>>()?;
+    let zones = in_parallel(&takes, None, zone).into_iter().collect::<Result<_>>()?;
     Multisample::new(zones).ok_or_else(|| Error::new("it has no recordings"))
 }
 

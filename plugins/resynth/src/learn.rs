@@ -1,7 +1,7 @@
 //! One instrument from recordings of its notes.
 
 use crate::instrument::{self, Take};
-use crate::{Resynth, parallel, sounds};
+use crate::{Resynth, sounds};
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 use windharp_core::sms::params::Id;
@@ -9,7 +9,7 @@ use windharp_core::sms::{EDITS_SLOT, FIRST_SLOT, LONGEST_S, MOST_ZONES, Multisam
 use windharp_core::units::{gain_to_db, note_to_hz};
 use windharp_files::model::{self, Excerpt, sfz};
 use windharp_files::{Error, Result, refuse};
-use windharp_kit::job::Progress;
+use windharp_kit::job::{Progress, in_parallel};
 use windharp_kit::learn::Learner;
 use windharp_kit::param::Values;
 use windharp_kit::{Listed, Sound};
@@ -70,7 +70,7 @@ pub(crate) fn leave_room(sound: &Multisample, values: &mut Values) {
 
 fn document(name: &str, files: &[Excerpt], progress: &Progress) -> Result<String> {
     let (longest_s, done) = ((SHARED_S / files.len() as u32).min(LONGEST_S), AtomicU32::new(0));
-    let results = parallel::map(files, |_, file| {
+    let results = in_parallel(files, None, |file| {
         let mut own = 0;
         let report = |share: f32| {
             let steps = ((share * STEPS as f32) as u32).saturating_sub(own);

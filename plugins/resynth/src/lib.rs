@@ -4,7 +4,6 @@ pub mod edits;
 mod factory;
 mod instrument;
 mod learn;
-mod parallel;
 mod picture;
 pub mod sonogram;
 mod sounds;

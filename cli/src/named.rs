@@ -6,8 +6,8 @@ use windharp_files::patch::{explain, split};
 use windharp_kit::{Plugin, Processor, Sound};
 use windharp_patch::SLOT;
 
-/// A patch has the same names at any rate.
-const ANY_RATE_HZ: f32 = 48_000.0;
+/// A patch has the same names and addresses at any rate.
+pub(crate) const ANY_RATE_HZ: f32 = 48_000.0;
 
 /// What `--set` and `--automate` reach.
 #[derive(Clone, Debug)]

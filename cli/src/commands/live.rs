@@ -9,6 +9,7 @@ mod osc;
 mod recorder;
 mod supervisor;
 
+use crate::named::{ANY_RATE_HZ, patch_of};
 use crate::plugins::find_listing;
 use crate::signals::{self, CtrlC};
 use crate::sound::SoundOptions;
@@ -22,9 +23,7 @@ use supervisor::Supervisor;
 use windharp_core::patch::{Environment, limits::MOST_LANES};
 use windharp_files::patch;
 use windharp_kit::standalone::{Console, Stage};
-
-/// A patch's addresses are the same at every rate.
-const ANY_RATE_HZ: f32 = 48_000.0;
+use windharp_kit::{Document, is_same_allocation};
 
 /// Play a plugin with its editor, through JACK, ALSA, CoreAudio or WASAPI
 #[derive(clap::Args, Debug)]
@@ -64,11 +63,11 @@ impl Arguments {
             return Ok(());
         }
         let sound = self.sound.sound(plugin)?;
-        let is_patch = plugin.slots.first().is_some_and(|slot| slot.id == "patch");
+        let is_patch = patch_of(plugin, &sound).is_some();
         let channels = self.channels.map(usize::from);
         ensure!(is_patch || channels.is_none(), "--channels is for patch and patch-synth");
         let channel_count = channels.unwrap_or(2);
-        let plan = move |document: &windharp_kit::Document, rate_hz| {
+        let plan = move |document: &Document, rate_hz| {
             let text = if is_patch { windharp_patch::text(plugin, document) } else { "" };
             let environment = Environment {
                 inputs: channel_count,
@@ -106,11 +105,8 @@ impl Arguments {
             let (watched, mut seen) = (instance.clone(), None);
             let news = move || {
                 let now = if is_patch { watched.document(windharp_patch::SLOT) } else { None };
-                let address =
-                    |document: &windharp_kit::Document| document.as_ref().map(|text| text.as_ptr());
-                let is_new = seen
-                    .replace(now.clone())
-                    .is_none_or(|before| address(&before) != address(&now));
+                let before = seen.replace(now.clone());
+                let is_new = before.is_none_or(|before| !is_same_allocation(&before, &now));
                 let plan = is_new.then(|| plan(&now, ANY_RATE_HZ).ok())??;
                 Some(osc::Space::new(plugin, &plan))
             };

@@ -5,13 +5,10 @@ use std::collections::VecDeque;
 use std::time::{Duration, Instant};
 use windharp_core::denormal::FlushDenormals;
 use windharp_files::midi::{Message, Song};
-use windharp_kit::{Event, Processor};
+use windharp_kit::{ALL_NOTES_OFF, Event, Processor};
 
 /// Automation moves at multiples of this frame.
 const GRID: u64 = 32;
-const CONTROLLER: u8 = 0xB0;
-/// It lifts the pedals too.
-const ALL_NOTES_OFF: u8 = 123;
 
 pub(crate) struct Player {
     processor: Processor,
@@ -39,8 +36,7 @@ impl Player {
         let mut messages = VecDeque::new();
         if let Some(song) = song {
             // A file may end with keys or pedals down.
-            let releases = (0..16).map(|channel| [CONTROLLER | channel, ALL_NOTES_OFF, 0]);
-            let releases = releases.map(|bytes| (song.length_s, Message::Channel(bytes)));
+            let releases = ALL_NOTES_OFF.map(|bytes| (song.length_s, Message::Channel(bytes)));
             let timed = song.messages.iter().copied().chain(releases);
             messages.extend(
                 timed.map(|(time_s, message)| ((time_s * rate_hz).round() as u64, message)),

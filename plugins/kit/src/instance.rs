@@ -1,6 +1,7 @@
 //! What one instance's threads share, apart from the parameters.
 
 use crate::modulation::Bindings;
+use crate::param::Values;
 use crate::{Asset, Document, Event, Monitor, Plugin, Processor, Sound, Touch};
 use atomic_float::AtomicF32;
 use crossbeam_utils::atomic::AtomicCell;
@@ -143,6 +144,12 @@ impl Instance {
         self.saved().documents[slot].clone()
     }
 
+    /// Its name and documents, with these values.
+    pub(crate) fn sound_with(&self, values: Values) -> Sound {
+        let saved = self.saved();
+        Sound { name: saved.name.clone(), values, documents: saved.documents.clone() }
+    }
+
     /// Which MIDI controller moves which knob.
     pub fn bindings(&self) -> &Bindings {
         &self.bindings
@@ -239,7 +246,7 @@ impl Instance {
     /// Builds the audio side for a rate, with the present documents.
     ///
     /// One that cannot be played at this rate stays in its slot, and the editor says why.
-    pub fn start(&self, values: crate::param::Values, rate_hz: f32) -> Result<Running> {
+    pub fn start(&self, values: Values, rate_hz: f32) -> Result<Running> {
         // Holding the lock keeps a document from being prepared for the old rate meanwhile.
         let mut saved = self.saved();
         self.rate_hz.store(rate_hz, Relaxed);

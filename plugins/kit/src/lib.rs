@@ -22,10 +22,10 @@ pub mod standalone;
 mod upgrade;
 
 pub use instance::{Command, Instance, Running};
-pub use notes::{Event, KEYMAP, SCALE, translate};
+pub use notes::{ALL_NOTES_OFF, Event, KEYMAP, SCALE, translate};
 pub use plugin::{EDITS_ID, Listed, Notes, Plugin, Slot};
 pub use process::{Monitor, Processor, Signal};
-pub use sound::{Document, Sound};
+pub use sound::{Document, Sound, is_same_allocation};
 pub use windharp_core::engine::{Asset, Context, Engine, MixLaw, Readings, Role, Touch};
 pub use windharp_core::{param, params};
 

@@ -1,7 +1,7 @@
 //! Everything that decides what a plugin sounds like.
 
 use crate::Plugin;
-use crate::param::Values;
+use crate::param::{MIX_ID, Param, Values};
 use std::sync::Arc;
 use windharp_files::{Error, Result};
 
@@ -10,6 +10,16 @@ const TRIAL_RATE_HZ: f32 = 48_000.0;
 
 /// The text in a slot, or none. Copies share the text, which for a model is large.
 pub type Document = Option<Arc<str>>;
+
+/// Whether two documents share their text. Unlike `==`, it is quick for a model.
+pub fn is_same_allocation(first: &Document, second: &Document) -> bool {
+    first.as_ref().map(Arc::as_ptr) == second.as_ref().map(Arc::as_ptr)
+}
+
+/// Whether loading a sound moves this parameter.
+pub(crate) fn is_loaded(param: &Param, is_mix_locked: bool) -> bool {
+    param.in_presets && !(is_mix_locked && param.id == MIX_ID)
+}
 
 /// Parameters and documents, under the name of the preset that they came from.
 #[derive(Clone, Debug, PartialEq)]

@@ -1,13 +1,9 @@
 //! A MIDI file as part of a score.
 
-use windharp_core::notes;
 use windharp_core::patch::Happening;
 use windharp_files::midi::{Message, Song};
 use windharp_files::{Error, Result, patch};
-use windharp_kit::{Event, translate};
-
-/// It lifts the pedals too.
-const ALL_NOTES_OFF: u8 = 123;
+use windharp_kit::{ALL_NOTES_OFF, Event, translate};
 
 /// What happens in a song. It may end with keys or pedals down, which then come up.
 pub fn happenings(song: &Song) -> Vec<(f64, Happening)> {
@@ -17,14 +13,15 @@ pub fn happenings(song: &Song) -> Vec<(f64, Happening)> {
         }
         Message::Tempo(bpm) => Some(Happening::Tempo(bpm as f32)),
     };
-    let own = song.messages.iter().filter_map(|&(time_s, it)| Some((time_s, happening(it)?)));
-    let is_used = |channel: &u8| {
+    let is_used = |[own, ..]: &[u8; 3]| {
         song.messages
             .iter()
-            .any(|it| matches!(it.1, Message::Channel([status, ..]) if status & 15 == *channel))
+            .any(|it| matches!(it.1, Message::Channel([status, ..]) if status & 15 == own & 15))
     };
-    let release = |channel| Happening::Play(notes::Event::Control(channel, ALL_NOTES_OFF, 0));
-    own.chain((0..16).filter(is_used).map(|channel| (song.length_s, release(channel)))).collect()
+    let releases = ALL_NOTES_OFF.into_iter().filter(is_used);
+    let releases = releases.map(|bytes| (song.length_s, Message::Channel(bytes)));
+    let all = song.messages.iter().copied().chain(releases);
+    all.filter_map(|(time_s, message)| Some((time_s, happening(message)?))).collect()
 }
 
 /// The song that a patch holds under a name, as a plugin plays it: the tempo is the host's to set.

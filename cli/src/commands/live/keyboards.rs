@@ -3,13 +3,9 @@
 use midir::{MidiInput, MidiInputConnection};
 use rtrb::Producer;
 use std::sync::{Arc, Mutex, PoisonError};
-use windharp_kit::Event;
+use windharp_kit::{ALL_NOTES_OFF, Event};
 
 const CLIENT: &str = "Windharp";
-const CHANNELS: u8 = 16;
-const CONTROLLER: u8 = 0xB0;
-/// It lifts the pedals too.
-const ALL_NOTES_OFF: u8 = 123;
 
 /// The ports' threads take turns at one queue. The audio thread has its other end, and no lock.
 #[derive(Clone, Default)]
@@ -62,8 +58,7 @@ impl Keyboards {
         self.connections.retain(|(id, _)| ports.iter().any(|port| port.id() == *id));
         if self.connections.len() < before {
             // A keyboard that is unplugged never lets go of its keys.
-            (0..CHANNELS)
-                .for_each(|channel| self.queue.send(&[CONTROLLER | channel, ALL_NOTES_OFF, 0]));
+            ALL_NOTES_OFF.iter().for_each(|message| self.queue.send(message));
         }
         ports.retain(|port| self.connections.iter().all(|(id, _)| port.id() != *id));
         for port in ports {

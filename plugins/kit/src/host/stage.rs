@@ -5,7 +5,7 @@ use super::params::HostParams;
 use super::player::{Bus, Buses, Player, Transport};
 use super::state;
 use super::window::HostWindow;
-use crate::param::MIX_ID;
+use crate::sound::is_loaded;
 use crate::standalone::Console;
 use crate::{Event, Instance, Listed, Plugin, Sound};
 use nice_plug::context::gui::{GuiContext, GuiContextInner};
@@ -61,12 +61,7 @@ impl Stage {
 
     /// What is playing.
     pub fn sound(&self) -> Sound {
-        let saved = self.instance().saved();
-        Sound {
-            name: saved.name.clone(),
-            values: self.0.values(),
-            documents: saved.documents.clone(),
-        }
+        self.instance().sound_with(self.0.values())
     }
 
     /// Changes to a preset's sound. A locked mix stays.
@@ -77,7 +72,7 @@ impl Stage {
         let mut saved = self.instance().saved();
         saved.name.clone_from(&sound.name);
         for (index, (param, knob)) in self.plugin().params.iter().zip(&self.0.list).enumerate() {
-            if param.in_presets && !(saved.mix_locked && param.id == MIX_ID) {
+            if is_loaded(param, saved.mix_locked) {
                 knob.set(param.scale.position(sound.values.get(index)));
             }
         }

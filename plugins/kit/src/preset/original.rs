@@ -2,10 +2,10 @@
 
 use super::library::Source;
 use super::{Entry, Library, text};
-use crate::param::{LOCK, MIX_ID, Param};
+use crate::param::{LOCK, Param};
+use crate::sound::{is_loaded, is_same_allocation};
 use crate::{Document, Plugin, Sound};
 use std::cell::OnceCell;
-use std::sync::Arc;
 
 /// The share of a knob's travel that a trip through a host may move it by.
 const SLACK: f32 = 1e-4;
@@ -51,7 +51,7 @@ impl Original {
         let plugin = self.plugin;
         let is_locked = plugin.param_index(LOCK.id).is_some_and(|lock| sound.values.is_on(lock));
         plugin.params.iter().enumerate().all(|(index, param)| {
-            let stays = !param.in_presets || is_mix_locked && param.id == MIX_ID;
+            let stays = !is_loaded(param, is_mix_locked);
             stays || is_same_value(param, sound.values.get(index), self.sound.values.get(index))
         }) && (usize::from(is_locked)..plugin.slots.len())
             .all(|slot| self.has_document(slot, &sound.documents[slot]))
@@ -59,9 +59,8 @@ impl Original {
 
     fn has_document(&mut self, slot: usize, document: &Document) -> bool {
         let (own, compared) = (&self.sound.documents[slot], &mut self.slots[slot]);
-        let address = |document: &Document| document.as_ref().map(Arc::as_ptr);
         if let Some((last, verdict)) = &compared.last
-            && address(last) == address(document)
+            && is_same_allocation(last, document)
         {
             return *verdict;
         }

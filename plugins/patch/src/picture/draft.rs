@@ -5,8 +5,8 @@ use crate::SLOT;
 use std::time::{Duration, Instant};
 use windharp_core::patch::{Edit, Fault, Graph, Node, Port, Presets, Scope, Setting};
 use windharp_files::patch::{explain, prune, split};
-use windharp_kit::Document;
 use windharp_kit::editor::Controls;
+use windharp_kit::{Document, is_same_allocation};
 
 /// Typing is left alone until it pauses for this long.
 const TYPING_PAUSE: Duration = Duration::from_millis(400);
@@ -44,8 +44,7 @@ impl Draft {
     /// Takes a document that something else has changed, and tells whether the graph may be new.
     pub fn follow(&mut self, controls: &Controls) -> bool {
         let document = controls.document(SLOT);
-        let address = |document: &Document| document.as_ref().map(|text| text.as_ptr());
-        if self.stored.as_ref().is_some_and(|stored| address(stored) == address(&document)) {
+        if self.stored.as_ref().is_some_and(|stored| is_same_allocation(stored, &document)) {
             return false;
         }
         let (script, sounds) = split(crate::text(controls.plugin(), &document));

@@ -5,9 +5,9 @@ use crate::{instrument, sounds};
 use egui::{Color32, ColorImage, Rect, TextureHandle, TextureOptions, Ui, pos2};
 use std::sync::Arc;
 use windharp_core::sms::{Edits, Model, Multisample};
-use windharp_kit::Document;
 use windharp_kit::job::Job;
 use windharp_kit::picture::Plot;
+use windharp_kit::{Document, is_same_allocation};
 
 /// Every graphics card takes a texture of this size.
 const MOST_PIXELS: f32 = 2048.0;
@@ -49,9 +49,8 @@ impl Canvas {
 
     /// Keeps up with the document.
     pub fn follow(&mut self, ui: &Ui, document: Document) {
-        let address = |document: &Document| document.as_ref().map(|text| text.as_ptr());
-        if self.reading.is_none() && self.document.as_ref().map(address) != Some(address(&document))
-        {
+        let is_new = self.document.as_ref().is_none_or(|old| !is_same_allocation(old, &document));
+        if is_new && self.reading.is_none() {
             self.document = Some(document.clone());
             self.reading = Some(Job::start(move |_| {
                 Shown::of(document.as_deref().unwrap_or(sounds::USUAL)).map(Arc::new)

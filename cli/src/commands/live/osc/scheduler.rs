@@ -8,15 +8,13 @@ use std::collections::{BTreeMap, VecDeque};
 use std::time::{Duration, Instant, SystemTime, UNIX_EPOCH};
 use windharp_core::notes::KEYS;
 use windharp_files::{Error, names};
-use windharp_kit::{Command, Event};
+use windharp_kit::{ALL_NOTES_OFF, Command, Event};
 
 /// Actions that wait for their time, and those that wait for the audio thread.
 const MOST_WAITING: usize = 4096;
 /// Messages that are heeded in one packet.
 const MOST_MESSAGES: usize = 1024;
 const WARNING_INTERVAL: Duration = Duration::from_secs(1);
-const CHANNELS: u8 = 16;
-const ALL_NOTES_OFF: u8 = 123;
 /// OSC counts its seconds from 1900.
 const SECONDS_BEFORE_1970: u32 = 2_208_988_800;
 
@@ -173,8 +171,8 @@ impl Scheduler {
     /// Those that a pedal holds, too.
     fn end_every_note(&mut self) {
         self.held_keys = 0;
-        for channel in 0..CHANNELS {
-            self.play(Event::MidiCC { timing: 0, channel, cc: ALL_NOTES_OFF, value: 0.0 });
+        for event in ALL_NOTES_OFF.iter().flat_map(|message| Event::from_midi(0, message)) {
+            self.play(event);
         }
     }
 

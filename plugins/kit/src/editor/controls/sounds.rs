@@ -3,15 +3,13 @@
 use super::Controls;
 use crate::Sound;
 use crate::editor::history::{History, Part};
-use crate::param::MIX_ID;
+use crate::sound::is_loaded;
 use windharp_files::Result;
 
 impl Controls {
     /// Everything that a preset would hold.
     pub fn sound(&self) -> Sound {
-        let saved = self.instance.saved();
-        let (name, documents) = (saved.name.clone(), saved.documents.clone());
-        Sound { name, values: self.values().clone(), documents }
+        self.instance.sound_with(self.values().clone())
     }
 
     /// Loads a sound as one undo step, or reports why there is none. A locked mix stays.
@@ -77,8 +75,7 @@ impl Controls {
     fn parts(&self, sound: &Sound) -> Vec<Part> {
         let mix_locked = self.instance.saved().mix_locked;
         let params = self.plugin().params.iter().enumerate();
-        let params =
-            params.filter(|(_, param)| param.in_presets && !(mix_locked && param.id == MIX_ID));
+        let params = params.filter(|(_, param)| is_loaded(param, mix_locked));
         let params = params.map(|(index, _)| Part::Param(index, sound.values.get(index)));
         let documents = sound.documents.iter().cloned().enumerate();
         let documents = documents.map(|(slot, document)| Part::Document(slot, document));

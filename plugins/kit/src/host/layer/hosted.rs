@@ -1,11 +1,11 @@
 //! What the layer holds for one instance, in either format.
 
+use crate::Processor;
 use crate::host::params::HostParams;
 use crate::host::player::{Block, Bus, Buses, Player, Transport, tail_frames};
 use crate::instance::lock;
 use crate::modulation::is_macro;
 use crate::param::Scale;
-use crate::{Processor, Sound};
 use std::cell::Cell;
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicBool, AtomicU32};
@@ -100,8 +100,7 @@ impl Hosted {
             return self.last_tail_frames();
         }
         let (instance, rate_hz) = (&self.params.instance, inactive_rate_hz());
-        let documents = instance.saved().documents.clone();
-        let sound = Sound { name: String::new(), values: self.params.values(), documents };
+        let sound = instance.sound_with(self.params.values());
         let processor = Processor::new(instance.plugin, &sound, rate_hz);
         processor.map_or(0, |processor| tail_frames(&processor, rate_hz))
     }

@@ -12,7 +12,6 @@ use windharp_core::string::pluck::params::{Id, settings};
 use windharp_core::string::pluck::{Profile, Settings, Tone};
 use windharp_core::string::{Exciter, Wire};
 use windharp_core::units::{decay_gain, gain_to_db, note_to_hz};
-use windharp_files::audio::Reader;
 use windharp_files::midi::USUAL_BPM;
 use windharp_kit::Signal;
 use windharp_kit::editor::widgets::{Look, Strip, button};
@@ -134,11 +133,7 @@ impl Picture for StringPicture {
     }
 
     fn dropped(&mut self, paths: &[PathBuf], controls: &mut Controls) -> bool {
-        let are_recordings = paths.iter().any(|path| path.is_dir() || Reader::open(path).is_ok());
-        if are_recordings {
-            controls.learn(&LEARNER, paths.to_vec());
-        }
-        are_recordings
+        controls.learn_if_audio(&LEARNER, paths)
     }
 }
 

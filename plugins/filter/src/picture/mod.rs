@@ -13,7 +13,6 @@ use windharp_core::filter::Response;
 use windharp_core::filter::View;
 use windharp_core::filter::params::{is_modulated, settings};
 use windharp_core::units::note_to_hz;
-use windharp_files::audio::Reader;
 use windharp_files::midi::USUAL_BPM;
 use windharp_kit::Signal;
 use windharp_kit::editor::widgets::{Look, Strip, button};
@@ -97,11 +96,7 @@ impl Picture for FilterPicture {
 
     /// Audio is learned from. Anything else is left to be read as designs.
     fn dropped(&mut self, paths: &[PathBuf], controls: &mut Controls) -> bool {
-        let is_audio = paths.iter().any(|path| Reader::open(path).is_ok());
-        if is_audio {
-            controls.learn(&LEARNER, paths.to_vec());
-        }
-        is_audio
+        controls.learn_if_audio(&LEARNER, paths)
     }
 }
 

@@ -10,8 +10,6 @@ use windharp_kit::picture::Parsed;
 #[derive(Default)]
 pub(super) struct Sheet {
     contents: Parsed<Contents>,
-    /// The rate that they were read for.
-    rate_hz: f32,
     /// Which design is edited. It follows the morph while the z-plane plays.
     edited: usize,
 }
@@ -19,11 +17,8 @@ pub(super) struct Sheet {
 impl Sheet {
     /// Catches up with presets, undo and the host.
     pub fn follow(&mut self, controls: &Controls) {
-        let rate_hz = controls.rate_hz();
-        if std::mem::replace(&mut self.rate_hz, rate_hz) != rate_hz {
-            self.contents = Parsed::default();
-        }
-        self.contents.follow(controls, SLOT, |text| Ok(designs::read(text)?.at_rate(rate_hz)));
+        let read = |text: Option<&str>| Ok(designs::read(text)?.at_rate(controls.rate_hz()));
+        self.contents.follow(controls, SLOT, read);
         if plays_designs(controls) {
             self.edited = usize::from(controls.values().share(Id::Morph) > 0.5);
         }

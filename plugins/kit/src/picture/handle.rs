@@ -1,4 +1,4 @@
-//! A point in a picture that can be dragged.
+//! A point in a picture that can be dragged, and a stroke that draws.
 
 use super::{readout, surface};
 use crate::editor::{Controls, theme};
@@ -63,4 +63,13 @@ pub fn grab(ui: &Ui, name: &str, centre: Pos2, reach: f32) -> Grab {
         *dragged
     });
     Grab { moved_to: (moved != Vec2::ZERO).then_some(dragged), response }
+}
+
+/// Each column that a stroke passes between two frames, with its share of the way. The last has 1.
+pub fn columns_passed(first: usize, last: usize) -> impl Iterator<Item = (usize, f32)> {
+    let share = move |column: usize| match first.abs_diff(last) {
+        0 => 1.0,
+        length => column.abs_diff(first) as f32 / length as f32,
+    };
+    (first.min(last)..=first.max(last)).map(move |column| (column, share(column)))
 }

@@ -9,7 +9,7 @@ mod spectrum;
 
 pub use axis::Axis;
 pub use draw::{label, note_text, plate, readout, ribbon};
-pub use handle::{Grab, grab, handle};
+pub use handle::{Grab, columns_passed, grab, handle};
 pub use parsed::Parsed;
 pub use plot::Plot;
 pub use spectrum::LiveSpectrum;

@@ -2,7 +2,7 @@
 
 use egui::{Color32, Pos2, Rect, Shape, Stroke, lerp, pos2, remap_clamp};
 use windharp_core::sms::Contour;
-use windharp_kit::picture::Plot;
+use windharp_kit::picture::{Plot, columns_passed};
 
 pub(super) const HELP: &str = "Lets the amount follow a curve, which you draw within the region. \
     The top is the whole amount, the middle none, and the bottom its opposite.";
@@ -33,17 +33,13 @@ pub(super) fn drawn(
     stroke: [Pos2; 2],
 ) -> Option<Contour> {
     let seen = rect.intersect(plot.rect);
-    let [from, to] = stroke.map(|pos| remap_clamp(pos.x, rect.x_range(), 0.0..=LAST).round());
+    let [from, to] =
+        stroke.map(|pos| remap_clamp(pos.x, rect.x_range(), 0.0..=LAST).round() as usize);
     let heights = stroke.map(|pos| remap_clamp(pos.y, seen.y_range(), 1.0..=-1.0));
-    let point = |index: usize| {
-        let share = if from == to { 1.0 } else { (index as f32 - from) / (to - from) };
-        let is_under = (from.min(to)..=from.max(to)).contains(&(index as f32));
-        let point = if is_under {
-            lerp(heights[0]..=heights[1], share)
-        } else {
-            contour.at(index as f32 / LAST)
-        };
-        (100.0 * point).round() / 100.0
-    };
-    Contour::new(&std::array::from_fn::<_, { Contour::MOST_POINTS }, _>(point))
+    let mut points: [f32; Contour::MOST_POINTS] =
+        std::array::from_fn(|index| contour.at(index as f32 / LAST));
+    for (index, share) in columns_passed(from, to) {
+        points[index] = lerp(heights[0]..=heights[1], share);
+    }
+    Contour::new(&points.map(|point| (100.0 * point).round() / 100.0))
 }

@@ -151,13 +151,10 @@ impl RoomPicture {
 
 impl Picture for RoomPicture {
     fn show(&mut self, ui: &mut Ui, controls: &mut Controls) {
-        let rate_hz = controls.rate_hz();
-        if std::mem::replace(&mut self.rate_hz, rate_hz) != rate_hz {
-            self.room = Parsed::default();
-        }
+        self.rate_hz = controls.rate_hz();
         self.room.follow(controls, room::INDEX, |text| {
             let room = room::read(text)?;
-            let voicing = Voicing::new(&room, rate_hz);
+            let voicing = Voicing::new(&room, controls.rate_hz());
             Ok((room, voicing))
         });
         let (strip, area) = split_toolbar(ui.max_rect());

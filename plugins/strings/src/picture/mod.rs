@@ -12,8 +12,6 @@ use std::path::PathBuf;
 use stringing::Stringing;
 use toolbar::Toolbar;
 use windharp_core::string::strings::Pitch;
-use windharp_files::audio::Reader;
-
 use windharp_core::units::{hz_to_note, note_to_hz};
 use windharp_kit::Touch;
 use windharp_kit::editor::{Controls, theme};
@@ -46,11 +44,7 @@ pub(crate) struct Harp {
 
 impl Picture for Harp {
     fn dropped(&mut self, paths: &[PathBuf], controls: &mut Controls) -> bool {
-        let is_recording = paths.iter().any(|path| Reader::open(path).is_ok());
-        if is_recording {
-            controls.learn(&LEARNER, paths.to_vec());
-        }
-        is_recording
+        controls.learn_if_audio(&LEARNER, paths)
     }
 
     fn show(&mut self, ui: &mut Ui, controls: &mut Controls) {

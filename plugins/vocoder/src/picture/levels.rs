@@ -7,7 +7,7 @@ use windharp_core::vocoder::{MOST_BANDS, level_points};
 use windharp_kit::editor::widgets::{Look, button};
 use windharp_kit::editor::{Controls, theme};
 use windharp_kit::param::Unit;
-use windharp_kit::picture::{Plot, readout, surface};
+use windharp_kit::picture::{Plot, columns_passed, readout, surface};
 
 /// A level this near to 0 dB lands on it.
 const SNAP_DB: f32 = 0.6;
@@ -27,13 +27,7 @@ pub(super) fn show(ui: &Ui, plot: &Plot, controls: &mut Controls, edges_hz: &[f3
             || ui.input(|input| input.pointer.secondary_down());
         // A quick stroke passes several bands between two frames.
         let from = before.unwrap_or(to);
-        let (first, last) = (band_at(from), band_at(to));
-        for band in first.min(last)..=first.max(last) {
-            let share = if first == last {
-                1.0
-            } else {
-                band.abs_diff(first) as f32 / last.abs_diff(first) as f32
-            };
+        for (band, share) in columns_passed(band_at(from), band_at(to)) {
             let level_db = plot.values_at(from.lerp(to, share)).1;
             let level_db = if erasing || level_db.abs() < SNAP_DB {
                 0.0

@@ -2,10 +2,12 @@
 
 use super::Controls;
 use crate::job::Progress;
+use crate::learn::Learner;
 use crate::picture::Picture;
 use crate::{KEYMAP, SCALE, Slot, disk, modulation, preset};
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
+use windharp_files::audio::Reader;
 use windharp_files::{Error, Result};
 
 /// The slots that every plugin with notes shares, each with its files' ending.
@@ -35,6 +37,17 @@ impl Controls {
         let path = path.to_owned();
         self.loader
             .make(&self.instance, slot, doing, true, move |progress| import(&path, progress));
+    }
+
+    /// Learns from dropped files if there is a recording among them, and tells whether there is.
+    pub fn learn_if_audio(&mut self, learner: &'static Learner, paths: &[PathBuf]) -> bool {
+        let is_audio =
+            |path: &PathBuf| learner.takes_several() && path.is_dir() || Reader::open(path).is_ok();
+        let has_audio = paths.iter().any(is_audio);
+        if has_audio {
+            self.learn(learner, paths.to_vec());
+        }
+        has_audio
     }
 
     /// The one of several files that a slot has room for. The banner names the next as left out.

@@ -3,7 +3,7 @@
 use crate::editor::widgets::Strip;
 use crate::editor::{Controls, theme};
 use crate::modulation::{DRAWN, MOST_STEPS, Source, WAVES};
-use crate::picture::surface;
+use crate::picture::{columns_passed, surface};
 use egui::{Align2, CursorIcon, DragValue, Pos2, Rect, Response, Shape, Stroke, Ui, pos2};
 use windharp_core::control::{Lfo, Wave};
 
@@ -68,17 +68,9 @@ fn draw(response: &Response, plot: Rect, steps: &mut [f32]) -> bool {
     let step_at =
         |at: Pos2| (((at.x - plot.left()) / plot.width() * count as f32) as usize).min(count - 1);
     let before = pointer - response.drag_delta();
-    let (first, last) = (step_at(before), step_at(pointer));
-    for (step, drawn) in
-        steps.iter_mut().enumerate().take(first.max(last) + 1).skip(first.min(last))
-    {
-        let share = if first == last {
-            1.0
-        } else {
-            step.abs_diff(first) as f32 / last.abs_diff(first) as f32
-        };
+    for (step, share) in columns_passed(step_at(before), step_at(pointer)) {
         let level = egui::remap_clamp(before.lerp(pointer, share).y, plot.y_range(), 1.0..=-1.0);
-        *drawn = (100.0 * level).round() / 100.0;
+        steps[step] = (100.0 * level).round() / 100.0;
     }
     true
 }

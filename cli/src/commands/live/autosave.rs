@@ -43,19 +43,74 @@ impl Autosave {
     }
 
     /// Keeps what has changed. At the `end`, that includes the window's size and the other side of A/B.
+    ///
+    /// What could not be written is tried again by the next call.
     pub fn keep(&mut self, stage: &Stage, choices: &Choices, end: bool) -> Result<()> {
-        if std::mem::replace(&mut self.choices, choices.clone()) != *choices {
-            self.write(SETUP, choices.to_string().as_bytes())?;
-        }
-        let before = std::mem::replace(&mut self.sound, stage.sound());
-        if before != self.sound || end && self.is_own {
-            self.is_own = true;
+        let sound = stage.sound();
+        if sound != self.sound || end && self.is_own {
             self.write(SOUND, &stage.state())?;
+            self.sound = sound;
+            self.is_own = true;
+        }
+        if *choices != self.choices {
+            let mut kept = self.choices();
+            kept.take_changes(&self.choices, choices);
+            self.write(SETUP, kept.to_string().as_bytes())?;
+            self.choices.clone_from(choices);
         }
         Ok(())
     }
 
     fn write(&self, ending: &str, bytes: &[u8]) -> Result<()> {
         Ok(disk::write_with_folders(&self.stem.with_extension(ending), bytes)?)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use std::path::Path;
+    use windharp_kit::Listed;
+    use windharp_kit::standalone::Backend;
+    use windharp_reverb::Reverb;
+
+    fn start_in(folder: &Path) -> (Stage, Autosave) {
+        let stage = Stage::new::<Reverb>(&Sound::new(Reverb::PLUGIN));
+        let autosave = Autosave { stem: folder.join("Reverb"), ..Autosave::new(&stage).unwrap() };
+        (stage, autosave)
+    }
+
+    #[test]
+    fn an_option_is_not_kept_along_with_a_change_in_setup() {
+        let folder = tempfile::tempdir().unwrap();
+        let (stage, mut autosave) = start_in(folder.path());
+        autosave.write(SETUP, b"backend = system\noutput = Card").unwrap();
+        let mut choices = Choices::read("backend = dummy\ninput = Microphone");
+        autosave.start_from(&choices);
+        choices.tempo_bpm = 90.0;
+        autosave.keep(&stage, &choices, false).unwrap();
+        assert_eq!(
+            autosave.choices(),
+            Choices::read("backend = system\noutput = Card\ntempo = 90")
+        );
+        choices.backend = Backend::Jack;
+        autosave.keep(&stage, &choices, false).unwrap();
+        assert_eq!(autosave.choices(), Choices::read("backend = jack\ntempo = 90"));
+    }
+
+    #[test]
+    fn a_sound_that_could_not_be_written_is_kept_once_it_can() {
+        let home = tempfile::tempdir().unwrap();
+        let folder = home.path().join("Standalone");
+        std::fs::write(&folder, "in the way").unwrap();
+        let (stage, mut autosave) = start_in(&folder);
+        stage.load(&Sound { name: "Mine".into(), ..stage.sound() });
+        assert!(autosave.keep(&stage, &Choices::default(), false).is_err());
+        std::fs::remove_file(&folder).unwrap();
+        autosave.keep(&stage, &Choices::default(), false).unwrap();
+
+        let (next, mut autosave) = start_in(&folder);
+        autosave.restore(&next);
+        assert_eq!(next.sound().name, "Mine");
     }
 }

@@ -23,6 +23,8 @@ pub(super) struct Supervisor {
     options: StreamOptions,
     shared: Arc<Shared>,
     autosave: Option<Autosave>,
+    /// Whether its last try failed, which the player has been told.
+    cannot_keep: bool,
     keyboards: Keyboards,
     recorder: Recorder,
     /// What the device was opened for, and the device or why there is none.
@@ -51,6 +53,7 @@ impl Supervisor {
             options,
             shared: Arc::new(Shared::new()),
             autosave,
+            cannot_keep: false,
             keyboards: Keyboards::new(),
             recorder: Recorder::default(),
             choices,
@@ -223,9 +226,10 @@ impl Supervisor {
     fn keep(&mut self, end: bool) {
         let kept =
             self.autosave.as_mut().map(|autosave| autosave.keep(&self.stage, &self.choices, end));
-        if let Some(Err(error)) = kept {
+        let error = kept.and_then(Result::err);
+        let is_known = std::mem::replace(&mut self.cannot_keep, error.is_some());
+        if let Some(error) = error.filter(|_| !is_known) {
             self.stage.tell(format!("The sound could not be kept for next time: {error:#}"));
-            self.autosave = None;
         }
     }
 }

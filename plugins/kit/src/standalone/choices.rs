@@ -88,6 +88,25 @@ impl Choices {
         }
         choices
     }
+
+    /// Takes each choice in which `after` differs from `before`, and keeps its own for the rest.
+    pub fn take_changes(&mut self, before: &Self, after: &Self) {
+        fn take<T: PartialEq + Clone>(own: &mut T, before: &T, after: &T) {
+            if before != after {
+                own.clone_from(after);
+            }
+        }
+        // An output's name means nothing without its backend.
+        if (before.backend, &before.output) != (after.backend, &after.output) {
+            self.backend = after.backend;
+            self.output.clone_from(&after.output);
+        }
+        take(&mut self.input, &before.input, &after.input);
+        take(&mut self.jack_inputs, &before.jack_inputs, &after.jack_inputs);
+        take(&mut self.midi, &before.midi, &after.midi);
+        take(&mut self.buffer_frames, &before.buffer_frames, &after.buffer_frames);
+        take(&mut self.tempo_bpm, &before.tempo_bpm, &after.tempo_bpm);
+    }
 }
 
 impl fmt::Display for Choices {

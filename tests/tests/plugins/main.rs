@@ -22,6 +22,7 @@ mod recorded;
 mod resynth_instrument;
 mod routing;
 mod saving;
+mod standalone;
 mod support;
 mod typing;
 

@@ -9,10 +9,10 @@ const CLIENT: &str = "Windharp";
 
 /// The ports' threads take turns at one queue. The audio thread has its other end, and no lock.
 #[derive(Clone, Default)]
-struct Queue(Arc<Mutex<Option<Producer<Event>>>>);
+pub(super) struct Queue(Arc<Mutex<Option<Producer<Event>>>>);
 
 impl Queue {
-    fn send(&self, bytes: &[u8]) {
+    pub fn send(&self, bytes: &[u8]) {
         let mut queue = self.0.lock().unwrap_or_else(PoisonError::into_inner);
         if let (Some(queue), Ok(event)) = (&mut *queue, Event::from_midi(0, bytes)) {
             _ = queue.push(event);
@@ -25,7 +25,7 @@ pub(super) struct Keyboards {
     lister: Option<MidiInput>,
     /// Each with its port's id.
     connections: Vec<(String, MidiInputConnection<()>)>,
-    queue: Queue,
+    pub queue: Queue,
 }
 
 pub(super) fn names() -> Vec<String> {

@@ -211,8 +211,12 @@ impl Supervisor {
         let Some(entry) = Library::new(plugin).entries().into_iter().nth(program.into()) else {
             return;
         };
-        match entry.apply(plugin, &self.stage.sound()) {
-            Ok(sound) => self.stage.load(&sound),
+        let playing = self.stage.sound();
+        match entry.apply(plugin, &playing) {
+            Ok(sound) => {
+                self.stage.load(&sound);
+                self.console.leave_for_undo(playing);
+            }
             Err(error) => self.stage.tell(error.to_string()),
         }
     }
@@ -231,5 +235,34 @@ impl Supervisor {
         if let Some(error) = error.filter(|_| !is_known) {
             self.stage.tell(format!("The sound could not be kept for next time: {error:#}"));
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use windharp_kit::standalone::Layout;
+    use windharp_kit::{Listed, Sound};
+    use windharp_reverb::Reverb;
+
+    #[test]
+    fn a_program_change_chooses_a_preset_and_leaves_the_sound_before_for_undo() {
+        let (plugin, console) = (Reverb::PLUGIN, Arc::<Console>::default());
+        let stage = Stage::new::<Reverb>(&Sound { name: "Mine".into(), ..Sound::new(plugin) });
+        let mine = stage.sound();
+        console.choices().backend = Backend::Dummy;
+        let layout = Layout::all(plugin).next().unwrap();
+        let options = StreamOptions { layout, rate_hz: None, least_input_s: 0.0 };
+        let supervisor = Supervisor::new(stage.clone(), console.clone(), options, None);
+        supervisor.keyboards.queue.send(&[0xC5, 3]);
+        let started = Instant::now();
+        supervisor.run(|| stage.sound() != mine || started.elapsed() > Duration::from_secs(60));
+
+        let wanted = Library::new(plugin).factory()[3].apply(plugin, &mine).unwrap();
+        let (heard, decay) = (stage.sound(), plugin.param_index("decay").unwrap());
+        assert_eq!(heard.name, wanted.name);
+        assert_ne!(wanted.values.get(decay), mine.values.get(decay));
+        assert!((heard.values.get(decay) / wanted.values.get(decay) - 1.0).abs() < 1e-4);
+        assert_eq!(console.take_replaced(), Some(mine));
     }
 }

@@ -47,6 +47,12 @@ impl History {
         }
     }
 
+    /// Records a change of all parts as a step of its own.
+    pub fn record_step(&mut self, before: Vec<Part>, after: Vec<Part>) {
+        before.into_iter().zip(after).for_each(|(before, after)| self.record(before, after));
+        self.close_step();
+    }
+
     /// Ends the step that is being recorded.
     pub fn close_step(&mut self) {
         self.open.retain(|[before, after]| before != after);

@@ -1,6 +1,7 @@
 //! What the editor and the thread that supervises the devices tell each other.
 
 use super::Choices;
+use crate::Sound;
 use crate::instance::lock;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Mutex, MutexGuard};
@@ -37,6 +38,7 @@ pub struct Status {
 pub struct Console {
     choices: Mutex<Choices>,
     status: Mutex<Status>,
+    replaced: Mutex<Option<Sound>>,
     records: AtomicBool,
     wants_devices: AtomicBool,
 }
@@ -50,6 +52,16 @@ impl Console {
     /// What the player has.
     pub fn status(&self) -> MutexGuard<'_, Status> {
         lock(&self.status)
+    }
+
+    /// Leaves a sound that a program change has replaced, for Undo. Of several, the first stays.
+    pub fn leave_for_undo(&self, replaced: Sound) {
+        lock(&self.replaced).get_or_insert(replaced);
+    }
+
+    /// That sound, once.
+    pub fn take_replaced(&self) -> Option<Sound> {
+        lock(&self.replaced).take()
     }
 
     /// Whether Record is down.

@@ -168,6 +168,7 @@ impl Controls {
             self.frames_heard = frames_recorded;
             self.last_heard_s = self.now_s;
         }
+        let replaced = self.console.as_ref().and_then(|console| console.take_replaced());
         self.follow_controllers(context);
         self.follow_routes();
         let (routes, is_live) = (self.routes(), self.is_live());
@@ -177,6 +178,9 @@ impl Controls {
         };
         if self.knobs.follow_host(self.now_s, offset) {
             context.request_repaint_after(super::LIVELY_FRAME);
+        }
+        if let Some(replaced) = replaced {
+            self.record_replacement(&replaced);
         }
         self.instance.free_used_assets();
     }

@@ -31,6 +31,12 @@ impl Controls {
         }
     }
 
+    /// Makes one undo step of a load that happened outside the editor.
+    pub(super) fn record_replacement(&mut self, replaced: &Sound) {
+        self.end_gesture();
+        self.history.record_step(self.parts(replaced), self.parts(&self.sound()));
+    }
+
     pub(in crate::editor) fn history(&self) -> &History {
         &self.history
     }
@@ -64,10 +70,7 @@ impl Controls {
         let replaced = self.instance.saved().spare.replace(playing.clone());
         self.changed_unseen = true;
         if let Some(replaced) = replaced {
-            for (before, after) in self.parts(&replaced).into_iter().zip(self.parts(&playing)) {
-                self.spare_history.record(before, after);
-            }
-            self.spare_history.close_step();
+            self.spare_history.record_step(self.parts(&replaced), self.parts(&playing));
         }
     }
 

@@ -2,6 +2,7 @@
 
 use windharp_kit::RATES_HZ;
 use windharp_kit::param::Unit;
+use windharp_kit::standalone::TEMPOS_BPM;
 
 /// `44100`, `44.1k` or `48 kHz`.
 pub(crate) fn rate_hz(text: &str) -> Result<u32, &'static str> {
@@ -20,6 +21,12 @@ pub(crate) fn plugin_rate_hz(text: &str) -> Result<u32, String> {
 pub(crate) fn tempo_bpm(text: &str) -> Result<f64, &'static str> {
     let number = precisely(Unit::Number, text.to_lowercase().trim().trim_end_matches("bpm"));
     number.ok_or("give the beats in a minute, such as 92.5")
+}
+
+pub(crate) fn check_tempo(bpm: f64) -> anyhow::Result<()> {
+    let (slowest, fastest) = TEMPOS_BPM.into_inner();
+    anyhow::ensure!(TEMPOS_BPM.contains(&bpm), "--tempo is from {slowest} to {fastest}");
+    Ok(())
 }
 
 /// `1.5`, `1.5s` or `500ms`, and never negative.

@@ -173,10 +173,7 @@ impl Arguments {
 
     fn check(&self, plugin: &Plugin) -> Result<()> {
         ensure!((1..=LARGEST_BLOCK).contains(&self.block), "--block is from 1 to {LARGEST_BLOCK}");
-        ensure!(
-            self.tempo.is_none_or(|bpm| (1.0..=1000.0).contains(&bpm)),
-            "--tempo is from 1 to 1000"
-        );
+        self.tempo.map(values::check_tempo).transpose()?;
         ensure!(self.sidechain.is_none() || plugin.sidechain, "{} has no sidechain", plugin.key);
         let files = self.input.iter().chain(&self.sidechain).chain(&self.midi);
         ensure!(files.filter(|path| is_dash(path)).count() < 2, "only one input can be -");

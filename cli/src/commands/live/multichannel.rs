@@ -3,6 +3,7 @@
 use super::audio::Heartbeat;
 use super::audio::jack::{Notifications, connect, ports};
 use super::osc::{Server, Space};
+use crate::console::say;
 use anyhow::{Context, Result, bail};
 use jack::{AudioIn, AudioOut, Client, Control, MidiIn, Port, ProcessScope};
 use std::sync::Arc;
@@ -42,7 +43,7 @@ pub(super) fn play(
     };
     let heartbeat = Arc::<Heartbeat>::default();
     let active = client.activate_async(Notifications::new(&heartbeat, rate_hz as u32), player)?;
-    eprintln!("Playing on {channels} channels as JACK client {}", active.as_client().name());
+    say(format!("Playing on {channels} channels as JACK client {}", active.as_client().name()));
     while !heartbeat.is_lost.load(Relaxed) {
         std::thread::sleep(Duration::from_millis(100));
     }

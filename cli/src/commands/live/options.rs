@@ -2,10 +2,11 @@
 
 use super::audio::{self, StreamOptions};
 use super::keyboards;
-use anyhow::{Context, Result, ensure};
+use crate::values;
+use anyhow::{Context, Result};
 use std::io::Write;
-use windharp_kit::standalone::{Backend, Choices, Layout, TEMPOS_BPM};
-use windharp_kit::{Plugin, RATES_HZ};
+use windharp_kit::Plugin;
+use windharp_kit::standalone::{Backend, Choices, Layout};
 
 #[derive(clap::ValueEnum, Clone, Copy, Debug, PartialEq, Eq)]
 enum BackendName {
@@ -29,8 +30,8 @@ pub(super) struct Options {
     #[arg(long, short = 'l', value_name = "NUMBER")]
     audio_layout: Option<String>,
     /// The sample rate, in place of the device's own. JACK sets its own
-    #[arg(long, short = 'r', value_name = "HZ")]
-    sample_rate: Option<f32>,
+    #[arg(long, short = 'r', value_name = "HZ", value_parser = values::plugin_rate_hz)]
+    sample_rate: Option<u32>,
     /// The block size. JACK sets its own
     #[arg(long, short, value_name = "FRAMES", value_parser = clap::value_parser!(u32).range(1..))]
     period_size: Option<u32>,
@@ -56,7 +57,7 @@ pub(super) struct Options {
     #[arg(long, value_name = "FACTOR")]
     pub dpi_scale: Option<f64>,
     /// The tempo for synced times
-    #[arg(long, value_name = "BPM")]
+    #[arg(long, value_name = "BPM", value_parser = values::tempo_bpm)]
     tempo: Option<f64>,
     #[command(flatten)]
     released: Released,
@@ -119,8 +120,7 @@ impl Options {
         kept.midi = self.connect_jack_midi_input.clone().or(self.midi_input.clone()).or(kept.midi);
         kept.buffer_frames = self.period_size.or(kept.buffer_frames);
         kept.tempo_bpm = self.tempo.unwrap_or(kept.tempo_bpm);
-        let (slowest, fastest) = TEMPOS_BPM.into_inner();
-        ensure!(TEMPOS_BPM.contains(&kept.tempo_bpm), "--tempo runs from {slowest} to {fastest}");
+        values::check_tempo(kept.tempo_bpm)?;
         Ok(kept)
     }
 
@@ -130,11 +130,11 @@ impl Options {
         let layout = index.and_then(|index| Layout::all(plugin).nth(index)).with_context(|| {
             format!("there is no layout {number}. There are {}", layout_names(plugin).join("; "))
         })?;
-        let (rate_hz, (lowest, highest)) =
-            (self.sample_rate.map(|hz| hz as u32), RATES_HZ.into_inner());
-        let is_legal = rate_hz.is_none_or(|hz| RATES_HZ.contains(&hz));
-        ensure!(is_legal, "--sample-rate runs from {lowest} to {highest}");
-        Ok(StreamOptions { layout, rate_hz, least_input_s: self.input_latency.unwrap_or(0.0) })
+        Ok(StreamOptions {
+            layout,
+            rate_hz: self.sample_rate,
+            least_input_s: self.input_latency.unwrap_or(0.0),
+        })
     }
 }
 

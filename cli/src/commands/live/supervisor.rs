@@ -4,6 +4,7 @@ use super::audio::{self, Playing, Shared, StreamOptions};
 use super::autosave::Autosave;
 use super::keyboards::{Keyboards, is_named};
 use super::recorder::Recorder;
+use crate::console::say;
 use anyhow::{Result, bail};
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
@@ -185,7 +186,7 @@ impl Supervisor {
         let playing = self.playing.as_ref().ok().map(|playing| playing.about.clone());
         let mut status = self.console.status();
         if let Some(about) = playing.as_ref().filter(|_| playing != status.playing) {
-            eprintln!("Playing on {about}");
+            say(format!("Playing on {about}"));
             self.stage.obstacles().into_iter().for_each(crate::warn);
         }
         troubles.iter().filter(|it| !status.troubles.contains(it)).for_each(crate::warn);

@@ -6,6 +6,7 @@ mod scheduler;
 
 pub(super) use addresses::Space;
 
+use crate::console::say;
 use anyhow::{Context, Result};
 use scheduler::Scheduler;
 use std::net::{SocketAddr, UdpSocket};
@@ -25,7 +26,7 @@ impl Server {
         let socket = UdpSocket::bind(address)
             .with_context(|| format!("cannot listen for OSC on {address}"))?;
         socket.set_read_timeout(Some(POLL))?;
-        eprintln!("Listening for OSC on {}", socket.local_addr()?);
+        say(format!("Listening for OSC on {}", socket.local_addr()?));
         Ok(Self(socket))
     }
 

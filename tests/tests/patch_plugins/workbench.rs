@@ -109,6 +109,18 @@ fn a_bare_number_takes_the_unit_that_the_inspector_shows() {
 }
 
 #[test]
+fn a_click_on_another_unit_confirms_what_is_typed() {
+    let mut desk = desk();
+    desk.click("Unit trim", 1);
+    let is_gain = |field: &egui_kittest::Node| field.value().as_deref() == Some("0.5");
+    desk.harness.get_all_by_role(Role::TextInput).find(is_gain).unwrap().click();
+    desk.pause();
+    desk.send(Event::Text("0.25".into()));
+    desk.click("Unit out", 1);
+    assert_eq!(playing(&mut desk), PATCH.replace("0.5", "0.25"));
+}
+
+#[test]
 fn a_broken_edit_leaves_the_last_good_patch_playing() {
     let mut desk = desk();
     type_at_end(&mut desk, "set trim.gai");

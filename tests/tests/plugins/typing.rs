@@ -15,3 +15,13 @@ fn a_bare_number_takes_the_unit_under_the_knob() {
         assert!((decay_s / meant_s - 1.0).abs() < 1e-4, "{typed} gives {decay_s} s");
     }
 }
+
+#[test]
+fn a_click_on_another_page_confirms_what_is_typed() {
+    let mut desk = Desk::new(windharp::find_plugin("reverb").unwrap());
+    desk.click("Space page", 1);
+    desk.click("Motion rate value", 1);
+    desk.send(egui::Event::Text("2 Hz".into()));
+    desk.click("Tone page", 1);
+    assert!((desk.value("mod_rate") - 2.0).abs() < 1e-3);
+}

@@ -1,11 +1,11 @@
 //! The knob: drag, shift for fine, wheel, double-click to reset, and a click on its value to type.
 
-use super::widgets::{fitted_text, focus_with_all_selected};
+use super::widgets::{fitted_text, is_typed_in, typed_over};
 use super::{Controls, assign, theme};
 use crate::param::{Scale, Unit};
 use egui::{
-    Align2, CursorIcon, Event, Key, MouseWheelUnit, Pos2, Rect, Response, Role, Sense, Shape,
-    Stroke, TextEdit, Ui, UiBuilder, Vec2, WidgetInfo, pos2, vec2,
+    Align2, CursorIcon, Event, MouseWheelUnit, Pos2, Rect, Response, Role, Sense, Shape, Stroke,
+    Ui, UiBuilder, Vec2, WidgetInfo, pos2, vec2,
 };
 use std::f32::consts::PI;
 use std::ops::RangeInclusive;
@@ -223,8 +223,7 @@ fn value_field(ui: &mut Ui, rect: Rect, controls: &mut Controls, index: usize) {
         (None, None) => param.text(value),
     };
     let id = ui.scope_id().with((param.id, "typed"));
-    let typing = ui.data_mut(|data| data.remove_temp::<String>(id));
-    let opens = typing.is_none();
+    let opens = !is_typed_in(ui, id);
     if opens {
         let response =
             ui.interact(rect, id.with("shown"), Sense::CLICK).on_hover_cursor(CursorIcon::Text);
@@ -244,17 +243,16 @@ fn value_field(ui: &mut Ui, rect: Rect, controls: &mut Controls, index: usize) {
             );
         }
     }
-    let mut typed = typing.unwrap_or_else(|| shown.clone());
-    let edit =
-        TextEdit::singleline(&mut typed).id(id).font(theme::small()).align(Align2::CENTER_CENTER);
-    let response =
-        ui.new_child(UiBuilder::new().max_rect(rect)).add(edit.desired_width(rect.width()));
-    if opens {
-        focus_with_all_selected(&response, &shown);
-    }
-    if ui.memory(|memory| memory.has_focus(id)) {
-        ui.data_mut(|data| data.insert_temp(id, typed));
-    } else if typed != shown && !ui.input(|input| input.key_pressed(Key::Escape)) {
+    let typed = typed_over(ui, id, &shown, |ui, edit| {
+        let edit =
+            edit.font(theme::small()).align(Align2::CENTER_CENTER).desired_width(rect.width());
+        let response = ui.new_child(UiBuilder::new().max_rect(rect)).add(edit);
+        if opens {
+            response.request_focus();
+        }
+        response
+    });
+    if let Some(typed) = typed {
         let count = counted.and_then(|(step, _)| Some(leading_number(&typed)? / step as f32));
         let read = match controls.readout(index) {
             Some(readout) => readout.parse(&typed, value),

@@ -3,8 +3,8 @@
 use super::{Controls, assign, theme};
 use egui::text::{CCursor, CCursorRange, LayoutJob, TextWrapping};
 use egui::{
-    Align2, Color32, FontId, Popup, PopupCloseBehavior, Pos2, Rect, Response, Role, Sense, Shape,
-    Stroke, TextEdit, Ui, WidgetInfo, pos2, vec2,
+    Align2, Color32, FontId, Id, Key, Popup, PopupCloseBehavior, Pos2, Rect, Response, Role, Sense,
+    Shape, Stroke, TextEdit, Ui, WidgetInfo, pos2, vec2,
 };
 
 /// The height of a button.
@@ -195,6 +195,35 @@ pub fn focus_with_all_selected(field: &Response, text: &str) {
     state.cursor.set_char_range(Some(all));
     state.store(&field.ctx, field.id);
     field.request_focus();
+}
+
+/// Whether the field with this `id` has the keys, or has only just lost them.
+pub(super) fn is_typed_in(ui: &Ui, id: Id) -> bool {
+    ui.memory(|memory| memory.has_focus(id) || memory.had_focus_last_frame(id))
+}
+
+/// A field for typing over `shown`, which `add` styles and places.
+///
+/// It returns another text once the field is left, unless that was by Escape. So it has to be
+/// drawn in the frame of a click that hides it.
+pub fn typed_over(
+    ui: &mut Ui,
+    id: Id,
+    shown: &str,
+    add: impl FnOnce(&mut Ui, TextEdit) -> Response,
+) -> Option<String> {
+    // Text that was left in a hidden field must not take effect when that shows again.
+    let pending = ui.data_mut(|data| data.remove_temp(id)).filter(|_| is_typed_in(ui, id));
+    let mut text: String = pending.unwrap_or_else(|| shown.to_owned());
+    let response = add(ui, TextEdit::singleline(&mut text).id(id));
+    if response.gained_focus() {
+        focus_with_all_selected(&response, &text);
+    }
+    if ui.memory(|memory| memory.has_focus(id)) {
+        ui.data_mut(|data| data.insert_temp(id, text));
+        return None;
+    }
+    (text != shown && !ui.input(|input| input.key_pressed(Key::Escape))).then_some(text)
 }
 
 /// Hands out rectangles for buttons from either end of a strip.

@@ -6,10 +6,7 @@ use super::card::type_name;
 use super::draft::Draft;
 use super::travel::Travel;
 use super::typed::with_shown_units;
-use egui::{
-    Align2, Frame, Key, Popup, Rect, ScrollArea, Sense, TextEdit, Ui, UiBuilder, Vec2, WidgetInfo,
-    vec2,
-};
+use egui::{Align2, Frame, Popup, Rect, ScrollArea, Sense, Ui, UiBuilder, Vec2, WidgetInfo, vec2};
 use windharp_core::patch::{Edit, End, Kind, Measure, Node, PRESET_PORT, Port, Role, Type, Value};
 use windharp_files::{Error, patch::explain};
 use windharp_kit::editor::widgets::{self, fitted_text};
@@ -242,24 +239,10 @@ fn wheel_clicks(ui: &Ui, over: &egui::Response) -> f32 {
 
 /// A value that can be typed over. It returns what was typed, once the field is left.
 fn field(ui: &mut Ui, area: Rect, port: &Port, shown: String) -> Option<String> {
-    let id = ui.scope_id().with("field");
-    let mut text = ui.data_mut(|data| data.remove_temp(id)).unwrap_or_else(|| shown.clone());
-    let edit = TextEdit::singleline(&mut text)
-        .id(id)
-        .font(theme::small())
-        .frame(Frame::NONE)
-        .text_color(theme::MUTED);
-    let response = ui
-        .new_child(UiBuilder::new().max_rect(area))
-        .add(edit.align(egui::Align2::CENTER_CENTER).desired_width(area.width()));
-    if response.gained_focus() {
-        widgets::focus_with_all_selected(&response, &text);
-        ui.ctx().send_viewport_cmd(egui::ViewportCommand::Focus);
-    }
-    if response.has_focus() {
-        ui.data_mut(|data| data.insert_temp(id, text));
-        return None;
-    }
-    (text != shown && !ui.input(|input| input.key_pressed(Key::Escape)))
-        .then(|| with_shown_units(&text, &shown, port))
+    let typed = widgets::typed_over(ui, ui.scope_id().with("field"), &shown, |ui, edit| {
+        let edit = edit.font(theme::small()).frame(Frame::NONE).text_color(theme::MUTED);
+        let edit = edit.align(Align2::CENTER_CENTER).desired_width(area.width());
+        ui.new_child(UiBuilder::new().max_rect(area)).add(edit)
+    });
+    typed.map(|typed| with_shown_units(&typed, &shown, port))
 }

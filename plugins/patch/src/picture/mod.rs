@@ -79,8 +79,14 @@ impl Picture for Workbench {
         let rule = Stroke::new(1.0, theme::PANEL);
 
         if self.mode != Mode::Text {
+            // The strip follows a frame late, so that a click on the board confirms what is typed.
+            let selection = self.canvas.selection.clone();
             self.canvas.show(&mut part(ui, "board", board), &mut self.draft, controls);
-            self.strip(&mut part(ui, "strip", strip.shrink2(vec2(12.0, 1.0))), controls);
+            self.strip(
+                &mut part(ui, "strip", strip.shrink2(vec2(12.0, 1.0))),
+                &selection,
+                controls,
+            );
             ui.painter().hline(strip.x_range(), strip.top(), rule);
         }
         if self.mode != Mode::Graph {
@@ -146,9 +152,9 @@ fn show_load(ui: &Ui, mut strip: Strip, controls: &Controls) {
 
 impl Workbench {
     /// What is known of the selection, under the board.
-    fn strip(&mut self, ui: &mut Ui, controls: &mut Controls) {
+    fn strip(&mut self, ui: &mut Ui, selection: &Selection, controls: &mut Controls) {
         let (canvas, draft, area) = (&mut self.canvas, &mut self.draft, ui.max_rect());
-        let names = match &canvas.selection {
+        let names = match selection {
             Selection::Nothing => return caption::hints(ui),
             Selection::Link(from, to) => {
                 return self.scope.show(ui, controls, &draft.graph, canvas.scope, [from, to]);

@@ -117,16 +117,17 @@ fn show_pages(
     let tabs = panel.with_max_y(panel.top() + TABS_HEIGHT);
     ui.painter().hline(tabs.x_range(), tabs.bottom() - 1.0, Stroke::new(1.0, theme::BACKGROUND));
     let mut strip = Strip::new(tabs.shrink2(vec2(4.0, 0.0)));
-    let routes = controls.routes();
+    // The page turns a frame late, so that a click on a tab confirms what is typed.
+    let (routes, shown) = (controls.routes(), *open);
     for (number, (title, cells)) in pages.iter().enumerate() {
         let rect = strip.left(text_width(title) + 24.0).expand2(vec2(0.0, 3.0));
         let is_moved = |cell: &Cell| routes.list().iter().any(|route| route.target == cell.index);
-        let tab = widgets::tab(ui, rect, title, number == *open, cells.iter().any(is_moved));
+        let tab = widgets::tab(ui, rect, title, number == shown, cells.iter().any(is_moved));
         if tab.clicked() || tab.contains_pointer() && dragged_source(ui).is_some() {
             *open = number;
         }
     }
-    match pages.get(*open) {
+    match pages.get(shown) {
         Some((_, cells)) if cells.is_empty() => {
             Strip::new(bottom_row(panel, Size::SMALL)).remark(ui, Align2::CENTER_CENTER, NO_MACROS);
         }

@@ -57,11 +57,12 @@ impl Panel {
         for x in [settings.left(), settings.right()] {
             ui.painter().vline(x, area.y_range(), Stroke::new(1.0, theme::PANEL));
         }
+        let (strip, mut body) = column(ui, settings, "settings", &self.chosen.name());
+        self.settings.show(&mut body, strip, &mut self.chosen, &names, controls);
+        // After the settings, so that a click on a source confirms what is typed there.
         let (strip, mut body) = column(ui, sources, "sources", "Sources");
         strip.remark(ui, Align2::RIGHT_CENTER, "Drag one onto a knob");
         sources::show(&mut body, &mut self.chosen, &names, controls);
-        let (strip, mut body) = column(ui, settings, "settings", &self.chosen.name());
-        self.settings.show(&mut body, strip, &mut self.chosen, &names, controls);
         let (strip, mut body) = column(ui, routes, "routes", "Routes");
         list::show(&mut body, strip, self.chosen, &names, controls);
     }

@@ -30,7 +30,7 @@ use crate::picture::Picture;
 use crate::preset::Library;
 use crate::standalone::Console;
 use crate::{Instance, Notes, Plugin};
-use egui::{CursorIcon, Rect, Sense, Stroke, Ui, UiBuilder, Vec2, ViewportCommand, vec2};
+use egui::{CursorIcon, Id, Rect, Sense, Stroke, Ui, UiBuilder, Vec2, ViewportCommand, vec2};
 use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::Duration;
@@ -80,6 +80,8 @@ pub struct Editor {
     usual: Vec2,
     least: Vec2,
     typing: typing::Typing,
+    /// The text field that had the keys in the last frame.
+    focused_field: Option<Id>,
     files_hover: bool,
     themed: bool,
 }
@@ -94,6 +96,7 @@ impl Editor {
             usual: usual_size(instance.plugin),
             least: least_size(instance.plugin),
             typing: typing::Typing::new(),
+            focused_field: None,
             files_hover: false,
             controls: Controls::new(instance, host, library.recent_folders()),
             header: header::Header::new(library),
@@ -149,6 +152,7 @@ impl Editor {
         resize_grip(ui, window, least);
         self.remember(Window { size: window.size().round(), zoom: ui.ctx().zoom_factor() });
         self.controls.end_frame(ui.ctx());
+        self.ask_for_keys(ui.ctx());
         let lively = self.header.is_lively() || self.controls.is_busy() || self.files_hover;
         ui.ctx().request_repaint_after(if lively { LIVELY_FRAME } else { IDLE_FRAME });
     }
@@ -184,6 +188,15 @@ impl Editor {
         }
         if plugin.notes == Notes::Played {
             keyboard::show(ui, keys, &mut self.controls);
+        }
+    }
+
+    /// A window inside a host's gets keys only once it asks for them.
+    fn ask_for_keys(&mut self, context: &egui::Context) {
+        let field = context.memory(|memory| memory.focused());
+        let field = field.filter(|_| context.text_edit_focused());
+        if std::mem::replace(&mut self.focused_field, field) != field && field.is_some() {
+            context.send_viewport_cmd(ViewportCommand::Focus);
         }
     }
 

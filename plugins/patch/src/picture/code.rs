@@ -2,10 +2,7 @@
 
 use super::draft::Draft;
 use egui::text::{LayoutJob, TextFormat};
-use egui::{
-    Align2, Color32, FontId, Frame, ScrollArea, Stroke, TextBuffer, TextEdit, Ui, ViewportCommand,
-    pos2,
-};
+use egui::{Align2, Color32, FontId, Frame, ScrollArea, Stroke, TextBuffer, TextEdit, Ui, pos2};
 use windharp_core::patch::{COMMANDS, CUES, Measure, Place, Token, TokenKind, tokens};
 use windharp_kit::editor::theme;
 
@@ -48,10 +45,6 @@ pub(super) fn show(ui: &mut Ui, draft: &mut Draft) {
                     marked.iter().find(|mark| mark.0 == line).map_or(theme::LINE, |mark| mark.1);
                 ui.painter().text(at, Align2::RIGHT_TOP, line, font(), colour);
             }
-        }
-        if output.response.gained_focus() {
-            // A window inside a host's gets keys only once it asks for them.
-            ui.ctx().send_viewport_cmd(ViewportCommand::Focus);
         }
         if output.response.changed() {
             draft.note_typing();

@@ -2,7 +2,7 @@
 
 use egui::{
     Align2, Area, Color32, FontId, Frame, Key, Modifiers, Order, Pos2, Rect, Response, Role,
-    ScrollArea, Sense, TextEdit, Ui, UiBuilder, ViewportCommand, WidgetInfo, vec2,
+    ScrollArea, Sense, TextEdit, Ui, UiBuilder, WidgetInfo, vec2,
 };
 use windharp_core::patch::{FAMILIES, Graph};
 use windharp_kit::editor::theme;
@@ -112,10 +112,6 @@ impl Search {
         let field = ui.add(field.desired_width(side + LIST_WIDTH));
         if !field.has_focus() {
             field.request_focus();
-        }
-        if self.frames_shown == 0 {
-            // A window inside a host's gets keys only once it asks for them.
-            ui.ctx().send_viewport_cmd(ViewportCommand::Focus);
         }
         if field.changed() {
             self.category = ALL;

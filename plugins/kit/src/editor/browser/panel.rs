@@ -7,7 +7,7 @@ use crate::editor::widgets::{BUTTON_HEIGHT, Look, Strip, button, column};
 use crate::preset::Entry;
 use egui::{
     Align2, Key, Label, Modifiers, Popup, PopupCloseBehavior, Rect, RectAlign, Response, RichText,
-    ScrollArea, TextEdit, Ui, ViewportCommand, vec2,
+    ScrollArea, TextEdit, Ui, vec2,
 };
 use windharp_files::Error;
 
@@ -131,10 +131,6 @@ impl Panel {
         let field = ui.add(field.desired_width(f32::INFINITY));
         if !field.has_focus() && !ui.is_sizing_pass() {
             field.request_focus();
-        }
-        if self.scrolled_for.is_none() {
-            // A window inside a host's gets keys only once it asks for them.
-            ui.ctx().send_viewport_cmd(ViewportCommand::Focus);
         }
         // A search begins everywhere, and a shelf then narrows it.
         if was_empty && !self.search.is_empty() && shelves.open != Shelf::Deleted {

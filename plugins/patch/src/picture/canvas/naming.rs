@@ -3,7 +3,7 @@
 use super::Canvas;
 use super::changes::report;
 use crate::picture::draft::Draft;
-use egui::{Align2, Key, Rect, TextEdit, Ui, UiBuilder, Vec2, ViewportCommand, vec2};
+use egui::{Align2, Key, Rect, TextEdit, Ui, UiBuilder, Vec2, vec2};
 use windharp_kit::editor::{Controls, theme, widgets};
 
 /// It covers a card's name and type.
@@ -33,7 +33,6 @@ impl Canvas {
             .add_sized(area.size(), edit.font(theme::strong(12.5)).align(Align2::LEFT_CENTER));
         if std::mem::take(&mut naming.is_new) {
             widgets::focus_with_all_selected(&field, &naming.typed);
-            ui.ctx().send_viewport_cmd(ViewportCommand::Focus);
         }
         let name = naming.typed.split_whitespace().collect::<Vec<_>>().join("_");
         if ui.memory(|memory| memory.has_focus(field.id)) {

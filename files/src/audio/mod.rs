@@ -90,13 +90,22 @@ struct Opened {
     source: Box<dyn Source>,
     speakers: Option<Speakers>,
     has_loop: bool,
+    wants_normalising: bool,
     warnings: Vec<String>,
 }
 
 impl Opened {
     fn new(format: Format, frames: Option<u64>, source: impl Source + 'static) -> Self {
         let source = Box::new(source);
-        Self { format, frames, source, speakers: None, has_loop: false, warnings: Vec::new() }
+        Self {
+            format,
+            frames,
+            source,
+            speakers: None,
+            has_loop: false,
+            wants_normalising: false,
+            warnings: Vec::new(),
+        }
     }
 }
 

@@ -162,6 +162,11 @@ impl Reader {
         self.opened.has_loop
     }
 
+    /// Whether its format holds any level, and leaves it to the player to normalise.
+    pub(crate) fn wants_normalising(&self) -> bool {
+        self.opened.wants_normalising
+    }
+
     /// The length that the file states, if it states one.
     pub fn frames(&self) -> Option<u64> {
         self.opened.frames

@@ -26,7 +26,7 @@ pub(super) fn open(mut file: File) -> Result<Opened> {
         order: ByteOrder::Big,
     };
     let bytes = HEADER_BYTES as u64..file.metadata()?.len();
-    pcm::open(file, layout, bytes)
+    Ok(Opened { wants_normalising: true, ..pcm::open(file, layout, bytes)? })
 }
 
 pub(super) fn header(contents: &Contents) -> Vec<u8> {

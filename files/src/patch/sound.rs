@@ -3,7 +3,6 @@
 use crate::audio::{Reader, resample};
 use crate::{Error, Result, model, refuse};
 use base64::prelude::*;
-use std::io::Read;
 use std::path::Path;
 use std::sync::Arc;
 use windharp_core::patch::limits::MOST_LANES;
@@ -31,12 +30,13 @@ impl Sound {
             Ok(reader) => reader,
             Err(as_audio) => return Self::read_model(path, as_audio),
         };
-        let (format, mut magic) = (reader.format(), [0; 4]);
+        let format = reader.format();
         if format.channels > MOST_LANES {
             return Err(Error::new(format!("it has more than {MOST_LANES} channels")).in_file(path));
         }
-        std::fs::File::open(path)?.read_exact(&mut magic)?;
-        let origin = Origin { rate_hz: format.rate_hz, wants_normalising: &magic == b"SLab" };
+
+        let origin =
+            Origin { rate_hz: format.rate_hz, wants_normalising: reader.wants_normalising() };
         Ok(Self {
             samples: reader.read_all(most_samples / format.channels)?,
             channels: format.channels,

@@ -293,3 +293,28 @@ fn a_length_past_4_gb_is_refused_only_where_a_header_cannot_count_it() {
         assert_eq!(writer.check_room(1 << 30).is_ok(), fits, "{ending}");
     }
 }
+
+#[cfg(unix)]
+#[test]
+fn a_patch_takes_the_same_sound_from_a_named_pipe_as_from_a_file() {
+    use windharp_files::patch::Sound;
+
+    windharp_files::accept_pipes();
+    let read = |ending: &str| {
+        let folder = tempfile::tempdir().unwrap();
+        let [file, pipe] = ["file", "pipe"].map(|name| folder.path().join(name));
+        let bytes = written(ending, format(1, Encoding::F32), None, &[0.5, -0.25]);
+        fs::write(&file, &bytes).unwrap();
+        assert!(Command::new("mkfifo").arg(&pipe).status().unwrap().success());
+
+        let (sender, receiver) = std::sync::mpsc::channel();
+        let other_end = pipe.clone();
+        std::thread::spawn(move || sender.send(Sound::read(&other_end, 100).unwrap()));
+        fs::write(pipe, bytes).unwrap();
+        let piped = receiver.recv_timeout(std::time::Duration::from_secs(60)).unwrap();
+        assert_eq!(piped, Sound::read(&file, 100).unwrap());
+        piped
+    };
+    // Only the SLab file is to be normalised.
+    assert_ne!(read("wav"), read("slab"));
+}

@@ -53,7 +53,7 @@ impl Engine for ByTable {
         self.adjust(values, context);
         self.strings.set_tuning(context.tuning);
         self.by_hand.clear();
-        self.by_hand.extend(self.list.strings(context.tuning));
+        self.by_hand.extend(self.list.strings(context.tuning).take(MOST_STRINGS));
         self.strings.set_by_hand(&self.by_hand);
         self.strings.set_rings(self.list.0.iter().map(|entry| entry.ring));
     }

@@ -16,6 +16,7 @@ mod envelope;
 mod exchange;
 mod glide;
 mod lfo;
+mod linear;
 mod pace;
 mod span;
 
@@ -24,6 +25,7 @@ pub use exchange::Exchange;
 pub(crate) use glide::CoarseGlide;
 pub use glide::{Glide, Ramp};
 pub use lfo::{Lfo, Wave};
+pub(crate) use linear::LinearRamp;
 pub(crate) use pace::Pace;
 pub use span::{Span, copy_frames};
 

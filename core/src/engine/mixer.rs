@@ -1,42 +1,20 @@
 //! Mix, level and bypass, which move on their own sample.
 
 use super::{MixLaw, Role};
-use crate::control::Pace;
-use crate::units::seconds_to_frames;
+use crate::control::{LinearRamp, Pace};
 
 const FADE_S: f32 = 0.02;
 
-/// A gain that moves in a straight line.
+/// A gain that keeps up with a lane of automation.
 #[derive(Clone, Copy, Debug)]
 struct Fader {
-    target: f32,
-    step: f32,
-    frames_left: usize,
+    gain: LinearRamp,
     pace: Pace,
 }
 
 impl Fader {
-    const SHUT: Self = Self { target: 0.0, step: 0.0, frames_left: 0, pace: Pace::STILL };
-
-    fn set(&mut self, target: f32, most_frames: usize) {
-        if target != self.target {
-            let now = self.target - self.step * self.frames_left as f32;
-            let frames = self.pace.plan(target - self.target, target - now, most_frames as u32);
-            self.target = target;
-            self.step = (target - now) / frames as f32;
-            self.frames_left = frames as usize;
-        }
-    }
-
-    #[inline(always)]
-    fn rests_at(&self, gain: f32) -> bool {
-        self.frames_left == 0 && self.target == gain
-    }
-
-    /// Counting back from the end gives the same gains however the frames are divided.
-    #[inline(always)]
-    fn gain(&self, frame: usize) -> f32 {
-        self.target - self.step * (self.frames_left as i32 - 1 - frame as i32).max(0) as f32
+    fn set(&mut self, target: f32) {
+        self.gain.follow(target, &mut self.pace);
     }
 }
 
@@ -44,7 +22,6 @@ impl Fader {
 #[derive(Clone, Debug)]
 pub(super) struct Mixer {
     role: Role,
-    fade_frames: usize,
     feed: Fader,
     wet: Fader,
     dry: Fader,
@@ -52,8 +29,8 @@ pub(super) struct Mixer {
 
 impl Mixer {
     pub fn new(role: Role, rate_hz: f32) -> Self {
-        let [feed, wet, dry] = [Fader::SHUT; 3];
-        Self { role, fade_frames: seconds_to_frames(FADE_S, rate_hz).max(1), feed, wet, dry }
+        let shut = Fader { gain: LinearRamp::new(0.0, FADE_S, rate_hz), pace: Pace::STILL };
+        Self { role, feed: shut, wet: shut, dry: shut }
     }
 
     pub fn set(&mut self, mix: f32, level: f32, bypassed: bool) {
@@ -67,48 +44,49 @@ impl Mixer {
             }
         };
         // A bypassed engine is fed silence, so that it dies away and sleeps.
-        self.feed.set(f32::from(!bypassed), self.fade_frames);
-        self.wet.set(wet * level, self.fade_frames);
-        self.dry.set(dry, self.fade_frames);
+        self.feed.set(f32::from(!bypassed));
+        self.wet.set(wet * level);
+        self.dry.set(dry);
     }
 
     #[inline(always)]
     pub fn advance(&mut self, frames: usize) {
+        let frames = frames.try_into().unwrap_or(u32::MAX);
         for fader in [&mut self.feed, &mut self.wet, &mut self.dry] {
-            fader.frames_left = fader.frames_left.saturating_sub(frames);
-            fader.pace.wait(frames.try_into().unwrap_or(u32::MAX));
+            fader.gain.skip(frames);
+            fader.pace.wait(frames);
         }
     }
 
     /// Whether the engine gets no input.
     #[inline(always)]
     pub fn is_bypassed(&self) -> bool {
-        self.feed.rests_at(0.0)
+        self.feed.gain.rests_at(0.0)
     }
 
     /// Whether the engine's output is the plugin's, just as it is.
     #[inline(always)]
     pub fn is_transparent(&self) -> bool {
-        self.feed.rests_at(1.0) && self.wet.rests_at(1.0) && self.dry.rests_at(0.0)
+        self.feed.gain.rests_at(1.0) && self.wet.gain.rests_at(1.0) && self.dry.gain.rests_at(0.0)
     }
 
     #[inline(always)]
     pub fn feed(&self, samples: &mut [f32]) {
-        if !self.feed.rests_at(1.0) {
-            samples.iter_mut().enumerate().for_each(|(frame, x)| *x *= self.feed.gain(frame));
+        if !self.feed.gain.rests_at(1.0) {
+            samples.iter_mut().enumerate().for_each(|(frame, x)| *x *= self.feed.gain.at(frame));
         }
     }
 
     #[inline(always)]
     pub fn blend(&self, wet: &mut [f32], dry: &[f32]) {
         for (frame, (wet, dry)) in wet.iter_mut().zip(dry).enumerate() {
-            *wet = *wet * self.wet.gain(frame) + dry * self.dry.gain(frame);
+            *wet = *wet * self.wet.gain.at(frame) + dry * self.dry.gain.at(frame);
         }
     }
 
     /// The output while the engine sleeps.
     #[inline(always)]
     pub fn pass_dry(&self, samples: &mut [f32]) {
-        samples.iter_mut().for_each(|sample| *sample *= self.dry.target);
+        samples.iter_mut().for_each(|sample| *sample *= self.dry.gain.target());
     }
 }

@@ -13,7 +13,7 @@ mod voices;
 
 pub(super) use controllers::Controllers;
 pub(super) use frames::{Frames, Watch, per_frame, pure, stateful};
-pub(super) use knob::{Knob, LinearRamp};
+pub(super) use knob::Knob;
 pub use program::{Program, SCOPE_FRAMES};
 pub(super) use section::{Section, Tuning};
 pub(super) use unit::{Host, Inputs, Io, RECENT_NOTES, Unit, add_up, recent};

@@ -2,7 +2,8 @@
 
 use super::machine::Machine;
 use super::voices::Polyphony;
-use super::{BLOCK, CHANGE_S, LinearRamp};
+use super::{BLOCK, CHANGE_S};
+use crate::control::LinearRamp;
 use crate::notes::{Action, NoteId, Press, Solo};
 use crate::patch::Plan;
 use crate::patch::compile::Pool;

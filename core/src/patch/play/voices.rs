@@ -1,8 +1,8 @@
 //! Sharing notes among the copies of a sub-patch, which sleep while they are silent.
 
 use super::machine::Machine;
-use super::{BLOCK, CHANGE_S, Io, LinearRamp, Unit};
-use crate::control::smoothstep;
+use super::{BLOCK, CHANGE_S, Io, Unit};
+use crate::control::{LinearRamp, smoothstep};
 use crate::dynamics::peak;
 use crate::notes::{Action, Note, NoteId, Phase, Press, Task, VoicePool};
 use crate::patch::compile::Pool;

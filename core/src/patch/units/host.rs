@@ -2,10 +2,10 @@
 
 use super::maths::{CURVE, between, is_exponential, share_between};
 use super::{choice, count, number, ranged, seconds, signal};
-use crate::control::Pace;
+use crate::control::{LinearRamp, Pace};
 use crate::param::nearest_note_length;
 use crate::patch::compile::Setup;
-use crate::patch::play::{CHANGE_S, Host, Io, LinearRamp, MACROS, Unit};
+use crate::patch::play::{CHANGE_S, Host, Io, MACROS, Unit};
 use crate::patch::table::{Build, Kind, LaneCount, Output, Port};
 
 const TAIL: Port = seconds(
@@ -87,7 +87,7 @@ struct Macro {
     is_exponential: bool,
     /// Whether it rests only on note lengths.
     snaps: bool,
-    slide: LinearRamp,
+    ramp: LinearRamp,
     pace: Pace,
     is_fresh: bool,
 }
@@ -100,7 +100,7 @@ impl Macro {
             index,
             is_exponential: snaps || is_exponential(setup),
             snaps,
-            slide: LinearRamp::new(0.0, CHANGE_S, setup.rate_hz),
+            ramp: LinearRamp::new(0.0, CHANGE_S, setup.rate_hz),
             pace: Pace::STILL,
             is_fresh: true,
         })
@@ -117,23 +117,23 @@ impl Unit for Macro {
             target = share_between(ends, beats, true);
         }
         if std::mem::take(&mut self.is_fresh) {
-            self.slide.jump(target);
+            self.ramp.jump(target);
             self.pace = Pace::STILL;
         } else {
-            self.slide.follow(target, &mut self.pace);
+            self.ramp.follow(target, &mut self.pace);
         }
         self.pace.wait(io.frames() as u32);
         let (inputs, output) = (io.inputs, io.output(0));
         let value = |share, ends| between(ends, share, self.is_exponential);
-        match (inputs.steady(0), inputs.steady(1), self.slide.is_moving()) {
+        match (inputs.steady(0), inputs.steady(1), self.ramp.is_moving()) {
             (Some(min), Some(max), false) => {
-                let value = value(self.slide.value(), [min, max]);
+                let value = value(self.ramp.value(), [min, max]);
                 output.fill(if self.snaps { nearest_note_length(value).1 } else { value });
             }
             _ => {
                 for ((sample, min), max) in output.iter_mut().zip(inputs.get(0)).zip(inputs.get(1))
                 {
-                    *sample = value(self.slide.next(), [*min, *max]);
+                    *sample = value(self.ramp.next(), [*min, *max]);
                 }
             }
         }

@@ -1,10 +1,11 @@
 //! Notes as signals.
 
 use super::{ranged, seconds};
+use crate::control::LinearRamp;
 use crate::dynamics::lag_share;
 use crate::notes::{Action, Expression, Press, Solo};
 use crate::patch::compile::Setup;
-use crate::patch::play::{Io, LinearRamp, Unit, Watch};
+use crate::patch::play::{Io, Unit, Watch};
 use crate::patch::table::{Kind, Output};
 
 pub(super) const NOTE: Kind =
@@ -67,7 +68,7 @@ struct Notes {
 
 impl Notes {
     fn new(setup: &Setup) -> Self {
-        let slide = LinearRamp::new(0.0, EXPRESSION_S, setup.rate_hz);
+        let ramp = LinearRamp::new(0.0, EXPRESSION_S, setup.rate_hz);
         Self {
             rate_hz: setup.rate_hz,
             watch: Watch::new(setup, 0),
@@ -75,8 +76,8 @@ impl Notes {
             only: setup.number("only").round() as u8,
             keys: Solo::SILENT,
             hz: 0.0,
-            velocity: slide,
-            expressions: [slide; 4],
+            velocity: ramp,
+            expressions: [ramp; 4],
             was_open: false,
             dips: false,
             rises: false,
@@ -85,9 +86,9 @@ impl Notes {
 
     fn follow(&mut self, press: Press, jumps: bool) {
         let Expression { pitch_hz, pressure, timbre, gain, pan } = press.expression;
-        let slides = self.expressions.iter_mut().chain([&mut self.velocity]);
-        for (slide, value) in slides.zip([pressure, timbre, gain, pan, press.velocity]) {
-            slide.reach(value, jumps);
+        let ramps = self.expressions.iter_mut().chain([&mut self.velocity]);
+        for (ramp, value) in ramps.zip([pressure, timbre, gain, pan, press.velocity]) {
+            ramp.reach(value, jumps);
         }
         if jumps {
             self.hz = pitch_hz;
@@ -136,8 +137,8 @@ impl Unit for Notes {
         let channel = io.host.channel_of(id);
         io.output(CHANNEL).fill(channel.into());
         self.only = io.inputs.get(1)[io.frames() - 1].round() as u8;
-        for (slide, output) in self.expressions.iter_mut().zip(FIRST_EXPRESSION..) {
-            slide.fill(io.output(output));
+        for (ramp, output) in self.expressions.iter_mut().zip(FIRST_EXPRESSION..) {
+            ramp.fill(io.output(output));
         }
     }
 
@@ -164,7 +165,7 @@ impl Unit for Notes {
             if self.keys.note().is_none() {
                 self.follow(press, true);
             } else if !self.was_open {
-                // A strike is over before a slide is. Only a held note is loud enough to click.
+                // A strike is over before a ramp is. Only a held note is loud enough to click.
                 self.velocity.jump(press.velocity);
             }
         }

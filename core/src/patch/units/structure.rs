@@ -2,9 +2,9 @@
 
 use super::maths::{CURVE, between, is_exponential};
 use super::{MAIN, count, number, signal};
-use crate::control::smoothstep;
+use crate::control::{LinearRamp, smoothstep};
 use crate::patch::limits::MOST_LANES;
-use crate::patch::play::{CHANGE_S, Io, LinearRamp, Unit, VoiceOutlet};
+use crate::patch::play::{CHANGE_S, Io, Unit, VoiceOutlet};
 use crate::patch::table::{Kind, LaneCount, Output, Port, Role};
 
 pub(super) const SOME: [f32; 2] = [1.0, MOST_LANES as f32];

@@ -1,10 +1,8 @@
 //! An envelope follower.
 
-use crate::units::gain_to_db;
-
-const TRAVEL_DB: f32 = 48.0;
-
 /// The share of the way that a lag with a time constant of `time_s` goes in one step.
+///
+/// This is `a = 1 - exp(-1 / (time_s * rate_hz))` of the one-pole filter `y += a * (x - y)`.
 pub(crate) fn lag_share(time_s: f32, rate_hz: f32) -> f32 {
     -(-1.0 / (time_s.max(1e-9) * rate_hz)).exp_m1()
 }
@@ -35,12 +33,6 @@ impl Follower {
     #[inline]
     pub fn level(&self) -> f32 {
         self.level
-    }
-
-    /// A level as a modulator: from 0 at -48 dBFS to 1 at full scale.
-    #[inline]
-    pub(crate) fn travel(level: f32) -> f32 {
-        (1.0 + gain_to_db(level) / TRAVEL_DB).clamp(0.0, 1.0)
     }
 
     /// Jumps to a level.

@@ -12,6 +12,7 @@
 mod crossfade;
 mod follower;
 mod jumps;
+mod modulator;
 mod safety;
 
 use crate::control::{Span, TICK};
@@ -19,6 +20,7 @@ pub(crate) use crossfade::Crossfade;
 pub use follower::Follower;
 pub(crate) use follower::lag_share;
 pub(crate) use jumps::Jumps;
+pub(crate) use modulator::LevelModulator;
 pub use safety::{CEILING, KNEE, LOUDEST_INPUT, discard_faults, soft_limit};
 // The name that it was released under.
 #[doc(hidden)]

@@ -2,9 +2,9 @@
 
 use super::settings::{Depth, Point, Settings, legal_cutoff};
 use crate::control::{Glide, Lfo, TICK, Wave, seconds_to_ticks};
-use crate::dynamics::{Follower, Jumps, peak};
+use crate::dynamics::{Follower, Jumps, LevelModulator, peak};
 use crate::notes::Solo;
-use crate::units::{db_to_gain, note_to_hz};
+use crate::units::note_to_hz;
 
 pub(super) const GLIDE_S: f32 = 0.03;
 /// A longer step is a jump: of a frequency, and of a control that runs from 0 to 1.
@@ -69,12 +69,7 @@ pub(super) struct Modulation {
     lfo_route: Route,
     lfo_lags: [Lag; 2],
 
-    follower: Follower,
-    follower_gain: f32,
-    /// The attack, the release and the gain in decibels that the follower has been given.
-    follower_settings: [f32; 3],
-    /// The peak of this tick so far.
-    heard: f32,
+    follower: LevelModulator,
     envelope_route: Route,
     envelope_lag: Lag,
 
@@ -104,10 +99,7 @@ impl Modulation {
             stereo_cycles: glide,
             lfo_route: route,
             lfo_lags: [lag; 2],
-            follower: Follower::default(),
-            follower_gain: 1.0,
-            follower_settings: [f32::NAN; 3],
-            heard: 0.0,
+            follower: LevelModulator::default(),
             envelope_route: route,
             envelope_lag: lag,
             key_tracking: glide,
@@ -128,12 +120,12 @@ impl Modulation {
         self.set_lfo_rate(settings.lfo_rate_hz);
         self.stereo_cycles.set(settings.lfo_stereo_cycles);
         self.lfo_route.set(settings.lfo_depth);
-        let wanted @ [attack_s, release_s, gain_db] =
-            [settings.envelope_attack_s, settings.envelope_release_s, settings.envelope_gain_db];
-        if std::mem::replace(&mut self.follower_settings, wanted) != wanted {
-            self.follower.set_times(attack_s, release_s, self.rate_hz / TICK as f32);
-            self.follower_gain = db_to_gain(gain_db);
-        }
+        self.follower.set(
+            settings.envelope_gain_db,
+            settings.envelope_attack_s,
+            settings.envelope_release_s,
+            self.rate_hz,
+        );
         self.envelope_route.set(settings.envelope_depth);
         self.key_tracking.set(settings.key_tracking);
     }
@@ -156,8 +148,8 @@ impl Modulation {
         for (lag, swing) in self.lfo_lags.iter_mut().zip(swings) {
             lag.0.iter_mut().for_each(|stage| stage.jump_to(swing));
         }
-        self.envelope_lag.0.iter_mut().chain([&mut self.follower]).for_each(Follower::reset);
-        self.heard = 0.0;
+        self.envelope_lag.0.iter_mut().for_each(Follower::reset);
+        self.follower.reset();
         self.keys = Solo::SILENT;
         self.points(self.cutoff_log2_hz.value())
     }
@@ -185,7 +177,7 @@ impl Modulation {
     /// Gives the follower some of this tick.
     pub fn listen(&mut self, [left, right]: [&[f32]; 2]) {
         if self.envelope_route.is_open() {
-            self.heard = self.heard.max(peak(left)).max(peak(right));
+            self.follower.hear(peak(left).max(peak(right)));
         }
     }
 
@@ -212,8 +204,8 @@ impl Modulation {
             self.lfo_lags[1].follow(right);
         }
         if self.envelope_route.is_open() {
-            let level = self.follower.follow(std::mem::take(&mut self.heard) * self.follower_gain);
-            self.envelope_lag.follow(Follower::travel(level));
+            self.follower.tick();
+            self.envelope_lag.follow(self.follower.value());
         }
         glided || self.lfo_route.is_open() || self.envelope_route.is_open()
     }

@@ -4,12 +4,11 @@ use super::params::{LfoRows, Rows};
 use super::phasor::Phasor;
 use super::voice::Voice;
 use super::{LFOS, Routes, Source};
-use crate::control::{Lfo, TICK, smoothstep};
-use crate::dynamics::{Follower, peak};
+use crate::control::{Lfo, smoothstep};
+use crate::dynamics::{LevelModulator, peak};
 use crate::notes::{Controller, KEYS};
 use crate::param::{Param, Values};
 use crate::random::Random;
-use crate::units::db_to_gain;
 
 const MIDDLE_C: f32 = 60.0;
 const USUAL_VELOCITY: f32 = 100.0 / 127.0;
@@ -25,12 +24,7 @@ pub(super) struct Signals {
     controllers: [f32; KEYS],
     bend: f32,
     lfos: [Phasor; LFOS],
-    follower: Follower,
-    /// The gain in dB, the attack and the release that the follower is set to.
-    follower_settings: [f32; 3],
-    follower_gain: f32,
-    /// The peak of this tick so far.
-    heard: f32,
+    follower: LevelModulator,
 }
 
 impl Signals {
@@ -47,10 +41,7 @@ impl Signals {
             controllers: std::array::from_fn(|number| Controller::Number(number as u8).rest()),
             bend: 0.0,
             lfos: Default::default(),
-            follower: Follower::default(),
-            follower_settings: [0.0; 3],
-            follower_gain: 1.0,
-            heard: 0.0,
+            follower: LevelModulator::default(),
         }
     }
 
@@ -80,18 +71,17 @@ impl Signals {
     pub fn set(&mut self, values: &Values) {
         self.lfos = self.at_their_speeds(self.lfos, values);
         let Some(first) = self.rows.follower else { return };
-        let settings @ [gain_db, attack_s, release_s] = following(values, first);
-        if std::mem::replace(&mut self.follower_settings, settings) != settings {
-            self.follower.set_times(attack_s, release_s, self.rate_hz / TICK as f32);
-            self.follower_gain = db_to_gain(gain_db);
-        }
+        let [gain_db, attack_s, release_s] = values.run(first);
+        self.follower.set(gain_db, attack_s, release_s, self.rate_hz);
     }
 
     /// Gives a note's own sources their settings.
     pub fn set_voice(&self, voice: &mut Voice, values: &Values) {
         voice.lfos = self.at_their_speeds(voice.lfos, values);
         for (contour, first) in voice.envelopes.iter_mut().zip(self.rows.envelopes) {
-            first.inspect(|first| contour.set(following(values, *first), self.rate_hz));
+            if let Some(first) = first {
+                contour.set(values.run(first), self.rate_hz);
+            }
         }
     }
 
@@ -101,11 +91,11 @@ impl Signals {
             true => sidechain.into_iter().map(peak).fold(0.0, f32::max),
             false => main.iter().map(|channel| peak(channel)).fold(0.0, f32::max),
         };
-        self.heard = self.heard.max(loudest.min(1e3));
+        self.follower.hear(loudest.min(1e3));
     }
 
     pub fn tick(&mut self) {
-        self.follower.follow(std::mem::take(&mut self.heard) * self.follower_gain);
+        self.follower.tick();
     }
 
     /// Whether two notes can get different values from a source.
@@ -125,7 +115,7 @@ impl Signals {
             Source::Lfo(n) => self.rows.lfos[usize::from(n)]
                 .map_or(0.0, |rows| self.lfo(n.into(), rows, voice, values, routes.steps(source))),
             Source::Envelope(n) => voice.envelopes[usize::from(n)].level,
-            Source::Follower => Follower::travel(self.follower.level()),
+            Source::Follower => self.follower.value(),
             Source::Controller(number) => self.controllers[usize::from(number)],
             Source::Bend => self.bend,
             Source::Key => ((f32::from(touch.key) - MIDDLE_C) / MIDDLE_C).min(1.0),
@@ -168,8 +158,4 @@ impl Signals {
         }
         lfos
     }
-}
-
-fn following<const N: usize>(values: &Values, first: usize) -> [f32; N] {
-    std::array::from_fn(|row| values.get(first + row))
 }

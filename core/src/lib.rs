@@ -47,6 +47,7 @@ pub mod measure;
 pub mod modulation;
 pub mod names;
 pub mod notes;
+mod numeric;
 pub mod oscillator;
 pub mod param;
 pub mod patch;

@@ -3,8 +3,8 @@
 //! This is the normalised square difference of McLeod and Wyvill (2005). Each lag has a window of
 //! its own, so a high note is known sooner than a low one.
 
+use crate::numeric::vertex;
 use crate::simd::Lanes;
-use crate::sms::vertex;
 use fearless_simd::{f32x16, prelude::*};
 
 pub(super) const LAGS: usize = 256;

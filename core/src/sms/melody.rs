@@ -2,6 +2,7 @@
 
 use super::Frame;
 use super::numeric::weighted_median;
+use crate::numeric::median;
 
 /// A pitch is judged by the median of those within this time.
 const CONTEXT_S: f32 = 0.06;
@@ -19,7 +20,7 @@ pub(super) fn unbroken(frames: &[Frame], times_s: &[f32]) -> Vec<f32> {
         });
         near.clear();
         near.extend(pitched[first..end].iter().map(|&other| frames[other].fundamental_hz));
-        let median_hz = *near.select_nth_unstable_by((end - first) / 2, f32::total_cmp).1;
+        let median_hz = median(&mut near);
         (WIDEST_LEAP.recip()..WIDEST_LEAP).contains(&(frames[frame].fundamental_hz / median_hz))
     };
     let kept: Vec<usize> = pitched.iter().copied().filter(is_sound).collect();

@@ -45,7 +45,6 @@ pub use analysis::{Mode, Options, Sound, analyze, find_fundamentals, find_root_h
 pub use bands::{BANDS, Noise, band_hz};
 pub use model::{About, Frame, LONGEST_S, MOST_FRAMES, MOST_PARTIALS, MOST_POINTS, Model};
 pub use multisample::{MOST_ZONES, Multisample, Zone};
-pub(crate) use numeric::vertex;
 pub use play::{
     Change, Contour, EDITS_SLOT, Edit, Edits, FIRST_SLOT, Looping, MOST_EDITS, MOST_UNISON,
     MOST_VOICES, Manner, Modulation, Motion, Playhead, Resynth, SECOND_SLOT, SPEC, Settings,

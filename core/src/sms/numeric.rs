@@ -57,11 +57,3 @@ pub(super) fn turns_of(value: Complex32) -> f32 {
     let quadrant = 0.125 - (0.125 - octant).copysign(across - up);
     (0.25 - (0.25 - quadrant).copysign(value.re)).copysign(value.im)
 }
-
-/// The offset and height of the top of a parabola through three evenly spaced values.
-#[inline]
-pub(crate) fn vertex([before, middle, after]: [f32; 3]) -> (f32, f32) {
-    let offset =
-        (0.5 * (before - after) / (before - 2.0 * middle + after).min(-1e-9)).clamp(-0.5, 0.5);
-    (offset, middle - 0.25 * (before - after) * offset)
-}

@@ -2,6 +2,7 @@
 
 use crate::dynamics::peak;
 use crate::measure::level_db;
+use crate::numeric::{median, vertex};
 use crate::units::{gain_to_db, seconds_to_frames};
 use crate::{Result, refuse};
 use realfft::RealFftPlanner;
@@ -124,10 +125,8 @@ impl Lines {
                 continue;
             }
             let mut near = around(bin, (SURROUNDINGS_HZ / self.bin_hz) as usize).to_vec();
-            let middle = near.len() / 2;
-            let median = *near.select_nth_unstable_by(middle, f32::total_cmp).1;
-            if db > gain_to_db(median) + PROMINENCE_DB {
-                let offset = 0.5 * (before - after) / (before - 2.0 * db + after);
+            if db > gain_to_db(median(&mut near)) + PROMINENCE_DB {
+                let (offset, _) = vertex([before, db, after]);
                 peaks.push(Peak { hz: (bin as f32 + offset) * self.bin_hz, amplitude: all[bin] });
                 pitched += power(around(bin, apart));
             }
@@ -184,8 +183,9 @@ impl<'a> Follower<'a> {
 
     /// How the sine at `hz` fades into the noise, which is measured `aside_hz` above it.
     pub fn fade(&self, hz: f32, aside_hz: f32) -> Fade {
-        let noise = self.levels_db(hz + aside_hz);
-        let floor_db = median(noise[noise.len() * 2 / 3..].iter().copied()) + 4.0;
+        let mut noise = self.levels_db(hz + aside_hz);
+        let last_third = noise.len() * 2 / 3..;
+        let floor_db = median(&mut noise[last_third]) + 4.0;
         Fade { levels_db: self.levels_db(hz), floor_db }
     }
 }
@@ -219,11 +219,4 @@ impl Fade {
         });
         (errors.sum(), level_db)
     }
-}
-
-/// 0 if there are no values.
-pub(super) fn median(values: impl Iterator<Item = f32>) -> f32 {
-    let mut values: Vec<f32> = values.collect();
-    values.sort_by(f32::total_cmp);
-    values.get(values.len() / 2).copied().unwrap_or(0.0)
 }

@@ -3,11 +3,12 @@
 //! Spectral peak picking, the first step of Serra and Smith's spectral modelling synthesis (1990).
 
 use super::super::Point;
-use super::super::numeric::{DOUBLING_DB, rough_log2, turns_of, vertex};
+use super::super::numeric::{DOUBLING_DB, rough_log2, turns_of};
 use super::super::real_fft::Bins;
 use super::plan::{REGISTERS, REGISTERS_HZ, Step, WINDOWS, window_s};
 use super::stft::{BLACKMAN, Stft};
 use super::{Mode, Options, Sound, harmonics};
+use crate::numeric::vertex;
 use crate::units::db_to_gain;
 use rustfft::FftPlanner;
 

@@ -1,8 +1,8 @@
 //! The fundamental, from the autocorrelation with the window's own divided out, after Boersma (1993).
 
-use super::super::numeric::vertex;
 use super::stft::{HANN, Stft};
 use super::{Mode, Progress, Refusal, Sound};
+use crate::numeric::{median, vertex};
 use realfft::num_complex::Complex32;
 use realfft::{ComplexToReal, RealFftPlanner};
 use rustfft::FftPlanner;
@@ -133,8 +133,7 @@ fn unless_outlier(found_hz: &[f32], index: usize) -> f32 {
     let mut near: [f32; MEDIAN] = std::array::from_fn(|offset| {
         found_hz[(index + offset).saturating_sub(MEDIAN / 2).min(found_hz.len() - 1)]
     });
-    near.sort_by(f32::total_cmp);
-    let (own, median) = (found_hz[index], near[MEDIAN / 2]);
+    let (own, median) = (found_hz[index], median(&mut near));
     if (own - median).abs() < OUTLIER_SHARE * median { own } else { median }
 }
 

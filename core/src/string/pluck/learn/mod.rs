@@ -13,9 +13,10 @@ use super::shaped::{Shape, Shaped};
 use super::{Profile, Tone};
 use crate::control::Span;
 use crate::measure::level_db;
+use crate::numeric::median;
 use crate::param::Values;
 use crate::simd::InstructionSet;
-use crate::string::listen::{LEARNING_RATE_HZ, Lines, frames, median, ringing_part};
+use crate::string::listen::{LEARNING_RATE_HZ, Lines, frames, ringing_part};
 use crate::string::{Bank, Wire, tilted_s};
 use crate::units::{db_to_gain, note_to_hz};
 use crate::{Result, refuse};
@@ -83,7 +84,7 @@ pub fn profile(tones: &[Tone], values: &Values) -> Result<Profile> {
     // The controls are put where they roughly describe the instrument.
     let mut values = values.clone();
     let tilt = values.share(Id::KeyScaling);
-    let middle = |pick: &dyn Fn(&Tone) -> f32| median(tones.iter().map(pick));
+    let middle = |pick: &dyn Fn(&Tone) -> f32| median(&mut Vec::from_iter(tones.iter().map(pick)));
     let at_middle_c = |it: &Tone| {
         (it.decay_s[0] * it.decay_s[1]).sqrt() / tilted_s(1.0, tilt, note_to_hz(it.note))
     };

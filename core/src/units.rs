@@ -4,8 +4,12 @@
 pub const CONCERT_A_HZ: f32 = 440.0;
 /// The MIDI number of A4.
 pub const A4_NOTE: f32 = 69.0;
+/// The MIDI number of middle C.
+pub(crate) const C4_NOTE: f32 = 60.0;
 /// How many times an amplitude halves while it falls 60 dB.
 pub const HALVINGS_IN_60_DB: f32 = 3.0 * std::f32::consts::LOG2_10;
+/// How many time constants a fall of 60 dB takes.
+pub(crate) const NEPERS_IN_60_DB: f32 = 3.0 * std::f32::consts::LN_10;
 /// How many times an amplitude doubles in one decibel.
 pub(crate) const DOUBLINGS_PER_DB: f32 = HALVINGS_IN_60_DB / 60.0;
 
@@ -21,10 +25,16 @@ pub fn gain_to_db(gain: f32) -> f32 {
     20.0 * gain.max(1e-12).log10()
 }
 
+/// The frequency ratio of an interval in equal temperament.
+#[inline]
+pub(crate) fn semitones_to_ratio(semitones: f32) -> f32 {
+    (semitones / 12.0).exp2()
+}
+
 /// The frequency of a MIDI note, which may be fractional, in standard tuning.
 #[inline]
 pub fn note_to_hz(note: f32) -> f32 {
-    CONCERT_A_HZ * ((note - A4_NOTE) / 12.0).exp2()
+    CONCERT_A_HZ * semitones_to_ratio(note - A4_NOTE)
 }
 
 /// The fractional MIDI note of a frequency in standard tuning.

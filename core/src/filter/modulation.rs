@@ -4,7 +4,7 @@ use super::settings::{Depth, Point, Settings, legal_cutoff};
 use crate::control::{Glide, Lfo, TICK, Wave, seconds_to_ticks};
 use crate::dynamics::{Follower, Jumps, LevelModulator, peak};
 use crate::notes::Solo;
-use crate::units::note_to_hz;
+use crate::units::{C4_NOTE, note_to_hz};
 
 pub(super) const GLIDE_S: f32 = 0.03;
 /// A longer step is a jump: of a frequency, and of a control that runs from 0 to 1.
@@ -16,7 +16,6 @@ const KEY_GLIDE_S: f32 = 0.008;
 /// Two lags of this time constant round off a modulator's steps.
 const LAG_S: f32 = 0.0015;
 const FASTEST_LFO_HZ: f32 = 50.0;
-const MIDDLE_C: f32 = 60.0;
 
 #[derive(Clone, Copy, Debug)]
 struct Lag([Follower; 2]);
@@ -190,7 +189,7 @@ impl Modulation {
     pub fn tick(&mut self) -> bool {
         self.lfo.tick();
         if let Some(note) = self.keys.settle() {
-            self.key_octaves.set((note.expression.pitch_hz / note_to_hz(MIDDLE_C)).log2());
+            self.key_octaves.set((note.expression.pitch_hz / note_to_hz(C4_NOTE)).log2());
             self.wake();
         }
         let mut glided = self.cutoff_log2_hz.tick();

@@ -6,9 +6,9 @@ use super::{HIGHEST_CORNER, SvfCoefficients, warp};
 use crate::control::TICK;
 use crate::denormal::FlushDenormals;
 use crate::simd::{InstructionSet, Lanes, Row, load_rows, save_rows, sum_lanes};
-use crate::units::{HALVINGS_IN_60_DB, seconds_to_frames};
+use crate::units::{NEPERS_IN_60_DB, seconds_to_frames};
 use fearless_simd::{dispatch, prelude::*};
-use std::f32::consts::{LN_2, PI};
+use std::f32::consts::PI;
 
 /// The size of a [`ResonatorBank`].
 pub const MOST_RESONATORS: usize = 64;
@@ -34,7 +34,7 @@ pub struct Resonator {
 impl Resonator {
     /// A resonator that takes `decay_s` to fall 60 dB.
     pub fn ringing(hz: f32, decay_s: f32, gains: [f32; 2]) -> Self {
-        Self { hz, bandwidth_hz: HALVINGS_IN_60_DB * LN_2 / (PI * decay_s), gains }
+        Self { hz, bandwidth_hz: NEPERS_IN_60_DB / (PI * decay_s), gains }
     }
 
     /// The band-pass that has this centre and decay at `rate_hz`, with the left gain.

@@ -5,7 +5,7 @@ use super::section::{Chain, Section};
 use super::settings::{Settings, Shape};
 use super::zplane::Plan;
 use super::{Design, Pair, classic, drive, vowel};
-use crate::units::gain_to_db;
+use crate::units::{NEPERS_IN_60_DB, gain_to_db};
 use realfft::num_complex::Complex64;
 use std::f64::consts::PI;
 
@@ -93,7 +93,6 @@ impl Response {
 
     /// How long the slowest resonance takes to fall 60 dB.
     pub(super) fn ringing_s(&self) -> f32 {
-        const NEPERS_IN_60_DB: f32 = 3.0 * std::f32::consts::LN_10;
         let frames = |&Section { corner, damping, .. }: &Section| {
             // An overdamped section is as slow as the lower of its two real poles.
             let spread = if damping > 2.0 { damping } else { 1.0 / damping };

@@ -9,8 +9,8 @@ use crate::dynamics::{LevelModulator, peak};
 use crate::notes::{Controller, KEYS};
 use crate::param::{Param, Values};
 use crate::random::Random;
+use crate::units::C4_NOTE;
 
-const MIDDLE_C: f32 = 60.0;
 const USUAL_VELOCITY: f32 = 100.0 / 127.0;
 /// Each LFO and each note reads the random waves this many cycles from the next.
 const SEEDS_APART: f64 = 65_537.0;
@@ -118,7 +118,7 @@ impl Signals {
             Source::Follower => self.follower.value(),
             Source::Controller(number) => self.controllers[usize::from(number)],
             Source::Bend => self.bend,
-            Source::Key => ((f32::from(touch.key) - MIDDLE_C) / MIDDLE_C).min(1.0),
+            Source::Key => ((f32::from(touch.key) - C4_NOTE) / C4_NOTE).min(1.0),
             Source::Velocity => touch.velocity,
             // Until a note is played, these two leave the knobs as they are.
             Source::Accent | Source::Random if touch.seed == 0 => 0.0,

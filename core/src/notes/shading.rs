@@ -1,6 +1,7 @@
 //! What one source, be it a finger, its channel or its zone's master, adds to a note.
 
 use super::{Expression, Shade};
+use crate::units::semitones_to_ratio;
 
 const FARTHEST_BEND_ST: f32 = 128.0;
 const MOST_GAIN: f32 = 4.0;
@@ -33,7 +34,8 @@ impl Shading {
     pub fn combine(key_hz: f32, own: &Self, channel: &Self, master: &Self) -> Expression {
         let bend_st = own.bend_st + channel.bend_st + master.bend_st;
         Expression {
-            pitch_hz: key_hz * (bend_st.clamp(-FARTHEST_BEND_ST, FARTHEST_BEND_ST) / 12.0).exp2(),
+            pitch_hz: key_hz
+                * semitones_to_ratio(bend_st.clamp(-FARTHEST_BEND_ST, FARTHEST_BEND_ST)),
             // Some keyboards report one finger both as key pressure and as channel pressure.
             pressure: (own.pressure.max(channel.pressure) + master.pressure).min(1.0),
             timbre: (0.5 + own.timbre + channel.timbre + master.timbre).clamp(0.0, 1.0),

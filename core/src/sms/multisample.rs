@@ -1,7 +1,7 @@
 //! Recordings of one instrument, spread over the keys and over velocity.
 
 use super::Model;
-use crate::units::{gain_to_db, hz_to_note};
+use crate::units::{gain_to_db, hz_to_note, semitones_to_ratio};
 use std::ops::Range;
 use std::sync::Arc;
 
@@ -33,7 +33,7 @@ impl Zone {
     /// The ratio from its root to its key's own pitch if that is within `leeway_cents`, and else 1.
     fn tolerated(&self, leeway_cents: f32) -> f32 {
         let semitones = self.key() as f32 - hz_to_note(self.root_hz);
-        if 100.0 * semitones.abs() < leeway_cents { (semitones / 12.0).exp2() } else { 1.0 }
+        if 100.0 * semitones.abs() < leeway_cents { semitones_to_ratio(semitones) } else { 1.0 }
     }
 
     fn strength_db(&self) -> f32 {

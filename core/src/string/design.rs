@@ -7,7 +7,7 @@
 use super::wire::{GROUP, Quality, Row, SmoothedWires, Wire};
 use super::{LOWEST_HZ, within};
 use crate::simd::{Lanes, exp2};
-use crate::units::HALVINGS_IN_60_DB;
+use crate::units::{HALVINGS_IN_60_DB, NEPERS_IN_60_DB};
 use fearless_simd::{f32x16, i32x16, prelude::*};
 use std::f32::consts::{LN_2, PI};
 
@@ -30,14 +30,13 @@ const NEAREST_PICKUP: f32 = 0.04;
 impl Wire {
     /// About how long an overtone at `hz` takes to fall 60 dB.
     pub fn overtone_decay_s(&self, hz: f32) -> f32 {
-        let nepers = HALVINGS_IN_60_DB * LN_2;
         let dullness = DULLEST_PER_S * (-BRIGHTNESS_HALVINGS * self.brightness).exp2();
-        let loss = nepers / self.decay_s;
+        let loss = NEPERS_IN_60_DB / self.decay_s;
         let treble_loss =
             (dullness * (self.pitch_hz / TREBLE_HZ).powi(2)).min(MOST_TREBLE_SHARE * loss);
         let per_trip =
             |hz: f32| 0.5 * (2.0 * treble_loss * hz * hz / self.pitch_hz.powi(3)).ln_1p();
-        nepers / (loss + self.pitch_hz * (per_trip(hz) - per_trip(self.pitch_hz)))
+        NEPERS_IN_60_DB / (loss + self.pitch_hz * (per_trip(hz) - per_trip(self.pitch_hz)))
     }
 }
 

@@ -12,12 +12,10 @@ use crate::dynamics::{Crossfade, Jumps, lag_share};
 use crate::notes::{Action, Instrument, Note, NoteId};
 use crate::pitch::Scale;
 use crate::simd::InstructionSet;
-use crate::units::db_to_gain;
+use crate::units::{NEPERS_IN_60_DB, db_to_gain};
 use fearless_simd::{Simd, dispatch};
 use std::ops::Range;
 
-/// Time constants in a fall of 60 dB.
-const LAGS_IN_60_DB: f32 = 3.0 * std::f32::consts::LN_10;
 /// Short, so that a freeze catches the sound that the musician has just heard.
 const FREEZE_S: f32 = 0.005;
 
@@ -190,7 +188,7 @@ impl Vocoder {
         let (layout, count) = (Layout::of(&self.settings), self.settings.bands_in_use());
         let scale = layout.scale(self.rate_hz);
         let width_hz = layout.bandwidth * (scale.hz(1.0 / count as f32) - scale.hz(0.0));
-        LAGS_IN_60_DB * (self.settings.release_s + 0.5 / width_hz + 0.6 / scale.hz(0.0))
+        NEPERS_IN_60_DB * (self.settings.release_s + 0.5 / width_hz + 0.6 / scale.hz(0.0))
     }
 
     fn set_targets(&mut self) {

@@ -9,7 +9,7 @@ use crate::notes::{Action, Expression, Note, NoteId, Phase, Task, VoicePool};
 use crate::oscillator::{Oscillator, Waveform};
 use crate::pitch::Scale;
 use crate::simd::InstructionSet;
-use crate::units::{hz_to_note, note_to_hz};
+use crate::units::{hz_to_note, note_to_hz, semitones_to_ratio};
 
 const NOTES: usize = 16;
 /// The spare ones let stolen notes fade, even if one chord steals them all.
@@ -103,8 +103,11 @@ impl Voice {
         self.shift = part.shift + if gap.abs() > ARRIVED { gap } else { 0.0 };
         let tuning = [pitch_hz, self.shift, ratio];
         if std::mem::replace(&mut self.tuned_to, tuning) != tuning {
-            let pitch_hz =
-                if self.shift == 0.0 { pitch_hz } else { pitch_hz * (self.shift / 12.0).exp2() };
+            let pitch_hz = if self.shift == 0.0 {
+                pitch_hz
+            } else {
+                pitch_hz * semitones_to_ratio(self.shift)
+            };
             self.oscillators[0].set(pitch_hz, tone.rate_hz);
             self.oscillators[1].set(pitch_hz * ratio, tone.rate_hz);
         }

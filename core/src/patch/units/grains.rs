@@ -8,7 +8,7 @@ use crate::patch::compile::Setup;
 use crate::patch::play::{Frames, Unit, per_frame};
 use crate::patch::table::{Kind, Measure, Output, Port};
 use crate::random::Random;
-use crate::units::seconds_to_frames;
+use crate::units::{seconds_to_frames, semitones_to_ratio};
 use std::sync::Arc;
 
 /// A grain that would be one more is left out.
@@ -171,7 +171,7 @@ impl<S> Cloud<S> {
         // Grains at even times would buzz at their density.
         self.wait += 0.5 + random.unipolar();
         let (back, length) = (random.unipolar() * scatter_s * self.rate_hz, size_s * self.rate_hz);
-        let ratio = (ratio * (random.bipolar() * detune / 12.0).exp2()).min(FASTEST);
+        let ratio = (ratio * semitones_to_ratio(random.bipolar() * detune)).min(FASTEST);
         let [place, step] = self.stock.start(given, Cut { back, length, ratio }, self.rate_hz);
         // Unrelated grains add up in power.
         let overlap = ((density_hz * size_s).min(MOST_GRAINS as f32) * WINDOW_POWER).max(1.0);

@@ -7,6 +7,7 @@ use crate::dynamics::lag_share;
 use crate::patch::compile::Setup;
 use crate::patch::play::{Io, Unit, add_up, pure, stateful};
 use crate::patch::table::{Kind, Port};
+use crate::units::semitones_to_ratio;
 
 pub(super) const CURVE: Port =
     choice("curve", &["lin", "exp"], "Equal differences, or equal ratios as pitches need");
@@ -67,7 +68,7 @@ pub(super) const KINDS: &[Kind] = &[
             stateful(
                 setup,
                 1.0,
-                |ratio, [steps]| *ratio = (steps / 12.0).exp2(),
+                |ratio, [steps]| *ratio = semitones_to_ratio(steps),
                 |ratio, [hz]| [hz * *ratio],
             )
         }),

@@ -3,7 +3,7 @@
 use super::super::bands::{CENTRES_HZ, Noise};
 use crate::control::smoothstep;
 use crate::random::Random;
-use crate::units::db_to_gain;
+use crate::units::{db_to_gain, semitones_to_ratio};
 
 /// The most edits that apply at once.
 pub const MOST_EDITS: usize = 32;
@@ -156,9 +156,9 @@ impl Edits {
                 || Random::new(track.wrapping_mul(MOST_EDITS as u32) + index as u32).bipolar();
             match edit.change {
                 _ if amount == 0.0 => {}
-                Change::Transpose => new_hz *= (amount / 12.0).exp2(),
+                Change::Transpose => new_hz *= semitones_to_ratio(amount),
                 Change::Shift => new_hz += amount,
-                Change::Scatter => new_hz *= (amount * chance() / 12.0).exp2(),
+                Change::Scatter => new_hz *= semitones_to_ratio(amount * chance()),
                 Change::Gain => gain *= db_to_gain(amount),
                 Change::Lift => gain = (gain + 0.01 * amount / (level + FAINT)).max(0.0),
                 Change::Roughen => gain *= db_to_gain(amount * chance()),

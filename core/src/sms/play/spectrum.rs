@@ -10,7 +10,7 @@ use super::morph::Pairs;
 use super::shape::Colour;
 use super::strike::Strike;
 use super::{Edits, Source, Timbre};
-use crate::units::{db_to_gain, gain_to_db};
+use crate::units::{db_to_gain, gain_to_db, semitones_to_ratio};
 use fearless_simd::prelude::*;
 
 /// The share of a morphed pair's difference in phase that goes in each hop.
@@ -340,7 +340,7 @@ impl Spectrum {
 /// The ratio of an interval, which is most often none.
 #[inline(always)]
 pub(super) fn ratio_of(semitones: f32) -> f32 {
-    if semitones == 0.0 { 1.0 } else { (semitones / 12.0).exp2() }
+    if semitones == 0.0 { 1.0 } else { semitones_to_ratio(semitones) }
 }
 
 /// What a layer's pitch and formants are about to be scaled by.

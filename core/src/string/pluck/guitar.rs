@@ -2,6 +2,7 @@
 
 use crate::notes::{Action, Expression, Note, NoteId, Press, Presses};
 use crate::string::strings::GUITAR_KEYS;
+use crate::units::semitones_to_ratio;
 
 pub(super) const STRINGS: usize = GUITAR_KEYS.len();
 /// The frets that a hand spans, and the highest at which it is placed.
@@ -80,7 +81,7 @@ impl Fretboard {
             self.leaders[string] = None;
             let key = keys[string]?;
             let leader = chord().find(|press| class(press) == key % 12)?;
-            let ratio = ((key as f32 - f32::from(leader.key)) / 12.0).exp2();
+            let ratio = semitones_to_ratio(key as f32 - f32::from(leader.key));
             self.leaders[string] = Some((leader.id, ratio));
             Some(Press::new(id_of(string), key as u8, velocity, moved(leader.expression, ratio)))
         })

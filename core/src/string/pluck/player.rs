@@ -11,7 +11,7 @@ use crate::notes::{Action, Note, NoteId, Phase, Press, Task, VoicePool};
 use crate::random::Random;
 use crate::simd::InstructionSet;
 use crate::string::{Bank, CHOKE_S, StringView, within};
-use crate::units::hz_to_note;
+use crate::units::{hz_to_note, semitones_to_ratio};
 use fearless_simd::dispatch;
 
 /// The spare ones let stolen notes fade, even if one chord steals them all.
@@ -340,7 +340,7 @@ impl Player {
             Some(own) => (&own.settings, own.pitch_st, own.gain),
             None => (&self.settings, self.pitch_st, 1.0),
         };
-        press.expression.pitch_hz *= (pitch_st / 12.0).exp2();
+        press.expression.pitch_hz *= semitones_to_ratio(pitch_st);
         press.expression.gain *= gain;
         (settings, press)
     }

@@ -8,7 +8,7 @@ use super::params::{self, Id};
 use crate::engine::USUAL_BPM;
 use crate::param::Values;
 use crate::string::tilted_s;
-use crate::units::note_to_hz;
+use crate::units::{note_to_hz, semitones_to_ratio};
 
 /// The most notes that a [`Profile`] holds.
 pub const MOST_NOTES: usize = 30;
@@ -76,7 +76,7 @@ impl Tone {
     /// by their frequency. A recording does not tell the two apart, so the lowest partials, where
     /// the stroke rules, keep their number, and higher ones keep more and more of their frequency.
     fn moved_to(&self, note: f32) -> Self {
-        let ratio = ((note - self.note) / 12.0).exp2();
+        let ratio = semitones_to_ratio(note - self.note);
         let mut moved =
             Self { note, partials: 0, levels_db: Self::BLANK.levels_db, ..self.clone() };
         for index in 0..MOST_PARTIALS {

@@ -6,8 +6,7 @@
 
 use crate::control::{Ramp, Span, TICK};
 use crate::dynamics::{Follower, lag_share, mean_power};
-use crate::units::HALVINGS_IN_60_DB;
-use std::f32::consts::LN_2;
+use crate::units::NEPERS_IN_60_DB;
 
 /// A mean square below this (-160 dB) is silence.
 const SILENT: f32 = 1e-16;
@@ -48,7 +47,7 @@ impl GainControl {
     /// `sharing` is the number of strings among which the input is divided.
     pub fn set(&mut self, longest_decay_s: f32, sharing: f32) {
         let decay_ticks = longest_decay_s.max(SHORTEST_MEMORY_S) * self.tick_hz;
-        self.release_share = 2.0 * LN_2 * HALVINGS_IN_60_DB / decay_ticks;
+        self.release_share = 2.0 * NEPERS_IN_60_DB / decay_ticks;
         // A held tone rings about the square root of the strings, through their overtones.
         self.headroom = STRING_HEADROOM / sharing.sqrt().sqrt();
     }

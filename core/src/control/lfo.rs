@@ -23,6 +23,14 @@ pub enum Wave {
     Drift,
 }
 
+impl Wave {
+    /// In the order in which every menu lists them. Saved settings count on it.
+    pub(crate) const ALL: [Self; 7] = {
+        use Wave::*;
+        [Sine, Triangle, RampUp, RampDown, Square, Steps, Drift]
+    };
+}
+
 /// A position that advances at a steady rate. A position always gives the same value.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Lfo {

@@ -21,10 +21,6 @@ const SHAPE_NAMES: [&str; Shape::ALL.len()] = [
 /// The value of [`Id::Shape`] that plays the designs.
 pub const Z_PLANE: f32 = Shape::ZPlane as u8 as f32;
 const WAVE_NAMES: [&str; 7] = ["Sine", "Triangle", "Rise", "Fall", "Square", "Steps", "Drift"];
-const WAVES: [Wave; WAVE_NAMES.len()] = {
-    use Wave::*;
-    [Sine, Triangle, RampUp, RampDown, Square, Steps, Drift]
-};
 
 crate::params! {
     pub enum Id, const PARAMS;
@@ -171,7 +167,7 @@ pub fn settings(values: &Values, tempo_bpm: f32) -> Settings {
         gain_db: values.get(Id::Gain),
         morph: values.share(Id::Morph),
         drive_db: values.get(Id::Drive),
-        lfo_wave: values.pick(Id::LfoWave, WAVES),
+        lfo_wave: values.pick(Id::LfoWave, Wave::ALL),
         lfo_rate_hz: synced_hz.unwrap_or(values.get(Id::LfoRate)),
         lfo_stereo_cycles: values.get(Id::LfoStereo) / 360.0,
         lfo_depth: depth(values, Id::LfoCutoff, Id::LfoMorph),

@@ -7,10 +7,7 @@ use crate::param::{self, Param, Unit, Values};
 const WAVE_NAMES: [&str; 8] =
     ["Sine", "Triangle", "Rise", "Fall", "Square", "Steps", "Drift", "Drawn"];
 /// What the values of an LFO's wave below [`DRAWN`] play.
-pub const WAVES: [Wave; WAVE_NAMES.len() - 1] = {
-    use Wave::*;
-    [Sine, Triangle, RampUp, RampDown, Square, Steps, Drift]
-};
+pub const WAVES: [Wave; WAVE_NAMES.len() - 1] = Wave::ALL;
 /// The value of an LFO's wave that plays its drawn steps.
 pub const DRAWN: f32 = (WAVE_NAMES.len() - 1) as f32;
 const MACROS: usize = 4;

@@ -106,6 +106,11 @@ impl Values {
     pub fn beats(&self, id: impl Into<usize>) -> Option<f32> {
         self.count(id).checked_sub(1).and_then(|index| SYNC_BEATS.get(index).copied())
     }
+
+    /// The same in seconds, at a tempo.
+    pub(crate) fn synced_s(&self, id: impl Into<usize>, tempo_bpm: f32) -> Option<f32> {
+        self.beats(id).map(|beats| beats * 60.0 / tempo_bpm)
+    }
 }
 
 impl PartialEq for Values {

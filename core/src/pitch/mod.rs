@@ -17,6 +17,7 @@
 
 mod period;
 mod scale;
+pub(crate) mod steps;
 mod tracker;
 
 pub use scale::Scale;

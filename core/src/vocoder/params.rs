@@ -2,6 +2,7 @@
 
 use crate::notes::Tuning;
 use crate::param::{self, Param, Unit, Values};
+use crate::pitch::steps;
 use crate::vocoder::{
     BandFilter, Carrier, DRONE_NOTES, Drone, FEWEST_BANDS, Follow, MOST_BANDS, MUTED_DB, Settings,
     Snap, SynthSettings,
@@ -39,16 +40,16 @@ const SCALE_NAMES: [&str; 12] = [
 const SCALES: [&[usize]; SCALE_NAMES.len()] = [
     &[],
     &[],
-    &[0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11],
-    &[0, 2, 4, 5, 7, 9, 11],
-    &[0, 2, 3, 5, 7, 8, 10],
-    &[0, 2, 3, 5, 7, 8, 11],
-    &[0, 2, 3, 5, 7, 9, 10],
-    &[0, 2, 4, 5, 7, 9, 10],
-    &[0, 2, 4, 7, 9],
-    &[0, 3, 5, 7, 10],
-    &[0, 3, 5, 6, 7, 10],
-    &[0, 2, 4, 6, 8, 10],
+    steps::CHROMATIC,
+    steps::MAJOR,
+    steps::MINOR,
+    steps::HARMONIC_MINOR,
+    steps::DORIAN,
+    steps::MIXOLYDIAN,
+    steps::MAJOR_PENTATONIC,
+    steps::MINOR_PENTATONIC,
+    steps::BLUES,
+    steps::WHOLE_TONE,
 ];
 
 /// The value of [`Id::Carrier`] that takes the sidechain.

@@ -16,7 +16,8 @@ const TAIL: Port = seconds(
      a loop",
 )
 .fixed();
-const FEWEST_BEATS: f32 = 0.01;
+pub(super) const FEWEST_BEATS: f32 = 0.01;
+pub(super) const MOST_BEATS: f32 = 256.0;
 
 pub(super) const KINDS: &[Kind] = &[
     Kind::new("input", "The sound that comes in, with a lane for each channel.")
@@ -56,7 +57,7 @@ pub(super) const KINDS: &[Kind] = &[
         ])
         .unit(|setup| Macro::boxed(setup, setup.count("number"), |host| &host.controllers.values)),
     Kind::new("tempo", "A note length at the host's tempo, which is 120 without a host.")
-        .ports(&[ranged("beats", [FEWEST_BEATS, 256.0], 1.0, "The length, in quarter notes")])
+        .ports(&[ranged("beats", [FEWEST_BEATS, MOST_BEATS], 1.0, "The length, in quarter notes")])
         .outputs(&[
             Output::new("time", "In seconds, for a delay"),
             Output::new("freq", "In Hz, for an oscillator"),

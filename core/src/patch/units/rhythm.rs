@@ -1,23 +1,12 @@
 //! Controls that keep to the song's beat, wherever the audio began.
 
+use super::host::{FEWEST_BEATS, MOST_BEATS};
 use super::maths::{CURVE, between, is_exponential};
 use super::{Edge, choice, measured, number, ranged, seconds, share, trigger};
 use crate::control::{Lfo, Wave};
 use crate::dynamics::lag_share;
 use crate::patch::play::{Io, Unit, Watch};
 use crate::patch::table::{Kind, Measure, Output};
-
-const WAVES: [Wave; 7] = [
-    Wave::Sine,
-    Wave::Triangle,
-    Wave::RampUp,
-    Wave::RampDown,
-    Wave::Square,
-    Wave::Steps,
-    Wave::Drift,
-];
-const MOST_BEATS: f32 = 256.0;
-const FEWEST_BEATS: f32 = 0.01;
 
 pub(super) const KINDS: &[Kind] = &[
     Kind::new("lfo", "A slow wave between two values, free or on the song's beat.")
@@ -44,7 +33,7 @@ pub(super) const KINDS: &[Kind] = &[
         ])
         .generator(|setup| {
             Box::new(SlowWave {
-                wave: setup.pick("shape", &WAVES),
+                wave: setup.pick("shape", &Wave::ALL),
                 is_exponential: is_exponential(setup),
                 rate_hz: setup.rate_hz,
                 watch: Watch::new(setup, 0),

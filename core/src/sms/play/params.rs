@@ -224,7 +224,6 @@ pub fn manner(values: &Values, tempo_bpm: f32) -> Manner {
 
 /// The engine's settings for these values.
 pub fn settings(values: &Values, tempo_bpm: f32) -> Settings {
-    use Wave::{Drift, RampDown, RampUp, Sine, Square, Steps, Triangle};
     Settings {
         voices: values.count(Id::Voices),
         method: values.pick(Id::Method, [Method::InverseFft, Method::Oscillators]),
@@ -253,8 +252,7 @@ pub fn settings(values: &Values, tempo_bpm: f32) -> Settings {
             converge: values.share(Id::Converge),
         },
         modulation: Modulation {
-            wave: values
-                .pick(Id::LfoWave, [Sine, Triangle, RampUp, RampDown, Square, Steps, Drift]),
+            wave: values.pick(Id::LfoWave, Wave::ALL),
             rate_hz: values
                 .beats(Id::LfoSync)
                 .map_or(values.get(Id::LfoRate), |beats| tempo_bpm / 60.0 / beats),

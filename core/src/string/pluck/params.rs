@@ -193,7 +193,7 @@ fn layout(values: &Values) -> Layout {
 
 /// The engine's settings for these values.
 pub fn settings(values: &Values, tempo_bpm: f32) -> Settings {
-    let synced_s = values.beats(Id::Sync).map(|beats| beats * 60.0 / tempo_bpm);
+    let synced_s = values.synced_s(Id::Sync, tempo_bpm);
     Settings {
         voices: values.count(Id::Voices),
         playing: playing(values),

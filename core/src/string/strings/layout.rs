@@ -2,6 +2,7 @@
 
 use super::{MOST_STRINGS, Settings};
 use crate::notes::{KEYS, Tuning};
+use crate::pitch::steps;
 use crate::string::lift;
 
 pub(in crate::string) const GUITAR_KEYS: [usize; 6] = [40, 45, 50, 55, 59, 64];
@@ -76,16 +77,16 @@ impl Layout {
     /// The semitones above the root that have a string in each octave.
     fn steps(self) -> &'static [usize] {
         match self {
-            Self::Major => &[0, 2, 4, 5, 7, 9, 11],
-            Self::Minor => &[0, 2, 3, 5, 7, 8, 10],
-            Self::HarmonicMinor => &[0, 2, 3, 5, 7, 8, 11],
-            Self::Dorian => &[0, 2, 3, 5, 7, 9, 10],
-            Self::Lydian => &[0, 2, 4, 6, 7, 9, 11],
-            Self::Mixolydian => &[0, 2, 4, 5, 7, 9, 10],
-            Self::MajorPentatonic => &[0, 2, 4, 7, 9],
-            Self::MinorPentatonic => &[0, 3, 5, 7, 10],
-            Self::Hirajoshi => &[0, 2, 3, 7, 8],
-            Self::WholeTones => &[0, 2, 4, 6, 8, 10],
+            Self::Major => steps::MAJOR,
+            Self::Minor => steps::MINOR,
+            Self::HarmonicMinor => steps::HARMONIC_MINOR,
+            Self::Dorian => steps::DORIAN,
+            Self::Lydian => steps::LYDIAN,
+            Self::Mixolydian => steps::MIXOLYDIAN,
+            Self::MajorPentatonic => steps::MAJOR_PENTATONIC,
+            Self::MinorPentatonic => steps::MINOR_PENTATONIC,
+            Self::Hirajoshi => steps::HIRAJOSHI,
+            Self::WholeTones => steps::WHOLE_TONE,
             Self::MajorChord => &[0, 4, 7],
             Self::MinorChord => &[0, 3, 7],
             Self::SuspendedChord => &[0, 5, 7],
@@ -94,7 +95,7 @@ impl Layout {
             Self::MinorSeventh => &[0, 3, 7, 10],
             Self::Fifths => &[0, 7],
             Self::Octaves => &[0],
-            _ => &[0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11],
+            _ => steps::CHROMATIC,
         }
     }
 }

@@ -136,7 +136,7 @@ pub fn playing(values: &Values) -> Playing {
 
 /// The engine's settings for these values.
 pub fn settings(values: &Values, tempo_bpm: f32) -> Settings {
-    let synced_s = |id: Id| values.beats(id).map(|beats| beats * 60.0 / tempo_bpm);
+    let synced_s = |id: Id| values.synced_s(id, tempo_bpm);
     Settings {
         layout: layout(values),
         count: values.count(Id::Count),

@@ -44,6 +44,12 @@ impl Span {
         self + (other - self) * share
     }
 
+    /// [`super::smoothstep`] of shares that are already from 0 to 1.
+    #[inline(always)]
+    pub(crate) fn smoothstep(self) -> Self {
+        self * self * (Self::splat(3.0) - self * 2.0)
+    }
+
     /// The largest magnitude.
     #[inline(always)]
     pub fn peak(&self) -> f32 {

@@ -63,7 +63,7 @@ impl Tap {
         let step = 1.0 / self.fade_ticks as f32;
         let progress = Span::RISE * step + Span::splat(self.ticks_faded as f32 * step);
         // The two shares add up to one, so a fade inside a feedback loop never adds gain.
-        let eased = progress * progress * (Span::splat(3.0) - progress * 2.0);
+        let eased = progress.smoothstep();
         let output = line.read(self.delay).blend(line.read(self.fading_to), eased);
         self.ticks_faded += 1;
         if self.ticks_faded == self.fade_ticks {

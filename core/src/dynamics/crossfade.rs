@@ -61,9 +61,6 @@ impl Crossfade {
     /// The current copy's share at each frame of this tick, unless it is alone.
     #[inline]
     pub fn shares(&self) -> Option<Span> {
-        (!self.progress.rests_at(1.0)).then(|| {
-            let progress = self.progress.span();
-            progress * progress * (Span::splat(3.0) - progress * 2.0)
-        })
+        (!self.progress.rests_at(1.0)).then(|| self.progress.span().smoothstep())
     }
 }

@@ -60,9 +60,11 @@ pub(super) fn overtones(wire: &Wire, rate_hz: f32) -> impl Iterator<Item = f32> 
     half_angles.take_while(move |angle| *angle < highest).map(f32::tan)
 }
 
-/// The place and the depth of the comb that a pickup makes.
+/// The place of a pickup, and the ripple of its comb: harmonic `k` has
+/// `1 - ripple * cos(2π k place)` of its power.
 pub(super) fn comb(pickup: f32) -> (f32, f32) {
-    (pickup.max(NEAREST_PICKUP), (pickup / NEAREST_PICKUP).min(1.0))
+    let depth = (pickup / NEAREST_PICKUP).min(1.0);
+    (pickup.max(NEAREST_PICKUP), 2.0 * depth / (1.0 + depth * depth))
 }
 
 /// The coefficients of a group.

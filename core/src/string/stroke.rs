@@ -122,8 +122,7 @@ impl Force {
 
     /// The power of the string's harmonics, through the softening and the pickup.
     fn harmonic_power(&self, corner: f32, pickup: f32) -> f32 {
-        let (pickup, depth) = comb(pickup);
-        let combing = 2.0 * depth / (1.0 + depth * depth);
+        let (pickup, ripple) = comb(pickup);
         let steps = [PI * self.position, TAU * pickup, PI / self.period].map(f32::sin_cos);
         let (mut angles, mut power) = (steps, 0.0);
         for harmonic in 1..=COUNTED_HARMONICS.min((0.49 * self.period) as usize) {
@@ -133,7 +132,7 @@ impl Force {
                 _ => 2.0 / (PI * harmonic as f32),
             };
             let amplitude = shape * touched / (1.0 + (sin / (cos * corner)).powi(2));
-            power += 0.5 * amplitude * amplitude * (1.0 - combing * picked);
+            power += 0.5 * amplitude * amplitude * (1.0 - ripple * picked);
             for ((sin, cos), step) in angles.iter_mut().zip(steps) {
                 (*sin, *cos) = (*sin * step.1 + *cos * step.0, *cos * step.1 - *sin * step.0);
             }

@@ -139,12 +139,11 @@ impl Shape {
 
     /// Brings both strings together to an RMS level, as a pickup hears them. Returns the gain.
     pub fn set_level(&mut self, level: f32, pickup: f32) -> f32 {
-        let (pickup, depth) = comb(within(pickup, 0.0, 0.5));
-        let combing = 2.0 * depth / (1.0 + depth * depth);
+        let (pickup, ripple) = comb(within(pickup, 0.0, 0.5));
         let power = |index: usize| {
-            let picked = if depth > 0.0 { (TAU * pickup * (index + 1) as f32).cos() } else { 0.0 };
+            let picked = if ripple > 0.0 { (TAU * pickup * (index + 1) as f32).cos() } else { 0.0 };
             0.5 * (self.amplitudes[0][index] + self.amplitudes[1][index]).powi(2)
-                * (1.0 - combing * picked)
+                * (1.0 - ripple * picked)
         };
         let gain = level / (0..self.partials).map(power).sum::<f32>().max(1e-12).sqrt();
         self.amplitudes.as_flattened_mut().iter_mut().for_each(|amplitude| *amplitude *= gain);

@@ -33,7 +33,7 @@ pub use common::{
 pub use scale::Scale;
 pub use taper::Taper;
 pub use typed::with_shown_unit;
-pub(crate) use unit::PITCH_CLASSES;
+pub(crate) use unit::{PITCH_CLASSES, note_number};
 pub use unit::{Unit, note_name};
 pub use values::Values;
 

@@ -156,7 +156,8 @@ pub fn note_name(note: i32) -> String {
     format!("{}{}", PITCH_CLASSES[note.rem_euclid(12) as usize], note.div_euclid(12) - 1)
 }
 
-fn note_number(name: &str) -> Option<f32> {
+/// The MIDI number of a name such as `c#4`.
+pub(crate) fn note_number(name: &str) -> Option<f32> {
     let (letter, rest) = name.split_at_checked(1)?;
     let class = PITCH_CLASSES.iter().position(|class| class.eq_ignore_ascii_case(letter))?;
     let (shift, octave) = match (rest.strip_prefix(['#', '♯']), rest.strip_prefix(['b', '♭'])) {

@@ -60,13 +60,7 @@ impl Address {
 
     /// A value for it as written, or what is wrong with that.
     pub fn parse(&self, text: &str) -> std::result::Result<f32, String> {
-        let Self { path, port, .. } = self;
-        let number = port.parse(text)?;
-        if !(port.range[0]..=port.range[1]).contains(&number) {
-            let [lowest, highest] = port.range.map(|end| port.number_text(end));
-            return Err(format!("{} goes from {lowest} to {highest}", &path[1..]));
-        }
-        Ok(number)
+        self.port.parse_in_range(&self.path[1..], text)
     }
 }
 

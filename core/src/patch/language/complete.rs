@@ -1,13 +1,13 @@
 //! What could come next in a command.
 
+use super::interpreter::is_in_name;
 use super::{COMMANDS, CUES, Interpreter};
 use crate::patch::Kind;
 
 impl Interpreter {
     /// Where the last word of `line` starts, and each word that it could be the start of.
     pub fn completions(&self, line: &str) -> (usize, Vec<String>) {
-        let is_in_word = |c: char| c.is_alphanumeric() || c == '_';
-        let before = line.trim_end_matches(is_in_word);
+        let before = line.trim_end_matches(is_in_name);
         let (graph, scope) = (&self.graph, self.scope());
         let units = || scope.nodes.iter().map(|node| node.name.clone());
         let own_types = || graph.scopes[1..].iter().map(|scope| scope.name.clone());
@@ -22,7 +22,7 @@ impl Interpreter {
         let lower = before.to_lowercase();
         let mut words: Vec<String> = match lower.split_whitespace().collect::<Vec<_>>()[..] {
             _ if before.ends_with('.') => {
-                ports_of(lower.rsplit(|c| !is_in_word(c)).nth(1).unwrap_or_default())
+                ports_of(lower.rsplit(|c| !is_in_name(c)).nth(1).unwrap_or_default())
             }
             [] => COMMANDS
                 .iter()

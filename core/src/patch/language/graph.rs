@@ -3,7 +3,7 @@
 use super::{Cue, Interpreter, Request, statements};
 use crate::patch::fault::{Place, Result};
 use crate::patch::limits::{MOST_LANES, MOST_VOICES};
-use crate::patch::table::{Kind, Measure, Output, PRESET_PORT, Port, Role, number_in};
+use crate::patch::table::{Kind, Measure, Output, PRESET_PORT, Port, Role};
 
 /// The parameters that every use of a sub-patch has.
 const MULTIPLES: [Port; 2] = [COPIES, VOICES];
@@ -295,14 +295,10 @@ fn numbered(
     counter: &str,
 ) -> impl Iterator<Item = String> + use<> {
     let count = kind.ports.iter().find(|port| port.name == counter).map_or(1, |port| {
-        let ports = kind.ports.iter().map(|port| (port.name, port.counted_by));
-        let outputs = kind.outputs.iter().map(|output| (output.name, output.counted_by));
-        let family: Vec<_> = ports.chain(outputs).filter(|port| port.1 == counter).collect();
         let ends = scope.links.iter().flat_map(|link| [&link.from, &link.to]);
         let linked = ends.filter(|end| end.unit == node.name).map(|end| &end.port);
         let used = linked.chain(node.settings.iter().map(|setting| &setting.port));
-        let numbers =
-            used.filter_map(|name| family.iter().find_map(|port| number_in(port.0, name)));
+        let numbers = used.filter_map(|name| kind.number_under(counter, name));
         numbers.fold(node.number(counter).unwrap_or(port.default) as usize, usize::max)
     });
     (1..=count).map(move |number| pattern.replace('#', &number.to_string()))

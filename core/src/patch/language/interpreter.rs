@@ -231,9 +231,13 @@ impl Interpreter {
     }
 }
 
+pub(super) fn is_in_name(c: char) -> bool {
+    c.is_alphanumeric() || c == '_'
+}
+
 pub(super) fn checked_name(word: &Token) -> Result<String> {
     let starts_well = word.text.starts_with(|c: char| c.is_alphabetic() || c == '_');
-    let goes_on_well = word.text.chars().all(|c| c.is_alphanumeric() || c == '_');
+    let goes_on_well = word.text.chars().all(is_in_name);
     if word.kind != TokenKind::Word || !starts_well || !goes_on_well {
         fail!(word.place, "a name starts with a letter, and has only letters, digits and \"_\"");
     } else if word.text.chars().count() > LONGEST_NAME {

@@ -1,7 +1,7 @@
 //! Giving a unit another name, wherever the text has the old one.
 
 use super::edit::{applied, opening_of, word_of};
-use super::interpreter::checked_name;
+use super::interpreter::{checked_name, is_in_name};
 use super::{Graph, Interpreter, Node, Request, Token, TokenKind, Type, statements};
 use crate::patch::fault::{Place, Result, fail};
 use crate::patch::table::{Kind, Role, same_name};
@@ -98,10 +98,6 @@ fn followed_through(text: &str, old: &str, new: &str) -> Result<String> {
         }
     }
     Ok(renamed + &text[done..])
-}
-
-fn is_in_name(c: char) -> bool {
-    c.is_alphanumeric() || c == '_'
 }
 
 /// Where `name` stands, if it is the first name in `within`.

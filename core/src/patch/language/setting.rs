@@ -5,7 +5,7 @@ use super::{Interpreter, Node, Request, Setting, Token, TokenKind, Type, Value};
 use crate::names;
 use crate::patch::fault::{Fault, Place, Result, fail};
 use crate::patch::limits::{MOST_LANES, MOST_LIST};
-use crate::patch::table::{Measure, Port, Role, number_in, same_name};
+use crate::patch::table::{Measure, Port, Role, same_name};
 
 const RATE: Port =
     Port::new(Role::Count, "rate", "").spanning(Measure::Hz, [1000.0, 768_000.0], 0.0);
@@ -74,11 +74,8 @@ impl Interpreter {
             else {
                 continue;
             };
-            let ports = kind.ports.iter().map(|port| (port.name, port.counted_by));
-            let family = ports.chain(kind.outputs.iter().map(|it| (it.name, it.counted_by)));
             let is_gone = |name: &str| {
-                let mut family = family.clone().filter(|port| port.1 == counter.name);
-                family.any(|port| number_in(port.0, name).is_some_and(|it| it > count as usize))
+                kind.number_under(counter.name, name).is_some_and(|it| it > count as usize)
             };
             node.settings.retain(|setting| !is_gone(&setting.port));
             self.scope_mut().links.retain(|link| {
@@ -283,11 +280,8 @@ fn numbers(name: &str, port: &Port, words: &[Token]) -> Result<Vec<f32>> {
         let unit = words.next_if(|unit| Measure::is_unit(unit.text));
         let place = word.place.through(unit.unwrap_or(word).place);
         let text = [word.text, unit.map_or("", |unit| unit.text)].concat().replace('−', "-");
-        let number = port.parse(&text).map_err(|cause| Fault::new(place, cause))?;
-        if !(port.range[0]..=port.range[1]).contains(&number) {
-            let [lowest, highest] = port.range.map(|end| port.number_text(end));
-            fail!(place, "{name} goes from {lowest} to {highest}");
-        } else if port.role == Role::Count && number.fract() != 0.0 {
+        let number = port.parse_in_range(name, &text).map_err(|cause| Fault::new(place, cause))?;
+        if port.role == Role::Count && number.fract() != 0.0 {
             fail!(place, "{name} takes a whole number");
         }
         numbers.push(number);

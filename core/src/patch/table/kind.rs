@@ -1,6 +1,6 @@
 //! A type of unit.
 
-use super::{FAMILIES, Output, Port, Width, same_name};
+use super::{FAMILIES, Output, Port, Width, number_in, same_name};
 use crate::patch::Samples;
 use crate::patch::compile::Setup;
 use crate::patch::play::Unit;
@@ -148,6 +148,14 @@ impl Kind {
     /// Whether it is a function table, which other units use by name.
     pub fn is_table(&self) -> bool {
         matches!(self.build, Build::Table(_))
+    }
+
+    /// The number in `name`, if it is one of the ports or outputs that `counter` counts.
+    pub(crate) fn number_under(&self, counter: &str, name: &str) -> Option<usize> {
+        let ports = self.ports.iter().map(|port| (port.name, port.counted_by));
+        let outputs = self.outputs.iter().map(|output| (output.name, output.counted_by));
+        let mut counted = ports.chain(outputs).filter(|(_, counted_by)| *counted_by == counter);
+        counted.find_map(|(pattern, _)| number_in(pattern, name))
     }
 
     /// Whether it runs once for each lane. Otherwise one unit sees whole vectors.

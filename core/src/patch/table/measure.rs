@@ -1,5 +1,6 @@
 //! What a number stands for, and the units that it may be written in.
 
+use crate::param::note_number;
 use crate::units::{db_to_gain, gain_to_db, hz_to_note, note_to_hz};
 
 /// What a port's numbers count.
@@ -106,7 +107,7 @@ impl Measure {
 }
 
 fn quantity(word: &str) -> Option<(f32, Measure)> {
-    if let Some(note) = note(word) {
+    if let Some(note) = note_number(word) {
         return Some((note, Measure::Note));
     }
     if word == "-inf" || word == "-infdb" {
@@ -120,14 +121,4 @@ fn quantity(word: &str) -> Option<(f32, Measure)> {
             Some(((digits.parse::<f64>().ok()? * size) as f32, *measure))
         }
     }
-}
-
-fn note(word: &str) -> Option<f32> {
-    let step = "c d ef g a b".find(word.chars().next().filter(char::is_ascii_lowercase)?)?;
-    let (shift, octave) = match word[1..].split_at_checked(1)? {
-        ("#", octave) => (1, octave),
-        ("b", octave) => (-1, octave),
-        _ => (0, &word[1..]),
-    };
-    Some((12 * (i32::from(octave.parse::<i8>().ok()?) + 1) + step as i32 + shift) as f32)
 }

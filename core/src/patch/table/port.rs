@@ -160,6 +160,16 @@ impl Port {
         self.named_value(word).map_or_else(|| self.measure.parse(word), Ok)
     }
 
+    /// The same, but it refuses one that is out of range, and calls the port `name`.
+    pub(crate) fn parse_in_range(&self, name: &str, word: &str) -> Result<f32, String> {
+        let number = self.parse(word)?;
+        if !(self.range[0]..=self.range[1]).contains(&number) {
+            let [lowest, highest] = self.range.map(|end| self.number_text(end));
+            return Err(format!("{name} goes from {lowest} to {highest}"));
+        }
+        Ok(number)
+    }
+
     /// Whether it takes links.
     pub fn is_live(&self) -> bool {
         matches!(self.role, Role::Signal | Role::Trigger | Role::Number)

@@ -85,13 +85,17 @@ impl Routes {
         if self.list.iter().enumerate().any(|(at, old)| at != place && old.has_ends_of(&route)) {
             refuse!("there is such a route already");
         }
-        self.list.get_mut(place).into_iter().for_each(|old| *old = route);
+        if let Some(old) = self.list.get_mut(place) {
+            *old = route;
+        }
         Ok(())
     }
 
     /// Sets a route's depth, held to its range.
     pub fn set_depth(&mut self, place: usize, depth: f32) {
-        self.list.get_mut(place).into_iter().for_each(|route| route.depth = within_one(depth));
+        if let Some(route) = self.list.get_mut(place) {
+            route.depth = within_one(depth);
+        }
     }
 
     /// Takes one route away.

@@ -54,9 +54,11 @@ pub(super) fn open(file: File, is_aifc: bool) -> Result<Opened> {
             compression.escape_ascii()
         ),
     };
-    Ok(layout
-        .iter()
-        .fold(Opened { has_loop, warnings: chunks.warnings, ..opened }, speakers::arrange))
+    let mut opened = Opened { has_loop, warnings: chunks.warnings, ..opened };
+    if let Ok(layout) = &layout {
+        opened = speakers::arrange(opened, layout);
+    }
+    Ok(opened)
 }
 
 pub(super) fn header(contents: &Contents) -> Vec<u8> {

@@ -42,5 +42,8 @@ pub(super) fn open(file: File) -> Result<Opened> {
         ),
     };
     opened.warnings = chunks.warnings;
-    Ok(layout.iter().fold(opened, speakers::arrange))
+    if let Ok(layout) = &layout {
+        opened = speakers::arrange(opened, layout);
+    }
+    Ok(opened)
 }

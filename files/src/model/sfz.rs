@@ -35,7 +35,9 @@ fn excerpts(text: &str, folder: &Path) -> Result<Vec<Excerpt>> {
     for section in text.split('<').skip(1) {
         let (header, body) = section.split_once('>').unwrap_or_default();
         let rank = RANKS.iter().position(|rank| rank.eq_ignore_ascii_case(header.trim()));
-        rank.inspect(|&rank| scopes[rank..].fill([None; OPCODES.len()]));
+        if let Some(rank) = rank {
+            scopes[rank..].fill([None; OPCODES.len()]);
+        }
         for (name, value) in body.lines().flat_map(opcodes) {
             let opcode = OPCODES.iter().position(|known| names::same(known, name));
             if let (Some(rank), Some(opcode)) = (rank, opcode) {

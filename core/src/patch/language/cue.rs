@@ -107,7 +107,9 @@ impl Interpreter {
             _ => fail!(place, "write this as: {}", CUES[index][1]),
         };
         let scope = self.scope_mut();
-        mentioned.inspect(|index| scope.nodes[*index].mentions.push(place));
+        if let Some(index) = mentioned {
+            scope.nodes[index].mentions.push(place);
+        }
         scope.cues.push(Cue { time_s, deed, place });
         Ok(None)
     }

@@ -182,8 +182,10 @@ impl Interpreter {
 
     fn mention_ends(&mut self, links: &[Link]) {
         for link in links {
-            for index in [&link.from, &link.to].map(|end| self.index_of(&end.unit)) {
-                index.inspect(|index| self.scope_mut().nodes[*index].mentions.push(link.place));
+            for end in [&link.from, &link.to] {
+                if let Some(index) = self.index_of(&end.unit) {
+                    self.scope_mut().nodes[index].mentions.push(link.place);
+                }
             }
         }
     }

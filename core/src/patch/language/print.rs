@@ -87,7 +87,9 @@ impl Graph {
             for setting in node.settings.iter().filter(|setting| setting.lane.is_none()) {
                 _ = write!(text, " {}={}", setting.port, setting.value);
             }
-            node.position.inspect(|[x, y]| _ = write!(text, " at=[{x} {y}]"));
+            if let Some([x, y]) = node.position {
+                _ = write!(text, " at=[{x} {y}]");
+            }
             text.push('\n');
             for setting in &node.settings {
                 if let Some(lane) = setting.lane {

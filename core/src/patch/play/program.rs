@@ -183,7 +183,9 @@ impl Program {
         for (key, knob) in
             self.knob_keys.chunk_by(|a, b| a.0 == b.0).map(heir).filter(|_| has_played)
         {
-            find(&old.knob_keys, key).inspect(|kept| self.knobs[knob].succeed(&old.knobs[*kept]));
+            if let Some(kept) = find(&old.knob_keys, key) {
+                self.knobs[knob].succeed(&old.knobs[kept]);
+            }
         }
         self.notes.succeed(&old.notes, &mut self.machine);
         self.fadeout.succeed(&mut old.fadeout);

@@ -53,7 +53,9 @@ impl Recital {
     pub fn play(&mut self, frame: Option<i64>, frames: usize, program: &mut Program) -> usize {
         if std::mem::replace(&mut self.frame, frame) != frame {
             self.let_go(program);
-            frame.inspect(|frame| self.chase(*frame, program));
+            if let Some(frame) = frame {
+                self.chase(frame, program);
+            }
         }
         let Some(frame) = frame else { return frames };
         while let Some(&(due, entry)) = self.score.entries.get(self.next) {

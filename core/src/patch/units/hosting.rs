@@ -48,7 +48,9 @@ impl Hosted {
         let values = preset.map_or_else(|| Values::bare(spec.params), |it| it.values.clone());
         let mut device = Device::with((spec.new)(rate_hz), spec.role, values, rate_hz);
         for (slot, asset) in preset.into_iter().flat_map(|it| (it.prepare)(rate_hz)).enumerate() {
-            asset.map(|mut asset| device.adopt(slot, asset.as_mut()));
+            if let Some(mut asset) = asset {
+                device.adopt(slot, asset.as_mut());
+            }
         }
         let mut controls = Vec::new();
         for &port in setup.ports() {

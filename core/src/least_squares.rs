@@ -4,8 +4,8 @@ use std::ops::RangeInclusive;
 
 /// The step for derivatives. Unknowns are scaled so that 1 is a large change.
 const PROBE: f32 = 2e-3;
-/// The range of the restraint, which turns a step from Newton's towards a short one downhill.
-const RESTRAINTS: RangeInclusive<f64> = 1e-7..=1e6;
+/// The range of the damping, which turns a step from Newton's towards a short one downhill.
+const DAMPINGS: RangeInclusive<f64> = 1e-7..=1e6;
 /// Keeps a step finite where rounding has made the system singular.
 const SMALLEST_PIVOT: f64 = 1e-12;
 
@@ -18,29 +18,29 @@ pub(crate) trait Problem: Sized {
     fn cost(&self) -> f64;
     /// The lower triangle of JᵀJ, and the direction downhill: the two sides of the normal equations.
     fn linearised(&self) -> (Vec<Vec<f64>>, Vec<f64>);
-    /// How much of the restraint goes to an unknown with this curvature.
-    fn stiffness(curvature: f64) -> f64;
+    /// How much of the damping goes to an unknown with this curvature.
+    fn scaling(curvature: f64) -> f64;
     /// After a step, and back within the bounds.
     fn stepped(&self, step: &[f64]) -> Self;
 }
 
 /// Takes up to `rounds` steps downhill, and returns the cost.
 pub(crate) fn descend<P: Problem>(problem: &mut P, rounds: usize) -> f64 {
-    let (mut cost, mut restraint) = (problem.cost(), 1e-2);
+    let (mut cost, mut damping) = (problem.cost(), 1e-2);
     for _ in 0..rounds {
         let ((curvature, downhill), before) = (problem.linearised(), cost);
-        while cost == before && restraint < *RESTRAINTS.end() {
-            let mut restrained = curvature.clone();
-            for (index, row) in restrained.iter_mut().enumerate() {
-                row[index] += restraint * P::stiffness(row[index]);
+        while cost == before && damping < *DAMPINGS.end() {
+            let mut damped = curvature.clone();
+            for (index, row) in damped.iter_mut().enumerate() {
+                row[index] += damping * P::scaling(row[index]);
             }
-            let trial = problem.stepped(&solve(restrained, downhill.clone()));
+            let trial = problem.stepped(&solve(damped, downhill.clone()));
             let trial_cost = trial.cost();
             if trial_cost < cost {
                 (*problem, cost) = (trial, trial_cost);
-                restraint = (restraint / 4.0).max(*RESTRAINTS.start());
+                damping = (damping / 4.0).max(*DAMPINGS.start());
             } else {
-                restraint *= 5.0;
+                damping *= 5.0;
             }
         }
         if before - cost <= P::SETTLED * before {
@@ -107,7 +107,7 @@ impl<F: Fn(&[f32], &mut Vec<f32>)> Problem for Probed<'_, F> {
         ((0..slopes.len()).map(lower_row).collect(), downhill.collect())
     }
 
-    fn stiffness(curvature: f64) -> f64 {
+    fn scaling(curvature: f64) -> f64 {
         curvature + 1e-3
     }
 

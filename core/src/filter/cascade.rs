@@ -15,7 +15,7 @@ pub(super) const DEPTH: usize = 4;
 const LANES: usize = 2 * DEPTH;
 /// A tick of interleaved frames, and what the pipeline reads past its end.
 const ROOM: usize = 2 * (TICK + DELAY) + LANES;
-/// A leap takes about as long to prepare as this many frames take without one.
+/// The block form takes about as long to prepare as this many frames take without it.
 const PATIENCE_FRAMES: usize = 1024;
 /// How many frames each lane works behind the input. With one frame between sections, each would
 /// wait for the output of the one before.
@@ -40,7 +40,7 @@ struct Group {
 impl Group {
     /// Takes up to [`DEPTH`] sections for each channel, and works out all their lanes at once.
     #[inline(always)]
-    fn aim(&mut self, channels: [&[Section]; 2], [left, right]: [&[f32]; 2], frames: usize) {
+    fn ramp_to(&mut self, channels: [&[Section]; 2], [left, right]: [&[f32]; 2], frames: usize) {
         // Spelt out, since a loop here is compiled to slow gathers.
         let at =
             |section, channel: usize| *channels[channel].get(section).unwrap_or(&Section::THROUGH);
@@ -71,7 +71,7 @@ impl Group {
         self.trade_states();
     }
 
-    /// Hands the state to the leap, or takes it back.
+    /// Hands the state to the block form, or takes it back.
     fn trade_states(&mut self) {
         for (channel, states) in self.block.states.iter_mut().enumerate() {
             for (index, value) in states.iter_mut().enumerate() {
@@ -119,12 +119,12 @@ impl<const GROUPS: usize> Cascade<GROUPS> {
 
     /// Ramps to new sections over the tick that starts now. Their number changes only with a reset.
     pub fn set_targets(&mut self, left: &[Section], right: Option<&[Section]>) {
-        self.aim(left, right, [&Chain::EMPTY.inlets; 2], 1);
+        self.ramp_to(left, right, [&Chain::EMPTY.inlets; 2], 1);
     }
 
     /// The same with the chains' inlets, over a few ticks.
     pub fn set_chains(&mut self, left: &Chain, right: Option<&Chain>, ticks: usize) {
-        self.aim(
+        self.ramp_to(
             left.sections(),
             right.map(Chain::sections),
             [&left.inlets, &right.unwrap_or(left).inlets],
@@ -132,7 +132,7 @@ impl<const GROUPS: usize> Cascade<GROUPS> {
         );
     }
 
-    fn aim(
+    fn ramp_to(
         &mut self,
         left: &[Section],
         right: Option<&[Section]>,
@@ -156,7 +156,7 @@ impl<const GROUPS: usize> Cascade<GROUPS> {
                     if has_arrived {
                         group.now = group.target;
                     }
-                    group.aim(
+                    group.ramp_to(
                         [&left[first..], &right[first..]],
                         [&inlets[0][first..], &inlets[1][first..]],
                         self.ramp_frames,

@@ -116,7 +116,7 @@ impl Path {
         }
         let exposures;
         (*chain, exposures) = self.plan.exposed_sections(point, self.rate_hz);
-        self.damped |= self.ringings[channel].soft_limit(chain.sections_mut(), &exposures);
+        self.damped |= self.ringings[channel].damp(chain.sections_mut(), &exposures);
     }
 
     pub fn process(&mut self, left: &mut [f32], right: &mut [f32]) {

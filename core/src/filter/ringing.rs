@@ -22,7 +22,7 @@ pub(super) struct Ringing([f32; MOST_SECTIONS]);
 
 impl Ringing {
     /// Adds the damping that this tick needs, and tells whether there was any.
-    pub fn soft_limit(&mut self, sections: &mut [Section], exposures: &[Exposure]) -> bool {
+    pub fn damp(&mut self, sections: &mut [Section], exposures: &[Exposure]) -> bool {
         let mut damped = false;
         for ((section, exposure), stored) in sections.iter_mut().zip(exposures).zip(&mut self.0) {
             let nepers_per_damping = TICK as f32 / (section.corner + section.corner.recip());

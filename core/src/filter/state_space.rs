@@ -11,20 +11,20 @@ use crate::simd::Row;
 use fearless_simd::{f32x8, f32x16, prelude::*};
 
 /// Frames in one step.
-const LEAP: usize = 16;
+const STEP: usize = 16;
 const STATES: usize = 2 * DEPTH;
 /// The inputs, then the states.
-const CAUSES: usize = LEAP + STATES;
+const CAUSES: usize = STEP + STATES;
 
 #[derive(Clone, Debug)]
 pub(super) struct BlockStateSpace {
-    to_output: [Row<LEAP>; CAUSES],
+    to_output: [Row<STEP>; CAUSES],
     /// Changes rather than new values, which keeps a low corner precise.
     to_change: [[f32; STATES]; CAUSES],
     /// For each channel, as it was at the start of this step.
     pub states: [[f32; STATES]; 2],
     /// The input of a step that a block ended in, and how much of it has come.
-    pending: [[f32; LEAP]; 2],
+    pending: [[f32; STEP]; 2],
     filled: usize,
     /// Those that keep any state.
     sections: usize,
@@ -35,7 +35,7 @@ impl BlockStateSpace {
         to_output: [Row::ZERO; CAUSES],
         to_change: [[0.0; STATES]; CAUSES],
         states: [[0.0; STATES]; 2],
-        pending: [[0.0; LEAP]; 2],
+        pending: [[0.0; STEP]; 2],
         filled: 0,
         sections: 0,
     };
@@ -50,11 +50,11 @@ impl BlockStateSpace {
             .map_or(0, |last| last + 1);
         let alone =
             |cause: usize| -> [f64; CAUSES] { std::array::from_fn(|i| f64::from(i == cause)) };
-        let mut signal: [_; LEAP] = std::array::from_fn(alone);
+        let mut signal: [_; STEP] = std::array::from_fn(alone);
         for (section, coefficients) in sections.into_iter().enumerate() {
             let [band_gain, coupling, low_gain, inlet, of_input, of_band, of_low] =
                 coefficients.map(f64::from);
-            let starts = [alone(LEAP + 2 * section), alone(LEAP + 2 * section + 1)];
+            let starts = [alone(STEP + 2 * section), alone(STEP + 2 * section + 1)];
             let [mut bands, mut lows] = starts;
             for frame in &mut signal {
                 for ((sample, band), low) in frame.iter_mut().zip(&mut bands).zip(&mut lows) {
@@ -75,7 +75,7 @@ impl BlockStateSpace {
     /// Filters in place. The channels have equal lengths.
     #[inline(always)]
     pub fn run<S: Simd>(&mut self, simd: S, left: &mut [f32], right: &mut [f32]) {
-        let head = ((LEAP - self.filled) % LEAP).min(left.len());
+        let head = ((STEP - self.filled) % STEP).min(left.len());
         let ((left_head, left), (right_head, right)) =
             (left.split_at_mut(head), right.split_at_mut(head));
         self.run_part(simd, [left_head, right_head]);
@@ -102,7 +102,7 @@ impl BlockStateSpace {
         for (channel, output) in channels.into_iter().zip(&outputs) {
             channel.copy_from_slice(&output[part.clone()]);
         }
-        self.filled = part.end % LEAP;
+        self.filled = part.end % STEP;
         if self.filled == 0 {
             self.states = states;
         }
@@ -110,16 +110,16 @@ impl BlockStateSpace {
 
     /// Filters one step in place, and returns the states after it.
     #[inline(always)]
-    fn step<S: Simd>(&self, simd: S, blocks: [&mut [f32; LEAP]; 2]) -> [[f32; STATES]; 2] {
+    fn step<S: Simd>(&self, simd: S, blocks: [&mut [f32; STEP]; 2]) -> [[f32; STATES]; 2] {
         // Even and odd causes are summed apart, so that an addition seldom waits for the one before.
         let zero = Effect { output: f32x16::splat(simd, 0.0), change: f32x8::splat(simd, 0.0) };
         let mut sums = [[zero; 2]; 2];
-        for pair in 0..LEAP / 2 {
+        for pair in 0..STEP / 2 {
             self.weigh(simd, 0, 2 * pair, [&*blocks[0], &*blocks[1]], &mut sums);
         }
         // These come last, since only they wait for the step before.
         for section in 0..self.sections.min(DEPTH) {
-            self.weigh(simd, LEAP, 2 * section, [&self.states[0], &self.states[1]], &mut sums);
+            self.weigh(simd, STEP, 2 * section, [&self.states[0], &self.states[1]], &mut sums);
         }
         let mut states = self.states;
         for (side, [even, odd]) in sums.into_iter().enumerate() {

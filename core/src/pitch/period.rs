@@ -1,7 +1,7 @@
 //! How well the newest stretch of a sound matches what came each lag before it.
 //!
-//! This is the normalised square difference of McLeod and Wyvill (2005). Each lag has a window of
-//! its own, so a high note is known sooner than a low one.
+//! This is the normalised square difference function (NSDF) of McLeod and Wyvill (2005). Each lag
+//! has a window of its own, so a high note is known sooner than a low one.
 
 use crate::numeric::vertex;
 use crate::simd::Lanes;
@@ -31,14 +31,14 @@ pub(super) struct Period {
 }
 
 #[derive(Clone, Debug)]
-pub(super) struct Likeness {
+pub(super) struct Nsdf {
     shortest_window: usize,
     /// How many lags are in use.
     lags: usize,
     of_lag: [f32; LAGS],
 }
 
-impl Likeness {
+impl Nsdf {
     pub fn new(lowest_hz: f32, rate_hz: f32) -> Self {
         Self {
             shortest_window: ((SHORTEST_WINDOW_S * rate_hz) as usize).min(LAGS),

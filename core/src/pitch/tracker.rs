@@ -1,6 +1,6 @@
 //! From a sound to its fundamental, with no look ahead.
 
-use super::period::{HISTORY, LAGS, Likeness, Period};
+use super::period::{HISTORY, LAGS, Nsdf, Period};
 use crate::denormal::FlushDenormals;
 use crate::dynamics::Follower;
 use crate::filter::{Svf, SvfCoefficients, warp};
@@ -12,7 +12,7 @@ use std::ops::RangeInclusive;
 
 /// The fundamentals that a [`PitchTracker`] finds.
 pub const TRACKED_HZ: RangeInclusive<f32> = 50.0..=1600.0;
-/// The sound is thinned to at most this rate, at which the lags reach the lowest pitch.
+/// The sound is decimated to at most this rate, at which the lags reach the lowest pitch.
 const FASTEST_RATE_HZ: f32 = *TRACKED_HZ.start() * (LAGS - 4) as f32;
 /// The low harmonics tell the pitch. Rumble makes all lags alike, and hiss makes none so.
 const BAND_HZ: [f32; 2] = [60.0, 900.0];
@@ -38,19 +38,19 @@ const RECENT_S: f32 = 0.5;
 #[derive(Clone, Debug)]
 pub struct PitchTracker {
     instructions: InstructionSet,
-    /// Input frames in one thinned frame, and the rate of those.
-    thinning: usize,
+    /// Input frames in one decimated frame, and the rate of those.
+    decimation: usize,
     rate_hz: f32,
     hop: usize,
     band: [SvfCoefficients; 2],
 
-    /// The thinned frame so far, and the input frames in it.
+    /// The decimated frame so far, and the input frames in it.
     sum: (f32, usize),
     filters: [Svf; 2],
     /// Newest first, after the room that this hop has yet to fill.
     past: Box<[f32; HISTORY + LONGEST_HOP]>,
     room: usize,
-    likeness: Box<Likeness>,
+    nsdf: Box<Nsdf>,
     recent_power: Follower,
     period: Option<Period>,
     /// The length of a period that may take over, and the hops for which it has been the best.
@@ -65,12 +65,12 @@ impl PitchTracker {
 
     /// The same on a given instruction set, for tests and benchmarks.
     pub fn with_instruction_set(rate_hz: f32, instructions: InstructionSet) -> Self {
-        let thinning = ((rate_hz / FASTEST_RATE_HZ).ceil() as usize).max(1);
-        let rate_hz = rate_hz / thinning as f32;
+        let decimation = ((rate_hz / FASTEST_RATE_HZ).ceil() as usize).max(1);
+        let rate_hz = rate_hz / decimation as f32;
         let hop = seconds_to_frames(HOP_S, rate_hz).clamp(1, LONGEST_HOP);
         Self {
             instructions,
-            thinning,
+            decimation,
             rate_hz,
             hop,
             band: BAND_HZ.map(|hz| SvfCoefficients::new(warp(hz, rate_hz), SQRT_2)),
@@ -78,7 +78,7 @@ impl PitchTracker {
             filters: Default::default(),
             past: Box::new([0.0; HISTORY + LONGEST_HOP]),
             room: hop,
-            likeness: Box::new(Likeness::new(*TRACKED_HZ.start(), rate_hz)),
+            nsdf: Box::new(Nsdf::new(*TRACKED_HZ.start(), rate_hz)),
             recent_power: Follower::new(HOP_S, RECENT_S, HOP_S.recip()),
             period: None,
             rival: (0.0, 0),
@@ -98,8 +98,8 @@ impl PitchTracker {
         let (_flush, mut judged) = (FlushDenormals::enable(), false);
         for sample in samples {
             self.sum = (self.sum.0 + sample, self.sum.1 + 1);
-            if self.sum.1 == self.thinning {
-                let mean = std::mem::take(&mut self.sum).0 / self.thinning as f32;
+            if self.sum.1 == self.decimation {
+                let mean = std::mem::take(&mut self.sum).0 / self.decimation as f32;
                 let high = self.filters[0].next(mean, &self.band[0]).high;
                 self.room -= 1;
                 self.past[self.room] = self.filters[1].next(high, &self.band[1]).low;
@@ -124,14 +124,13 @@ impl PitchTracker {
 
     fn end_hop(&mut self) {
         let Some(past) = self.past.first_chunk() else { return };
-        let power = dispatch!(self.instructions.level, simd => self.likeness.measure(simd, past));
+        let power = dispatch!(self.instructions.level, simd => self.nsdf.measure(simd, past));
         if !power.is_finite() {
             return self.reset();
         }
         let floor = SILENT_POWER.max(BACKGROUND_SHARE * self.recent_power.follow(power));
         let period = if power > floor { self.choose() } else { None };
-        self.period =
-            period.map(|period| Period { frames: self.likeness.refined(period), ..period });
+        self.period = period.map(|period| Period { frames: self.nsdf.refined(period), ..period });
         self.past.copy_within(..HISTORY, self.hop);
         self.room = self.hop;
     }
@@ -140,10 +139,10 @@ impl PitchTracker {
     fn choose(&mut self) -> Option<Period> {
         let continued = self
             .period
-            .and_then(|last| self.likeness.near(last.frames, WIDEST_GLIDE * last.frames))
+            .and_then(|last| self.nsdf.near(last.frames, WIDEST_GLIDE * last.frames))
             .filter(|period| period.clarity > STILL_CLEAR);
         let is_near = |a: f32, b: f32| (a - b).abs() < WIDEST_GLIDE * b;
-        let rival = self.likeness.best().filter(|best| {
+        let rival = self.nsdf.best().filter(|best| {
             best.clarity > CLEAR
                 && best.frames * TRACKED_HZ.end() > self.rate_hz
                 && !continued.is_some_and(|period| is_near(best.frames, period.frames))

@@ -17,7 +17,7 @@ pub(super) fn weighted_median(mut pairs: Vec<(f32, f32)>) -> Option<f32> {
 }
 
 /// Solves a symmetric tridiagonal system in place. `beside[n]` links unknowns `n` and `n + 1`.
-pub(super) fn solve_chain<T>(diagonal: &mut [f32], beside: &[f32], values: &mut [T])
+pub(super) fn solve_tridiagonal<T>(diagonal: &mut [f32], beside: &[f32], values: &mut [T])
 where
     T: Copy + std::ops::Sub<Output = T> + std::ops::Mul<f32, Output = T>,
 {

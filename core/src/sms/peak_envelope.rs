@@ -10,7 +10,7 @@
 use super::Frame;
 use super::bands::{BANDS, CENTRES_HZ, Curve, Place};
 use super::block::{Block, LANES};
-use super::numeric::{DOUBLING_DB, rough_log2, solve_chain};
+use super::numeric::{DOUBLING_DB, rough_log2, solve_tridiagonal};
 
 const SILENT_POWER: f32 = 1e-14;
 /// The penalty on each step between bands, against a weight of 1 for each partial.
@@ -89,7 +89,7 @@ impl PeakFitter {
                 curve[band] += weight * share * db;
             }
         }
-        solve_chain(&mut diagonal, &beside, &mut curve);
+        solve_tridiagonal(&mut diagonal, &beside, &mut curve);
         Some(curve)
     }
 }

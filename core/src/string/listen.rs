@@ -75,14 +75,14 @@ pub(super) struct Peak {
 }
 
 /// The finely sampled spectrum of a stretch of sound.
-pub(super) struct Lines {
+pub(super) struct LineSpectrum {
     amplitudes: Vec<f32>,
     bin_hz: f32,
     /// Half the width of a sine's peak, in bins.
     lobe: usize,
 }
 
-impl Lines {
+impl LineSpectrum {
     pub fn of(samples: &[f32]) -> Self {
         let size = (4 * samples.len()).next_power_of_two();
         let fft = RealFftPlanner::new().plan_fft_forward(size);
@@ -140,14 +140,14 @@ impl Lines {
 }
 
 /// Follows the level of a sine through a sound, in stretches that lengthen as it goes on.
-pub(super) struct Follower<'a> {
+pub(super) struct Heterodyne<'a> {
     samples: &'a [f32],
     window: Vec<f32>,
     /// The windows, which are half a window apart, that make up each stretch.
     stretches: Vec<std::ops::Range<usize>>,
 }
 
-impl<'a> Follower<'a> {
+impl<'a> Heterodyne<'a> {
     /// Sines that are `2 / window_s` hertz apart do not disturb each other.
     pub fn new(samples: &'a [f32], window_s: f32) -> Self {
         let hop = frames(0.5 * window_s).min(samples.len() / 3);
@@ -190,7 +190,7 @@ impl<'a> Follower<'a> {
     }
 }
 
-/// The level of a sine in each of a [`Follower`]'s stretches.
+/// The level of a sine in each of a [`Heterodyne`]'s stretches.
 pub(super) struct Fade {
     levels_db: Vec<f32>,
     /// Below this, all levels count as the same.

@@ -125,8 +125,8 @@ impl SmoothedWires {
         ];
         let retuned = targets[0] != self.targets[0][lane];
         let mut changed = false;
-        for (targets, set_targets) in self.targets.iter_mut().zip(targets).skip(1) {
-            changed |= std::mem::replace(&mut targets[lane], set_targets) != set_targets;
+        for (row, target) in self.targets.iter_mut().zip(targets).skip(1) {
+            changed |= std::mem::replace(&mut row[lane], target) != target;
         }
         if retuned {
             self.targets[0][lane] = targets[0];

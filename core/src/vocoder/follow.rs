@@ -78,7 +78,7 @@ impl Part {
 }
 
 #[derive(Clone, Debug)]
-pub(super) struct Conductor {
+pub(super) struct PitchFollower {
     pub follow: Follow,
     scale: Box<Scale>,
     tracker: PitchTracker,
@@ -89,7 +89,7 @@ pub(super) struct Conductor {
     doubt: f32,
 }
 
-impl Conductor {
+impl PitchFollower {
     pub fn new(rate_hz: f32, instructions: InstructionSet) -> Self {
         Self {
             follow: Follow::default(),

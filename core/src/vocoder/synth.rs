@@ -1,7 +1,7 @@
 //! The built-in carrier: two saws for each note, and a drone for when nobody plays.
 
 use super::carrier::KNEE;
-use super::follow::{Conductor, Follow, Part};
+use super::follow::{Follow, Part, PitchFollower};
 use super::settings::{DRONE_NOTES, Drone, SynthSettings};
 use crate::control::{Adsr, Envelope, Span, TICK};
 use crate::dynamics::lag_share;
@@ -142,7 +142,7 @@ pub(super) struct Synth {
     voices: Box<[Voice]>,
     /// One for each voice that sounds.
     parts: Box<[Option<Part>; VOICES]>,
-    conductor: Conductor,
+    follower: PitchFollower,
     /// Whether the notes or the voice have changed since the parts were directed.
     marked: bool,
     lead_note: Option<f32>,
@@ -175,7 +175,7 @@ impl Synth {
             allocator,
             voices: vec![Voice::new(0, 0.0, Expression::at(0.0)); VOICES].into(),
             parts: Box::new([None; VOICES]),
-            conductor: Conductor::new(rate_hz, instructions),
+            follower: PitchFollower::new(rate_hz, instructions),
             marked: false,
             lead_note: None,
             plunged: false,
@@ -198,23 +198,23 @@ impl Synth {
     }
 
     pub fn set_follow(&mut self, follow: &Follow) {
-        if *follow != self.conductor.follow {
-            self.conductor.set(*follow);
+        if *follow != self.follower.follow {
+            self.follower.set(*follow);
             self.tone.glide_share = lag_share(follow.glide_s, self.tone.rate_hz / TICK as f32);
             self.marked = true;
         }
     }
 
     pub fn set_scale(&mut self, scale: &Scale) {
-        self.conductor.set_scale(scale);
+        self.follower.set_scale(scale);
         self.marked = true;
     }
 
     /// Hears the last tick of the voice, whose pitch the notes take if it `is_heeded`.
     #[inline(always)]
     pub fn listen(&mut self, voice: &Span, is_heeded: bool) {
-        if self.conductor.is_on() {
-            self.marked |= self.conductor.listen(&voice.0, is_heeded);
+        if self.follower.is_on() {
+            self.marked |= self.follower.listen(&voice.0, is_heeded);
         }
     }
 
@@ -229,12 +229,12 @@ impl Synth {
 
     /// The pitch of the voice, and that of the note which follows it.
     pub fn pitches_hz(&self) -> [Option<f32>; 2] {
-        [self.conductor.voice_hz(), self.lead_note.map(note_to_hz)]
+        [self.follower.voice_hz(), self.lead_note.map(note_to_hz)]
     }
 
     pub fn reset(&mut self) {
         self.allocator.reset();
-        self.conductor.reset();
+        self.follower.reset();
         self.marked = true;
         (self.played, self.droning_hz) = (false, [None; DRONE_NOTES]);
         self.update_drone();
@@ -310,7 +310,7 @@ impl Synth {
                 (_, None) => {}
             }
         }
-        self.lead_note = self.conductor.direct(&mut *self.parts);
+        self.lead_note = self.follower.direct(&mut *self.parts);
         for part in self.parts.iter_mut().flatten() {
             self.plunged |= part.take_fall() > PLUNGE && part.gain > 0.0;
         }

@@ -205,7 +205,7 @@ impl Problem for Fit<'_> {
     }
 
     /// All the numbers are on one scale.
-    fn stiffness(_: f64) -> f64 {
+    fn scaling(_: f64) -> f64 {
         1.0
     }
 

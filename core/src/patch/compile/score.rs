@@ -5,7 +5,7 @@ use super::{Address, Plan};
 use crate::notes::{self, Event};
 use crate::patch::Graph;
 use crate::patch::fault::{Fault, Place, Result, fail};
-use crate::patch::language::{Cue, Deed, unit_of};
+use crate::patch::language::{Cue, CueKind, unit_of};
 use crate::patch::limits::MOST_EVENTS;
 use crate::patch::table::{Kind, PRESET_PORT, same_name};
 use std::collections::HashMap;
@@ -114,11 +114,11 @@ impl Plan {
             by_unit.entry(unit_of(&address.path).to_lowercase()).or_default().push(address);
         }
         let (mut entries, mut found) = (Vec::new(), HashMap::new());
-        for (Cue { time_s, deed, place }, number) in main.cues.iter().zip(0..) {
+        for (Cue { time_s, kind, place }, number) in main.cues.iter().zip(0..) {
             let start_s = as_written(*time_s);
             let mut add = |after_s: f64, entry| entries.push((frames(start_s + after_s), entry));
-            match deed {
-                &Deed::Notes { ref keys, length_s, velocity, channel } => {
+            match kind {
+                &CueKind::Notes { ref keys, length_s, velocity, channel } => {
                     let (host_id, play) = (Some(number), |it| Entry::Song(Happening::Play(it)));
                     for &key in keys {
                         let address = notes::Address { host_id, channel: None, key: Some(key) };
@@ -126,7 +126,7 @@ impl Plan {
                         add(as_written(length_s), play(Event::Off(address)));
                     }
                 }
-                Deed::Ramp { path, value, time_s } => {
+                CueKind::Ramp { path, value, time_s } => {
                     if !found.contains_key(path) {
                         let own = by_unit.get(&unit_of(path).to_lowercase());
                         let own = own.into_iter().flatten().copied();
@@ -143,7 +143,7 @@ impl Plan {
                         add(0.0, Entry::Ramp(Ramp { key, from, to, frames }));
                     }
                 }
-                Deed::Midi(name) => {
+                CueKind::Midi(name) => {
                     let song =
                         find_song(name).map_err(|error| Fault::new(*place, error.to_string()))?;
                     song.into_iter().for_each(|(after_s, it)| add(after_s, Entry::Song(it)));
@@ -156,7 +156,7 @@ impl Plan {
         self.score = Arc::new(Score::new(entries));
         let is_engine = |kind: &Kind| kind.ports.iter().any(|port| port.name == PRESET_PORT);
         let is_heard = self.parts.iter().any(|it| it.kind.name == "note" || is_engine(it.kind));
-        let first = main.cues.iter().find(|cue| matches!(cue.deed, Deed::Notes { .. }));
+        let first = main.cues.iter().find(|cue| matches!(cue.kind, CueKind::Notes { .. }));
         if let Some(cue) = first.filter(|_| !is_heard) {
             let cause = "no unit hears notes; link a `note`, or add an engine such as `pluck`";
             self.notices.push(Fault::new(cue.place, cause));

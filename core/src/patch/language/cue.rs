@@ -27,12 +27,12 @@ const NOTE_OPTIONS: [Port; 3] = [
 #[derive(Clone, Debug)]
 pub(crate) struct Cue {
     pub time_s: f32,
-    pub deed: Deed,
+    pub kind: CueKind,
     pub place: Place,
 }
 
 #[derive(Clone, Debug)]
-pub(crate) enum Deed {
+pub(crate) enum CueKind {
     /// The channel counts from 0.
     Notes {
         keys: Vec<u8>,
@@ -52,8 +52,8 @@ pub(crate) enum Deed {
 impl Graph {
     /// Each MIDI file that its score plays.
     pub fn songs(&self) -> impl Iterator<Item = (&str, Place)> {
-        self.scopes[0].cues.iter().filter_map(|cue| match &cue.deed {
-            Deed::Midi(name) => Some((name.as_str(), cue.place)),
+        self.scopes[0].cues.iter().filter_map(|cue| match &cue.kind {
+            CueKind::Midi(name) => Some((name.as_str(), cue.place)),
             _ => None,
         })
     }
@@ -76,7 +76,7 @@ impl Interpreter {
         let equals = rest.iter().position(|word| word.kind == TokenKind::Equals);
         let (given, options) = rest.split_at(equals.map_or(rest.len(), |at| at.saturating_sub(1)));
         let mut mentioned = None;
-        let deed = match (verbs[index], given, options) {
+        let kind = match (verbs[index], given, options) {
             ("note", [_, ..], _) => {
                 let [length_s, velocity, channel] = read_options(NOTE_OPTIONS, options)?;
                 let keys = given.iter().filter(|word| {
@@ -87,7 +87,7 @@ impl Interpreter {
                 if keys.is_empty() || (keys.len() > 1 && given[0].kind != TokenKind::Open) {
                     fail!(place, "write one key as E3, and a chord as [E3 B3]");
                 }
-                Deed::Notes { keys, length_s, velocity, channel: channel as u8 - 1 }
+                CueKind::Notes { keys, length_s, velocity, channel: channel as u8 - 1 }
             }
             ("set", [path, value @ ..], []) | ("ramp", [path, value @ ..], _)
                 if !value.is_empty() && split_value(value).1.is_empty() =>
@@ -101,16 +101,16 @@ impl Interpreter {
                 if value[0].kind != TokenKind::Word {
                     fail!(value[0].place, "expected a number");
                 }
-                Deed::Ramp { path: path.text.to_owned(), value: text, time_s }
+                CueKind::Ramp { path: path.text.to_owned(), value: text, time_s }
             }
-            ("midi", [file], []) => Deed::Midi(file.text.to_owned()),
+            ("midi", [file], []) => CueKind::Midi(file.text.to_owned()),
             _ => fail!(place, "write this as: {}", CUES[index][1]),
         };
         let scope = self.scope_mut();
         if let Some(index) = mentioned {
             scope.nodes[index].mentions.push(place);
         }
-        scope.cues.push(Cue { time_s, deed, place });
+        scope.cues.push(Cue { time_s, kind, place });
         Ok(None)
     }
 }
@@ -151,17 +151,17 @@ fn read_options<const N: usize>(ports: [Port; N], mut words: &[Token]) -> Result
 impl Display for Cue {
     fn fmt(&self, f: &mut Formatter) -> fmt::Result {
         write!(f, "at {} ", self.time_s)?;
-        match &self.deed {
-            Deed::Notes { keys, length_s, velocity, channel } => {
+        match &self.kind {
+            CueKind::Notes { keys, length_s, velocity, channel } => {
                 write!(
                     f,
                     "note {keys:?} length={length_s} velocity={velocity} channel={}",
                     channel + 1
                 )
             }
-            Deed::Ramp { path, value, time_s: 0.0 } => write!(f, "set {path} {value}"),
-            Deed::Ramp { path, value, time_s } => write!(f, "ramp {path} {value} time={time_s}"),
-            Deed::Midi(file) => write!(f, "midi \"{file}\""),
+            CueKind::Ramp { path, value, time_s: 0.0 } => write!(f, "set {path} {value}"),
+            CueKind::Ramp { path, value, time_s } => write!(f, "ramp {path} {value} time={time_s}"),
+            CueKind::Midi(file) => write!(f, "midi \"{file}\""),
         }
     }
 }

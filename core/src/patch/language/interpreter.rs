@@ -1,7 +1,7 @@
 //! Carrying out commands.
 
 use super::cue::unit_of;
-use super::{CUES, Deed, Graph, Node, Scope, Statement, Token, TokenKind, Type};
+use super::{CUES, CueKind, Graph, Node, Scope, Statement, Token, TokenKind, Type};
 use crate::patch::fault::{Fault, Place, Result, fail};
 use crate::patch::limits::{MOST_SUB_PATCHES, MOST_UNITS};
 use crate::patch::table::{Kind, same_name};
@@ -196,7 +196,7 @@ impl Interpreter {
         let is_gone = |path: &str| unit_of(path).to_lowercase() == gone.to_lowercase();
         self.scope_mut()
             .cues
-            .retain(|cue| !matches!(&cue.deed, Deed::Ramp { path, .. } if is_gone(path)));
+            .retain(|cue| !matches!(&cue.kind, CueKind::Ramp { path, .. } if is_gone(path)));
         self.scope_mut().links.retain(|link| link.from.unit != gone && link.to.unit != gone);
         Ok(None)
     }

@@ -15,7 +15,7 @@ mod setting;
 mod token;
 
 pub use cue::CUES;
-pub(super) use cue::{Cue, Deed, unit_of};
+pub(super) use cue::{Cue, CueKind, unit_of};
 pub use edit::Edit;
 pub use graph::{End, Graph, Link, Node, Scope, Setting, Type, Value};
 pub use interpreter::{COMMANDS, Interpreter, Request};

@@ -6,8 +6,8 @@ mod knob;
 mod machine;
 mod note_router;
 mod program;
-mod recital;
 mod section;
+mod sequencer;
 mod unit;
 mod voices;
 

@@ -2,7 +2,7 @@
 
 use super::machine::Machine;
 use super::note_router::NoteRouter;
-use super::recital::Recital;
+use super::sequencer::Sequencer;
 use super::unit::{Block, Host, RECENT_NOTES, recent};
 use super::{BLOCK, CHANGE_S, Controllers, Knob, MACROS, Unit};
 use crate::control::LinearRamp;
@@ -45,7 +45,7 @@ pub struct Program {
     knobs: Vec<Knob>,
     any_knob_moves: bool,
     notes: NoteRouter,
-    recital: Option<Box<Recital>>,
+    sequencer: Option<Box<Sequencer>>,
     /// Where the score is, while it plays.
     score_frame: Option<i64>,
     fadeout: Fadeout,
@@ -135,7 +135,7 @@ impl Program {
                 .map(|knob| Knob::new(knob.value, knob.is_trigger, rate_hz))
                 .collect(),
             any_knob_moves: true,
-            recital: Recital::of(&plan.score),
+            sequencer: Sequencer::of(&plan.score),
             score_frame: None,
             fadeout: Fadeout::new(plan.environment.outputs, rate_hz),
             shared_cells: own.cells_of(None),
@@ -196,8 +196,8 @@ impl Program {
         self.level.set(1.0);
         std::mem::swap(&mut self.scope, &mut old.scope);
         self.score_frame = old.score_frame;
-        if let Some(before) = &mut old.recital
-            && !self.recital.as_mut().is_some_and(|recital| recital.succeed(before))
+        if let Some(before) = &mut old.sequencer
+            && !self.sequencer.as_mut().is_some_and(|sequencer| sequencer.succeed(before))
         {
             before.let_go(self);
             before.rewind(self);
@@ -234,7 +234,7 @@ impl Program {
     /// Starts afresh at the top of the score, where there is no song to follow.
     pub fn begin_score(&mut self) {
         // A `note` has to have seen its links before it can tell whether a channel is its own.
-        if self.recital.is_some() {
+        if self.sequencer.is_some() {
             self.reset_primed();
         }
         self.cue(Some(0));
@@ -316,13 +316,13 @@ impl Program {
 
     /// Plays frames in which neither the song nor the score moves on.
     fn run_aside(&mut self, outputs: &mut [impl AsRef<[f32]> + AsMut<[f32]>]) {
-        let kept = (self.recital.take(), self.score_frame, self.machine.host.beats);
+        let kept = (self.sequencer.take(), self.score_frame, self.machine.host.beats);
         self.run(Some(&[]), &[], outputs);
-        (self.recital, self.score_frame, self.machine.host.beats) = kept;
+        (self.sequencer, self.score_frame, self.machine.host.beats) = kept;
     }
 
     fn clear(&mut self) {
-        self.recital.iter_mut().for_each(|recital| recital.reset());
+        self.sequencer.iter_mut().for_each(|sequencer| sequencer.reset());
         self.machine.units[..self.own_cells].iter_mut().for_each(|unit| unit.reset());
         self.knobs.iter_mut().for_each(Knob::settle);
         self.notes.reset();
@@ -369,9 +369,9 @@ impl Program {
 
     /// Plays what is due, and tells how many of `frames` can pass before more is.
     fn prepare(&mut self, mut frames: usize) -> usize {
-        if let Some(mut recital) = self.recital.take() {
-            frames = recital.play(self.score_frame, frames, self);
-            self.recital = Some(recital);
+        if let Some(mut sequencer) = self.sequencer.take() {
+            frames = sequencer.play(self.score_frame, frames, self);
+            self.sequencer = Some(sequencer);
         }
         self.notes.prepare(frames, &mut self.machine)
     }
@@ -418,14 +418,14 @@ impl Program {
         machine.host.beats = machine.host.beats_at(frames, self.rate_hz);
         self.notes.advance(frames, machine);
         self.score_frame = self.score_frame.map(|frame| frame + frames as i64);
-        self.recital.iter_mut().for_each(|recital| recital.advance(frames));
+        self.sequencer.iter_mut().for_each(|sequencer| sequencer.advance(frames));
     }
 
     /// The longest silence that more sound can follow. It is infinite for a patch that sounds alone.
     pub fn longest_gap_s(&self) -> f32 {
         let sounds_alone = self.is_endless || self.machine.awake.contains(&true);
-        let playing = self.recital.as_ref().zip(self.score_frame);
-        let rest_frames = playing.map_or(0, |(recital, frame)| recital.gap_frames(frame));
+        let playing = self.sequencer.as_ref().zip(self.score_frame);
+        let rest_frames = playing.map_or(0, |(sequencer, frame)| sequencer.gap_frames(frame));
         if sounds_alone {
             f32::INFINITY
         } else {

@@ -77,7 +77,7 @@ pub(super) const KINDS: &[Kind] = &[
 ];
 
 /// What grains are cut from, with `I` inputs. Places in it are counted in frames.
-trait Stock<const I: usize>: Send + 'static {
+trait GrainSource<const I: usize>: Send + 'static {
     fn take(&mut self, _inputs: [f32; I]) {}
     fn reset(&mut self) {}
     /// A grain's first place and its step, given the unit's first parameter.
@@ -92,7 +92,7 @@ struct Cut {
     ratio: f32,
 }
 
-impl Stock<0> for Arc<Samples> {
+impl GrainSource<0> for Arc<Samples> {
     fn start(&self, position: f32, Cut { back, length, ratio }: Cut, _: f32) -> [f64; 2] {
         let room = self.frames() as f64 - f64::from(length * ratio);
         [(f64::from(position) * room.max(0.0) - f64::from(back)).abs(), ratio.into()]
@@ -107,7 +107,7 @@ impl Stock<0> for Arc<Samples> {
 }
 
 /// Here a place is an age.
-impl Stock<2> for [Ring; 2] {
+impl GrainSource<2> for [Ring; 2] {
     #[inline(always)]
     fn take(&mut self, inputs: [f32; 2]) {
         self.iter_mut().zip(inputs).for_each(|(ring, input)| ring.push(input));
@@ -139,7 +139,7 @@ struct Grain {
 }
 
 struct Cloud<S> {
-    stock: S,
+    source: S,
     interpolator: Interpolator,
     rate_hz: f32,
     seed: u32,
@@ -150,19 +150,19 @@ struct Cloud<S> {
     grains: Vec<Grain>,
 }
 
-fn cloud<const I: usize>(setup: &Setup, stock: impl Stock<I>) -> Box<dyn Unit> {
+fn cloud<const I: usize>(setup: &Setup, source: impl GrainSource<I>) -> Box<dyn Unit> {
     let (rate_hz, seed, grains) = (setup.rate_hz, setup.seed(), Vec::with_capacity(MOST_GRAINS));
     let (values, random, interpolator) = ([0.0; 7], Random::new(seed), Interpolator::new());
     per_frame::<I, 7, 2>(
         setup,
-        Cloud { stock, interpolator, rate_hz, seed, values, random, wait: 0.0, grains },
+        Cloud { source, interpolator, rate_hz, seed, values, random, wait: 0.0, grains },
     )
 }
 
 impl<S> Cloud<S> {
     fn launch<const I: usize>(&mut self)
     where
-        S: Stock<I>,
+        S: GrainSource<I>,
     {
         /// The mean square of the window.
         const WINDOW_POWER: f32 = 13.0 / 35.0;
@@ -172,7 +172,7 @@ impl<S> Cloud<S> {
         self.wait += 0.5 + random.unipolar();
         let (back, length) = (random.unipolar() * scatter_s * self.rate_hz, size_s * self.rate_hz);
         let ratio = (ratio * semitones_to_ratio(random.bipolar() * detune)).min(FASTEST);
-        let [place, step] = self.stock.start(given, Cut { back, length, ratio }, self.rate_hz);
+        let [place, step] = self.source.start(given, Cut { back, length, ratio }, self.rate_hz);
         // Unrelated grains add up in power.
         let overlap = ((density_hz * size_s).min(MOST_GRAINS as f32) * WINDOW_POWER).max(1.0);
         let pan = random.bipolar() * spread;
@@ -183,14 +183,14 @@ impl<S> Cloud<S> {
     }
 }
 
-impl<const I: usize, S: Stock<I>> Frames<I, 7, 2> for Cloud<S> {
+impl<const I: usize, S: GrainSource<I>> Frames<I, 7, 2> for Cloud<S> {
     fn refresh(&mut self, values: [f32; 7]) {
         self.values = values;
     }
 
     #[inline(always)]
     fn next(&mut self, inputs: [f32; I]) -> [f32; 2] {
-        self.stock.take(inputs);
+        self.source.take(inputs);
         self.wait -= self.values[1] / self.rate_hz;
         if self.wait <= 0.0 {
             self.launch::<I>();
@@ -200,7 +200,7 @@ impl<const I: usize, S: Stock<I>> Frames<I, 7, 2> for Cloud<S> {
             let window = smoothstep(1.0 - grain.progress.abs());
             for (side, sum) in sums.iter_mut().enumerate() {
                 *sum +=
-                    window * grain.gains[side] * self.stock.read(side, grain, self.interpolator);
+                    window * grain.gains[side] * self.source.read(side, grain, self.interpolator);
             }
             grain.place += grain.step;
             grain.progress += grain.pace;
@@ -210,7 +210,7 @@ impl<const I: usize, S: Stock<I>> Frames<I, 7, 2> for Cloud<S> {
     }
 
     fn reset(&mut self) {
-        self.stock.reset();
+        self.source.reset();
         self.grains.clear();
         (self.random, self.wait) = (Random::new(self.seed), 0.0);
     }

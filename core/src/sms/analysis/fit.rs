@@ -6,7 +6,7 @@
 //! better, and the residual holds noise and little else.
 
 use super::super::block::{phasor, wrap};
-use super::super::numeric::{solve_chain, turns_of};
+use super::super::numeric::{solve_tridiagonal, turns_of};
 use super::super::synthesis::Segment;
 use super::super::{Point, Track};
 use super::plan::Step;
@@ -160,7 +160,7 @@ impl Fitter<'_> {
         if free.is_empty() {
             return;
         }
-        solve_chain(
+        solve_tridiagonal(
             &mut self.diagonal[free.clone()],
             &self.beside[free.start..],
             &mut self.errors[free.clone()],

@@ -39,7 +39,7 @@ fn plain_frame(strings: &mut [Plain], groups: &[Group], frame: usize, input: [f6
     let bridge =
         force / (1.0 + (0..STRINGS).map(|n| bridge_coupling(n).powi(2) / 2.0).sum::<f64>());
 
-    let mut output_gains = [0.0; 2];
+    let mut output = [0.0; 2];
     for (n, string) in strings.iter_mut().enumerate() {
         let (group, lane) = (&groups[n / GROUP], n % GROUP);
         let at = |row: fn(&Design) -> &[f32; GROUP]| blend(n, &|d, lane| row(d)[lane].into());
@@ -54,7 +54,7 @@ fn plain_frame(strings: &mut [Plain], groups: &[Group], frame: usize, input: [f6
         let [from, change] = [group.drive.from[lane], group.drive.change[lane]].map(f64::from);
         let driven = (from + change * rise) * (input[0] + at(|d| &d.pan) * input[1]);
         string.line.push(heard + driven);
-        for (side, ear) in output_gains.iter_mut().enumerate() {
+        for (side, ear) in output.iter_mut().enumerate() {
             *ear += blend(n, &|d, lane| {
                 let past = |k: usize| string.back(d.pickup_tap[lane] + 1 + k as i32);
                 let comb: f64 = (0..2).map(|k| f64::from(d.pickup[k][lane]) * past(k)).sum();
@@ -62,7 +62,7 @@ fn plain_frame(strings: &mut [Plain], groups: &[Group], frame: usize, input: [f6
             });
         }
     }
-    output_gains
+    output
 }
 
 fn random_wire(string: usize, random: &mut Random) -> Wire {

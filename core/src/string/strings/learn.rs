@@ -2,7 +2,7 @@
 
 use super::{Entry, HERTZ, LEVEL, List, MOST_STRINGS, Pitch, Ring};
 use crate::Result;
-use crate::string::listen::{Fade, Follower, Lines, Peak, frames, ringing_part};
+use crate::string::listen::{Fade, Heterodyne, LineSpectrum, Peak, frames, ringing_part};
 use crate::units::{db_to_gain, gain_to_db};
 
 /// Sines are looked for in the body of the sound, and for those that die early in its start.
@@ -56,11 +56,11 @@ fn strings_for(fade: &Fade, times_s: &[f32]) -> Vec<(f32, f32)> {
 
 fn peaks(samples: &[f32]) -> Result<Vec<Peak>> {
     let [start, end] = BODY_S.map(|seconds| frames(seconds).min(samples.len()));
-    let mut peaks = Lines::of(&samples[start..end]).peaks(RANGE_DB, APART_HZ)?;
+    let mut peaks = LineSpectrum::of(&samples[start..end]).peaks(RANGE_DB, APART_HZ)?;
     let strong = db_to_gain(-PITCH_RANGE_DB) * peaks[0].amplitude;
     peaks.retain(|peak| peak.hz > RUMBLE_HZ || peak.amplitude > strong);
     peaks.truncate(MOST_STRINGS * 3 / 8);
-    let early = Lines::of(&samples[..frames(START_S)]).peaks(START_RANGE_DB, APART_HZ);
+    let early = LineSpectrum::of(&samples[..frames(START_S)]).peaks(START_RANGE_DB, APART_HZ);
     for peak in early.unwrap_or_default() {
         if peak.hz > RUMBLE_HZ
             && peaks.iter().all(|known| (known.hz - peak.hz).abs() > 6.0 / START_S)
@@ -83,11 +83,12 @@ pub fn learn(samples: &[f32]) -> Result<Struck> {
     for peak in &peaks {
         let distances = peaks.iter().map(|other| (other.hz - peak.hz).abs()).filter(|hz| *hz > 0.0);
         let window_s = (2.5 / distances.fold(peak.hz, f32::min)).max(0.04);
-        let follower = Follower::new(&samples, window_s);
-        let mut fade = follower.fade(peak.hz, 3.0 / window_s);
+        let heterodyne = Heterodyne::new(&samples, window_s);
+        let mut fade = heterodyne.fade(peak.hz, 3.0 / window_s);
         // What lies beside it may be another sine, and not noise.
         fade.floor_db = fade.floor_db.clamp(fade.top_db() - 60.0, fade.top_db() - 25.0);
-        strings.extend(strings_for(&fade, &follower.times_s()).into_iter().map(|it| (peak.hz, it)));
+        strings
+            .extend(strings_for(&fade, &heterodyne.times_s()).into_iter().map(|it| (peak.hz, it)));
     }
     let power: f32 = strings.iter().map(|(_, (db, _))| db_to_gain(2.0 * db)).sum();
     strings.iter_mut().for_each(|(_, (db, _))| *db -= gain_to_db(power.sqrt()));

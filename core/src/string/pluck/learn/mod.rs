@@ -16,7 +16,7 @@ use crate::measure::level_db;
 use crate::numeric::median;
 use crate::param::Values;
 use crate::simd::InstructionSet;
-use crate::string::listen::{LEARNING_RATE_HZ, Lines, frames, ringing_part};
+use crate::string::listen::{LEARNING_RATE_HZ, LineSpectrum, frames, ringing_part};
 use crate::string::{Bank, Wire, tilted_s};
 use crate::units::{db_to_gain, note_to_hz};
 use crate::{Result, refuse};
@@ -36,7 +36,7 @@ pub fn tone(samples: &[f32]) -> Result<Tone> {
     let gain = db_to_gain(START_DB - level_db(&samples[..frames(START_S).min(samples.len())]));
     samples.iter_mut().for_each(|sample| *sample *= gain);
     let [start, end] = SEARCHED_S.map(|seconds| frames(seconds).min(samples.len()));
-    let lines = Lines::of(&samples[start..end]);
+    let lines = LineSpectrum::of(&samples[start..end]);
     let (series, peaks) = pitch::find(&lines)?;
     let mut tone = pair::fit(&samples, &lines, &series, &peaks);
     tone.knock_db = noise::fit(&samples, &strings_alone(&tone, samples.len()), series.hz(1.0));

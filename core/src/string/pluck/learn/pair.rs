@@ -3,7 +3,7 @@
 use super::pitch::Series;
 use crate::string::Wire;
 use crate::string::design::overtones;
-use crate::string::listen::{Fade, Follower, LEARNING_RATE_HZ, Lines, Peak};
+use crate::string::listen::{Fade, Heterodyne, LEARNING_RATE_HZ, LineSpectrum, Peak};
 use crate::string::pluck::profile::{ABSENT_DB, MOST_PARTIALS, Tone};
 use crate::units::{db_to_gain, gain_to_db, hz_to_note};
 use std::f32::consts::PI;
@@ -93,14 +93,14 @@ fn search(error: impl Fn(&Pair) -> f32) -> Pair {
 }
 
 /// The strings of a note, with no knock.
-pub(super) fn fit(samples: &[f32], lines: &Lines, series: &Series, peaks: &[Peak]) -> Tone {
+pub(super) fn fit(samples: &[f32], lines: &LineSpectrum, series: &Series, peaks: &[Peak]) -> Tone {
     let (pitch_hz, stiffness) = (series.hz(1.0), stiffness(series, peaks));
-    let follower = Follower::new(samples, (4.0 / pitch_hz).max(0.04));
-    let times_s = follower.times_s();
+    let heterodyne = Heterodyne::new(samples, (4.0 / pitch_hz).max(0.04));
+    let times_s = heterodyne.times_s();
     let follow = |hz: f32| {
         let found_hz =
             lines.strongest_near(series.hz(series.number(hz)), (0.03 * hz).min(0.4 * pitch_hz));
-        Track { hz, fade: follower.fade(found_hz, 0.5 * pitch_hz), weight: 0.0 }
+        Track { hz, fade: heterodyne.fade(found_hz, 0.5 * pitch_hz), weight: 0.0 }
     };
     let mut tracks: Vec<Track> = resonances_hz(pitch_hz, stiffness).map(follow).collect();
     let top = |track: &Track| track.fade.top_db();

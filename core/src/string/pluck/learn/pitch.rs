@@ -1,6 +1,6 @@
 //! Which note a recording holds: the stiff string that best explains the peaks of its spectrum.
 
-use crate::string::listen::{Lines, Peak};
+use crate::string::listen::{LineSpectrum, Peak};
 use crate::{Result, refuse};
 
 const RANGE_DB: f32 = 45.0;
@@ -106,7 +106,7 @@ fn has_second_note(series: &Series, peaks: &[Peak]) -> bool {
 }
 
 /// The series of the one note in a spectrum, and the peaks that it was found among.
-pub(super) fn find(lines: &Lines) -> Result<(Series, Vec<Peak>)> {
+pub(super) fn find(lines: &LineSpectrum) -> Result<(Series, Vec<Peak>)> {
     let all = lines.peaks(RANGE_DB, 8.0)?;
     let highest_hz = HIGHEST_HZ.max(3.5 * all[0].hz);
     let peaks: Vec<Peak> = all.iter().copied().filter(|peak| peak.hz < highest_hz).collect();

@@ -6,7 +6,7 @@ use crate::patch::compile::{Entry, Happening, Ramp, Score};
 use std::sync::Arc;
 
 /// A score on its way.
-pub(super) struct Recital {
+pub(super) struct Sequencer {
     score: Arc<Score>,
     keyboard: Keyboard,
     /// The first entry that has yet to be played.
@@ -17,7 +17,7 @@ pub(super) struct Recital {
     moved: u16,
 }
 
-impl Recital {
+impl Sequencer {
     pub fn of(score: &Arc<Score>) -> Option<Box<Self>> {
         (!score.is_empty()).then(|| {
             let (score, keyboard) = (score.clone(), Keyboard::second());

@@ -1,19 +1,18 @@
-//! A patch that is ready to play, and how it takes over from another.
+//! A patch that is ready to play.
+
+mod build;
+mod handover;
 
 use super::machine::Machine;
 use super::note_router::NoteRouter;
 use super::sequencer::Sequencer;
-use super::unit::{Block, Host, RECENT_NOTES, recent};
-use super::{BLOCK, CHANGE_S, Controllers, Knob, MACROS, Unit};
+use super::unit::{Block, Host, recent};
+use super::{BLOCK, Controllers, Knob, MACROS};
 use crate::control::LinearRamp;
 use crate::denormal::FlushDenormals;
-use crate::engine::{LARGEST_DRIFT_BEATS, USUAL_BPM};
+use crate::engine::LARGEST_DRIFT_BEATS;
 use crate::notes::{Action, Fadeout, Instrument, Note, NoteId, Tuning};
-use crate::patch::Plan;
-use crate::patch::compile::{Job, Schedule, Step};
-use crate::patch::units::{Blend, Feedback};
-use crate::simd::InstructionSet;
-use crate::units::seconds_to_frames;
+use crate::patch::compile::Schedule;
 
 /// How many of its latest frames a scope keeps.
 pub const SCOPE_FRAMES: usize = 2048;
@@ -58,152 +57,6 @@ pub struct Program {
 }
 
 impl Program {
-    /// Builds every unit. With the plan of the patch that it `replaces`, it can crossfade from it.
-    pub fn new(plan: &Plan, replaces: Option<&Plan>) -> Self {
-        Self::with_instruction_set(plan, replaces, InstructionSet::best())
-    }
-
-    /// The same on a given instruction set, for tests and benchmarks.
-    pub fn with_instruction_set(plan: &Plan, replaces: Option<&Plan>, set: InstructionSet) -> Self {
-        let (own, rate_hz) = (&plan.netlist, plan.environment.rate_hz);
-        let fingerprint = own.fingerprint();
-        let old = replaces.map(|old| &old.netlist).filter(|old| old.fingerprint() != fingerprint);
-        let both = old.map(|old| own.bridge_from(old));
-        let all = both.as_ref().unwrap_or(own);
-        let schedule = Schedule::new(own, all.knobs.len(), &plan.taps);
-        let bridge = old.map(|old| {
-            let schedule = Schedule::new(all, all.knobs.len(), &plan.taps);
-            Bridge { schedule, from: old.fingerprint(), frames_left: 0 }
-        });
-        let buffers = bridge.iter().fold(schedule.buffers, |most, b| most.max(b.schedule.buffers));
-
-        let units = all.cells.iter().map(|cell| -> Box<dyn Unit> {
-            match cell.job {
-                Job::Unit(lane) => plan.build(cell.part, lane).unwrap_or_else(|| Box::new(Absent)),
-                Job::Feedback => Box::new(Feedback::default()),
-                Job::Blend => Box::new(Blend::new(rate_hz)),
-                Job::Wire | Job::Retired => Box::new(Absent),
-            }
-        });
-        let host = Host {
-            inputs: vec![Block::ZERO; plan.environment.inputs.max(1)],
-            sidechain: [Block::ZERO; 2],
-            macros: [0.0; MACROS],
-            tempo_bpm: USUAL_BPM as f32,
-            beats: None,
-            controllers: Controllers::at_rest(),
-            channels: [0; RECENT_NOTES],
-            tuning: Tuning::default(),
-            retunings: 0,
-            knob_moves: 0,
-            level: set.level,
-            clock: 0,
-        };
-        let stateful = all
-            .cells
-            .iter()
-            .zip(0..)
-            .filter(|(cell, _)| !matches!(cell.job, Job::Wire | Job::Blend));
-        let (is_endless, has_loop) = (
-            plan.is_endless(),
-            schedule.steps.iter().any(|step| matches!(step, Step::Loop { .. })),
-        );
-        let machine = Machine {
-            units: units.collect(),
-            blocks: vec![Block::ZERO; buffers],
-            resting: vec![false; all.knobs.len()],
-            awake: vec![false; plan.pools.iter().map(|pool| pool.voices.len()).sum()],
-            host,
-            refreshes: 0,
-        };
-        let mut program = Self {
-            notes: NoteRouter::new(plan, &machine),
-            machine,
-            schedule,
-            bridge,
-            fingerprint,
-            rate_hz,
-            is_endless,
-            has_loop,
-            tail_s: plan.stated_tail_s().or((is_endless || has_loop).then_some(f32::INFINITY)),
-            own_cells: own.cells.len(),
-            cell_keys: sorted(stateful.map(|(cell, index)| (cell.key, index))),
-            knob_keys: sorted(all.knobs.iter().map(|knob| knob.key).zip(0..).skip(1)),
-            knobs: all
-                .knobs
-                .iter()
-                .map(|knob| Knob::new(knob.value, knob.is_trigger, rate_hz))
-                .collect(),
-            any_knob_moves: true,
-            sequencer: Sequencer::of(&plan.score),
-            score_frame: None,
-            fadeout: Fadeout::new(plan.environment.outputs, rate_hz),
-            shared_cells: own.cells_of(None),
-            level: LinearRamp::new(1.0, 0.5 * CHANGE_S, rate_hz),
-            watched: None,
-            scope: vec![0.0; SCOPE_FRAMES].into(),
-        };
-        // This also touches every page, so that the audio thread is not the first to.
-        program.reset();
-        program
-    }
-
-    /// Becomes `next`, which is left holding what should be freed. Units that both have keep
-    /// their state, and constants glide to their new values.
-    ///
-    /// It returns false while it is not ready: offer `next` again after more frames. Links are
-    /// crossfaded if `next` was built to replace this patch, and otherwise the output dips.
-    pub fn adopt(&mut self, next: &mut Self) -> bool {
-        let has_played = self.machine.host.clock > 0;
-        let is_bridged = next.bridge.as_ref().is_some_and(|bridge| bridge.from == self.fingerprint);
-        if has_played && !is_bridged && next.fingerprint != self.fingerprint {
-            self.level.set(0.0);
-        }
-        if self.level.is_moving()
-            || self.bridge.as_ref().is_some_and(|bridge| bridge.frames_left > 0)
-        {
-            return false;
-        }
-        std::mem::swap(self, next);
-        self.succeed(next, has_played, is_bridged);
-        if let Some(bridge) = self.bridge.as_mut().filter(|_| has_played && is_bridged) {
-            bridge.frames_left = seconds_to_frames(CHANGE_S, self.rate_hz).max(1);
-        }
-        true
-    }
-
-    fn succeed(&mut self, old: &mut Self, has_played: bool, is_bridged: bool) {
-        // Where a key stands twice, the second is a namesake that the bridge plays out.
-        let heir = |same: &[(u64, usize)]| same[if is_bridged { same.len() - 1 } else { 0 }];
-        for (key, cell) in self.cell_keys.chunk_by(|a, b| a.0 == b.0).map(heir) {
-            if let Some(kept) = find(&old.cell_keys, key).filter(|kept| *kept < old.own_cells) {
-                std::mem::swap(&mut self.machine.units[cell], &mut old.machine.units[kept]);
-            }
-        }
-        for (key, knob) in
-            self.knob_keys.chunk_by(|a, b| a.0 == b.0).map(heir).filter(|_| has_played)
-        {
-            if let Some(kept) = find(&old.knob_keys, key) {
-                self.knobs[knob].succeed(&old.knobs[kept]);
-            }
-        }
-        self.notes.succeed(&old.notes, &mut self.machine);
-        self.fadeout.succeed(&mut old.fadeout);
-        self.machine.host.succeed(&old.machine.host);
-        self.machine.refreshes = old.machine.refreshes;
-        self.watched = old.watched;
-        self.level = old.level;
-        self.level.set(1.0);
-        std::mem::swap(&mut self.scope, &mut old.scope);
-        self.score_frame = old.score_frame;
-        if let Some(before) = &mut old.sequencer
-            && !self.sequencer.as_mut().is_some_and(|sequencer| sequencer.succeed(before))
-        {
-            before.let_go(self);
-            before.rewind(self);
-        }
-    }
-
     /// Takes the host's parameters, each from 0 to 1, and its tempo.
     pub fn set(&mut self, macros: [f32; MACROS], tempo_bpm: f32) {
         self.machine.host.macros = macros;
@@ -488,17 +341,6 @@ impl Instrument for Program {
     }
 }
 
-/// Holds the place of a unit that never runs, or that another program will hand over.
-struct Absent;
-
-impl Unit for Absent {
-    fn process(&mut self, io: &mut super::Io) {
-        (0..io.output_count()).for_each(|output| io.output(output).fill(0.0));
-    }
-
-    fn reset(&mut self) {}
-}
-
 fn take_input(blocks: &mut [Block], channels: &[impl AsRef<[f32]>], part: std::ops::Range<usize>) {
     for (index, block) in blocks.iter_mut().enumerate() {
         match channels.get(index).and_then(|channel| channel.as_ref().get(part.clone())) {
@@ -506,12 +348,6 @@ fn take_input(blocks: &mut [Block], channels: &[impl AsRef<[f32]>], part: std::o
             None => *block = Block::ZERO,
         }
     }
-}
-
-fn sorted(keys: impl Iterator<Item = (u64, usize)>) -> Vec<(u64, usize)> {
-    let mut keys: Vec<_> = keys.collect();
-    keys.sort_unstable();
-    keys
 }
 
 fn find(keys: &[(u64, usize)], key: u64) -> Option<usize> {

@@ -14,7 +14,7 @@ const RUNS: usize = 5;
 
 struct Job {
     name: &'static str,
-    /// What follows `windharp render`.
+    /// What follows `windharp render`, for the default sound.
     ours: &'static str,
     /// How many instances of the Csound instrument run. Each has its number in `p4`.
     instances: u32,
@@ -25,38 +25,38 @@ struct Job {
 const JOBS: [Job; 7] = [
     Job {
         name: "Filter: stereo, 8th order; four `butterlp` a side",
-        ours: "filter -i noise.wav --preset Plain --set order=8",
+        ours: "filter -i noise.wav --set order=8",
         instances: 1,
         theirs: "aL = butterlp(butterlp(butterlp(butterlp(aX, 1000), 1000), 1000), 1000)\n\
                  aR = butterlp(butterlp(butterlp(butterlp(aY, 1000), 1000), 1000), 1000)",
     },
     Job {
         name: "Reverb: 16 lines; `reverbsc`, which has 8",
-        ours: "reverb -i noise.wav --preset Plain",
+        ours: "reverb -i noise.wav",
         instances: 1,
         theirs: "aL, aR reverbsc aX, aY, 0.8, 18000",
     },
     Job {
         name: "Strings: 64 strings; 64 `streson`",
-        ours: "strings -i noise.wav --preset Plain --set count=64 --set root=33",
+        ours: "strings -i noise.wav --set count=64 --set root=33",
         instances: 64,
         theirs: "aL streson aX, mtof:i(33 + p4), 0.98\naR = aL",
     },
     Job {
         name: "Pluck: 64 voices; 64 `pluck`",
-        ours: "pluck --midi 64.mid --preset Plain --set voices=64 --set decay=20",
+        ours: "pluck --midi 64.mid --set voices=64 --set decay=20",
         instances: 64,
         theirs: "aL pluck 0.01, mtof:i(33 + p4), mtof:i(33 + p4), 0, 1\naR = aL",
     },
     Job {
         name: "Vocoder: 32 bands; `butterbp` pairs and `balance`",
-        ours: "vocoder -i noise.wav --sidechain noise.wav --preset Plain --set bands=32",
+        ours: "vocoder -i noise.wav --sidechain noise.wav --set bands=32",
         instances: 32,
         theirs: "iHz = 100 * 1.16 ^ p4\naL = balance(butterbp(aY, iHz, iHz * 0.15), butterbp(aX, iHz, iHz * 0.15))\naR = aL",
     },
     Job {
         name: "Resynth: 16 voices of 100 partials; 16 `adsynt2`",
-        ours: "resynth --midi 16.mid --preset Plain --load tone.model --set voices=16",
+        ours: "resynth --midi 16.mid --load tone.model --set voices=16",
         instances: 16,
         theirs: "iRatios ftgenonce 0, 0, -100, -7, 1, 100, 101\niLevels ftgenonce 0, 0, -100, -7, 0.01, 100, 0.01\n\
                  aL adsynt2 0.1, mtof:i(33 + p4), -1, iRatios, iLevels, 100\naR = aL",
@@ -73,24 +73,23 @@ pub fn compare() -> Result<()> {
     let folder = tempfile::tempdir()?;
     std::env::set_current_dir(&folder)?;
     write_inputs()?;
-    println!("| ns a frame | Windharp | Csound | Times as fast |\n|---|--:|--:|--:|");
+    println!("| ns a frame | Default sound | Plain | Csound | Default, times as fast |");
+    println!("|---|--:|--:|--:|--:|");
     for job in JOBS {
-        let mut best_s = [f64::INFINITY; 3];
+        let mut best_s = [f64::INFINITY; 4];
         for _ in 0..RUNS {
             let times_s = [
                 time_ours(job.ours)?,
+                time_ours(&format!("{} --preset Plain", job.ours))?,
                 time_csound(job.theirs, job.instances)?,
                 time_csound("aL = aX\naR = aY", 1)?,
             ];
             best_s.iter_mut().zip(times_s).for_each(|(best, time)| *best = best.min(time));
         }
-        let [ours, theirs, idle] = best_s.map(|time_s| time_s * 1e9 / f64::from(SECONDS * RATE_HZ));
-        println!(
-            "| {} | {ours:.1} | {:.0} | {:.1} |",
-            job.name,
-            theirs - idle,
-            (theirs - idle) / ours
-        );
+        let [default, plain, csound, idle] =
+            best_s.map(|time_s| time_s * 1e9 / f64::from(SECONDS * RATE_HZ));
+        let (name, theirs) = (job.name, csound - idle);
+        println!("| {name} | {default:.1} | {plain:.1} | {theirs:.0} | {:.1} |", theirs / default);
     }
     Ok(())
 }

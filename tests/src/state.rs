@@ -1,4 +1,4 @@
-//! A saved state, taken apart as `docs/files.md` describes it.
+//! A saved state, taken apart as `docs/formats.md` describes it.
 
 use serde_json::{Value, json};
 use windharp_kit::param::Scale;

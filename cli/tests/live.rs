@@ -12,6 +12,8 @@ use windharp_files::audio::Reader;
 
 const WINDHARP: &str = env!("CARGO_BIN_EXE_windharp");
 const TONE: &str = "new sine tone freq=440 amplitude=0.25\nnew output out\ntone -> out\n";
+const ORGAN: &str = "new note key\nnew sine tone\nnew output out\n\
+    key.freq -> tone.freq\nkey.gate -> tone.amplitude\ntone -> out\n";
 /// ALSA's JACK plugin stands in for a card that has one rate, and for a mono microphone.
 const CARDS: &str = "
     pcm.!default { type jack playback_ports { 0 system:playback_1 1 system:playback_2 } }
@@ -123,10 +125,14 @@ impl Studio {
         find().unwrap()
     }
 
+    fn heard_hz(&self, part: &str) -> Option<f32> {
+        self.run(&format!("jack_rec -f heard.wav -d 1 -B 262144 {}", self.port(part)));
+        pitch_hz(&self.path("heard.wav"))
+    }
+
     fn expect_tone(&self, part: &str) {
         wait_until(&format!("440 Hz at {part}"), || {
-            self.run(&format!("jack_rec -f heard.wav -d 1 -B 262144 {}", self.port(part)));
-            pitch_hz(&self.path("heard.wav")).is_some_and(|hz| (hz - 440.0).abs() < 6.0)
+            self.heard_hz(part).is_some_and(|hz| (hz - 440.0).abs() < 6.0)
         });
     }
 }
@@ -158,17 +164,20 @@ fn a_card_plays_at_its_own_rate_what_a_mono_microphone_hears() {
 }
 
 #[test]
-fn a_keyboard_that_comes_later_is_played_and_so_is_one_that_comes_back() {
+fn a_keyboard_is_played_whenever_it_comes_and_leaves_no_note_when_it_goes() {
     let studio = Studio::new();
     let _server = studio.server(48_000);
-    let _live = studio
-        .start("windharp live pluck --preset Plain --no-window --connect-jack-midi-input keys:out");
-    studio.port("pluck:output_1");
+    std::fs::write(studio.path("organ.whp"), ORGAN).unwrap();
+    let _live = studio.start(
+        "windharp live patch-synth --load organ.whp --no-window --connect-jack-midi-input keys:out",
+    );
+    let output = studio.port("synth:output_1");
     for _ in 0..2 {
-        let keyboard = studio.start("jack_midiseq keys 24000 0 69 20000");
+        let keyboard = studio.start("jack_midiseq keys 24000 0 69 23999");
         wait_until("a connection", || studio.run("jack_lsp -c midi_input").contains("keys:out"));
-        studio.expect_tone("pluck:output_1");
+        studio.expect_tone(&output);
         drop(keyboard);
+        wait_until("silence", || studio.heard_hz(&output).is_none());
     }
 }
 

@@ -18,6 +18,11 @@ impl Queue {
             _ = queue.push(event);
         }
     }
+
+    /// A keyboard that is unplugged never lets go of its keys.
+    pub fn end_notes(&self) {
+        ALL_NOTES_OFF.iter().for_each(|message| self.send(message));
+    }
 }
 
 pub(super) struct Keyboards {
@@ -57,8 +62,7 @@ impl Keyboards {
         let before = self.connections.len();
         self.connections.retain(|(id, _)| ports.iter().any(|port| port.id() == *id));
         if self.connections.len() < before {
-            // A keyboard that is unplugged never lets go of its keys.
-            ALL_NOTES_OFF.iter().for_each(|message| self.queue.send(message));
+            self.queue.end_notes();
         }
         ports.retain(|port| self.connections.iter().all(|(id, _)| port.id() != *id));
         for port in ports {

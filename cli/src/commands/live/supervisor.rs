@@ -165,6 +165,9 @@ impl Supervisor {
         if let Some(jack) = playing.jack() {
             let absent = jack.patch(&self.choices).into_iter();
             self.missing.extend(absent.map(|port| format!("JACK has no port \"{port}\"")));
+            if jack.has_lost_keys {
+                self.keyboards.queue.end_notes();
+            }
             jack_has_midi = midi.map_or(!jack.keyboards().is_empty(), |port| jack.has_port(port));
         }
         // A keyboard that JACK passes on would be heard twice.

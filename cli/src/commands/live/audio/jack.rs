@@ -48,7 +48,7 @@ pub(super) fn open(client: Client, layout: Layout, start: impl Start) -> Result<
     let notifications = Notifications::new(&line.heartbeat, rate_hz);
     let arrivals = notifications.arrivals.clone();
     let active = client.activate_async(notifications, player)?;
-    let session = Session { active, layout, joined: Vec::new(), arrivals };
+    let session = Session { active, layout, joined: Vec::new(), arrivals, has_lost_keys: false };
     let speakers = session.physical::<AudioIn>(PortFlags::IS_INPUT);
     for (number, speaker) in (1..=layout.outputs).zip(speakers) {
         _ = session
@@ -64,6 +64,8 @@ pub struct Session {
     /// The connections that we have made. One that the user takes away is not made again.
     joined: Vec<[String; 2]>,
     arrivals: Arc<Mutex<HashSet<String>>>,
+    /// Whether the last call of `patch` found a keyboard gone, or let one go.
+    pub has_lost_keys: bool,
 }
 
 impl Session {
@@ -101,6 +103,7 @@ impl Session {
         // A port that has gone and come back since the last call has lost its connections.
         let arrivals =
             std::mem::take(&mut *self.arrivals.lock().unwrap_or_else(PoisonError::into_inner));
+        let (before, midi_input) = (self.joined.clone(), self.own("midi_input"));
         self.joined.retain(|[source, _]| !arrivals.contains(source));
         let sources = Vec::from_iter(choices.jack_inputs.iter().flat_map(|list| list.split(',')));
         let inputs = (1..=self.layout.inputs).map(|number| self.own(&format!("input_{number}")));
@@ -113,7 +116,9 @@ impl Session {
             audio.partition(|[source, _]| self.has_port(source));
         let keyboards = choices.midi.clone().map_or_else(|| self.keyboards(), |port| vec![port]);
         let keyboards = keyboards.into_iter().filter(|port| self.has_port(port));
-        wanted.extend(keyboards.map(|port| [port, self.own("midi_input")]));
+        wanted.extend(keyboards.map(|port| [port, midi_input.clone()]));
+        let is_kept = |pair| self.joined.contains(pair) && wanted.contains(pair);
+        self.has_lost_keys = before.iter().any(|pair| pair[1] == midi_input && !is_kept(pair));
         for [from, to] in self.joined.iter().filter(|pair| !wanted.contains(pair)) {
             _ = self.client().disconnect_ports_by_name(from, to);
         }

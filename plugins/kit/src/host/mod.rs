@@ -3,6 +3,8 @@
 mod gestures;
 pub mod layer;
 mod layouts;
+#[cfg(windows)]
+mod ole;
 mod params;
 mod pickup;
 mod player;

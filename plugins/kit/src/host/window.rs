@@ -75,6 +75,8 @@ impl nice_plug::editor::Editor for HostWindow {
             typing: false,
             #[cfg(target_os = "linux")]
             relay: None,
+            #[cfg(windows)]
+            dragged: Arc::default(),
         };
         let settings = EguiNiceSettings {
             title: instance.plugin.name.to_owned(),
@@ -112,6 +114,8 @@ struct App {
     typing: bool,
     #[cfg(target_os = "linux")]
     relay: Option<super::x11::Relay>,
+    #[cfg(windows)]
+    dragged: Arc<std::sync::Mutex<super::ole::Dragged>>,
 }
 
 impl NiceEguiApp for App {
@@ -127,7 +131,25 @@ impl NiceEguiApp for App {
         Ok(())
     }
 
+    #[cfg(windows)]
+    fn build(
+        &mut self,
+        _: egui::Context,
+        _: GuiContext,
+        frame: &mut Frame,
+    ) -> Result<(), baseview::HandlerError> {
+        // If this fails, the buttons still open files.
+        super::ole::accept_files(frame, self.dragged.clone());
+        Ok(())
+    }
+
     fn ui(&mut self, ui: &mut egui::Ui, frame: &mut Frame) {
+        #[cfg(windows)]
+        {
+            let mut dragged = crate::instance::lock(&self.dragged);
+            self.editor.hover_files(dragged.is_hovered);
+            self.editor.drop_files(&std::mem::take(&mut dragged.dropped));
+        }
         #[cfg(target_os = "linux")]
         let arrived = self.relay.as_mut().map(|relay| {
             let keys = relay.poll();

@@ -23,6 +23,11 @@ pub fn bundle_name(key: &str, ending: &str) -> String {
     format!("Windharp {}{}.{ending}", key[..1].to_uppercase(), &key[1..])
 }
 
+/// The crate that exports a plugin.
+pub fn package(key: &str) -> String {
+    format!("windharp-{key}-export")
+}
+
 pub fn bundled_folder() -> PathBuf {
     target_folder().join("bundled")
 }
@@ -36,7 +41,6 @@ pub fn bundle(wanted: &[String], universal: bool) -> Result<()> {
     packages::provide(packages::TO_BUILD)?;
     let (chosen, others): (Vec<_>, Vec<_>) =
         keys.iter().partition(|key| wanted.is_empty() || wanted.contains(key));
-    let package = |key: &&String| format!("windharp-{key}-export");
 
     let mut build = cargo("build");
     build.args(["--lib", "--bin", "windharp"]);

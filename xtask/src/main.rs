@@ -1,6 +1,7 @@
 //! Builds, installs and tests Windharp. `cargo xtask --help` lists the tasks.
 
 mod bundle;
+mod cross;
 mod dist;
 mod install;
 mod packages;
@@ -35,6 +36,14 @@ enum Task {
         #[arg(long)]
         universal: bool,
     },
+    /// Try the builds for Windows, macOS and ARM, as far as Linux can
+    Cross {
+        #[arg(default_values = ["windows", "macos", "arm"])]
+        systems: Vec<cross::System>,
+        /// For the test programs, such as a name to filter by
+        #[arg(last = true)]
+        test_arguments: Vec<String>,
+    },
     /// Measure what each plugin costs
     Bench(ToolArguments),
     /// Time Windharp beside Csound on the same jobs
@@ -63,6 +72,7 @@ fn main() -> Result<()> {
         Task::Uninstall => install::uninstall(),
         Task::Test => test(),
         Task::Dist { universal } => dist::dist(universal),
+        Task::Cross { systems, test_arguments } => cross::cross(&systems, &test_arguments),
         Task::Bench(tool) => in_tools("bench", &tool.arguments, &[]),
         Task::Peers => in_tools("peers", &[], &["csound"]),
         Task::Soak(tool) => in_tools("soak", &tool.arguments, &[]),

@@ -1,7 +1,7 @@
 //! Running other programs.
 
 use anyhow::{Context, Result, ensure};
-use std::ffi::OsString;
+use std::ffi::{OsStr, OsString};
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 
@@ -23,8 +23,14 @@ pub fn cargo_program() -> OsString {
 
 /// One profile and one set of features for every task, so that each dependency is compiled once.
 pub fn cargo(verb: &str) -> Command {
-    let mut command = Command::new(cargo_program());
-    command.args([verb, "--release", "--locked", "--workspace"]);
+    let mut command = cargo_from(cargo_program(), verb);
+    command.arg("--workspace");
+    command
+}
+
+pub fn cargo_from(program: impl AsRef<OsStr>, verb: &str) -> Command {
+    let mut command = Command::new(program);
+    command.args([verb, "--release", "--locked"]);
     // Build scripts that watch these would run again whenever cargo is started another way.
     let own = std::env::vars_os().map(|(name, _)| name);
     for name in own.filter(|name| name.to_str().is_some_and(|name| name.starts_with("CARGO_PKG_")))

@@ -251,3 +251,16 @@ fn a_clicked_link_shows_its_signal() {
     let heard = peak(&desk.process(2048));
     assert_eq!(desk.controls().monitor().readings().get(256), 2.0 * heard);
 }
+
+#[test]
+fn a_link_that_the_text_has_lost_is_no_longer_selected() {
+    let mut desk = desk();
+    let middle = desk.rect("From in").center().lerp(desk.rect("To trim").center(), 0.5);
+    [true, false].into_iter().for_each(|pressed| desk.button(middle, pressed));
+    for text in [&PATCH.replace("in -> trim", "trim"), PATCH] {
+        desk.controls().set_document(0, Some(text.into())).unwrap();
+        desk.pause();
+    }
+    desk.harness.key_press(Key::Delete);
+    assert_eq!(playing(&mut desk), PATCH);
+}

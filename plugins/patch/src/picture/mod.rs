@@ -34,6 +34,7 @@ use windharp_kit::picture::{Picture, Readout};
 const BAR_HEIGHT: f32 = 40.0;
 const INSPECTOR_HEIGHT: f32 = 92.0;
 const MESSAGE_HEIGHT: f32 = 28.0;
+const REVERT_WIDTH: f32 = 60.0;
 /// A narrower strip leaves its room to the knobs. A unit's menu has what the buttons have.
 const LEAST_STRIP_FOR_BUTTONS: f32 = 700.0;
 /// From this share of real time on, the load is shown as a warning.
@@ -265,26 +266,20 @@ impl Workbench {
             (Some(notice), None) => notice,
             (None, None) => return,
         };
-        let area = over.with_min_y(over.bottom() - MESSAGE_HEIGHT);
         let colour = if is_error || trouble.is_some() { theme::ALERT } else { theme::MUTED };
+        let width = over.width() - 16.0 - if is_error { REVERT_WIDTH + 8.0 } else { 0.0 };
+        let lines = ui.painter().layout(text.to_string(), theme::body(), colour, width);
+        let area = over.with_min_y(over.bottom() - MESSAGE_HEIGHT.max(lines.size().y + 10.0));
         ui.painter().rect_filled(area, 0.0, theme::WELL.lerp_to_gamma(colour, 0.1));
         let mut strip = Strip::new(area.shrink2(vec2(8.0, 0.0)));
         if is_error {
-            let revert = widgets::button(ui, strip.right(60.0), "Revert", "Revert", Look::Plain);
+            let revert =
+                widgets::button(ui, strip.right(REVERT_WIDTH), "Revert", "Revert", Look::Plain);
             if revert.on_hover_text("Returns to the patch that is playing.").clicked() {
                 self.draft.revert();
             }
         }
-        let line = strip.rest();
-        widgets::fitted_text(
-            ui,
-            line.left_center(),
-            Align2::LEFT_CENTER,
-            &text,
-            theme::body(),
-            colour,
-            line.width(),
-        );
-        ui.interact(line, ui.scope_id().with("message"), egui::Sense::hover()).on_hover_text(text);
+        let place = Align2::LEFT_CENTER.anchor_size(strip.rest().left_center(), lines.size());
+        ui.painter().galley(place.min, lines, colour);
     }
 }

@@ -53,8 +53,9 @@ impl Scope {
                     )
                 }
             };
+        let peak = points.iter().fold(view.peak, |peak, (_, value)| peak.max(value.abs()));
         let [peak, span] =
-            [Measure::Plain.text(view.peak), Measure::Seconds.text((span_s * 1e3).round() / 1e3)];
+            [Measure::Plain.text(peak), Measure::Seconds.text((span_s * 1e3).round() / 1e3)];
         let copy = if scope == 0 { String::new() } else { format!(" in {prefix}") };
         titled(ui, label, &title, &format!("Lane {lane}{copy}\nPeak {peak}\nThe last {span}"));
         self.plot(ui, plot, &points);

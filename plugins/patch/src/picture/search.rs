@@ -42,7 +42,7 @@ impl Entry {
             holds(&name),
             self.aliases.iter().any(|alias| holds(alias)),
             holds(self.category),
-            holds(self.help),
+            self.help.to_lowercase().split([' ', '-']).any(|own| own.starts_with(word)),
         ]
         .iter()
         .position(|met| *met)

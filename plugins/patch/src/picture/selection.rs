@@ -1,7 +1,7 @@
 //! What is selected, and what can be done to it.
 
 use egui::{Rect, Ui, vec2};
-use windharp_core::patch::{End, Graph, Node};
+use windharp_core::patch::{End, Graph, Node, Scope};
 use windharp_kit::editor::widgets::{self, BUTTON_HEIGHT, Look};
 
 const BUTTON_WIDTH: f32 = 72.0;
@@ -49,6 +49,21 @@ impl Selection {
 
     pub fn units(&self) -> &[String] {
         if let Self::Units(names) = self { names } else { &[] }
+    }
+
+    /// What is left of it after a change of the patch.
+    pub fn kept_in(&self, scope: &Scope) -> Self {
+        match self {
+            Self::Link(from, to)
+                if scope.links.iter().any(|it| (&it.from, &it.to) == (from, to)) =>
+            {
+                self.clone()
+            }
+            _ => {
+                let kept = self.units().iter().filter_map(|name| scope.node(name));
+                Self::of(kept.map(|node| node.name.clone()).collect())
+            }
+        }
     }
 
     pub fn toggle(&mut self, name: &str) {

@@ -142,10 +142,7 @@ impl Canvas {
             layout::place(&mut self.cards, scope, false);
             self.paths = wires::route(&self.cards, &scope.links);
             self.built_from = draft.is_drawn().then(|| (draft.script.clone(), self.scope));
-            if let Selection::Units(names) = &self.selection {
-                let kept = names.iter().filter_map(|name| scope.node(name));
-                self.selection = Selection::of(kept.map(|node| node.name.clone()).collect());
-            }
+            self.selection = self.selection.kept_in(scope);
         }
     }
 

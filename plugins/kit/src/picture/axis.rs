@@ -90,7 +90,7 @@ impl Axis {
             Unit::Hertz if value >= 1000.0 => {
                 format!("{} kHz", Unit::Number.exact_text(value / 1000.0))
             }
-            Unit::Seconds if value > 0.0 && value < 0.1 => {
+            Unit::Seconds if value > 0.0 && (value * 1000.0).round() < 100.0 => {
                 format!("{} ms", Unit::Number.exact_text(value * 1000.0))
             }
             unit => unit.exact_text(value),

@@ -16,8 +16,6 @@ use windharp_kit::param::Param;
 
 const HINT: &str = "Click to pluck, drag to retune, or strum from beside.";
 const DEAF_KEYS: &str = "Keys do nothing: turn up Key strike or Bow.";
-/// Stands for a figure that a string takes from the controls.
-const SHARED: &str = "Auto";
 
 #[derive(Default)]
 pub(super) struct Toolbar {
@@ -81,7 +79,7 @@ impl Toolbar {
             Ok(Entry { level_db: LEVEL.parse_nearest(text)?, ..entry })
         });
         let shown =
-            |param: Param, own: Option<f32>| own.map_or(SHARED.into(), |it| param.exact_text(it));
+            |param: Param, own: Option<f32>| own.map(|it| param.exact_text(it)).unwrap_or_default();
         retype("Decay of the string", 64.0, shown(DECAY, entry.ring.decay_s), |text, entry| {
             Ok(Entry { ring: Ring { decay_s: own(&DECAY, text)?, ..entry.ring }, ..entry })
         });
@@ -90,7 +88,7 @@ impl Toolbar {
         } else {
             shown(BRIGHTNESS, entry.ring.brightness)
         };
-        retype("Brightness of the string", 52.0, brightness, |text, entry| {
+        retype("Brightness of the string", 76.0, brightness, |text, entry| {
             let is_pure = text.trim().eq_ignore_ascii_case("pure");
             let brightness = if is_pure { None } else { own(&BRIGHTNESS, text)? };
             Ok(Entry { ring: Ring { brightness, is_pure, ..entry.ring }, ..entry })
@@ -126,7 +124,8 @@ impl Toolbar {
         let mut typing = resumed.unwrap_or(Typing { field, string, text: shown });
         let edit = TextEdit::singleline(&mut typing.text).id_salt(field).char_limit(24);
         let edit = edit.background_color(theme::RAISED).align(Align2::CENTER_CENTER);
-        let response = ui.place(rect, edit);
+        let first_word = field.split(' ').next().unwrap_or(field);
+        let response = ui.place(rect, edit.hint_text(first_word)).on_hover_text(field);
         response.widget_info(|| WidgetInfo::labeled(Role::TextInput, true, field));
         edited |= response.changed();
         if response.has_focus() && edited {
@@ -139,8 +138,7 @@ impl Toolbar {
 
 /// A string's own figure as it was typed, or none if it is to follow the controls.
 fn own(param: &Param, text: &str) -> Result<Option<f32>> {
-    let is_shared = text.trim().is_empty() || text.trim().eq_ignore_ascii_case(SHARED);
-    if is_shared { Ok(None) } else { param.parse_nearest(text).map(Some) }
+    if text.trim().is_empty() { Ok(None) } else { param.parse_nearest(text).map(Some) }
 }
 
 /// A pitch for a new string that is easy to tell from this one.

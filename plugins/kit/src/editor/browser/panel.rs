@@ -190,7 +190,8 @@ impl Panel {
             for (index, entry) in entries.iter().enumerate() {
                 let (_, row) = ui.allocate_space(vec2(ui.available_width(), rows::HEIGHT));
                 if scrolls && index == here.unwrap_or(0) {
-                    ui.scroll_to_rect(row, None);
+                    // With its neighbours, since the list fades at its edges.
+                    ui.scroll_to_rect(row.expand2(vec2(0.0, rows::HEIGHT)), None);
                 }
                 if ui.is_rect_visible(row) {
                     let asked = rows::preset(ui, row, index, entry, shelves, here == Some(index));

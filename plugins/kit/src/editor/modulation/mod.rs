@@ -22,7 +22,7 @@ use egui::{Align2, Rect, Stroke, Ui, UiBuilder, vec2};
 
 /// The least height that the panel needs.
 pub(super) const LEAST_HEIGHT: f32 = 260.0;
-const SOURCES_WIDTH: f32 = 252.0;
+const SOURCES_WIDTH: f32 = 288.0;
 /// Of what the sources leave.
 const SETTINGS_SHARE: f32 = 0.41;
 const TITLE_HEIGHT: f32 = 34.0;

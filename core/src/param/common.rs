@@ -18,8 +18,8 @@ pub const LEVEL: Param = Param::linear("level", "Level", -36.0, 24.0, 0.0)
     .help("The loudness of what the plugin makes, apart from any dry sound.");
 
 /// The host's bypass switch.
-pub const BYPASS: Param =
-    setup(Param::switch("bypass", "Bypass", false)).help("Fades to the untouched input.");
+pub const BYPASS: Param = setup(Param::switch("bypass", "Bypass", false))
+    .help("Fades an effect to the untouched input, and an instrument to silence.");
 
 /// The reference pitch.
 pub const A4: Param = setup(Param::linear("a4", "A4", 400.0, 480.0, 440.0))

@@ -4,9 +4,10 @@ use crate::support::*;
 use std::fmt::Write;
 use std::fs;
 use std::path::{Path, PathBuf};
+use windharp_core::modulation::{rows, sets_a_source};
 use windharp_host::{Hosted, State, Subject, factory_sounds, root};
 use windharp_kit::host::STATE_FORMAT;
-use windharp_kit::param;
+use windharp_kit::param::{self, Param};
 use windharp_kit::preset::{self, Library};
 use windharp_kit::{Plugin, SCALE, Sound};
 
@@ -116,12 +117,26 @@ fn unusual_sound(plugin: &'static Plugin) -> Sound {
 }
 
 pub fn the_manual_has_the_tables(plugin: &'static Plugin) {
-    let mut params =
+    let mut presets = "| Preset | For |\n|---|---|\n".to_owned();
+    for entry in Library::new(plugin).factory() {
+        _ = writeln!(presets, "| {} | {} |", entry.name, entry.about);
+    }
+    let params = table_of(plugin.params, |param| !sets_a_source(param));
+    compare_page(plugin.key, &[("parameters", params), ("presets", presets)]);
+}
+
+#[test]
+fn the_manual_has_the_controls_of_the_sources() {
+    compare_page("modulation", &[("parameters", table_of(rows::WITH_SIDECHAIN, sets_a_source))]);
+}
+
+fn table_of(params: &[Param], is_listed: fn(&Param) -> bool) -> String {
+    let mut table =
         "| Group | Control | Id | Range | Default | What you hear |\n|---|---|---|---|---|---|\n"
             .to_owned();
     // Numbered parameters that are otherwise alike share a row.
-    let by_group = param::groups(plugin.params).into_iter().flat_map(|(_, members)| members);
-    let listed: Vec<_> = by_group.map(|index| plugin.params[index]).collect();
+    let by_group = param::groups(params).into_iter().flat_map(|(_, members)| members);
+    let listed: Vec<_> = by_group.map(|index| params[index]).filter(is_listed).collect();
     for alike in listed.chunk_by(|a, b| {
         (a.group, a.help, a.scale, a.default) == (b.group, b.help, b.scale, b.default)
     }) {
@@ -138,29 +153,26 @@ pub fn the_manual_has_the_tables(plugin: &'static Plugin) {
         };
         let (range, default) = (first.range_text(), first.text(first.default));
         _ = writeln!(
-            params,
+            table,
             "| {} | {name} | {id} | {range} | {default} | {} |",
             first.group, first.help
         );
     }
-    let mut presets = "| Preset | For |\n|---|---|\n".to_owned();
-    for entry in Library::new(plugin).factory() {
-        _ = writeln!(presets, "| {} | {} |", entry.name, entry.about);
-    }
-    let path = root().join("docs").join(plugin.key).with_extension("md");
+    table
+}
+
+fn compare_page(page: &str, tables: &[(&str, String)]) {
+    let path = root().join("docs").join(page).with_extension("md");
     let page = fs::read_to_string(&path).unwrap();
-    let current = [("parameters", params), ("presets", presets)].iter().fold(
-        page.clone(),
-        |page, (name, table)| {
-            let (before, rest) = page
-                .split_once(&format!("<!-- {name} -->"))
-                .expect("the page marks where the table goes");
-            let (_, after) = rest
-                .split_once(&format!("<!-- /{name} -->"))
-                .expect("the page marks where the table ends");
-            format!("{before}<!-- {name} -->\n\n{table}\n<!-- /{name} -->{after}")
-        },
-    );
+    let current = tables.iter().fold(page.clone(), |page, (name, table)| {
+        let (before, rest) = page
+            .split_once(&format!("<!-- {name} -->"))
+            .expect("the page marks where the table goes");
+        let (_, after) = rest
+            .split_once(&format!("<!-- /{name} -->"))
+            .expect("the page marks where the table ends");
+        format!("{before}<!-- {name} -->\n\n{table}\n<!-- /{name} -->{after}")
+    });
     if is_recording() {
         record(&path, current.as_bytes());
     } else {

@@ -3,8 +3,7 @@
 use crate::plugins::plugins;
 use anyhow::{Context, Result};
 use std::path::{Path, PathBuf};
-use windharp_files::write_whole;
-use windharp_kit::Plugin;
+use windharp_kit::{Plugin, disk};
 
 /// Add each plugin's standalone to the desktop's menu. Installing does this
 #[derive(clap::Args, Debug)]
@@ -19,8 +18,7 @@ impl Arguments {
     pub fn run(self) -> Result<()> {
         let command = std::env::current_exe()?;
         for plugin in plugins() {
-            let (path, file, text) =
-                entry(plugin, &command).context("this account has no home folder")?;
+            let (path, file, text) = entry(plugin, &command).ok_or_else(disk::no_home)?;
             let done = if self.remove { remove(&path) } else { add(&file, &text) };
             done.with_context(|| format!("{} could not be changed", path.display()))?;
         }
@@ -67,8 +65,7 @@ fn desktop_escaped(argument: &str) -> String {
 }
 
 fn add(file: &Path, text: &str) -> Result<()> {
-    file.parent().map(std::fs::create_dir_all).transpose()?;
-    write_whole(file, text.as_bytes())?;
+    disk::write_with_folders(file, text.as_bytes())?;
     #[cfg(target_os = "macos")]
     std::fs::set_permissions(file, std::os::unix::fs::PermissionsExt::from_mode(0o755))?;
     Ok(())

@@ -2,6 +2,7 @@
 
 use super::Delay;
 use crate::control::Span;
+use crate::units::seconds_to_frames;
 
 /// `(z^-d - gain) / (1 - gain z^-d)`, for a delay `d` of at least one tick.
 #[derive(Clone, Debug)]
@@ -11,6 +12,13 @@ impl Allpass {
     /// A silent allpass of up to `longest_s`, which takes `fade_s` to change its length.
     pub fn new(longest_s: f32, fade_s: f32, rate_hz: f32) -> Self {
         Self(Delay::new(longest_s, fade_s, rate_hz))
+    }
+
+    /// The same, set to its whole length.
+    pub(crate) fn of_length(length_s: f32, fade_s: f32, rate_hz: f32) -> Self {
+        let mut allpass = Self::new(length_s, fade_s, rate_hz);
+        allpass.set_delay(seconds_to_frames(length_s, rate_hz));
+        allpass
     }
 
     /// Sets the time between echoes.

@@ -182,11 +182,7 @@ impl Early {
     pub fn new(rate_hz: f32, instructions: InstructionSet) -> Self {
         let line = |longest_s| DelayLine::new(seconds_to_frames(longest_s, rate_hz) + TICK);
         let tap = Tap::new(FADE_S, rate_hz);
-        let allpass = |length_s| {
-            let mut allpass = Allpass::new(length_s, FADE_S, rate_hz);
-            allpass.set_delay(seconds_to_frames(length_s, rate_hz));
-            allpass
-        };
+        let allpass = |length_s| Allpass::of_length(length_s, FADE_S, rate_hz);
         let walls = Walls {
             pattern: Pattern::usual(),
             taps: [[tap; MOST_ECHOES]; 2],

@@ -32,7 +32,16 @@ const SCHROEDER_ALLPASS_S: f32 = 0.005;
 /// Each octave of a shimmer starts the decay again, a little lower.
 const SHIMMER_STRETCH: f32 = 2.5;
 const FASTEST_MODULATION_HZ: f32 = 20.0;
-const TANKS: usize = 5;
+
+/// The places of the tanks.
+enum Wiring {
+    Eight,
+    Sixteen,
+    ThirtyTwo,
+    Schroeder,
+    Plate,
+}
+const TANKS: usize = Wiring::Plate as usize + 1;
 
 /// A stereo reverb. Its output is wet only, and does not depend on how the input is divided.
 pub struct Reverb {
@@ -161,8 +170,8 @@ impl Reverb {
 
     /// Falls silent and jumps to the settings.
     pub fn reset(&mut self) {
-        // Aiming holds the size during a freeze, and a reset leaves no tail to protect.
-        self.aim_size(self.settings.size);
+        // `set_targets` holds the size during a freeze, and a reset leaves no tail to protect.
+        self.set_size(self.settings.size);
         self.set_targets();
         self.decay.settle();
         self.handover.fade.reset();
@@ -237,7 +246,7 @@ impl Reverb {
         ]
     }
 
-    fn aim_size(&mut self, size: f32) {
+    fn set_size(&mut self, size: f32) {
         if size != self.size.target() {
             self.size.set(size);
             self.target_scale = scale_of(size);
@@ -252,7 +261,7 @@ impl Reverb {
         self.decay.set(&settings, &extras);
         // Retuning a line loses a little of its sound, which a frozen tail would never regain.
         if !settings.freeze {
-            self.aim_size(settings.size);
+            self.set_size(settings.size);
         }
         let scale = self.target_scale;
         let open = f32::from(!settings.freeze);
@@ -278,12 +287,12 @@ impl Reverb {
         self.early.set(self.handover.fade.current(), settings.pre_delay_s, scale);
         self.output.set(&settings, &extras);
         let chosen = match (settings.algorithm, settings.lines) {
-            _ if is_plate => 4,
-            (Algorithm::Fdn, Lines::Eight) => 0,
-            (Algorithm::Fdn, Lines::Sixteen) => 1,
-            (Algorithm::Fdn, Lines::ThirtyTwo) => 2,
-            (Algorithm::Schroeder, _) => 3,
-        };
+            _ if is_plate => Wiring::Plate,
+            (Algorithm::Fdn, Lines::Eight) => Wiring::Eight,
+            (Algorithm::Fdn, Lines::Sixteen) => Wiring::Sixteen,
+            (Algorithm::Fdn, Lines::ThirtyTwo) => Wiring::ThirtyTwo,
+            (Algorithm::Schroeder, _) => Wiring::Schroeder,
+        } as usize;
         for (index, tank) in self.tanks.iter_mut().enumerate() {
             tank.set(index == chosen, scale);
         }

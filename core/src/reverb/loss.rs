@@ -189,9 +189,13 @@ impl<const N: usize> Group<N> {
             let air = (length_s * losses.air_per_s).min(limit);
             // A high shelf is a low shelf of the opposite sign, and a change of level.
             let level = exp2(simd, -(mid + high + air));
-            self.aim(0, first, low_shelf(simd, losses.low_corner, -low, V::splat(simd, 1.0)));
-            self.aim(1, first, low_shelf(simd, losses.high_corner, high, level));
-            self.aim(2, first, low_shelf(simd, losses.air_corner, air, V::splat(simd, 1.0)));
+            self.set_target(
+                0,
+                first,
+                low_shelf(simd, losses.low_corner, -low, V::splat(simd, 1.0)),
+            );
+            self.set_target(1, first, low_shelf(simd, losses.high_corner, high, level));
+            self.set_target(2, first, low_shelf(simd, losses.air_corner, air, V::splat(simd, 1.0)));
         }
     }
 
@@ -210,7 +214,11 @@ impl<const N: usize> Group<N> {
                     Shape::Allpass => V::splat(simd, band.cut),
                     _ => V::load(simd, lengths_s, first) * band.cut,
                 };
-                self.aim(section, first, band.prototype(simd, halvings.min(DEEPEST_CUT_HALVINGS)));
+                self.set_target(
+                    section,
+                    first,
+                    band.prototype(simd, halvings.min(DEEPEST_CUT_HALVINGS)),
+                );
             }
         }
         if !std::mem::replace(&mut self.runs, true) {
@@ -219,7 +227,12 @@ impl<const N: usize> Group<N> {
     }
 
     #[inline(always)]
-    fn aim<S: Simd, V: Lanes<S>>(&mut self, section: usize, first: usize, prototype: Prototype<V>) {
+    fn set_target<S: Simd, V: Lanes<S>>(
+        &mut self,
+        section: usize,
+        first: usize,
+        prototype: Prototype<V>,
+    ) {
         let Prototype { zeros, poles, level } = prototype;
         let ([zero0, zero1, zero2], [pole0, pole1, pole2]) = (bilinear(zeros), bilinear(poles));
         // Equal zeros and poles have to give exactly 1, 0 and 0, or a freeze would drift.

@@ -155,7 +155,7 @@ fn decays(values: &Values) -> bool {
 
 /// The engine's settings for these values.
 pub fn settings(values: &Values, tempo_bpm: f32) -> Settings {
-    let synced_s = |id: Id| values.beats(id).map(|beats| beats * 60.0 / tempo_bpm);
+    let synced_s = |id: Id| values.synced_s(id, tempo_bpm);
     Settings {
         algorithm: values.pick(Id::Algorithm, [Algorithm::Fdn, Algorithm::Schroeder]),
         lines: values.pick(Id::Lines, [Lines::Eight, Lines::Sixteen, Lines::ThirtyTwo]),

@@ -5,7 +5,6 @@ use super::tank::{Network, RETUNE_S, Scene, longest_s};
 use crate::control::Span;
 use crate::delay::{Allpass, Comb};
 use crate::simd::InstructionSet;
-use crate::units::seconds_to_frames;
 use fearless_simd::Simd;
 
 pub(super) const COMBS: usize = 8;
@@ -27,11 +26,7 @@ impl Network<COMBS> for Schroeder {
     }
 
     fn new(rate_hz: f32, _: InstructionSet) -> Self {
-        let allpass = |length_s| {
-            let mut allpass = Allpass::new(length_s, RETUNE_S, rate_hz);
-            allpass.set_delay(seconds_to_frames(length_s, rate_hz));
-            allpass
-        };
+        let allpass = |length_s| Allpass::of_length(length_s, RETUNE_S, rate_hz);
         Self {
             combs: COMBS_S.map(|length_s| Comb::new(longest_s(length_s), RETUNE_S, rate_hz)),
             allpasses: ALLPASSES_S.map(|chain| chain.map(allpass)),

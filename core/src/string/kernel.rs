@@ -29,7 +29,7 @@ struct Tick<'a, S, V> {
     /// The middle and the side of the input.
     input: Option<&'a [Span; 2]>,
     bridge: Span,
-    output_gains: &'a mut [Span; 2],
+    output: &'a mut [Span; 2],
     vector: PhantomData<V>,
 }
 
@@ -64,8 +64,7 @@ fn render_in<S: Simd, V: Lanes<S>>(
     output: &mut [Span; 2],
 ) {
     *output = [Span::ZERO; 2];
-    let mut tick =
-        Tick::<S, V> { simd, input, bridge: Span::ZERO, output_gains: output, vector: PhantomData };
+    let mut tick = Tick::<S, V> { simd, input, bridge: Span::ZERO, output, vector: PhantomData };
     let is_coupled = groups.iter().any(|group| group.sounding != 0 && group.coupled);
     // The bridge hears every string, so coupled strings go round in step with it.
     let stride = if is_coupled { MOST_LANES } else { TICK };
@@ -244,7 +243,7 @@ impl<S: Simd, V: Lanes<S>> Tick<'_, S, V> {
     fn hear<const RAMP: bool>(&mut self, group: &Group, first: usize, frame: usize, waves: &[V]) {
         // Each ear has two sums, so that an addition seldom waits for the one before.
         let mut sums = [[V::splat(self.simd, 0.0); 2]; 2];
-        for (sums, ear) in sums.iter_mut().zip(&*self.output_gains) {
+        for (sums, ear) in sums.iter_mut().zip(&*self.output) {
             sums[0] = self.load(&ear.0, frame);
         }
         for (place, &wave) in waves[..V::LEN].iter().enumerate() {
@@ -253,7 +252,7 @@ impl<S: Simd, V: Lanes<S>> Tick<'_, S, V> {
                 sums[place % 2] = wave.mul_add(gain, sums[place % 2]);
             }
         }
-        for (ear, [even, odd]) in self.output_gains.iter_mut().zip(sums) {
+        for (ear, [even, odd]) in self.output.iter_mut().zip(sums) {
             (even + odd).save(&mut ear.0, frame);
         }
     }
@@ -266,7 +265,7 @@ impl<S: Simd, V: Lanes<S>> Tick<'_, S, V> {
             let old = self.returning(&group.from, group.sounding, index, lines);
             heard = [old[0].blend(heard[0], Span::RISE), old[1].blend(heard[1], Span::RISE)];
         }
-        *self.output_gains = [self.output_gains[0] - heard[0], self.output_gains[1] - heard[1]];
+        *self.output = [self.output[0] - heard[0], self.output[1] - heard[1]];
     }
 
     #[inline(always)]

@@ -131,6 +131,8 @@ fn reconciled_hz(stated: f32, model: &Model) -> f32 {
 }
 
 /// One side of a frame. Channels after the first two go to both sides, at half their power.
+///
+/// Unlike [`crate::audio::Downmix`], it keeps the level of the first two, since a model cannot clip.
 fn fold(frame: &[f32], side: usize) -> f32 {
     frame[side] + std::f32::consts::FRAC_1_SQRT_2 * frame.iter().skip(2).sum::<f32>()
 }

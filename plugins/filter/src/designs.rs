@@ -1,4 +1,4 @@
-//! The z-plane's two designs as text, which `docs/filter.md` describes.
+//! The z-plane's two designs as text, which `docs/formats.md` describes.
 
 use std::fmt::Write;
 use windharp_core::filter::learn::refit;

@@ -1,4 +1,4 @@
-//! A room as text, which `docs/reverb.md` describes.
+//! A room as text, which `docs/formats.md` describes.
 
 use std::fmt::Write;
 use windharp_core::reverb::{Curve, Echo, Measured, Room, Voicing};

@@ -117,7 +117,7 @@ fn mix(from: f32, to: f32, share: f32) -> f32 {
 }
 
 /// An instrument for [`super::Pluck`] to play. It reads and prints as the text that
-/// `docs/pluck.md` describes, and [`super::learn`] makes one from recordings.
+/// `docs/formats.md` describes, and [`super::learn`] makes one from recordings.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Profile {
     /// Where the [`RELATIVE`] controls stand when it sounds as it was recorded.

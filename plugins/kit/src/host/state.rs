@@ -1,4 +1,4 @@
-//! The state that a host saves, which `docs/files.md` describes.
+//! The state that a host saves, which `docs/formats.md` describes.
 
 use super::params::HostParams;
 use crate::instance::{Saved, Window};

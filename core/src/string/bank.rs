@@ -77,6 +77,7 @@ impl Bank {
     pub fn set(&mut self, string: usize, wire: &Wire) {
         let (group, lane) = (&mut self.groups[string / GROUP], string % GROUP);
         let changed = group.smoothed.set_targets(lane, wire, self.rate_hz);
+        self.lines.make_room(wire.period_frames(self.rate_hz));
         group.stopping &= !(1 << lane);
         if group.sounding & 1 << lane != 0 {
             group.gliding |= changed;

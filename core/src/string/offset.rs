@@ -2,7 +2,7 @@
 //!
 //! Its low-pass is a prefix sum over the tick (Hillis and Steele, 1986), so no frame waits on the last.
 
-use crate::control::{Glide, Span, TICK, copy_frames};
+use crate::control::{Glide, Span, TICK};
 use crate::dynamics::lag_share;
 use fearless_simd::{f32x16, prelude::*};
 use std::f32::consts::TAU;
@@ -62,28 +62,39 @@ impl OffsetCut {
         if first == 0 && self.share.tick() {
             self.refresh();
         }
-        let (zero, kept) = (f32x16::splat(simd, 0.0), &self.kept);
         for (side, channel) in channels.into_iter().enumerate() {
-            let (frames, mut output) = (first..first + channel.len(), Span::ZERO);
-            copy_frames(&mut self.heard[side][frames.clone()], channel);
-            let mut offset = self.offsets[side];
-            for start in [0, HALF] {
-                let input = f32x16::from_slice(simd, &self.heard[side][start..][..HALF]);
-                let mut sums = input * self.share.value();
-                sums = zero.slide::<15>(sums).mul_add(kept[1], sums);
-                sums = zero.slide::<14>(sums).mul_add(kept[2], sums);
-                sums = zero.slide::<12>(sums).mul_add(kept[4], sums);
-                sums = zero.slide::<8>(sums).mul_add(kept[8], sums);
-                let before =
-                    f32x16::from_slice(simd, &kept[..HALF]).mul_add(offset, zero.slide::<15>(sums));
-                (input - before).store_slice(&mut output[start..][..HALF]);
-                offset = offset * kept[HALF] + sums[HALF - 1];
+            if let Some(tick) = channel.first_chunk_mut() {
+                (Span(*tick), self.offsets[side]) =
+                    self.scan(simd, Span(*tick), self.offsets[side]);
+                continue;
             }
-            copy_frames(channel, &output[frames.clone()]);
+            let frames = first..first + channel.len();
+            self.heard[side][frames.clone()].copy_from_slice(channel);
+            let (output, offset) = self.scan(simd, self.heard[side], self.offsets[side]);
+            channel.copy_from_slice(&output[frames.clone()]);
             if frames.end == TICK {
                 self.offsets[side] = offset;
             }
         }
+    }
+
+    /// A tick without its offset, and the offset after it.
+    #[inline(always)]
+    fn scan<S: Simd>(&self, simd: S, mut tick: Span, mut offset: f32) -> (Span, f32) {
+        let (zero, kept) = (f32x16::splat(simd, 0.0), &self.kept);
+        for start in [0, HALF] {
+            let input = f32x16::from_slice(simd, &tick[start..][..HALF]);
+            let mut sums = input * self.share.value();
+            sums = zero.slide::<15>(sums).mul_add(kept[1], sums);
+            sums = zero.slide::<14>(sums).mul_add(kept[2], sums);
+            sums = zero.slide::<12>(sums).mul_add(kept[4], sums);
+            sums = zero.slide::<8>(sums).mul_add(kept[8], sums);
+            let before =
+                f32x16::from_slice(simd, &kept[..HALF]).mul_add(offset, zero.slide::<15>(sums));
+            (input - before).store_slice(&mut tick[start..][..HALF]);
+            offset = offset * kept[HALF] + sums[HALF - 1];
+        }
+        (tick, offset)
     }
 }
 

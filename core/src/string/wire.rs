@@ -44,6 +44,12 @@ pub struct Wire {
     pub pan: f32,
 }
 
+impl Wire {
+    pub(super) fn period_frames(&self, rate_hz: f32) -> f32 {
+        rate_hz / self.pitch_hz.max(LOWEST_HZ)
+    }
+}
+
 impl Default for Wire {
     fn default() -> Self {
         Self {
@@ -106,7 +112,7 @@ impl SmoothedWires {
 
     /// Heads for `wire`, and tells whether that is news.
     pub fn set_targets(&mut self, lane: usize, wire: &Wire, rate_hz: f32) -> bool {
-        let period = rate_hz / wire.pitch_hz.max(LOWEST_HZ);
+        let period = wire.period_frames(rate_hz);
         let audible = f32::from(period >= SHORTEST_PERIOD_FRAMES);
         let mut log2 = |quality: Quality, value: f32| {
             let is_new = std::mem::replace(&mut self.given[quality as usize][lane], value) != value;

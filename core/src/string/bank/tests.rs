@@ -113,3 +113,29 @@ fn every_instruction_set_matches_double_precision() {
         assert!(peak > 0.5 && error_db < -95.0, "{}: {error_db} dB of {peak}", set.name());
     }
 }
+
+#[test]
+fn lengthening_the_lines_under_sounding_strings_changes_no_sample() {
+    let [mut growing, mut grown] = [(); 2].map(|()| Bank::new(STRINGS, 48e3));
+    grown.lines.make_room(f32::from(u16::MAX));
+    let (mut random, mut peak) = (Random::new(2), 0.0_f32);
+    for tick in 0..1500 {
+        let string = tick % STRINGS;
+        // Strings start and slide ever lower, so the lines grow at every place of their head.
+        let pitch_hz = 2000.0 * (random.unipolar() - tick as f32 / 180.0).exp2();
+        let wire = Wire { pitch_hz, ..random_wire(string, &mut random) };
+        let outputs = [&mut growing, &mut grown].map(|bank| {
+            if tick % 7 == 0 {
+                bank.cut(string, 0);
+            }
+            bank.set(string, &wire);
+            bank.strike(string, &Stroke::default(), 0);
+            let mut output = [Span::ZERO; 2];
+            bank.process(&mut output);
+            output.map(|span| span.0)
+        });
+        assert_eq!(outputs[0], outputs[1], "tick {tick}");
+        peak = peak.max(outputs[0][0][0]);
+    }
+    assert!(peak > 0.1, "{peak}");
+}

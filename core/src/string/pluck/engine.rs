@@ -18,6 +18,7 @@ use crate::string::{
     LONGEST_GAP_S, LOWEST_HZ, OFFSET_CUT_HZ, StringView, UPDATE_INTERVAL_S, tilted_s, within,
 };
 use fearless_simd::{Simd, dispatch};
+use std::ops::Range;
 
 const GLIDE_S: f32 = 0.04;
 const KNOCK_WIDTH: f32 = 0.7;
@@ -278,33 +279,28 @@ impl Pluck {
     /// Takes the strings' sound from `frame` of this tick on through the rest of the instrument.
     #[inline(always)]
     fn finish<S: Simd>(&mut self, simd: S, frame: usize, [left, right]: [&mut [f32]; 2]) {
-        let count = left.len();
-        copy_frames(left, &self.rendered[0][frame..][..count]);
-        copy_frames(right, &self.rendered[1][frame..][..count]);
-        self.offset_cut.process(simd, frame, [left, right]);
+        // Only the result goes to the host's buffers. Reading back a write that straddles two cache
+        // lines would wait for every string's write before it.
+        let (frames, mut sound) = (frame..frame + left.len(), self.rendered);
+        self.offset_cut.process(simd, frame, part(&mut sound, &frames));
         let width = KNOCK_WIDTH * within(self.player.settings.spread, 0.0, 1.0);
-        self.player.knock.add_to(simd, frame..frame + count, width, [left, right]);
+        self.player.knock.add_to(simd, frames.clone(), width, &mut sound);
 
-        let [mut added_left, mut added_right] = [Span::ZERO; 2];
-        let (added_left, added_right) = (&mut added_left[..count], &mut added_right[..count]);
         if !self.sympathy.rests_at(0.0) {
-            copy_frames(added_left, left);
-            copy_frames(added_right, right);
-            self.sympathetic.process(added_left, added_right);
-            add_scaled(left, added_left, &self.sympathy.span()[frame..]);
-            add_scaled(right, added_right, &self.sympathy.span()[frame..]);
+            let (mut rung, gain) = (sound, self.sympathy.span());
+            let [left, right] = part(&mut rung, &frames);
+            self.sympathetic.process(left, right);
+            sound = [sound[0] + rung[0] * gain, sound[1] + rung[1] * gain];
         }
         if self.body_ticks > 0 {
-            let mut bridge = Span::ZERO;
-            for (mid, (l, r)) in bridge.iter_mut().zip(left.iter().zip(right.iter())) {
-                *mid = 0.5 * (l + r);
-            }
-            self.body.process(&bridge[..count], added_left, added_right);
-            add_scaled(added_left, left, &self.direct.span()[frame..]);
-            add_scaled(added_right, right, &self.direct.span()[frame..]);
-            copy_frames(left, added_left);
-            copy_frames(right, added_right);
+            let (bridge, direct) = ((sound[0] + sound[1]) * 0.5, self.direct.span());
+            let mut rung = [Span::ZERO; 2];
+            let [left, right] = part(&mut rung, &frames);
+            self.body.process(&bridge[frames.clone()], left, right);
+            sound = [rung[0] + sound[0] * direct, rung[1] + sound[1] * direct];
         }
+        copy_frames(left, &sound[0][frames.clone()]);
+        copy_frames(right, &sound[1][frames]);
     }
 }
 
@@ -330,8 +326,6 @@ fn released_s(settings: &Settings, learned: f32) -> f32 {
 }
 
 #[inline(always)]
-fn add_scaled(sum: &mut [f32], samples: &[f32], gains: &[f32]) {
-    for (sum, (sample, gain)) in sum.iter_mut().zip(samples.iter().zip(gains)) {
-        *sum += sample * gain;
-    }
+fn part<'a>([left, right]: &'a mut [Span; 2], frames: &Range<usize>) -> [&'a mut [f32]; 2] {
+    [&mut left[frames.clone()], &mut right[frames.clone()]]
 }

@@ -104,17 +104,14 @@ impl Knock {
         simd: S,
         frames: Range<usize>,
         width: f32,
-        channels: [&mut [f32]; 2],
+        channels: &mut [Span; 2],
     ) {
         if !self.is_sounding {
             return;
         }
-        let [even, odd] = self.run(simd, frames.clone());
-        for (channel, side) in channels.into_iter().zip([width, -width]) {
-            let heard = even * (1.0 + side) + odd * (1.0 - side);
-            for (sum, sample) in channel.iter_mut().zip(&heard[frames.clone()]) {
-                *sum += sample;
-            }
+        let [even, odd] = self.run(simd, frames);
+        for (channel, side) in channels.iter_mut().zip([width, -width]) {
+            *channel += even * (1.0 + side) + odd * (1.0 - side);
         }
     }
 

@@ -40,6 +40,17 @@ pub fn bundle_of(plugin: &Plugin) -> PathBuf {
     target.join("bundled").join(format!("Windharp {first_word}.clap"))
 }
 
+/// Keeps a library loaded. With MinGW, Rust takes indexes of thread-local storage at each load and
+/// never returns them, and a process has about a thousand. Releases are built with MSVC, which needs none.
+fn pin_under_mingw(library: &Path) -> anyhow::Result<()> {
+    if cfg!(all(windows, target_env = "gnu")) {
+        // SAFETY: loading runs the library's own code, and this library is Windharp's.
+        #[allow(unsafe_code)]
+        std::mem::forget(unsafe { libloading::Library::new(library) }?);
+    }
+    Ok(())
+}
+
 /// The sound of each factory preset.
 pub fn factory_sounds(plugin: &'static Plugin) -> Vec<Sound> {
     let load = |entry: windharp_kit::preset::Entry| {

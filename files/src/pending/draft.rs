@@ -124,11 +124,15 @@ mod tests {
     fn a_named_draft_takes_its_place_or_is_removed() {
         let folder = tempfile::tempdir().unwrap();
         let count = || fs::read_dir(&folder).unwrap().count();
-        let [finished, dropped, _abandoned] =
+        let [finished, dropped, mut abandoned] =
             [(); 3].map(|()| Draft::create_named(folder.path()).unwrap());
         finished.replace(&folder.path().join("whole"), || Ok(())).unwrap();
         assert_eq!(count(), 3);
         drop(dropped);
+        assert_eq!(count(), 2);
+        // The end of a program closes its files and runs no destructor.
+        std::mem::forget(abandoned.name.take());
+        drop(abandoned);
         assert_eq!(count(), 2);
         abandon_drafts(|| assert_eq!(count(), 1));
         assert!(folder.path().join("whole").exists());

@@ -25,7 +25,8 @@ impl PendingFile {
     pub fn create(target: &Path) -> Result<Self> {
         let create = || {
             // Following a link keeps it a link.
-            let target = fs::canonicalize(target).unwrap_or_else(|_| target.to_owned());
+            let linked = target.is_symlink().then(|| fs::canonicalize(target).ok()).flatten();
+            let target = linked.unwrap_or_else(|| target.to_owned());
             let existing = fs::metadata(&target).ok();
             match &existing {
                 Some(old) if !old.is_file() => refuse!("this is not a regular file"),

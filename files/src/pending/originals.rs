@@ -60,8 +60,10 @@ pub(super) fn keep(target: &Path) -> io::Result<Option<PathBuf>> {
     let mut number = 1;
     loop {
         let kept = kept_name(target, number);
-        // Some file systems have no links, such as a memory card's.
-        match fs::hard_link(target, &kept).or_else(|_| move_to_new(target, &kept)) {
+        // Some file systems have no links, such as a memory card's. And Windows can move a file
+        // that is still being read, but cannot replace it.
+        let is_linked = !cfg!(windows) && fs::hard_link(target, &kept).is_ok();
+        match if is_linked { Ok(()) } else { move_to_new(target, &kept) } {
             Ok(()) => {
                 *sources = others;
                 return Ok(Some(kept));

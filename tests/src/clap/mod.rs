@@ -28,6 +28,7 @@ pub(crate) struct Clap(PluginInstance<Callbacks>);
 
 impl Clap {
     pub fn load(bundle: &Path, plugin: &Plugin, inbox: Arc<Inbox>) -> Result<Self> {
+        crate::pin_under_mingw(bundle)?;
         // SAFETY: loading runs the library's own code, and this library is Windharp's.
         #[allow(unsafe_code)]
         let entry = unsafe { PluginEntry::load(bundle) }?;

@@ -25,6 +25,7 @@ impl Module {
         // SAFETY: this library is Windharp's. Its entry takes a handle that it ignores, or on
         // Windows nothing, and the C convention lets a caller pass more.
         unsafe {
+            crate::pin_under_mingw(&path)?;
             let library = Library::new(path)?;
             let entry = library.get::<extern "C" fn(*mut c_void) -> bool>(ENTRY_AND_EXIT[0])?;
             ensure!(entry(null_mut()), "its entry fails");

@@ -27,7 +27,7 @@ pub enum System {
     Windows,
     /// Type-check and lint everything for Apple silicon
     Macos,
-    /// Run the core's tests under qemu, with its NEON kernels
+    /// Run the core's tests under qemu, with its NEON kernels. That takes about an hour
     Arm,
 }
 
@@ -46,7 +46,7 @@ pub fn cross(systems: &[System], test_arguments: &[String]) -> Result<()> {
 }
 
 fn windows(test_arguments: &[String]) -> Result<()> {
-    packages::provide(&["gcc-mingw-w64-x86-64", "wine", "wine64", "alsa-utils"])?;
+    packages::provide(&["gcc-mingw-w64-x86-64", "wine", "wine64", "xvfb", "xauth", "alsa-utils"])?;
     // Releases are built with Microsoft's linker, which cannot run here.
     lint(MSVC)?;
     // The same targets for both steps, or the second would compile every dependency again.
@@ -64,7 +64,8 @@ fn windows(test_arguments: &[String]) -> Result<()> {
     provide_wine()?;
     let mut test = with_tests("test");
     test.arg("--no-fail-fast").env("CARGO_TARGET_X86_64_PC_WINDOWS_GNU_RUNNER", "wine");
-    run(in_wine(&mut test).arg("--").args(test_arguments))
+    // On Windows each VST3 instance makes a hidden window, and Wine makes none without a display.
+    run(&mut on_virtual_display(in_wine(&mut test).arg("--").args(test_arguments)))
 }
 
 fn arm(test_arguments: &[String]) -> Result<()> {
@@ -125,6 +126,18 @@ fn in_wine(command: &mut Command) -> &mut Command {
     command.env("WINEPREFIX", folder().join("wine")).env("WINEDEBUG", "-all");
     // Without .NET and a browser engine, which it would offer to download, and without menu entries.
     command.env("WINEDLLOVERRIDES", "mscoree,mshtml,winemenubuilder.exe=")
+}
+
+fn on_virtual_display(command: &Command) -> Command {
+    let mut outer = Command::new("xvfb-run");
+    outer.arg("-a").arg(command.get_program()).args(command.get_args());
+    for (name, value) in command.get_envs() {
+        match value {
+            Some(value) => outer.env(name, value),
+            None => outer.env_remove(name),
+        };
+    }
+    outer
 }
 
 /// Wine 8 lacks the library that gives Rust its random numbers, and has the same under another name.

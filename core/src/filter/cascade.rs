@@ -122,6 +122,11 @@ impl<const GROUPS: usize> Cascade<GROUPS> {
         self.ramp_to(left, right, [&Chain::EMPTY.inlets; 2], 1);
     }
 
+    /// The same for both channels, over a few ticks.
+    pub fn slide_to(&mut self, sections: &[Section], ticks: usize) {
+        self.ramp_to(sections, None, [&Chain::EMPTY.inlets; 2], ticks);
+    }
+
     /// The same with the chains' inlets, over a few ticks.
     pub fn set_chains(&mut self, left: &Chain, right: Option<&Chain>, ticks: usize) {
         self.ramp_to(

@@ -8,6 +8,8 @@ use crate::simd::InstructionSet;
 use std::f32::consts::SQRT_2;
 
 const GLIDE_S: f32 = 0.03;
+/// A gliding corner is designed this often, and the coefficients ramp between.
+const SLIDE_TICKS: usize = 3;
 
 /// The end of the spectrum that a [`Cut`] removes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -51,6 +53,9 @@ pub(crate) struct Cuts<const N: usize> {
     rate_hz: f32,
     edges: [Edge; N],
     cascade: Box<Cascade<1>>,
+    /// Whether a corner has moved since the last design.
+    is_stale: bool,
+    ramp_ticks_left: usize,
     refreshes: u64,
 }
 
@@ -58,7 +63,8 @@ impl<const N: usize> Cuts<N> {
     pub fn new(sides: [Side; N], rate_hz: f32, instructions: InstructionSet) -> Self {
         let edges = sides.map(|side| Edge::new(side, rate_hz));
         let cascade = Box::new(Cascade::new(instructions));
-        let mut cuts = Self { rate_hz, edges, cascade, refreshes: 0 };
+        let mut cuts =
+            Self { rate_hz, edges, cascade, is_stale: false, ramp_ticks_left: 0, refreshes: 0 };
         cuts.reset();
         cuts
     }
@@ -74,7 +80,7 @@ impl<const N: usize> Cuts<N> {
 
     pub fn reset(&mut self) {
         self.edges.iter_mut().flat_map(Edge::glides).for_each(Glide::settle);
-        self.refresh();
+        self.refresh(1);
         self.cascade.reset();
     }
 
@@ -100,18 +106,27 @@ impl<const N: usize> Cuts<N> {
 
     #[inline]
     fn tick(&mut self) {
-        let (was_on, edges) = (self.is_on(), self.edges.iter_mut());
-        if edges.fold(false, |moved, edge| Glide::tick_all(edge.glides()) | moved) {
-            self.refresh();
+        let (was_on, mut switches) = (self.is_on(), false);
+        for edge in &mut self.edges {
+            self.is_stale |= edge.corner_log2_hz.tick();
+            switches |= edge.engaged.tick();
+        }
+        self.ramp_ticks_left = self.ramp_ticks_left.saturating_sub(1);
+        if switches {
+            // It stops running when it is off, so that ramp cannot lag.
+            self.refresh(1);
+        } else if self.is_stale && self.ramp_ticks_left == 0 {
+            self.refresh(SLIDE_TICKS);
         }
         if was_on && !self.is_on() {
             self.cascade.reset();
         }
     }
 
-    fn refresh(&mut self) {
-        self.cascade
-            .set_targets(&self.edges.each_ref().map(|edge| edge.section(self.rate_hz)), None);
+    fn refresh(&mut self, ticks: usize) {
+        let sections = self.edges.each_ref().map(|edge| edge.section(self.rate_hz));
+        self.cascade.slide_to(&sections, ticks);
+        (self.is_stale, self.ramp_ticks_left) = (false, ticks);
         self.refreshes += 1;
     }
 }

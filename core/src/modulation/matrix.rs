@@ -11,6 +11,8 @@ struct Knob {
     /// Whether the engine takes a value of it for each note.
     is_per_note: bool,
     sets_a_source: bool,
+    /// Whether a route gives it a note's source, as of [`Matrix::survey_notes`].
+    hears_notes: bool,
     /// The value that was last seen, and its position.
     known: (f32, f32),
     /// What has been added up for it so far.
@@ -35,6 +37,7 @@ impl Knob {
 pub(super) enum Scope {
     /// The engine's as a whole. What a note does to itself alone is left out.
     Shared,
+    /// One note's, starting from the shared ones.
     Note,
 }
 
@@ -55,6 +58,7 @@ impl Matrix {
             taper: Taper::new(param),
             is_per_note: is_per_note(index),
             sets_a_source: is_macro(param) || sets_a_source(param),
+            hears_notes: false,
             known: (f32::NAN, 0.0),
             offset: 0.0,
         };
@@ -105,13 +109,30 @@ impl Matrix {
         self.has_voices && self.routes.list().iter().any(parts)
     }
 
-    /// Whether every route waits for a macro or a controller that is down, and so adds nothing.
+    /// Finds the targets that [`Scope::Note`] has to work out again.
+    pub fn survey_notes(&mut self, signals: &Signals, values: &Values) {
+        self.targets.iter().for_each(|&target| self.knobs[target].hears_notes = false);
+        for route in self.routes.list() {
+            self.knobs[route.target].hears_notes |=
+                route.sources().any(|source| signals.is_per_note(source, values));
+        }
+    }
+
+    /// Whether no route adds to the shared values: each waits for a macro or a controller that is
+    /// down, or is the notes' own.
     pub fn is_shut(&self, signals: &Signals, voice: &Voice, values: &Values) -> bool {
         let is_down = |source| {
             matches!(source, Source::Macro(_) | Source::Controller(_) | Source::Bend)
                 && signals.value(source, voice, values, &self.routes) == 0.0
         };
-        self.routes.list().iter().all(|route| route.sources().any(is_down))
+        let mut routes = self.routes.list().iter();
+        routes.all(|route| route.sources().any(is_down) || self.is_per_note(route, signals, values))
+    }
+
+    /// Whether a route moves each note alone.
+    fn is_per_note(&self, route: &Route, signals: &Signals, values: &Values) -> bool {
+        self.knobs[route.target].is_per_note
+            && route.sources().any(|source| signals.is_per_note(source, values))
     }
 
     /// Whether a value can move before the next event. A vibrato whose wheel is down cannot.
@@ -146,12 +167,14 @@ impl Matrix {
     ) -> bool {
         // The second pass hears the sources as the first has set them.
         let passes = if self.is_chained || !voice.offsets.is_empty() { 2 } else { 1 };
+        let is_settled = |knob: &Knob| scope == Scope::Note && passes == 1 && !knob.hears_notes;
         let mut changed = false;
         for _ in 0..passes {
             for route in self.routes.list() {
-                let is_left_out = scope == Scope::Shared
-                    && self.knobs[route.target].is_per_note
-                    && route.sources().any(|source| signals.is_per_note(source, values));
+                let is_left_out = match scope {
+                    Scope::Shared => self.is_per_note(route, signals, values),
+                    Scope::Note => is_settled(&self.knobs[route.target]),
+                };
                 if !is_left_out {
                     self.knobs[route.target].offset += self.offset(route, signals, voice, values);
                 }
@@ -160,8 +183,10 @@ impl Matrix {
             let hosts = voice.offsets.iter().map(|(target, _)| target);
             let hosts = hosts.filter(|target| !self.targets.contains(target));
             for target in self.targets.iter().copied().chain(hosts) {
-                changed |=
-                    values.set_unbounded(target, self.knobs[target].moved(knobs.get(target)));
+                let knob = &mut self.knobs[target];
+                if !is_settled(knob) {
+                    changed |= values.set_unbounded(target, knob.moved(knobs.get(target)));
+                }
             }
         }
         changed

@@ -11,7 +11,7 @@ use crate::notes::{Action, Controller, MOST_NOTES, Note, NoteId};
 use crate::param::Values;
 use std::ops::Range;
 
-/// Notes get their own values this often, which is at least as often as an engine reads them.
+/// Notes get their own values this often, which is about as often as an engine reads them.
 const NOTE_INTERVAL_S: f32 = 0.004;
 
 pub(crate) struct Modulator {
@@ -32,7 +32,7 @@ pub(crate) struct Modulator {
     /// Whether the sources have yet to take their settings.
     are_sources_stale: bool,
     is_timed: bool,
-    /// Whether no route added anything at the last update, whatever the knobs.
+    /// Whether no route added to the shared values at the last update, whatever the knobs.
     is_shut: bool,
     /// Whether any note has values of its own, or should have.
     has_notes_apart: bool,
@@ -110,7 +110,9 @@ impl Modulator {
         self.shared.copy_from(knobs);
         self.signals.locate(knobs, tempo_bpm, beats);
         // Most presets have routes from macros that are down, and a lane should not pay for those.
-        if !self.is_shut || self.are_sources_stale || self.has_notes_apart {
+        if self.is_shut && !self.are_sources_stale {
+            self.are_notes_stale = self.has_notes_apart;
+        } else {
             self.update(knobs);
         }
     }
@@ -158,8 +160,11 @@ impl Modulator {
         let is_due = self.signals.now >= self.notes_due;
         if is_due {
             self.sweep(0, engine, context);
+        } else if self.voices.last().is_none_or(|newest| newest.since != self.signals.now) {
+            return;
         }
         let Self { matrix, signals, shared, own, voices, .. } = self;
+        matrix.survey_notes(signals, shared);
         let are_parted = matrix.parts_notes(signals, shared);
         for voice in voices.iter_mut().filter(|voice| is_due || voice.since == signals.now) {
             let is_apart = are_parted || !voice.offsets.is_empty();

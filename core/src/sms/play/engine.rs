@@ -121,11 +121,10 @@ impl Resynth {
 
     /// Gives one note settings and a gain of its own, or takes them away.
     pub(super) fn set_note(&mut self, id: NoteId, own: Option<(Settings, Manner, f32)>) {
-        let own = own.map(|(settings, manner, gain)| NoteSettings {
-            settings,
-            manner,
-            adsr: self.adsr_of(&settings),
-            gain,
+        let own = own.map(|(settings, manner, gain)| {
+            let is_shared = stages(&settings) == stages(&self.settings);
+            let adsr = if is_shared { self.adsr } else { self.adsr_of(&settings) };
+            NoteSettings { settings, manner, adsr, gain }
         });
         self.refreshes += u64::from(self.apart.set(id, own));
     }
@@ -209,6 +208,11 @@ impl Resynth {
             (self.models.each_ref().map(Option::as_deref), self.multisample.as_deref());
         for (index, voice) in self.voices.iter_mut().enumerate() {
             let Some(note) = self.owners[index] else { continue };
+            // A lane cuts blocks into pieces, most of which start no hop.
+            if voice.rendered_frames() >= frames {
+                voice.add_rendered([&mut left[..frames], &mut right[..frames]]);
+                continue;
+            }
             let (settings, manner, adsr, gain) = match self.apart.get(self.allocation.note(note).id)
             {
                 Some(own) => (&own.settings, &own.manner, &own.adsr, own.gain),
@@ -301,9 +305,14 @@ impl Resynth {
         self.refreshes += 1;
     }
 
-    fn adsr_of(&self, &Settings { attack_s, decay_s, sustain, release_s, .. }: &Settings) -> Adsr {
+    fn adsr_of(&self, settings: &Settings) -> Adsr {
+        let [attack_s, decay_s, sustain, release_s] = stages(settings);
         Adsr::new(attack_s, decay_s, sustain, release_s, self.scratch.synthesizer.rate_hz)
     }
+}
+
+fn stages(settings: &Settings) -> [f32; 4] {
+    [settings.attack_s, settings.decay_s, settings.sustain, settings.release_s]
 }
 
 /// Takes a voice from its note, which ends with its last one.

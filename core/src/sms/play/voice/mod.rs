@@ -197,15 +197,27 @@ impl Voice {
                 self.played = 0;
             }
             let count = (hop_frames - self.played).min(left.len() - done);
-            for (out, own) in [&mut *left, &mut *right].into_iter().zip(&self.out) {
-                for (out, sample) in out[done..][..count].iter_mut().zip(&own.hop[self.played..]) {
-                    *out += sample;
-                }
-            }
+            self.add_rendered([&mut left[done..][..count], &mut right[done..][..count]]);
             done += count;
-            self.played += count;
         }
         true
+    }
+
+    /// The frames of this hop that are still to be played.
+    pub fn rendered_frames(&self) -> usize {
+        self.out[0].hop.len() - self.played
+    }
+
+    /// Adds no more than those.
+    #[inline(always)]
+    pub fn add_rendered(&mut self, out: [&mut [f32]; 2]) {
+        let frames = out[0].len();
+        for (out, own) in out.into_iter().zip(&self.out) {
+            for (out, sample) in out.iter_mut().zip(&own.hop[self.played..]) {
+                *out += sample;
+            }
+        }
+        self.played += frames;
     }
 
     #[inline(always)]

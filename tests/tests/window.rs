@@ -159,7 +159,10 @@ fn a_dropped_preset_loads_and_control_z_takes_it_back() {
         xdotool("mousemove 20 20 key ctrl+z");
         socket.wait_until(&format!("{format:?} does not undo"), |_| !is_loaded());
         assert!(socket.keys <= 1, "{format:?} passes on more than the Control key");
+        let closing = Instant::now();
         hosted.close_editor();
+        let left = socket.connection.query_tree(socket.window).unwrap().reply().unwrap().children;
+        assert!(left.is_empty(), "{format:?} is still closing after {:?}", closing.elapsed());
     }
 }
 

@@ -46,21 +46,28 @@ impl MainThread {
 }
 
 /// A window's callbacks. They are dropped once it has closed, which is when its last tasks run.
-pub(super) struct UntilClosed(pub Box<dyn HostCallbacks>, pub Arc<MainThread>);
+pub(super) struct UntilClosed {
+    pub callbacks: Box<dyn HostCallbacks>,
+    pub main_thread: Arc<MainThread>,
+    #[cfg(target_os = "linux")]
+    pub window_thread: super::window_thread::End,
+}
 
 impl HostCallbacks for UntilClosed {
     fn request_resize(&mut self, size: Size, scale: f64) -> Result<(), Box<dyn Error>> {
-        self.0.request_resize(size, scale)
+        self.callbacks.request_resize(size, scale)
     }
 
     fn destroyed(&mut self) {
-        self.0.destroyed();
+        self.callbacks.destroyed();
     }
 }
 
 impl Drop for UntilClosed {
     fn drop(&mut self) {
-        self.1.catch_up();
+        #[cfg(target_os = "linux")]
+        self.window_thread.wait();
+        self.main_thread.catch_up();
     }
 }
 

@@ -11,6 +11,8 @@ mod player;
 pub(crate) mod stage;
 mod state;
 mod window;
+#[cfg(target_os = "linux")]
+mod window_thread;
 mod wrapper;
 #[cfg(target_os = "linux")]
 mod x11;

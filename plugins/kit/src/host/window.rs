@@ -57,8 +57,15 @@ impl nice_plug::editor::Editor for HostWindow {
         let state = EguiEditorState::from_size(LogicalSize::new(size.x, size.y), zoom);
         *crate::instance::lock(&self.opened) = Some(state.clone());
         let main_thread = MainThread::this_one(self.scheduler.clone());
+        #[cfg(target_os = "linux")]
+        let (life, window_thread) = super::window_thread::watch();
         let host = host.map(|host| HostMethods {
-            callbacks: Box::new(UntilClosed(host.callbacks, main_thread.clone())),
+            callbacks: Box::new(UntilClosed {
+                callbacks: host.callbacks,
+                main_thread: main_thread.clone(),
+                #[cfg(target_os = "linux")]
+                window_thread,
+            }),
             ..host
         });
         let gestures = Box::new(Gestures {
@@ -75,6 +82,8 @@ impl nice_plug::editor::Editor for HostWindow {
             typing: false,
             #[cfg(target_os = "linux")]
             relay: None,
+            #[cfg(target_os = "linux")]
+            life: Some(life),
             #[cfg(windows)]
             dragged: Arc::default(),
         };
@@ -114,6 +123,8 @@ struct App {
     typing: bool,
     #[cfg(target_os = "linux")]
     relay: Option<super::x11::Relay>,
+    #[cfg(target_os = "linux")]
+    life: Option<super::window_thread::Life>,
     #[cfg(windows)]
     dragged: Arc<std::sync::Mutex<super::ole::Dragged>>,
 }
@@ -126,6 +137,9 @@ impl NiceEguiApp for App {
         context: GuiContext,
         frame: &mut Frame,
     ) -> Result<(), baseview::HandlerError> {
+        if let Some(life) = self.life.take() {
+            life.tie_to_this_thread();
+        }
         let is_embedded = context.plugin_api() != nice_plug::prelude::PluginApi::Standalone;
         self.relay = super::x11::Relay::new(frame, is_embedded);
         Ok(())

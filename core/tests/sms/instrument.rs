@@ -174,6 +174,15 @@ fn pressure_timbre_and_the_pointer_play_the_place() {
 }
 
 #[test]
+fn a_note_that_is_stolen_on_its_own_frame_never_sounds() {
+    let mut resynth = playing(&steady(&[(200.0, 0.02)], 1.0), RATE, |settings| settings.voices = 1);
+    resynth.note(start(1, 300.0));
+    left(&mut resynth, 1);
+    assert_eq!(resynth.playheads().count(), 1);
+    assert_near(partial_db(&left(&mut resynth, 14_400)[4800..], 300.0), -33.98, 0.05);
+}
+
+#[test]
 fn thirty_two_notes_sound_at_once_and_one_more_steals_the_oldest() {
     let mut resynth =
         playing(&steady(&[(200.0, 0.02)], 2.0), RATE, |settings| settings.attack_s = 0.02);

@@ -186,7 +186,8 @@ impl Voice {
         let (hop_frames, mut done) = (scratch.synthesizer.hop_frames, 0);
         while done < left.len() {
             if self.played == hop_frames {
-                if self.presence == 0.0 {
+                // In a chord of more notes than voices, some are stolen before they have sounded.
+                if self.presence == 0.0 || self.age == 0 && phase == Phase::Fading {
                     return false;
                 }
                 // A note's first hop needs a frame at its start as well as one at its end.

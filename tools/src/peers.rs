@@ -77,10 +77,11 @@ pub fn compare() -> Result<()> {
     println!("|---|--:|--:|--:|--:|");
     for job in JOBS {
         let mut best_s = [f64::INFINITY; 4];
+        let plain = if job.ours.starts_with("patch") { "Thru" } else { "Plain" };
         for _ in 0..RUNS {
             let times_s = [
                 time_ours(job.ours)?,
-                time_ours(&format!("{} --preset Plain", job.ours))?,
+                time_ours(&format!("{} --preset {plain}", job.ours))?,
                 time_csound(job.theirs, job.instances)?,
                 time_csound("aL = aX\naR = aY", 1)?,
             ];

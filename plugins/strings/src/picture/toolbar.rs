@@ -14,7 +14,7 @@ use windharp_kit::editor::widgets::{Look, Strip, button};
 use windharp_kit::editor::{Controls, theme};
 use windharp_kit::param::Param;
 
-const HINT: &str = "Click to pluck, drag to retune, or strum from beside.";
+const HINT: &str = "Pluck, drag to retune, or strum from beside.";
 const DEAF_KEYS: &str = "Keys do nothing: turn up Key strike or Bow.";
 
 #[derive(Default)]
@@ -88,7 +88,7 @@ impl Toolbar {
         } else {
             shown(BRIGHTNESS, entry.ring.brightness)
         };
-        retype("Brightness of the string", 76.0, brightness, |text, entry| {
+        retype("Brightness of the string", 90.0, brightness, |text, entry| {
             let is_pure = text.trim().eq_ignore_ascii_case("pure");
             let brightness = if is_pure { None } else { own(&BRIGHTNESS, text)? };
             Ok(Entry { ring: Ring { brightness, is_pure, ..entry.ring }, ..entry })
